@@ -41,9 +41,9 @@ def touches_when_blind(scenario: Scenario) -> bool:
     """Whether the same team, with no lidars, soon runs into something."""
     robots = tuple(replace(robot, lidar=None) for robot in scenario.robots)
     simulation = Simulation(replace(scenario, robots=robots))
-    while simulation.time < BLIND_SECONDS and not simulation.recorder.referee.contacts:
+    while simulation.time < BLIND_SECONDS and not simulation.recorder.checker.contacts:
         simulation.step()
-    return bool(simulation.recorder.referee.contacts)
+    return bool(simulation.recorder.checker.contacts)
 
 
 def main() -> int:

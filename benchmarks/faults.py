@@ -80,7 +80,7 @@ def trial(seed: int, guards: bool = True, room: Workspace | None = None) -> Outc
     simulation = Simulation(
         replace(scenario, control=replace(scenario.control, guards=guards)), seed
     )
-    while simulation.time < SECONDS and not simulation.recorder.referee.contacts:
+    while simulation.time < SECONDS and not simulation.recorder.checker.contacts:
         simulation.step()
     run = simulation.result()
     steps = np.linalg.norm(np.diff(run.poses[..., :2], axis=0), axis=-1)

@@ -12,7 +12,7 @@ from rclpy.qos import qos_profile_sensor_data
 from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import UInt8MultiArray
 
-from coverage_control.ros import topics
+from coverage_control.ros.runtime import topics
 
 
 def main(executor_name: str, robot: str, *teammates: str) -> None:

@@ -13,8 +13,8 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from coverage_control.arrays import Floats, Indices, Mask, Points
+from coverage_control.scenario.maps.occupancy import Occupancy
 from coverage_control.scenario.model import Workspace
-from coverage_control.scenario.occupancy import Occupancy
 
 _HOPS = [complex(x, y) for x, y in product(range(-4, 5), repeat=2) if math.gcd(x, y) == 1]
 _FIRST_LEG = 6

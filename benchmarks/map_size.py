@@ -20,8 +20,8 @@ from PIL import Image
 
 from benchmarks.rooms import in_corner, room_of
 from coverage_control.arrays import Mask
-from coverage_control.scenario.occupancy import read_occupancy
-from coverage_control.scenario.problems import Problems
+from coverage_control.scenario.maps.occupancy import read_occupancy
+from coverage_control.scenario.validation.problems import Problems
 from coverage_control.simulation.engine import simulate
 
 _AISLE = 1.0

@@ -81,7 +81,7 @@ def project(polygon: Floats, point: Floats) -> Floats:
 def step(
     room: Floats, sites: Floats, heading: float, radii: Floats, gaussians: tuple[Gaussian, ...]
 ) -> tuple[float, float]:
-    """Return (v, omega) for a gain of 1. `radii` are those of `Crowd.radii`."""
+    """Return (v, omega) for a gain of 1. `radii` are those of `TeamState.radii`."""
     sensor, body, turn = (power_cell(room, sites, row) for row in radii)
     centroid, here = grid_centroid(sensor, gaussians), sites[0]
     facing = np.array([math.cos(heading), math.sin(heading)])

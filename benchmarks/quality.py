@@ -13,7 +13,8 @@ import numpy as np
 
 from benchmarks.teams import convex_room, hot_spots, scatter, unequal
 from coverage_control.agent.status import MOVING, SETTLED, Status
-from coverage_control.control import Crowd, make_planner
+from coverage_control.navigation.planner import make_planner
+from coverage_control.partition.team import TeamState
 from coverage_control.scenario.model import DRIVES, LAWS, Control, Scenario
 from coverage_control.simulation.engine import cost_function, simulate, time_limit
 from coverage_control.simulation.recorder import Recorder
@@ -43,7 +44,7 @@ def lloyd_with_orca(scenario: Scenario) -> Run:
     """Give Lloyd's velocities to ORCA, with our margins and a horizon of one second."""
     from pyrvo import RVOSimulator
 
-    planner, crowd = make_planner(scenario), Crowd.of(scenario.robots)
+    planner, state = make_planner(scenario), TeamState.of(scenario.robots)
     recorder, orca = Recorder(scenario, cost_function(scenario)), RVOSimulator()
     orca.set_time_step(1 / RATE)
     rows = range(len(scenario.robots))
@@ -60,7 +61,7 @@ def lloyd_with_orca(scenario: Scenario) -> Run:
         recorder.record(step / RATE, poses, statuses)
         if recorder.settled:
             break
-        for row, wish in enumerate(planner.decide(crowd.at(poses)).command):
+        for row, wish in enumerate(planner.decide(state.at(poses)).command):
             orca.set_agent_pref_velocity(row, tuple(wish / max(np.hypot(*wish) / SPEED, 1.0)))
         orca.do_step()
     return recorder.finish()

@@ -19,14 +19,14 @@ from benchmarks.lloyd import Lattice, rasterize
 from benchmarks.teams import floor_of
 from coverage_control.agent import Agent
 from coverage_control.arrays import to_points
-from coverage_control.room.survey import survey_of
 from coverage_control.scenario import Network, Scenario, Workspace, load_scenario
-from coverage_control.scenario.fields import Field
-from coverage_control.scenario.occupancy import read_occupancy
-from coverage_control.scenario.placement import Bodies
-from coverage_control.scenario.problems import Problems
-from coverage_control.scenario.workspace import read_workspace
+from coverage_control.scenario.maps.occupancy import read_occupancy
+from coverage_control.scenario.sections.workspace import read_workspace
+from coverage_control.scenario.validation.fields import Field
+from coverage_control.scenario.validation.placement import Bodies
+from coverage_control.scenario.validation.problems import Problems
 from coverage_control.simulation.engine import Simulation, time_limit
+from coverage_control.workspace.survey import survey_of
 
 ROOMS = ("l_room", "u_room", "two_rooms", "table")
 TEAM, SECONDS, ROOM_BOUND, MAP_BOUND = 6, 150.0, 1.15, 1.25

@@ -13,10 +13,11 @@ from benchmarks import plain
 from benchmarks.peers import Ask
 from benchmarks.teams import hot_spots, lattice_team
 from coverage_control.arrays import Points, to_pairs, to_points
-from coverage_control.control import Crowd, make_planner
-from coverage_control.control.blocks import Blocks
-from coverage_control.control.guard import Bounds, Guard
 from coverage_control.density import integrate
+from coverage_control.navigation.planner import make_planner
+from coverage_control.partition.blocks import Blocks
+from coverage_control.partition.team import TeamState
+from coverage_control.safety.filter import Bounds, SafetyFilter
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.engine import Simulation
 from coverage_control.simulation.track import MOST_POSES
@@ -67,7 +68,7 @@ def strained(scenario: Scenario) -> Scenario:
 def neighborhood(seed: int) -> Scenario:
     """Return a robot from the middle of a team, and after it the 12 that are nearest to it."""
     scenario = team(25, 4, seed)
-    position = Crowd.of(scenario.robots).position
+    position = TeamState.of(scenario.robots).position
     me = np.abs(position - position.mean()).argmin()
     rows = np.argsort(np.abs(position - position[me]))[:13]
     return replace(scenario, robots=tuple(scenario.robots[row] for row in rows))
@@ -75,19 +76,21 @@ def neighborhood(seed: int) -> Scenario:
 
 def robot_steps(scenario: Scenario) -> tuple[Callable[[], object], Callable[[], object]]:
     """Return the first robot's step by our law and guard, and by the plain method."""
-    crowd, planner = Crowd.of(scenario.robots), make_planner(scenario)
-    guard = Guard(scenario.robots[:1], scenario.control, hold=0.2)
-    me, heading = np.zeros(1, int), crowd.heading[:1]
+    state, planner = TeamState.of(scenario.robots), make_planner(scenario)
+    guard = SafetyFilter(scenario.robots[:1], scenario, hold=0.2)
+    me, heading = np.zeros(1, int), state.heading[:1]
     zone = Bounds(np.zeros(4, int), np.array([1, 1j, -1, -1j]), np.full(4, 0.5))
-    room, sites = np.array(scenario.workspace.boundary), to_pairs(crowd.position)
+    room, sites = np.array(scenario.workspace.boundary), to_pairs(state.position)
 
     def ours() -> object:
-        decision = planner.decide(crowd, me)
+        decision = planner.decide(state, me)
         wish = guard.shape(decision, heading)
-        return guard.commit(guard.confine(wish, heading, [zone, guard.wall_bounds(decision.walls)]))
+        return guard.commit(
+            guard.confine(wish, heading, [zone, guard.wall_bounds(state.position[:1])])
+        )
 
     return ours, lambda: plain.step(
-        room, sites, heading[0], crowd.radii, scenario.density.gaussians
+        room, sites, heading[0], state.radii, scenario.density.gaussians
     )
 
 
@@ -100,7 +103,7 @@ def one_robot() -> list[Timer]:
 
 
 def whole_step(scenario: Scenario) -> Timer:
-    """Return a timer of a `simulate` step: law, guard, bodies, referee, cost and record."""
+    """Return a timer of a `simulate` step: law, guard, bodies, checker, cost and record."""
     return lambda: cpu_time(Simulation(scenario).step, STEPS)
 
 
@@ -113,12 +116,12 @@ def peer_step(ask: Ask, scenario: Scenario) -> Timer:
 def centroids(ask: Ask, count: int) -> list[Timer]:
     """Return timers of power cells and uniform centroids, ours and pysdot's, which must agree."""
     scenario = lattice_team(0, count)
-    crowd, room = Crowd.of(scenario.robots), to_points(scenario.workspace.boundary)
-    sites = {"sites": to_pairs(crowd.position).tolist(), "radii": crowd.sensor.tolist()}
+    state, room = TeamState.of(scenario.robots), to_points(scenario.workspace.boundary)
+    sites = {"sites": to_pairs(state.position).tolist(), "radii": state.sensor.tolist()}
 
     def ours() -> Points:
-        found = crowd.position.copy()
-        for rows, edges in Blocks(room).sensor_cells(crowd):
+        found = state.position.copy()
+        for rows, edges in Blocks(room).sensor_cells(state):
             found[rows] += integrate(scenario.density, edges).centroid
         return found
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from coverage_control.density.terms import Density, Gaussian
+    from coverage_control.plugins.law import Law, Seen
     from coverage_control.report import OutputError, StoredRun, read_outputs, save, verdict
     from coverage_control.report.pictures import plot
     from coverage_control.scenario import (
@@ -24,10 +25,12 @@ __version__ = "0.1.0"
 __all__ = [
     "Density",
     "Gaussian",
+    "Law",
     "OutputError",
     "Run",
     "Scenario",
     "ScenarioError",
+    "Seen",
     "Simulation",
     "StoredRun",
     "bundled_scenarios",
@@ -42,6 +45,7 @@ __all__ = [
 
 # The lightest come first: a name is taken from the first that has it.
 _HOMES = (
+    "plugins.law",
     "density.terms",
     "scenario",
     "report",

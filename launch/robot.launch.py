@@ -5,9 +5,15 @@ from typing import Any
 
 from launch.launch_description import LaunchDescription
 
-from coverage_control.ros.launching import Arguments, actions, describe
-from coverage_control.ros.processes import CMD_VEL_TYPES, POSE_SOURCES, SCAN_MODES, Value, choose
-from coverage_control.ros.team import robot_processes
+from coverage_control.ros.launch.actions import Arguments, actions, describe
+from coverage_control.ros.launch.processes import (
+    CMD_VEL_TYPES,
+    POSE_SOURCES,
+    SCAN_MODES,
+    Value,
+    choose,
+)
+from coverage_control.ros.launch.team import robot_processes
 from coverage_control.scenario import find_scenario, load_scenario
 
 ARGUMENTS = {

@@ -8,9 +8,9 @@ from typing import Any
 from launch.actions import LogInfo
 from launch.launch_description import LaunchDescription
 
-from coverage_control.ros.launching import Arguments, actions, describe
-from coverage_control.ros.processes import Launch, robot_names
-from coverage_control.ros.team import assemble
+from coverage_control.ros.launch.actions import Arguments, actions, describe
+from coverage_control.ros.launch.processes import Launch, robot_names
+from coverage_control.ros.launch.team import assemble
 
 ARGUMENTS = {
     "scenario": ("turtlebots", "A scenario file, or the name of a bundled one."),

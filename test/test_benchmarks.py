@@ -9,14 +9,15 @@ import pytest
 from PIL import Image
 
 from benchmarks import peers, speed, work
-from coverage_control.control import Crowd, make_planner
+from coverage_control.navigation.planner import make_planner
+from coverage_control.partition.team import TeamState
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_the_plain_method_is_the_same_law_on_a_coarse_grid(seed, monkeypatch):
     monkeypatch.setattr("benchmarks.plain.GRID", 150)
     scenario = work.neighborhood(seed)
-    ours = make_planner(scenario).decide(Crowd.of(scenario.robots), np.zeros(1, int))
+    ours = make_planner(scenario).decide(TeamState.of(scenario.robots), np.zeros(1, int))
     ahead, turn = work.robot_steps(scenario)[1]()
     assert ahead == pytest.approx(ours.command[0, 0], abs=1e-3)
     assert turn == pytest.approx(ours.command[0, 1], abs=1e-3 / ours.turn_distance[0])

@@ -1,31 +1,39 @@
-"""One robot's control step: the law, the guard and the protocol, put together."""
+"""One robot's control step: sense, partition, law, navigation, coordination and safety filter."""
 
 import cmath
 import math
 from collections import deque
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from coverage_control.agent.neighborhood import QUIET
-from coverage_control.agent.protocol import Protocol
-from coverage_control.agent.scan import Scan
-from coverage_control.agent.status import MOVING, SETTLED, STOPPED, WAITING, Status
+from coverage_control.agent.status import MOVING, SETTLED, STOPPED, STUCK, WAITING, Status
 from coverage_control.arrays import Points
-from coverage_control.control import Cells, Crowd, Decision, Planner, make_planner
-from coverage_control.control.guard import Bounds, Guard
+from coverage_control.coordination import wire
+from coverage_control.coordination.coordinator import Coordinator, Wait
 from coverage_control.density import Density
+from coverage_control.geometry.polygons import HalfPlanes
+from coverage_control.lidar.scan import Scan
+from coverage_control.navigation.planner import Cells, Planner, make_planner
+from coverage_control.navigation.steering import Decision
+from coverage_control.partition.interface import Shares
+from coverage_control.partition.team import TeamState
+from coverage_control.safety.filter import Bounds, SafetyFilter
 from coverage_control.scenario.model import Pose, Scenario
 
 if TYPE_CHECKING:
-    from coverage_control.agent.lookout import Lookout
+    from coverage_control.lidar.memory import ObstacleMemory
 
 TALK_PERIOD = 0.1
 """Seconds between a robot's messages, after a first second in which it talks at every step."""
 
 _ME = np.zeros(1, int)
 _UNMOVED = 1e-4
+"""Metres and radians of change under which the last shares serve again: far below any margin."""
+_PATIENCE = 1.0
+"""Seconds for which a robot is held before it says that it waits. A grant takes less."""
 
 
 class Step(NamedTuple):
@@ -46,7 +54,8 @@ class Agent:
     """The robot `name` of a scenario, from the start of its process.
 
     `nonce` is 32 random bits that tell this process from any other of that name. `hold` is how
-    long the base may keep a command if no other follows. Times are any monotonic clock's.
+    long the base may keep a command if no other follows. Times are any monotonic clock's, on
+    which the run `began`, by default at the first step.
     """
 
     def __init__(
@@ -57,29 +66,31 @@ class Agent:
         nonce: int,
         hold: float = 0.0,
         planner: Planner | None = None,
+        began: float | None = None,
     ) -> None:
         if name not in scenario.names:
             raise ValueError(f"No robot is named {name!r}. There are: {', '.join(scenario.names)}.")
-        self.name = name
+        self.name, self.began = name, began
         self._robot = scenario.robots[scenario.names.index(name)]
         self._control, self._hold = scenario.control, max(hold, 1 / scenario.control.rate)
         self._planner = planner or make_planner(scenario)
-        self._guard = Guard([self._robot], scenario.control, hold)
-        self._protocol = Protocol(scenario, self._robot, nonce & 0xFFFFFFFF or 1, self._planner)
-        self._origin = self._protocol.neighborhood.origin
+        self._filter = SafetyFilter([self._robot], scenario, hold)
+        nonce = nonce & 0xFFFFFFFF or 1
+        self._coordinator = Coordinator(scenario, self._robot, nonce, self._planner.partition)
         self._halted: str | None = None
         self._now = self._measured = 0.0
         self._pose: Pose | None = None
         self._first_pose_at = self._steady_at = self._talk_at = math.inf
         self._held_since = math.inf
         self._velocities: deque[complex] = deque(maxlen=math.ceil(2 * scenario.control.rate))
-        self._decided: tuple[Crowd, Density, Decision] | None = None
+        self._shares: Shares | None = None
+        self._note = b""
         self._scenario = scenario
-        self._lookout: Lookout | None = None
+        self._lookout: ObstacleMemory | None = None
 
     def receive(self, data: bytes, now: float) -> None:
         """Take in a teammate's message or knock. A bad one is refused and shows in the status."""
-        self._protocol.receive(bytes(data), now)
+        self._coordinator.receive(bytes(data), now)
 
     def halt(self, reason: str | None) -> None:
         """Stop for a reason, or go on with `None`. A halted robot talks, but asks for no room."""
@@ -90,27 +101,24 @@ class Agent:
 
         Raises `ValueError` if that robot is unknown or is being heard.
         """
-        if position is not None and not abs(complex(*position) - self._origin) < 1e5:
+        point = None if position is None else complex(*position)
+        if point is not None and not self._coordinator.fits(point):
             raise ValueError(f"{position} is not a position in this room")
-        point = None if position is None else complex(*position) - self._origin
-        self._protocol.excuse(name, point, self._now)
+        self._coordinator.excuse(name, point, self._now)
 
     def set_density(self, density: Density) -> None:
         """Cover another density from now on."""
-        self._planner.density = density
+        self._planner.partition.density = density
 
     def cells(self) -> Cells | None:
         """Return this robot's cells as it sees them, once it has had a pose."""
-        return None if self._pose is None else self._planner.cells(self._crowd(self._pose), 0)
+        if self._pose is None:
+            return None
+        return self._planner.cells(self._team(self._pose), 0, self._now - (self.began or 0.0))
 
     def links(self) -> dict[str, tuple[float, float]]:
         """Return where the teammates are that this robot hears."""
-        points = {
-            name: peer.position + self._origin
-            for name, peer in self._protocol.neighborhood.peers.items()
-            if peer.position is not None and self._now - peer.heard_at < QUIET
-        }
-        return {name: (point.real, point.imag) for name, point in points.items()}
+        return {name: (at.real, at.imag) for name, at in self._coordinator.heard(self._now).items()}
 
     def step(
         self, now: float, pose: Pose | None, pose_age: float = 0.0, scan: Scan | None = None
@@ -119,32 +127,30 @@ class Agent:
 
         `scan` is the lidar's newest, if it has one.
         """
-        self._now, protocol = now, self._protocol
-        if pose is not None and not all(abs(value) < 1e8 for value in pose):
-            pose = None
-        if pose is not None and abs(self._local(pose)) > 1e5:
+        self._now, coordinator = now, self._coordinator
+        self.began = now if self.began is None else self.began
+        if pose is not None and not (abs(pose[2]) < 1e8 and coordinator.fits(complex(*pose[:2]))):
             pose = None
         if pose is not None:
             self._note_pose(now, pose, now - pose_age)
         talks = now >= self._talk_at - 0.25 / self._control.rate
-        protocol.settle_votes(now)
+        coordinator.tick(now)
         if pose is None:
             twist, status = (
-                self._guard.stop(),
+                self._filter.stop(),
                 self._status(STOPPED, self._halted or "no fresh pose"),
             )
-        elif now < self._steady_at:
-            twist, status = self._guard.stop(), self._status(WAITING, "to be sure it is at rest")
         else:
             twist, status = self._drive(now, pose, self._drift(pose_age), scan, talks)
         heading = self._pose[2] if self._pose else 0.0
-        self._velocities.appendleft(complex(self._guard.velocity[0]) * cmath.rect(1.0, heading))
+        self._velocities.appendleft(complex(self._filter.velocity[0]) * cmath.rect(1.0, heading))
         message = knock = None
-        if talks and self._pose is not None and self.name in protocol.ledger.latest:
+        if talks and self._pose is not None:
             self._talk_at = now + TALK_PERIOD * (now - self._steady_at > 1.0)
-            message, knock = protocol.speak(now, self._local(self._pose))
-        listen = frozenset(protocol.neighborhood.peers)
-        return Step(tuple(twist[0].tolist()), message, knock, listen, status)
+            message, knock = coordinator.speak(
+                now, complex(*self._pose[:2]), {wire.NOTE: self._note}
+            )
+        return Step(tuple(twist[0].tolist()), message, knock, coordinator.listens, status)
 
     def _note_pose(self, now: float, pose: Pose, measured: float) -> None:
         """A base may still be rolling on its last process's command: wait until it cannot be."""
@@ -157,11 +163,8 @@ class Agent:
                 self._steady_at = self._talk_at = now
         self._pose, self._measured = pose, measured
 
-    def _local(self, pose: Pose) -> complex:
-        return complex(pose[0], pose[1]) - self._origin
-
-    def _crowd(self, pose: Pose) -> Crowd:
-        return self._protocol.neighborhood.crowd(self._local(pose), pose[2])
+    def _team(self, pose: Pose) -> TeamState:
+        return self._coordinator.team(self._now, complex(*pose[:2]), pose[2])
 
     def _drift(self, age: float) -> complex:
         """Return the way that the commands have taken the robot in the last `age` seconds."""
@@ -172,65 +175,73 @@ class Agent:
             drift, age = drift + velocity * min(age, period), age - period
         return drift
 
-    def _decide(self, pose: Pose) -> Decision:
-        """Apply the law, unless nothing has moved since the last time."""
-        crowd, density = self._crowd(pose), self._planner.density
-        if self._decided is not None:
-            last, last_density, decision = self._decided
-            if (
-                last_density is density
-                and abs(last.heading[0] - pose[2]) < _UNMOVED
-                and crowd.is_like(last, _UNMOVED)
-            ):
-                return decision
-        decision = self._planner.decide(crowd, _ME)
-        self._decided = (crowd, density, decision)
-        return decision
+    def _divide(self, team: TeamState) -> Shares:
+        """Return this robot's share, which is the last one if nothing has moved."""
+        last, partition = self._shares, self._planner.partition
+        if (
+            last is None
+            or last.density is not partition.density
+            or abs(last.team.heading[0] - team.heading[0]) >= _UNMOVED
+            or team.notes != last.team.notes
+            or not team.is_like(last.team, _UNMOVED)
+        ):
+            self._shares = last = partition.divide(team, _ME)
+        return last
 
-    def _look_out(self, now: float, pose: Pose, decision: Decision, scan: Scan) -> Decision:
+    def _look_out(
+        self, now: float, team: TeamState, decision: Decision, scan: Scan
+    ) -> tuple[Decision, HalfPlanes]:
         if self._lookout is None:
-            from coverage_control.agent.lookout import Lookout  # It needs SciPy, which is large.
+            from coverage_control.lidar.memory import (
+                ObstacleMemory,  # It needs SciPy, which is large.
+            )
 
-            self._lookout = Lookout(self._scenario, self._robot, self._planner)
-        return self._lookout.revise(now, self._crowd(pose), decision, scan)
+            self._lookout = ObstacleMemory(self._scenario, self._robot, self._planner)
+        return self._lookout.revise(now, team, decision, scan)
 
     def _drive(
         self, now: float, pose: Pose, drift: complex, scan: Scan | None, talks: bool
     ) -> tuple[Points, Status]:
-        protocol, guard = self._protocol, self._guard
-        position, heading = self._local(pose), np.array([pose[2]])
-        if self.name not in protocol.ledger.latest:
-            protocol.neighborhood.update(now, position, set(), set())
-        decision = self._decide(pose)
-        if scan is not None and self._control.law != "centroid":
-            decision = self._look_out(now, pose, decision, scan)
+        coordinator, guard, planner = self._coordinator, self._filter, self._planner
+        position, heading, time = complex(*pose[:2]), np.array([pose[2]]), now - (self.began or 0.0)
+        team = self._team(pose)
+        shares = self._divide(team)
+        decision = planner.navigator.steer(shares, planner.law.goals(shares, time), time)
+        self._note = decision.notes[0] if decision.notes else b""
+        if now < self._steady_at:
+            return guard.stop(), self._status(WAITING, "to be sure it is at rest")
+        seen = []
+        if scan is not None and self._control.minds_bodies:
+            decision, planes = self._look_out(now, team, decision, scan)
+            seen = [guard.bounds_of(planes)]
+        failure = planner.law.failures.get(self.name)
+        coordinator.stand_by(now, failure is not None)
         if talks:
             stop = position + drift + complex(guard.stopping_point(heading)[0])
-            leads = self._leads(pose, decision) if self._halted is None else [0j]
-            protocol.negotiate(now, [position, stop], leads)
-            protocol.settle_votes(now)
-        hindrance = self._hindrance(now)
-        if hindrance is not None:
-            return guard.stop(), hindrance
+            leads = [0j] if self._halted or failure else self._leads(pose, decision)
+            coordinator.negotiate(now, [position, stop], leads)
+        if self._halted is not None:
+            return guard.stop(), self._status(STOPPED, self._halted, coordinator.unheard())
+        if failure is not None:
+            return guard.stop(), replace(self._status(STOPPED, failure), covering=False)
+        if (wait := coordinator.barred(now)) is not None:
+            return guard.stop(), self._waiting(wait)
         motion = wish = guard.shape(decision, heading)
         if self._control.guarded and wish.velocity[0]:
-            normals, rooms = zip(*protocol.rooms(position))
+            normals, rooms = zip(*coordinator.rooms(position))
             agreed = Bounds(np.zeros(len(rooms), int), np.array(normals, complex), np.array(rooms))
-            motion = guard.confine(
-                wish, heading, [agreed, guard.wall_bounds(decision.walls)], drift
-            )
+            bounds = [agreed, guard.wall_bounds(team.position[:1]), *seen]
+            motion = guard.confine(wish, heading, bounds, drift)
         held = wish.velocity[0] != 0 and motion.velocity[0] == 0
         self._held_since = min(self._held_since, now) if held else math.inf
-        return guard.commit(motion), self._progress(
-            now, bool(decision.arrived[0] or guard.parked[0])
-        )
+        return guard.commit(motion), self._progress(now, decision)
 
     def _leads(self, pose: Pose, decision: Decision) -> list[complex]:
         """Return how far the robot may get, toward its target and straight on, in two grants."""
         robot, here = self._robot, complex(pose[0], pose[1])
-        seconds = 2.5 * self._protocol.reservation.round_trip + 2 * TALK_PERIOD + self._hold
+        seconds = 2.5 * self._coordinator.round_trip + 2 * TALK_PERIOD + self._hold
         to_target = complex(decision.target[0]) - here
-        furthest = 1.5 * max(abs(complex(decision.centroid[0]) - here), abs(to_target))
+        furthest = 1.5 * max(abs(complex(decision.goal[0]) - here), abs(to_target))
         velocities = [self._control.gain * to_target]
         if not robot.holonomic:
             velocities.append(cmath.rect(decision.command[0, 0], pose[2]))
@@ -241,48 +252,20 @@ class Agent:
             leads.append(cmath.rect(length, cmath.phase(velocity)))
         return leads
 
-    def _hindrance(self, now: float) -> Status | None:
-        """Return why the robot may not move at all, if there is a reason."""
-        protocol = self._protocol
-        if self._halted is not None:
-            unsworn = self._control.guarded and not protocol.ledger.sworn
-            return self._status(STOPPED, self._halted, protocol.ledger.missing() if unsworn else ())
-        if not self._control.guarded:
-            return None
-        if protocol.twin(now):
-            return self._status(STOPPED, f"two robots are named {protocol.twin(now)}")
-        if not protocol.ledger.sworn:
-            return self._waiting("to hear from every teammate", protocol.ledger.missing())
-        return self._waiting_for_zone() if protocol.reservation.zone is None else None
-
-    def _progress(self, now: float, arrived: bool) -> Status:
-        neighborhood = self._protocol.neighborhood
-        quiet = [
-            name
-            for name, peer in neighborhood.peers.items()
-            if peer.wanted(now) and peer.unheard(now) > QUIET and neighborhood.is_expected(name)
-        ]
-        if quiet:
-            return self._waiting("for word from a neighbor", quiet)
-        if arrived:
+    def _progress(self, now: float, decision: Decision) -> Status:
+        if (wait := self._coordinator.awaited(now)) is not None:
+            return self._waiting(wait)
+        if decision.blocked_by and decision.blocked_by[0]:
+            return self._status(WAITING, STUCK, decision.blocked_by[0])
+        if decision.arrived[0] or self._filter.parked[0]:
             return self._status(SETTLED)
-        if now - self._held_since < QUIET:
+        if now - self._held_since < _PATIENCE:
             return self._status(MOVING)
-        if self._protocol.reservation.asked_at is not None:
-            return self._waiting_for_zone()
-        return self._waiting("for room to move", list(neighborhood.silent))
+        return self._waiting(self._coordinator.shortage())
 
-    def _waiting_for_zone(self) -> Status:
-        ledger = self._protocol.ledger
-        objections = ledger.objections(self._protocol.reservation.record)
-        if objections:
-            return self._waiting("for a teammate to give up ground", objections)
-        return self._waiting("for a majority of the team", ledger.abstainers())
-
-    def _waiting(self, reason: str, names: list[str]) -> Status:
-        return self._status(WAITING, reason, names)
+    def _waiting(self, wait: Wait) -> Status:
+        return self._status(STOPPED if wait.stopped else WAITING, wait.reason, wait.names)
 
     def _status(self, state: str, reason: str = "", names: Iterable[str] = ()) -> Status:
-        awaited = tuple(sorted(set(names) - {self.name}))
-        silent = tuple(self._protocol.neighborhood.silent)
-        return Status(state, reason, awaited, silent, self._protocol.problems(self._now))
+        awaited, coordinator = tuple(sorted(set(names) - {self.name})), self._coordinator
+        return Status(state, reason, awaited, coordinator.silent, coordinator.problems(self._now))

@@ -7,13 +7,17 @@ SETTLED = "settled"
 WAITING = "waiting"
 STOPPED = "stopped"
 
+STUCK = "for room to pass"
+"""The reason of a robot that waits because teammates block its way."""
+
 
 @dataclass(frozen=True)
 class Status:
     """A robot's state, with the reason when it waits or has stopped.
 
     `SETTLED` means near its target or pressed against a neighbor or a wall. `silent` names the
-    neighbors whose share it has taken over, and `problems` what it has lately refused.
+    neighbors whose share it has taken over, and `problems` what it has lately refused. A
+    robot that is not `covering` cannot move, and has left its share to the others.
     """
 
     state: str
@@ -21,3 +25,4 @@ class Status:
     waiting_for: tuple[str, ...] = ()
     silent: tuple[str, ...] = ()
     problems: tuple[str, ...] = ()
+    covering: bool = True

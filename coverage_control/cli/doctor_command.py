@@ -3,7 +3,7 @@
 import argparse
 
 from coverage_control.cli.options import Subparsers, add_command, add_scenario, positive
-from coverage_control.ros.processes import POSE_SOURCES, choose
+from coverage_control.ros.launch.processes import POSE_SOURCES, choose
 
 _SETTINGS = {
     "map_frame": "the world's frame (default: map)",
@@ -48,6 +48,6 @@ def _doctor(args: argparse.Namespace) -> int:
     scenario = load_scenario(args.scenario)
     names = [choose("--robot", name, scenario.names) for name in args.robot or scenario.names]
     settings = {key: value for key in ("pose_source", *_SETTINGS) if (value := getattr(args, key))}
-    from coverage_control.ros import doctor
+    from coverage_control.ros.operator import doctor
 
     return doctor.run(scenario, names, settings, args.listen)

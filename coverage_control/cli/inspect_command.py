@@ -11,7 +11,7 @@ from coverage_control.report.wording import counted, out_of_reach
 from coverage_control.scenario import Scenario, load_scenario
 
 if TYPE_CHECKING:
-    from coverage_control.control import Cells
+    from coverage_control.navigation.planner import Cells
 
 
 def register(subparsers: Subparsers) -> None:
@@ -76,5 +76,5 @@ def _text(scenario: Scenario, cost: float, robots: list[dict[str, Any]]) -> str:
                 ", ".join(notes),
             ]
         )
-    team = f"{counted(len(robots), 'robot')}, {scenario.control.law} law"
+    team = f"{counted(len(robots), 'robot')}, {scenario.control.law_name} law"
     return f"{scenario.path} is valid: {team}, cost {cost:.6g} at the start.\n\n{table(rows)}"

@@ -18,7 +18,7 @@ from coverage_control.cli import (
 )
 from coverage_control.report import OutputError
 from coverage_control.report.wording import BAD_INPUT, FAILED, INTERRUPTED
-from coverage_control.ros.processes import SetupError
+from coverage_control.ros.launch.processes import SetupError
 from coverage_control.scenario import ScenarioError, ScenarioWarning
 
 _EPILOG = """examples:

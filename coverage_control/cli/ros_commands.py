@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING
 
 from coverage_control.cli import options
 from coverage_control.cli.table import table
-from coverage_control.ros.processes import BASES, Launch, SetupError, choose, robot_names
+from coverage_control.ros.launch.processes import BASES, Launch, SetupError, choose, robot_names
 from coverage_control.scenario import load_scenario
 
 if TYPE_CHECKING:
-    from coverage_control.ros.diagnostics import Report
-    from coverage_control.ros.operator import Answer, Operator
+    from coverage_control.ros.io.diagnostics import Report
+    from coverage_control.ros.operator.console import Answer, Operator
 
 _NOBODY = (
     "No robot answered. Likely causes: no node is running; another ROS_DOMAIN_ID or discovery "
@@ -97,7 +97,7 @@ def _register_swarm(subparsers: options.Subparsers) -> None:
 
 
 def _swarm(args: argparse.Namespace) -> int:
-    from coverage_control.ros import swarm
+    from coverage_control.ros.launch import swarm
 
     launch = Launch(
         scenario=Path(args.scenario),
@@ -120,15 +120,15 @@ def _swarm(args: argparse.Namespace) -> int:
 
 
 def _robot(args: argparse.Namespace) -> int:
-    from coverage_control.ros import robot
+    from coverage_control.ros.nodes import robot
 
     return robot.main(["robot", *args.ros_args])
 
 
 @contextmanager
 def _operator(args: argparse.Namespace) -> Iterator["Operator"]:
-    from coverage_control.ros.operator import Operator
-    from coverage_control.ros.runtime import open_node
+    from coverage_control.ros.operator.console import Operator
+    from coverage_control.ros.runtime.core import open_node
 
     names = load_scenario(args.scenario).names if args.scenario else ()
     if names and args.command == "excuse":

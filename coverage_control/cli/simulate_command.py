@@ -77,7 +77,7 @@ def _watch(scenario: Scenario, duration: float | None, seed: int) -> "Run":
         if stopping:
             raise _Interrupted(simulation.result(interrupted=True))
         recorder = simulation.recorder
-        clearance = recorder.referee.min_clearance
+        clearance = recorder.checker.min_clearance
         progress.show(simulation.time, recorder.cost, clearance, simulation.statuses)
 
     try:

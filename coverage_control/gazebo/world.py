@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import yaml
 
-from coverage_control.gazebo import floor
+from coverage_control.gazebo import ground
 from coverage_control.gazebo.bridge import bridge_config
 from coverage_control.gazebo.programs import WORLD_NAME
 from coverage_control.gazebo.robots import GRIP, add_robot
@@ -67,7 +67,7 @@ def _add_room(world: Element, scenario: Scenario) -> None:
     for index, wall in enumerate(walls(scenario.workspace)):
         pose = (wall.center.real, wall.center.imag, WALL_HEIGHT / 2, 0, 0, wall.yaw)
         size = (wall.length, wall.thickness, WALL_HEIGHT)
-        color = floor.UNMAPPED if wall.unmapped else floor.SOLID
+        color = ground.UNMAPPED if wall.unmapped else ground.SOLID
         collision(link, f"wall_{index}", pose, SIDEWAYS, 0.0, "box", size=size)
         visual(link, f"wall_{index}_face", pose, color, "box", size=size)
 
@@ -75,9 +75,9 @@ def _add_room(world: Element, scenario: Scenario) -> None:
 def _write_floor(scenario: Scenario, path: Path) -> None:
     """Write the density, and the lids of the obstacles, as a Wavefront mesh with its colors."""
     room, palette = scenario.workspace, path.with_suffix(".mtl")
-    layers = [(paint, 0.0) for paint in floor.shades(room, scenario.density)]
-    layers += [(floor.surroundings(room), 0.005)]
-    layers += [(paint, WALL_HEIGHT) for paint in floor.obstacles(room)]
+    layers = [(paint, 0.0) for paint in ground.shades(room, scenario.density)]
+    layers += [(ground.surroundings(room), 0.005)]
+    layers += [(paint, WALL_HEIGHT) for paint in ground.obstacles(room)]
     mesh, colors = [f"mtllib {palette.name}", "vn 0 0 1"], []
     for index, ((color, triangles), z) in enumerate(layers):
         if not len(triangles):

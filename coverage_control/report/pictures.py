@@ -68,7 +68,7 @@ def _room_size(scenario: Scenario) -> float:
 
 def _caption(scenario: Scenario) -> str:
     parts = [scenario.path.stem] if scenario.path else []
-    parts += [counted(len(scenario.robots), "robot"), f"{scenario.control.law} law"]
+    parts += [counted(len(scenario.robots), "robot"), f"{scenario.control.law_name} law"]
     if not scenario.control.guarded:
         parts.append("no guards")
     if scenario.workspace.unmapped:

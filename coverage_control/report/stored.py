@@ -53,7 +53,7 @@ def summary_of(run: "Run") -> dict[str, Any]:
         "unreachable_area": run.unreachable.area,
         **{key: value for key, value in optional.items() if value is not None},
         "scenario": scenario.path and str(scenario.path),
-        "law": scenario.control.law,
+        "law": scenario.control.law_name,
         "guards": scenario.control.guarded,
         **run.extra,
         "contacts": [asdict(contact) for contact in run.contacts],

@@ -17,8 +17,8 @@ from coverage_control.scenario.model import (
     Scenario,
     Workspace,
 )
-from coverage_control.scenario.models import MODELS
-from coverage_control.scenario.problems import ScenarioError, ScenarioWarning
+from coverage_control.scenario.platforms import MODELS
+from coverage_control.scenario.validation.problems import ScenarioError, ScenarioWarning
 
 __all__ = [
     "LAWS",

@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
-from coverage_control.scenario.problems import ScenarioError, suggest
-from coverage_control.scenario.text import read_text, require_file
+from coverage_control.scenario.validation.problems import ScenarioError, suggest
+from coverage_control.scenario.validation.text import read_text, require_file
 
 _SHARE = Path("share", "coverage_control", "config")
 

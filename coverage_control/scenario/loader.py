@@ -6,17 +6,27 @@ from pathlib import Path
 from typing import Any
 
 from coverage_control.scenario.bundled import find_scenario
-from coverage_control.scenario.densities import read_density
-from coverage_control.scenario.document import read_document
-from coverage_control.scenario.faults import read_faults, read_network
-from coverage_control.scenario.fields import Field, Quantity
 from coverage_control.scenario.model import FORMAT_VERSION, Scenario
-from coverage_control.scenario.placement import Bodies
-from coverage_control.scenario.problems import Problems
-from coverage_control.scenario.robots import read_control, read_robots
-from coverage_control.scenario.workspace import read_workspace
+from coverage_control.scenario.sections.densities import read_density
+from coverage_control.scenario.sections.errors import read_errors
+from coverage_control.scenario.sections.faults import read_faults, read_network
+from coverage_control.scenario.sections.robots import read_control, read_robots
+from coverage_control.scenario.sections.workspace import read_workspace
+from coverage_control.scenario.validation.document import read_document
+from coverage_control.scenario.validation.fields import Field, Quantity
+from coverage_control.scenario.validation.placement import Bodies
+from coverage_control.scenario.validation.problems import Problems
 
-SCENARIO_KEYS = ("workspace", "robots", "density", "control", "network", "faults", "version")
+SCENARIO_KEYS = (
+    "workspace",
+    "robots",
+    "density",
+    "control",
+    "network",
+    "errors",
+    "faults",
+    "version",
+)
 
 
 def load_scenario(scenario: str | os.PathLike[str]) -> Scenario:
@@ -42,7 +52,8 @@ def scenario_from_dict(data: Mapping[str, Any], folder: str | os.PathLike[str] =
 def _read(root: Field, folder: Path, path: Path | None) -> Scenario:
     _check_format(root)
     section = root.section(SCENARIO_KEYS)
-    control, team = read_control(section["control"])
+    control, team = read_control(section["control"], folder)
+    team["errors"] = read_errors(section["errors"], None)
     entries = read_robots(section["robots"], team)
     robots = tuple(robot for robot, _ in entries)
     bodies = Bodies(entries)

@@ -1,37 +1,24 @@
 """A checked scenario, as frozen data. Units are metres, seconds and radians."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
-from coverage_control.density.terms import Density, Point
+from coverage_control.density.terms import Density
+from coverage_control.plugins import registry
+from coverage_control.plugins.loading import name_of
+from coverage_control.workspace.model import Ring as Ring
+from coverage_control.workspace.model import Workspace as Workspace
 
-Ring = tuple[Point, ...]
 Pose = tuple[float, float, float]
 
 FORMAT_VERSION = 1
-LAWS = ("centroid", "constrained", "active", "yielding")
+LAWS = tuple(registry.LAWS)
+COORDINATIONS = ("majority", "local")
+PRESENCES = ("present", "parked", "absent")
 DRIVES = ("differential", "holonomic")
-
-
-@dataclass(frozen=True)
-class Workspace:
-    """The floor. Rings are open and anticlockwise, with no repeated or collinear vertex.
-
-    `unmapped` obstacles exist in a simulated world only: robots learn of them by lidar.
-    """
-
-    boundary: Ring
-    obstacles: tuple[Ring, ...] = ()
-    unmapped: tuple[Ring, ...] = ()
-
-    @property
-    def is_convex(self) -> bool:
-        """Whether this is the paper's room: convex and empty."""
-        corners = [complex(*vertex) for vertex in self.boundary]
-        sides = [b - a for a, b in zip(corners, corners[1:] + corners[:1])]
-        turns = [(b * a.conjugate()).imag for a, b in zip(sides, sides[1:] + sides[:1])]
-        return not self.obstacles and min(turns) >= 0
 
 
 @dataclass(frozen=True)
@@ -44,6 +31,29 @@ class Lidar:
     range_max: float = 3.5
     beams: int = 360
     rate: float = 5.0
+
+
+@dataclass(frozen=True)
+class Errors:
+    """How a simulated robot's senses and wheels fall short. The robot itself is not told.
+
+    `noise` is new in every pose, and `wander` changes over seconds. Each is a largest size.
+    `bias` is added to every pose. A robot that is `misplaced` by (x, y, angle) from its start
+    reckons from the start all the same, and gains `drift` and `heading_drift` with every metre.
+    """
+
+    noise: float = 0.0
+    heading_noise: float = 0.0
+    wander: float = 0.0
+    heading_wander: float = 0.0
+    bias: Pose = (0.0, 0.0, 0.0)
+    misplaced: Pose = (0.0, 0.0, 0.0)
+    drift: float = 0.0
+    heading_drift: float = 0.0
+    pose_latency: float = 0.0
+    command_latency: float = 0.0
+    motor_lag: float = 0.0
+    odometry: bool = True
 
 
 @dataclass(frozen=True)
@@ -70,6 +80,11 @@ class Robot:
     command_step: float = 0.0
     mass: float | None = None
     lidar: Lidar | None = None
+    heading_error: float = 0.0
+    latency: float = 0.0
+    errors: Errors | None = None
+    presence: str = "present"
+    sensor_noise: float = 0.0
 
     @property
     def holonomic(self) -> bool:
@@ -81,15 +96,29 @@ class Robot:
 class Control:
     """The law and its settings. `guards` is off only to show what the guards prevent."""
 
-    law: str = "active"
+    law: str | type = "active"
     gain: float = 1.0
     rate: float = 20.0
     guards: bool = True
+    law_options: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    coordination: str = "majority"
+    estimator: str | type | None = None
+    estimator_options: Mapping[str, Any] = field(default_factory=dict, hash=False)
+
+    @property
+    def law_name(self) -> str:
+        """The law as a built-in name, or as `module:Class`."""
+        return name_of(self.law)
+
+    @property
+    def minds_bodies(self) -> bool:
+        """Whether robots steer round each other. One built-in law is unsafe on purpose."""
+        return self.law != registry.UNSAFE_LAW
 
     @property
     def guarded(self) -> bool:
-        """Whether commands are guarded. The `centroid` law is unsafe on purpose."""
-        return self.guards and self.law != "centroid"
+        """Whether commands pass through the safety filter."""
+        return self.guards and self.minds_bodies
 
 
 @dataclass(frozen=True)
@@ -100,16 +129,18 @@ class Network:
     jitter: float = 0.0
     loss: float = 0.0
     duplicate: float = 0.0
+    range: float = math.inf
 
 
 @dataclass(frozen=True)
 class Fault:
-    """A simulated `crash`, `restart`, `partition`, `mute` or `deaf` of the named robots."""
+    """A simulated failure of the named robots. A `jump` is by `pose`, and a `carry` is to it."""
 
     kind: str
     robots: tuple[str, ...]
     at: float
     until: float = math.inf
+    pose: Pose = (0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -126,6 +157,11 @@ class Scenario:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "density", self.density.on(self.workspace.boundary))
+
+    @property
+    def folder(self) -> Path | None:
+        """Where the file is, and so where a module that it names may be."""
+        return self.path and self.path.parent
 
     @property
     def names(self) -> tuple[str, ...]:

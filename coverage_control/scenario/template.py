@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from coverage_control.arrays import Points, to_points
-from coverage_control.scenario import fields, limits
-from coverage_control.scenario.fields import Field, Quantity
 from coverage_control.scenario.model import FORMAT_VERSION, LAWS, Control, Robot, Workspace
-from coverage_control.scenario.models import MODELS
-from coverage_control.scenario.placement import Bodies
-from coverage_control.scenario.problems import Problems, ScenarioError
-from coverage_control.scenario.rings import depth
-from coverage_control.scenario.workspace import read_workspace
+from coverage_control.scenario.platforms import MODELS
+from coverage_control.scenario.sections.workspace import read_workspace
+from coverage_control.scenario.validation import fields, limits
+from coverage_control.scenario.validation.fields import Field, Quantity
+from coverage_control.scenario.validation.placement import Bodies
+from coverage_control.scenario.validation.problems import Problems, ScenarioError
+from coverage_control.scenario.validation.rings import depth
 
 _TEMPLATE = """\
 # {count} {model} robot{plural} {where}.

@@ -1,1 +1,1 @@
-"""A simulated world: bodies, a radio, faults and a referee. It knows nothing of ROS."""
+"""A simulated world: bodies, a radio, faults and a checker. It knows nothing of ROS."""

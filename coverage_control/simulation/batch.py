@@ -2,11 +2,14 @@
 
 import numpy as np
 
-from coverage_control.agent.status import MOVING, SETTLED, Status
+from coverage_control.agent.status import MOVING, SETTLED, STOPPED, STUCK, WAITING, Status
 from coverage_control.arrays import Floats, Points
-from coverage_control.control import Crowd, Planner
-from coverage_control.control.guard import Bounds, Guard
+from coverage_control.density import Density
 from coverage_control.geometry.power import close_pairs
+from coverage_control.navigation.planner import make_planner
+from coverage_control.navigation.steering import Decision
+from coverage_control.partition.team import TeamState
+from coverage_control.safety.filter import Bounds, SafetyFilter
 from coverage_control.scenario.model import Scenario
 
 _STATUSES = (Status(MOVING), Status(SETTLED))
@@ -14,42 +17,61 @@ _LARGE_BLOCK = 30_000_000
 
 
 class BatchTeam:
-    """Applies the agents' law and guard to all robots at once. Fences need no negotiation here."""
+    """Runs the agents' stages for all robots at once. Separating lines need no negotiation here."""
 
     bytes_received = None
 
-    def __init__(self, scenario: Scenario, planner: Planner) -> None:
-        self._planner, self._guarded = planner, scenario.control.guarded
-        self._crowd = Crowd.of(scenario.robots)
-        self._guard = Guard(scenario.robots, scenario.control, hold=0.0)
+    def __init__(self, scenario: Scenario) -> None:
+        self._planner, self._guarded = make_planner(scenario), scenario.control.guarded
+        self._team = TeamState.of(scenario.robots)
+        self._safety = SafetyFilter(scenario.robots, scenario, hold=0.0)
         # Once glibc has had a large block back, it keeps freed memory instead of mapping the
         # same pages anew at every step, which takes a fifth of a large team's time.
         np.empty(_LARGE_BLOCK, np.uint8)
 
+    def set_density(self, density: Density) -> None:
+        """Cover another density from now on."""
+        self._planner.partition.density = density
+
     def step(self, now: float, poses: Floats) -> tuple[Floats, list[Status | None]]:
         """Return each robot's (vx, vy, omega) in its own frame, and its status."""
-        crowd, guard = self._crowd.at(poses), self._guard
-        decision = self._planner.decide(crowd)
-        motion = guard.shape(decision, crowd.heading)
+        team, safety = self._team.at(poses), self._safety
+        decision = self._planner.decide(team, time=now)
+        if failures := self._planner.law.failures:
+            working = np.array([name not in failures for name in team.names])
+            self._team = self._team._replace(covering=working)
+            decision = decision._replace(command=decision.command * working[:, None])
+        if decision.notes:
+            self._team = self._team._replace(notes=decision.notes)
+        motion = safety.shape(decision, team.heading)
         if self._guarded:
-            path = guard.path(motion, crowd.heading)
-            bounds = [self._fences(crowd, path), guard.wall_bounds(decision.walls)]
-            motion = guard.confine(motion, crowd.heading, bounds, path=path)
-        arrived = (decision.arrived | guard.parked).tolist()
-        return guard.commit(motion), [_STATUSES[there] for there in arrived]
+            path = safety.path(motion, team.heading)
+            bounds = [self._separations(team, path), safety.wall_bounds(team.position)]
+            motion = safety.confine(motion, team.heading, bounds, path=path)
+        return safety.commit(motion), self._statuses(decision)
 
-    def _fences(self, crowd: Crowd, path: Points) -> Bounds:
+    def _statuses(self, decision: Decision) -> list[Status | None]:
+        arrived = (decision.arrived | self._safety.parked).tolist()
+        statuses: list[Status | None] = [_STATUSES[there] for there in arrived]
+        for row, names in enumerate(decision.blocked_by):
+            if names:
+                statuses[row] = Status(WAITING, STUCK, names)
+        for name, reason in self._planner.law.failures.items():
+            statuses[self._team.names.index(name)] = Status(STOPPED, reason, covering=False)
+        return statuses
+
+    def _separations(self, team: TeamState, path: Points) -> Bounds:
         """Split the gap of each pair that could meet, leaving both room to stop."""
-        guard, position = self._guard, crowd.position
-        stop: Points = guard.stopping_point(crowd.heading)
+        safety, position = self._safety, team.position
+        stop: Points = safety.stopping_point(team.heading)
         reach = np.maximum(np.abs(path).max(axis=0), np.abs(stop))
-        me, other = close_pairs(position, 2 * (guard.radius + reach).max())
+        me, other = close_pairs(position, 2 * (safety.radius + reach).max())
         if not len(me):
             return Bounds(me, position[:0], reach[:0])
         apart = position[other] - position[me]
         distance = np.maximum(np.abs(apart), 1e-9)
         normal = apart / distance
-        gap = distance - guard.radius[me] - guard.radius[other]
+        gap = distance - safety.radius[me] - safety.radius[other]
         mine = np.maximum((stop[me] * normal.conj()).real, 0.0)
         theirs = np.maximum(-(stop[other] * normal.conj()).real, 0.0)
         return Bounds(me, normal, np.minimum(np.maximum(gap / 2, mine), gap - theirs))

@@ -1,7 +1,7 @@
 """Simulated bases: they hold a command, obey their limits and move along exact arcs.
 
 Slip, inertia of turning and the push of a collision are not modelled: bodies pass through each
-other, and the referee says so.
+other, and the collision checker says so.
 """
 
 from collections.abc import Sequence

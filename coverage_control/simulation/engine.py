@@ -7,8 +7,9 @@ import numpy as np
 
 from coverage_control.agent.status import Status
 from coverage_control.arrays import Floats
-from coverage_control.control import Crowd, Planner, make_planner
 from coverage_control.density import density_at
+from coverage_control.navigation.planner import make_partition
+from coverage_control.partition.team import TeamState
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.batch import BatchTeam
 from coverage_control.simulation.bodies import Bodies
@@ -17,19 +18,17 @@ from coverage_control.simulation.run import Run
 from coverage_control.simulation.talking import TalkingTeam
 
 
-def cost_function(
-    scenario: Scenario, planner: Planner | None = None
-) -> Callable[[Floats, float], float]:
+def cost_function(scenario: Scenario) -> Callable[[Floats, float], float]:
     """Return the coverage cost as a function of the team's poses and the time.
 
     A robot that has crashed by then is only a body, and covers nothing.
     """
-    judge, crowd = planner or make_planner(scenario), Crowd.of(scenario.robots)
+    partition, team = make_partition(scenario), TeamState.of(scenario.robots)
 
     def cost(poses: Floats, time: float) -> float:
-        covering = np.array(live_at(scenario, time)) if time > 0 else crowd.covering
-        judge.density = density_at(scenario.density, time)
-        return judge.cost(crowd.at(poses)._replace(covering=covering | (not covering.any())))
+        covering = np.array(live_at(scenario, time)) if time > 0 else team.covering
+        partition.density = density_at(scenario.density, time)
+        return partition.cost(team.at(poses)._replace(covering=covering | (not covering.any())))
 
     return cost
 
@@ -54,14 +53,13 @@ class Simulation:
         self.scenario, self.seed = scenario, seed
         self.time = 0.0
         self._steps = 0
-        self._planner = make_planner(scenario)
         self._bodies = Bodies(scenario.robots)
         self.team: BatchTeam | TalkingTeam
         if scenario.network or scenario.faults or any(robot.lidar for robot in scenario.robots):
-            self.team = TalkingTeam(scenario, self._planner, seed)
+            self.team = TalkingTeam(scenario, seed)
         else:
-            self.team = BatchTeam(scenario, self._planner)
-        self.recorder = Recorder(scenario, cost_function(scenario, self._planner))
+            self.team = BatchTeam(scenario)
+        self.recorder = Recorder(scenario, cost_function(scenario))
         self.statuses: list[Status | None] = []
         self._decide()
 
@@ -94,7 +92,7 @@ class Simulation:
         )
 
     def _decide(self) -> None:
-        self._planner.density = density_at(self.scenario.density, self.time)
+        self.team.set_density(density_at(self.scenario.density, self.time))
         twists, self.statuses = self.team.step(self.time, self.poses)
         self._bodies.command(slice(None), twists, self.time)
         self.recorder.record(self.time, self.poses, self.statuses)

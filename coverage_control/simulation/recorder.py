@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from coverage_control.agent.status import SETTLED, Status
 from coverage_control.arrays import Floats
 from coverage_control.scenario.model import Scenario
-from coverage_control.simulation.referee import TOUCH, Referee
+from coverage_control.simulation.collisions import TOUCH, CollisionChecker
 from coverage_control.simulation.run import Run
 from coverage_control.simulation.track import Track
 
@@ -38,14 +38,15 @@ def live_at(scenario: Scenario, time: float) -> list[bool]:
 class Recorder:
     """Takes true poses once a control step, and makes a `Run` of them.
 
-    `cost(poses, time)` is dear, so it is sampled ever more sparsely. `touch` goes to the referee.
+    `cost(poses, time)` is dear, so it is sampled ever more sparsely.
+    `touch` goes to the collision checker.
     """
 
     def __init__(
         self, scenario: Scenario, cost: Callable[[Floats, float], float], touch: float = TOUCH
     ) -> None:
         self.scenario = scenario
-        self.referee = Referee(scenario, touch)
+        self.checker = CollisionChecker(scenario, touch)
         self.settled_at: float | None = None
         self._cost = cost
         self._last_event = last_event(scenario)
@@ -72,12 +73,12 @@ class Recorder:
         poses = np.array(poses, dtype=float)
         if not np.isfinite(poses).all():
             raise ValueError(f"A pose at {time:g} s is not finite.")
-        self.referee.observe(time, poses)
+        self.checker.observe(time, poses)
         if time >= self._next_sample:
             self._costs[time] = float(self._cost(poses, time))
             self._next_sample = time + max(0.5, 0.04 * time) - 1e-9
         self._track.append(poses)
-        self._clearances.append(self.referee.clearance)
+        self._clearances.append(self.checker.clearance)
         self._statuses = tuple(statuses)
         self._times.append(time)
         self._track.release(self._window_start())
@@ -92,15 +93,15 @@ class Recorder:
     def _rest_start(self) -> float | None:
         """Return when the last 2 s began, if the team was at rest throughout them."""
         time, statuses = self._times[-1], self._statuses
-        calm = all(status is None or status.state == SETTLED for status in statuses)
-        if not calm or not any(statuses) or time < self._last_event:
+        states = {status.state for status in statuses if status is not None and status.covering}
+        if states != {SETTLED} or time < self._last_event:
             self._calm_since = math.inf
             return None
         self._calm_since = min(self._calm_since, time)
         if time - self._calm_since < REST_TIME - 1e-9:
             return None
         first = self._window_start()
-        live = [status is not None for status in statuses]
+        live = [status is not None and status.covering for status in statuses]
         recent = self._track.since(first)
         # The two ends alone show most motion, and cost far less than the whole window.
         for window in ([recent[0], recent[-1]], recent):
@@ -145,8 +146,8 @@ class Recorder:
             clearances=np.array(self._clearances[:steps]),
             cost_times=np.array(list(costs)),
             costs=np.array(list(costs.values())),
-            min_clearance=self.referee.min_clearance,
-            contacts=tuple(self.referee.contacts),
+            min_clearance=self.checker.min_clearance,
+            contacts=tuple(self.checker.contacts),
             statuses=self._statuses,
             settled_at=self.settled_at,
             bytes_received_per_robot_per_second=rate,

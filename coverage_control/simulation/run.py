@@ -8,7 +8,7 @@ from typing import Any
 from coverage_control.agent.status import Status
 from coverage_control.arrays import Floats
 from coverage_control.scenario.model import Scenario
-from coverage_control.simulation.referee import Contact
+from coverage_control.simulation.collisions import Contact
 from coverage_control.simulation.unreachable import Unreachable, unreachable
 
 

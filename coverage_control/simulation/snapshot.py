@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from coverage_control.arrays import Floats
-from coverage_control.control import Cells, Crowd, make_planner
 from coverage_control.density import density_at
+from coverage_control.navigation.planner import Cells, make_planner
+from coverage_control.partition.team import TeamState
 from coverage_control.scenario.model import Scenario
 
 
@@ -19,15 +20,17 @@ class Onlooker:
 
     def cost(self) -> float:
         """Return the coverage cost at the start."""
-        self._planner.density = density_at(self._scenario.density, 0.0)
-        return self._planner.cost(Crowd.of(self._scenario.robots))
+        self._planner.partition.density = density_at(self._scenario.density, 0.0)
+        return self._planner.partition.cost(TeamState.of(self._scenario.robots))
 
     def cells(
         self, poses: Floats | None = None, time: float = 0.0, live: Sequence[bool] | None = None
     ) -> list[Cells]:
         """Return each robot's cells. One that is not `live` is a body with no share."""
-        crowd = Crowd.of(self._scenario.robots, poses)
+        team = TeamState.of(self._scenario.robots, poses)
         if live is not None and any(live):
-            crowd = crowd._replace(covering=np.array(live))
-        self._planner.density = density_at(self._scenario.density, time)
-        return [self._planner.cells(crowd, row) for row in range(len(crowd.position))]
+            team = team._replace(covering=np.array(live))
+        self._planner.partition.density = density_at(self._scenario.density, time)
+        if poses is None:
+            self._planner.decide(team)  # A law of the user's own has no goals until it is asked.
+        return [self._planner.cells(team, row, time) for row in range(len(team.position))]

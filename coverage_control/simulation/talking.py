@@ -7,9 +7,9 @@ from collections import deque
 import numpy as np
 
 from coverage_control.agent import Agent, Status
-from coverage_control.agent.scan import Scan
 from coverage_control.arrays import Floats
-from coverage_control.control import Planner
+from coverage_control.density import Density
+from coverage_control.lidar.scan import Scan
 from coverage_control.scenario.model import Network, Scenario
 from coverage_control.simulation import lidar
 from coverage_control.simulation.radio import Radio
@@ -18,9 +18,9 @@ from coverage_control.simulation.radio import Radio
 class TalkingTeam:
     """Steps one `Agent` a robot, and crashes and restarts them as the scenario says."""
 
-    def __init__(self, scenario: Scenario, planner: Planner, seed: int) -> None:
+    def __init__(self, scenario: Scenario, seed: int) -> None:
         self.bytes_received = 0
-        self._scenario, self._planner = scenario, planner
+        self._scenario, self._density = scenario, scenario.density
         self._chance = random.Random(seed)
         self.radio = Radio(scenario.network or Network(), scenario.faults, self._chance)
         self.agents: dict[str, Agent | None] = {name: self._start(name) for name in scenario.names}
@@ -28,6 +28,13 @@ class TalkingTeam:
         faults = [fault for fault in scenario.faults if fault.kind in ("crash", "restart")]
         self._faults = deque(sorted(faults, key=lambda fault: fault.at))
         self._scans: dict[int, tuple[float, Scan]] = {}
+
+    def set_density(self, density: Density) -> None:
+        """Cover another density from now on."""
+        if density is not self._density:
+            self._density = density
+            for agent in filter(None, self.agents.values()):
+                agent.set_density(density)
 
     def step(self, now: float, poses: Floats) -> tuple[Floats, list[Status | None]]:
         """Return each robot's (vx, vy, omega) and its status; a crashed one brakes and has none."""
@@ -77,4 +84,6 @@ class TalkingTeam:
 
     def _start(self, name: str) -> Agent:
         nonce = self._chance.getrandbits(32)
-        return Agent(self._scenario, name, nonce=nonce, planner=self._planner)
+        agent = Agent(self._scenario, name, nonce=nonce, began=0.0)
+        agent.set_density(self._density)
+        return agent

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coverage_control.arrays import Floats
-from coverage_control.control import Crowd
+from coverage_control.partition.team import TeamState
 from coverage_control.scenario.model import Scenario
 
 
@@ -24,11 +24,11 @@ def unreachable(scenario: Scenario) -> Unreachable:
     """Return what is walled off, or behind passages too narrow for all. It is in no cost."""
     if scenario.workspace.is_convex:
         return Unreachable()
-    from coverage_control.control.geodesic import survey_for  # loads shapely and scipy
-    from coverage_control.control.geodesic_shares import entry_of
+    from coverage_control.partition.geodesic import survey_for  # loads shapely and scipy
+    from coverage_control.partition.geodesic_shares import entry_of
 
-    survey, crowd = survey_for(scenario), Crowd.of(scenario.robots)
-    ranges = dict.fromkeys(entry_of(survey, crowd, row)[1] for row in range(len(crowd.body)))
+    survey, team = survey_for(scenario), TeamState.of(scenario.robots)
+    ranges = dict.fromkeys(entry_of(survey, team, row)[1] for row in range(len(team.body)))
     pieces = survey.beyond(filter(None, ranges))
     area = float(sum(piece.area for piece in pieces))
     rings = ([np.array(ring.coords)[:-1] for ring in (p.exterior, *p.interiors)] for p in pieces)

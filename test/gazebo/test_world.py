@@ -12,7 +12,7 @@ from shapely import affinity
 from shapely.geometry import Point, Polygon, box
 from shapely.ops import unary_union
 
-from coverage_control.gazebo import floor
+from coverage_control.gazebo import ground
 from coverage_control.gazebo.programs import isolation
 from coverage_control.gazebo.world import (
     BRIDGE_FILE,
@@ -169,11 +169,11 @@ def test_walls_line_the_room_and_take_nothing_from_it(mixed):
 
 
 def test_the_floor_is_darkest_at_the_hot_spot_and_covers_the_room(mixed):
-    paints = floor.shades(mixed.workspace, mixed.density)
+    paints = ground.shades(mixed.workspace, mixed.density)
     darkest = min(paints, key=lambda paint: sum(paint.color))
     assert math.dist(darkest.triangles.reshape(-1, 2).mean(axis=0), (5, 2)) < 0.03
     assert sum(Polygon(t).area for paint in paints for t in paint.triangles) == pytest.approx(36)
-    outside = unary_union([Polygon(t) for t in floor.surroundings(mixed.workspace).triangles])
+    outside = unary_union([Polygon(t) for t in ground.surroundings(mixed.workspace).triangles])
     assert outside.contains(Point(5, 5))
     assert outside.intersection(Polygon(mixed.workspace.boundary)).area < 1e-9
 

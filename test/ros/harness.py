@@ -15,11 +15,12 @@ from rosgraph_msgs.msg import Clock
 
 import coverage_control
 from coverage_control.agent.status import WAITING, Status
-from coverage_control.ros import discovery, topics
-from coverage_control.ros.bases import PLATFORMS, Base
-from coverage_control.ros.diagnostics import Reports
-from coverage_control.ros.processes import Process, node_command
-from coverage_control.ros.runtime import open_node, reliable, set_stamp
+from coverage_control.ros.io.bases import PLATFORMS, Base
+from coverage_control.ros.io.diagnostics import Reports
+from coverage_control.ros.launch import discovery
+from coverage_control.ros.launch.processes import Process, node_command
+from coverage_control.ros.runtime import topics
+from coverage_control.ros.runtime.core import open_node, reliable, set_stamp
 from coverage_control.scenario import load_scenario
 from coverage_control.simulation.bodies import Bodies
 from coverage_control.simulation.recorder import Recorder
@@ -217,7 +218,7 @@ class Floor:
         """Wait until the team has newly been at rest for 2 s, and assert that nobody touched."""
         self.run_for(2.5)
         self._ros.until(lambda: self.recorder.settled, what="a settled team")
-        assert not self.recorder.referee.contacts
+        assert not self.recorder.checker.contacts
 
     def _pump(self):
         wall = time.monotonic()

@@ -14,10 +14,10 @@ from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 
-from coverage_control.ros import topics
-from coverage_control.ros.doctor import findings
-from coverage_control.ros.processes import node_command
-from coverage_control.ros.runtime import LATCHED, Every, Inbox, reliable
+from coverage_control.ros.launch.processes import node_command
+from coverage_control.ros.operator.doctor import findings
+from coverage_control.ros.runtime import topics
+from coverage_control.ros.runtime.core import LATCHED, Every, Inbox, reliable
 
 
 def team(*names, **more):

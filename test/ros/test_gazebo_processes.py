@@ -1,10 +1,14 @@
 import pytest
 import yaml
 
-from coverage_control.ros import topics
-from coverage_control.ros.gazebo_processes import gazebo_processes, rviz_config, rviz_processes
-from coverage_control.ros.processes import Launch, SetupError
-from coverage_control.ros.team import assemble
+from coverage_control.ros.launch.gazebo_processes import (
+    gazebo_processes,
+    rviz_config,
+    rviz_processes,
+)
+from coverage_control.ros.launch.processes import Launch, SetupError
+from coverage_control.ros.launch.team import assemble
+from coverage_control.ros.runtime import topics
 from coverage_control.scenario import find_scenario, load_scenario
 
 

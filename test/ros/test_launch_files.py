@@ -19,8 +19,8 @@ from harness import Floor, is_running
 from teams import disk, huddle
 
 from coverage_control.agent.status import MOVING
-from coverage_control.ros.poses import compose
-from coverage_control.ros.runtime import LATCHED, reliable, set_stamp
+from coverage_control.ros.io.poses import compose
+from coverage_control.ros.runtime.core import LATCHED, reliable, set_stamp
 
 LAUNCH = Path(__file__).parents[2] / "launch"
 

@@ -13,8 +13,8 @@ from sensor_msgs.msg import LaserScan
 from teams import disk
 
 from coverage_control.agent.status import STOPPED
-from coverage_control.ros import topics
-from coverage_control.ros.runtime import best_effort
+from coverage_control.ros.runtime import topics
+from coverage_control.ros.runtime.core import best_effort
 from coverage_control.simulation import lidar
 
 BOX = [[1.6, 1.1], [2.0, 1.1], [2.0, 1.7], [1.6, 1.7]]
@@ -70,7 +70,7 @@ def test_it_hits_the_box_when_it_ignores_its_scans(ros):
     floor = Floor(ros, path)
     fit_lidar(floor)
     ros.robot("r1", path, scan="ignore")
-    assert ros.until(lambda: floor.recorder.referee.contacts)[0].other == "unmapped obstacle 0"
+    assert ros.until(lambda: floor.recorder.checker.contacts)[0].other == "unmapped obstacle 0"
 
 
 def test_swarm_has_a_lidar_and_gives_the_share_in_range(ros):

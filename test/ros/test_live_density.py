@@ -8,8 +8,8 @@ from harness import Floor
 from nav_msgs.msg import OccupancyGrid
 from teams import disk, huddle
 
-from coverage_control.ros import topics
-from coverage_control.ros.runtime import reliable
+from coverage_control.ros.runtime import topics
+from coverage_control.ros.runtime.core import reliable
 
 
 def square_at(x, y):
@@ -33,7 +33,7 @@ def test_a_grid_draws_in_the_whole_team_and_one_who_missed_it(ros):
 
     ros.robot("r2", path)
     ros.until(lambda: all(abs(floor.position(name) - (3.3 + 2.3j)) < 0.45 for name in ("r1", "r2")))
-    assert not floor.recorder.referee.contacts
+    assert not floor.recorder.checker.contacts
 
 
 def test_a_node_tracks_a_hot_spot_on_a_path(ros):

@@ -14,11 +14,12 @@ from visualization_msgs.msg import Marker, MarkerArray
 from coverage_control.agent import Agent
 from coverage_control.agent.status import MOVING, STOPPED, WAITING, Status
 from coverage_control.report.colors import robot_color
-from coverage_control.ros import shapes, topics
-from coverage_control.ros.gazebo_processes import rviz_config
-from coverage_control.ros.markers import MarkerPublisher, explain
-from coverage_control.ros.processes import node_command
-from coverage_control.ros.runtime import LATCHED, Inbox, reliable
+from coverage_control.ros.io import shapes
+from coverage_control.ros.io.markers import MarkerPublisher, explain
+from coverage_control.ros.launch.gazebo_processes import rviz_config
+from coverage_control.ros.launch.processes import node_command
+from coverage_control.ros.runtime import topics
+from coverage_control.ros.runtime.core import LATCHED, Inbox, reliable
 from coverage_control.scenario import load_scenario
 
 PAIR = [
@@ -90,7 +91,7 @@ def test_a_large_team_draws_no_faster_than_rviz_reads(ros, monkeypatch):
     ticks, drawings = iter(time.monotonic() + 5 + np.arange(0, 10, 0.125)), []
     monkeypatch.setattr(markers, "_draw", lambda *_: drawings.append(1) or MarkerArray())
     monkeypatch.setattr(
-        "coverage_control.ros.markers.time", SimpleNamespace(monotonic=lambda: next(ticks))
+        "coverage_control.ros.io.markers.time", SimpleNamespace(monotonic=lambda: next(ticks))
     )
     for _ in range(80):
         markers.update(agent, None, Status(MOVING))

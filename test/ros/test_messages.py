@@ -16,10 +16,11 @@ from std_msgs.msg import MultiArrayDimension, UInt8MultiArray
 
 from coverage_control.agent.status import STOPPED, Status
 from coverage_control.density.terms import Density, Gaussian
-from coverage_control.ros import cdr, diagnostics
-from coverage_control.ros.link import Label, unpack
-from coverage_control.ros.live_density import clicked_density, grid_density
-from coverage_control.ros.poses import Arrivals, compose
+from coverage_control.ros.io import diagnostics
+from coverage_control.ros.io.link import Label, unpack
+from coverage_control.ros.io.live_density import clicked_density, grid_density
+from coverage_control.ros.io.poses import Arrivals, compose
+from coverage_control.ros.runtime import cdr
 from coverage_control.scenario.model import Scenario, Workspace
 
 seeded = settings(derandomize=True, deadline=None, max_examples=60)

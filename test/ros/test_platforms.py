@@ -12,10 +12,12 @@ from geometry_msgs.msg import Twist
 from harness import Floor
 from std_msgs.msg import String
 
-from coverage_control.ros import drive, topics, watchdog
-from coverage_control.ros.bases import PLATFORMS
-from coverage_control.ros.processes import BASES, node_command
-from coverage_control.ros.runtime import Clock, Inbox, best_effort, reliable
+from coverage_control.ros.io import drive
+from coverage_control.ros.io.bases import PLATFORMS
+from coverage_control.ros.launch.processes import BASES, node_command
+from coverage_control.ros.nodes import watchdog
+from coverage_control.ros.runtime import topics
+from coverage_control.ros.runtime.core import Clock, Inbox, best_effort, reliable
 
 ZERO = (0.0, 0.0, 0.0)
 

@@ -13,7 +13,7 @@ from harness import CLI, Floor
 from namespaces import HUB, Host, on_a_hub
 from teams import disk, huddle
 
-from coverage_control.ros import topics
+from coverage_control.ros.runtime import topics
 
 WHEELS_SERVER = shutil.which("fast-discovery-server", path=Path(sys.executable).parent)
 SERVER = WHEELS_SERVER or shutil.which("fast-discovery-server")

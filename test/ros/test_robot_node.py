@@ -13,9 +13,9 @@ from std_msgs.msg import String, UInt8MultiArray
 from teams import disk
 
 from coverage_control.agent.status import STOPPED
-from coverage_control.ros import topics
-from coverage_control.ros.processes import node_command
-from coverage_control.ros.runtime import reliable
+from coverage_control.ros.launch.processes import node_command
+from coverage_control.ros.runtime import topics
+from coverage_control.ros.runtime.core import reliable
 
 ZERO = (0.0, 0.0, 0.0)
 

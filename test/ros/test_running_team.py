@@ -12,8 +12,8 @@ from teams import disk, huddle
 
 from coverage_control.agent.status import STOPPED
 from coverage_control.cli.main import main
-from coverage_control.ros import topics
-from coverage_control.ros.runtime import LATCHED, reliable
+from coverage_control.ros.runtime import topics
+from coverage_control.ros.runtime.core import LATCHED, reliable
 
 
 def test_stop_outlasts_a_restart_and_an_excused_robot_is_not_waited_for(ros):
@@ -52,7 +52,7 @@ def test_stop_outlasts_a_restart_and_an_excused_robot_is_not_waited_for(ros):
     start = ros.cli("start", path, "--timeout", "60")
     assert (start.returncode, start.output) == (0, "Confirmed released: r1, r2, r3\n")
     ros.until(lambda: floor.is_driven("r3"))
-    assert not floor.recorder.referee.contacts
+    assert not floor.recorder.checker.contacts
 
 
 def test_with_no_robots_the_commands_say_who_is_missing(ros, capsys):

@@ -12,7 +12,7 @@ from harness import CLI, is_running
 from teams import disk, huddle
 
 from coverage_control.agent.status import MOVING, WAITING
-from coverage_control.ros.processes import node_command
+from coverage_control.ros.launch.processes import node_command
 
 
 def summary_of(out):

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from coverage_control.ros import discovery, swarm
-from coverage_control.ros.processes import Launch, Process, SetupError, robot_names
-from coverage_control.ros.team import assemble
+from coverage_control.ros.launch import discovery, swarm
+from coverage_control.ros.launch.processes import Launch, Process, SetupError, robot_names
+from coverage_control.ros.launch.team import assemble
 from coverage_control.scenario import load_scenario
 
 DEMO = Path("demo")

@@ -2,7 +2,8 @@
 
 import pytest
 
-from coverage_control.scenario import ScenarioWarning, limits
+from coverage_control.scenario import ScenarioWarning
+from coverage_control.scenario.validation import limits
 
 BLOCK = "{events: my events.csv}"
 

@@ -4,7 +4,8 @@ import os
 
 import pytest
 
-from coverage_control.scenario import ScenarioError, limits, load_scenario
+from coverage_control.scenario import ScenarioError, load_scenario
+from coverage_control.scenario.validation import limits
 
 ROOM = "workspace: {boundary: [[0, 0], [10, 0], [10, 10], [0, 10]]}\n"
 TABLE = "{boundary: [[0, 0], [9, 0], [0, 9]], %s: [[[%g, 0], [3, 0], [3, 3], [%g, 3]]]}"

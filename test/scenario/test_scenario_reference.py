@@ -6,21 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from coverage_control.scenario import (
-    LAWS,
-    MODELS,
-    Control,
-    Lidar,
-    Network,
-    Robot,
-    densities,
-    faults,
-    limits,
-    loader,
-    occupancy,
-    robots,
-    workspace,
-)
+from coverage_control.scenario import LAWS, MODELS, Control, Lidar, Network, Robot, loader
+from coverage_control.scenario.maps import occupancy
+from coverage_control.scenario.sections import densities, errors, faults, robots, workspace
+from coverage_control.scenario.validation import limits
 
 PAGE = (Path(__file__).resolve().parents[2] / "docs" / "scenario.md").read_text("utf-8")
 KEYS = {
@@ -37,6 +26,7 @@ KEYS = {
     "grid": densities.GRID_KEYS,
     "events": densities.EVENTS_KEYS,
     "network": faults.NETWORK_KEYS,
+    "errors": errors.ERROR_KEYS,
     "faults": faults.FAULT_KEYS,
 }
 
@@ -70,7 +60,9 @@ def test_every_field_has_a_key(heading, record):
 def test_defaults():
     for heading, record in [("lidar", Lidar), ("network", Network), ("control", Control)]:
         for key, (default, _) in table(heading).items():
-            assert getattr(record if hasattr(record, key) else Robot, key) == value(default), key
+            if default != "none":
+                owner = record if hasattr(record, key) else Robot
+                assert getattr(owner, key) == value(default), key
     for key, (default, _) in table("robots").items():
         if not default.startswith(("required", "none", "the team's")) and key != "lidar":
             assert getattr(Robot, key) == value(default), key

@@ -10,8 +10,8 @@ from shapely.ops import unary_union
 
 from coverage_control import Simulation, scenario_from_dict, simulate
 from coverage_control.agent import Agent
-from coverage_control.agent.scan import Scan
-from coverage_control.control.sight import sight_planes
+from coverage_control.lidar.scan import Scan
+from coverage_control.lidar.sight import sight_planes
 from coverage_control.scenario import Lidar
 from coverage_control.simulation import lidar
 

@@ -1,0 +1,1 @@
+"""Who may be where: membership, reservations and the wire."""

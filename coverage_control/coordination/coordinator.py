@@ -1,0 +1,146 @@
+"""All that an agent asks of coordination. Positions here are in the world."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from coverage_control.coordination import wire
+from coverage_control.coordination.neighborhood import QUIET
+from coverage_control.coordination.protocol import Protocol
+from coverage_control.partition.interface import Partition
+from coverage_control.partition.team import TeamState
+from coverage_control.scenario.model import Robot, Scenario
+
+_FURTHEST = 1e5
+"""Metres from the room's corner beyond which a position does not fit on the wire."""
+
+
+class Wait(NamedTuple):
+    """Why a robot is held up, and by whom. If it is `stopped`, waiting alone will not help."""
+
+    reason: str
+    names: Sequence[str] = ()
+    stopped: bool = False
+
+
+class Coordinator:
+    """One robot's part in agreeing on who may be where."""
+
+    def __init__(self, scenario: Scenario, robot: Robot, nonce: int, partition: Partition) -> None:
+        self.protocol = Protocol(scenario, robot, nonce, partition)
+        self._name, self._guarded = robot.name, scenario.control.guarded
+        self._origin = self.protocol.neighborhood.origin
+
+    @property
+    def listens(self) -> frozenset[str]:
+        """The teammates whose messages this robot must be handed."""
+        return frozenset(self.protocol.neighborhood.peers)
+
+    @property
+    def silent(self) -> tuple[str, ...]:
+        """The neighbors whose share this robot has taken over."""
+        return tuple(self.protocol.neighborhood.silent)
+
+    @property
+    def round_trip(self) -> float:
+        """About how many seconds it takes to get more room."""
+        return self.protocol.reservation.round_trip
+
+    def fits(self, position: complex) -> bool:
+        """Whether a position can be told to the team."""
+        return abs(position - self._origin) < _FURTHEST
+
+    def problems(self, now: float) -> tuple[str, ...]:
+        """Return what has been refused lately."""
+        return self.protocol.problems(now)
+
+    def heard(self, now: float) -> dict[str, complex]:
+        """Return where the teammates are that this robot hears."""
+        return {
+            name: peer.position + self._origin
+            for name, peer in self.protocol.neighborhood.peers.items()
+            if peer.position is not None and now - peer.heard_at < QUIET
+        }
+
+    def receive(self, data: bytes, now: float) -> tuple[str, Mapping[int, bytes]] | None:
+        """Take in a message. Return its sender and attachments, if it is that sender's newest."""
+        message = self.protocol.receive(data, now)
+        return None if message is None else (message.gossip[0][0].name, message.attachments)
+
+    def excuse(self, name: str, position: complex | None, now: float) -> None:
+        """Take the operator's word that a robot is off, and where it stands, if anywhere."""
+        self.protocol.excuse(name, None if position is None else position - self._origin, now)
+
+    def tick(self, now: float) -> None:
+        """Act on what has come in. It is called at every control step."""
+        self.protocol.settle_votes(now)
+
+    def team(self, now: float, position: complex, heading: float) -> TeamState:
+        """Return this robot, in row 0, and the teammates that it listens to."""
+        protocol, local = self.protocol, position - self._origin
+        if self._name not in protocol.ledger.latest:
+            protocol.neighborhood.update(now, local, set(), set())
+        return protocol.neighborhood.team(local, heading)
+
+    def negotiate(self, now: float, path: Sequence[complex], leads: Sequence[complex]) -> None:
+        """Ask for room, for a robot on a braking `path` that would like to go on by `leads`."""
+        self.protocol.negotiate(now, [point - self._origin for point in path], leads)
+        self.protocol.settle_votes(now)
+
+    def stand_by(self, now: float, idle: bool) -> None:
+        """Say whether the robot cannot move, and so leaves its share to the others."""
+
+    def displace(self, now: float) -> None:
+        """Give up all room, since the robot is not where it had promised to be, and ask anew."""
+        self.protocol.reservation.outlive(self.protocol.reservation.life)
+
+    def rooms(self, position: complex) -> list[tuple[complex, float]]:
+        """Return how far the robot's center may go along some normals. It must not be barred."""
+        return self.protocol.rooms(position - self._origin)
+
+    def speak(
+        self, now: float, position: complex, attachments: Mapping[int, bytes]
+    ) -> tuple[bytes | None, bytes | None]:
+        """Return the next message, and a request to everyone if a teammate does not answer."""
+        if self._name not in self.protocol.ledger.latest:
+            return None, None
+        self.protocol.neighborhood.note = attachments.get(wire.NOTE, b"")
+        return self.protocol.speak(now, position - self._origin, attachments)
+
+    def unheard(self) -> list[str]:
+        """Return the teammates that must still be heard before this robot can join."""
+        ledger = self.protocol.ledger
+        return ledger.missing() if self._guarded and not ledger.sworn else []
+
+    def barred(self, now: float) -> Wait | None:
+        """Return why the robot may not move at all, if there is a reason."""
+        protocol = self.protocol
+        if not self._guarded:
+            return None
+        if protocol.twin(now):
+            return Wait(f"two robots are named {protocol.twin(now)}", stopped=True)
+        if not protocol.ledger.sworn:
+            return Wait("to hear from every teammate", protocol.ledger.missing())
+        return self._awaited_grant() if protocol.reservation.zone is None else None
+
+    def awaited(self, now: float) -> Wait | None:
+        """Return the neighbors that have gone quiet, and are not yet given up."""
+        neighborhood = self.protocol.neighborhood
+        quiet = [
+            name
+            for name, peer in neighborhood.peers.items()
+            if peer.wanted(now) and peer.unheard(now) > QUIET and neighborhood.is_expected(name)
+        ]
+        return Wait("for word from a neighbor", quiet) if quiet else None
+
+    def shortage(self) -> Wait:
+        """Return why a robot that has long been held at the edge of its room gets no more."""
+        if self.protocol.reservation.asked_at is not None:
+            return self._awaited_grant()
+        return Wait("for room to move", self.silent)
+
+    def _awaited_grant(self) -> Wait:
+        ledger = self.protocol.ledger
+        objections = ledger.objections(self.protocol.reservation.record)
+        if objections:
+            return Wait("for a teammate to give up ground", objections)
+        return Wait("for a majority of the team", ledger.abstainers())

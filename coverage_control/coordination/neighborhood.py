@@ -1,0 +1,185 @@
+"""Whom a robot listens to, and what its law is told of them."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from coverage_control.coordination.hyperplane import Fence
+from coverage_control.coordination.table import Ledger
+from coverage_control.coordination.wire import PARKED, REMOVED, Sizes
+from coverage_control.partition.interface import Partition
+from coverage_control.partition.team import TeamState, margins_of
+from coverage_control.safety.filter import keep_radius
+from coverage_control.scenario.model import Robot, Scenario
+
+QUIET = 1.0
+"""Seconds without a message after which a neighbor is waited for."""
+
+SILENT = 3.0
+"""Seconds without a message after which its share of the room is taken over."""
+
+_SLACK = 0.15
+_LINGER = 2.0
+_CHOOSE_PERIOD = 0.3
+_PROBES = 4
+
+
+def sizes_of(robot: Robot) -> Sizes:
+    """Return what a robot tells the others of its size."""
+    return Sizes(robot.body_radius, robot.sensor_radius, *margins_of(robot), keep_radius(robot))
+
+
+@dataclass
+class Peer:
+    """A teammate that is listened to, because this robot wants to or was asked to.
+
+    `life`, `tick` and `position` are from its newest message. Its gossip is believed once it has
+    acknowledged `met_tick`, this robot's first message after learning of that life.
+    """
+
+    since: float
+    life: int = 0
+    tick: int = 0
+    met_tick: int = 0
+    position: complex | None = None
+    wanted_at: float = -math.inf
+    asked_at: float = -math.inf
+    heard_at: float = -math.inf
+    answered_at: float = -math.inf
+    fence: Fence = field(default_factory=Fence)
+    note: bytes = b""
+
+    def wanted(self, now: float) -> bool:
+        """Whether it shapes this robot's cells, nearly does, or did a moment ago."""
+        return now - self.wanted_at < _LINGER
+
+    def unheard(self, now: float) -> float:
+        """Return for how long it has been listened to in vain."""
+        return now - max(self.heard_at, self.since)
+
+
+class Neighborhood:
+    """Chooses `peers` from everyone's last known place. Positions are relative to `origin`."""
+
+    def __init__(
+        self, scenario: Scenario, robot: Robot, ledger: Ledger, partition: Partition
+    ) -> None:
+        xs, ys = zip(*scenario.workspace.boundary)
+        self.origin = complex(min(xs), min(ys))
+        self.peers: dict[str, Peer] = {}
+        self.note = b""
+        self.silent: dict[str, tuple[int, int]] = {}
+        self._robot, self._sizes = robot, sizes_of(robot)
+        self._ledger, self._partition = ledger, partition
+        self._listed = {other.name: other for other in scenario.robots}
+        self._chosen: set[str] = set()
+        self._chosen_at = -math.inf
+        self._chosen_from: TeamState | None = None
+
+    def peer(self, name: str, now: float) -> Peer:
+        """Return a peer, and listen to it from now on."""
+        if name not in self.peers:
+            self.peers[name] = Peer(now)
+        return self.peers[name]
+
+    def place(self, name: str) -> tuple[complex, Sizes]:
+        """Return where a teammate last said it was, or else where the file puts it."""
+        record, peer = self._ledger.latest.get(name), self.peers.get(name)
+        if record is None:
+            robot = self._listed[name]
+            return complex(*robot.pose[:2]) - self.origin, sizes_of(robot)
+        if peer is not None and peer.position is not None and peer.life == record.life:
+            return peer.position, record.sizes
+        return record.position, record.sizes
+
+    def update(self, now: float, position: complex, needed: set[str], kept: set[str]) -> None:
+        """Choose the peers anew if robots have moved.
+
+        Those that are `needed` are wanted as well, and those that are `kept` are not dropped.
+        """
+        self._mark_silent(now)
+        if now - self._chosen_at >= _CHOOSE_PERIOD:
+            self._chosen_at = now
+            self._choose(position)
+        # The silent that matter no more are tried in turn, in case they are back.
+        rest = sorted(self.silent.keys() - self._chosen)
+        turn = int(now / SILENT) * _PROBES
+        probes = [rest[(turn + i) % len(rest)] for i in range(min(_PROBES, len(rest)))]
+        for name in sorted(self._chosen.union(needed, probes)):
+            self.peer(name, now).wanted_at = now
+        for name, peer in list(self.peers.items()):
+            if not peer.wanted(now) and now - peer.asked_at > SILENT and name not in kept:
+                del self.peers[name]
+
+    def team(self, position: complex, heading: float) -> TeamState:
+        """Return this robot, in row 0, and its peers."""
+        names = [name for name in self.peers if self._on_floor(name)]
+        return self._team(position, heading, names, True)
+
+    def is_expected(self, name: str) -> bool:
+        """Whether a teammate is neither silent nor excused, and so has a share of the room."""
+        record = self._ledger.latest.get(name)
+        return name not in self.silent and (record is None or record.kind < PARKED)
+
+    def _on_floor(self, name: str) -> bool:
+        record = self._ledger.latest.get(name)
+        return name in self._listed if record is None else record.kind != REMOVED
+
+    def _stamp(self, name: str) -> tuple[int, int]:
+        record = self._ledger.latest.get(name)
+        return (record.life, record.serial) if record else (0, 0)
+
+    def _mark_silent(self, now: float) -> None:
+        """A robot is silent until it is heard, or a new record of it arrives by gossip."""
+        for name, stamp in list(self.silent.items()):
+            if stamp != self._stamp(name):
+                del self.silent[name]
+                if name in self.peers:
+                    self.peers[name].since, self.peers[name].position = now, None
+        for name, peer in self.peers.items():
+            if peer.unheard(now) > SILENT:
+                self.silent.setdefault(name, self._stamp(name))
+            elif now - peer.heard_at < QUIET:
+                self.silent.pop(name, None)
+
+    def _choose(self, position: complex) -> None:
+        names = [n for n in self._ledger.members if n != self._robot.name and self._on_floor(n)]
+        team, last = self._team(position, 0.0, names, True), self._chosen_from
+        if last is not None and team.is_like(last, _SLACK / 2):
+            return
+        self._chosen_from = team
+        rows = set(self._partition.neighbors(team, 0, _SLACK).tolist())
+        if not team.covering.all():
+            hoped = self._team(position, 0.0, names, False)
+            rows.update(self._partition.neighbors(hoped, 0, _SLACK).tolist())
+        self._chosen = {names[row - 1] for row in rows if row}
+
+    def _team(self, position: complex, heading: float, names: list[str], wary: bool) -> TeamState:
+        """If `wary`, a silent robot has no share, and is as large as the zone that it is in."""
+        points, sizes, covering = [position], [self._sizes], [True]
+        for name in names:
+            point, size = self.place(name)
+            record = self._ledger.latest.get(name)
+            gone = wary and not self.is_expected(name)
+            if gone and record is not None:
+                zone = max((r.zone for r in self._ledger.grounds(name)), key=lambda z: z.radius)
+                point, size = zone.center, size._replace(body=size.body + zone.radius)
+            points.append(point)
+            sizes.append(size)
+            covering.append(not gone)
+        body, sensor, margin, turn_margin, _ = np.array(sizes).T
+        count = len(points)
+        return TeamState(
+            position=np.array(points) + self.origin,
+            heading=np.array([heading] + [math.nan] * len(names)),
+            body=body,
+            sensor=sensor,
+            margin=margin,
+            turn_margin=turn_margin,
+            covering=np.array(covering),
+            holonomic=np.full(count, self._robot.holonomic),
+            reverse=np.full(count, self._robot.reverse),
+            names=(self._robot.name, *names),
+            notes=(self.note, *(self.peers[n].note if n in self.peers else b"" for n in names)),
+        )

@@ -1,0 +1,229 @@
+"""What robots say to each other, as bytes. docs/protocol.md has the layout.
+
+Positions are relative to the lower left corner of the workspace's bounding box.
+"""
+
+import math
+import re
+import struct
+import zlib
+from collections.abc import Mapping
+from functools import lru_cache
+from itertools import chain
+from types import MappingProxyType
+from typing import NamedTuple
+
+from coverage_control.coordination.box import Box
+
+VERSION = 1
+MAX_BYTES = 65_000
+MAX_PARTNERS = 32
+
+HELLO, SWORN, PARKED, REMOVED = range(4)
+"""Kinds of record: before the oath, after it, and the operator's two words for an absent robot."""
+
+MEMBERSHIP, NOTE, ESTIMATE = 1, 2, 3
+"""Topics of attachments: coordination's own, the planner's, and the estimator's."""
+
+_MAGIC = b"CC"
+_HEADER = struct.Struct("<2sB?IIIddHHH")
+_LINK = struct.Struct("<III?ff")
+_NOBODY = 0
+_SPARE_LINK, _CARGO = struct.Struct("<4x8sx3sx3sx"), struct.Struct("<8s3s3s")
+"""A link to nobody, and the bytes that it carries. Its two floats stay finite and near zero."""
+_ATTACHMENT = struct.Struct("<BH")
+_RECORD = struct.Struct("<QIIBB7f4i")
+_SIZE = struct.Struct("<H")
+_CHECK = struct.Struct("<I")
+_NAME = re.compile(rb"[A-Za-z_][A-Za-z0-9_]{0,254}")
+_LARGEST = 1e6
+
+
+class WireError(ValueError):
+    """A message is refused. The text says why."""
+
+
+class Sizes(NamedTuple):
+    """A robot's radii and margins. `keep` is the radius of the disk that surely holds it."""
+
+    body: float
+    sensor: float
+    margin: float
+    turn_margin: float
+    keep: float
+
+
+class Record(NamedTuple):
+    """A robot's word to the whole team, passed on by gossip.
+
+    It keeps its center inside `zone`, and behind its fences with `partners` (their `name_id`s).
+    `life` names the process: an epoch in the high 32 bits, and a random nonce in the low ones.
+    `serial` counts its records. `view` is a digest of all the lives that it knew of.
+    """
+
+    name: str
+    life: int
+    serial: int
+    view: int
+    kind: int
+    position: complex
+    sizes: Sizes
+    zone: Box
+    partners: frozenset[int]
+
+
+class Link(NamedTuple):
+    """A word to one neighbor: the newest `tick` heard from its `nonce`, and the sender's flag.
+
+    The flag is the half-plane x · (cos angle, sin angle) <= offset. `wanted` asks it to listen.
+    """
+
+    nonce: int
+    tick: int
+    wanted: bool
+    angle: float
+    offset: float
+
+
+class Message(NamedTuple):
+    """One broadcast. `links` are keyed by `name_id`, and `gossip` starts with the sender's record.
+
+    Each record comes with its votes, a bit for each name in the sorted roster of which `roster`
+    is a digest. A `knock` goes to everyone, and only asks those in `links` to listen.
+    `attachments` are further bytes by topic. They travel as links that are addressed to nobody,
+    which a robot that knows nothing of them passes over.
+    """
+
+    knock: bool
+    workspace: int
+    roster: int
+    tick: int
+    position: complex
+    links: dict[int, Link]
+    gossip: list[tuple[Record, int]]
+    attachments: Mapping[int, bytes] = MappingProxyType({})
+
+
+@lru_cache(maxsize=16_384)
+def name_id(name: str) -> int:
+    """Return the 32 bits that stand for a name."""
+    return zlib.crc32(name.encode())
+
+
+def nonce_of(life: int) -> int:
+    """Return the part of a life that tells one process from another."""
+    return life & 0xFFFFFFFF
+
+
+def single(value: float) -> float:
+    """Return a number as it will arrive, in single precision."""
+    return float(struct.unpack("<f", struct.pack("<f", value))[0])
+
+
+def encode(message: Message) -> bytes:
+    """Return a message's bytes."""
+    knock, workspace, roster, tick, position, links, gossip, attachments = message
+    spare = _attach(attachments)
+    width = (max(votes for _, votes in gossip).bit_length() + 7) // 8
+    counts = (len(links) + len(spare), len(gossip), width)
+    parts = [
+        _HEADER.pack(
+            _MAGIC, VERSION, knock, workspace, roster, tick, position.real, position.imag, *counts
+        )
+    ]
+    parts += [_LINK.pack(peer, *link) for peer, link in links.items()] + spare
+    parts += [encode_record(record) + votes.to_bytes(width, "little") for record, votes in gossip]
+    data = b"".join(parts)
+    return data + _CHECK.pack(zlib.crc32(data))
+
+
+@lru_cache(maxsize=4096)
+def encode_record(record: Record) -> bytes:
+    """Return a record's bytes, after their count."""
+    name, life, serial, view, kind, position, sizes, zone, partners = record
+    data = (
+        _RECORD.pack(
+            life, serial, view, kind, len(partners), position.real, position.imag, *sizes, *zone
+        )
+        + struct.pack(f"<{len(partners)}I", *sorted(partners))
+        + name.encode()
+    )
+    return _SIZE.pack(len(data)) + data
+
+
+@lru_cache(maxsize=256)
+def decode(data: bytes) -> Message:
+    """Return the message in `data`, which callers must not change, or raise `WireError`."""
+    if len(data) < 3 or data[:2] != _MAGIC:
+        raise WireError("it is not a coverage_control message")
+    if data[2] != VERSION:
+        raise WireError(f"it has wire version {data[2]}, and this robot speaks {VERSION}")
+    if len(data) > MAX_BYTES:
+        raise WireError(f"it has {len(data)} bytes, and the limit is {MAX_BYTES}")
+    if data[-_CHECK.size :] != _CHECK.pack(zlib.crc32(data[: -_CHECK.size])):
+        raise WireError("its checksum is wrong")
+    try:
+        return _decode(data[: -_CHECK.size])
+    except struct.error:
+        raise WireError("it is cut short") from None
+
+
+def _decode(data: bytes) -> Message:
+    knock, workspace, roster, tick, x, y, link_count, records, width = _HEADER.unpack_from(data)[2:]
+    at = _HEADER.size + link_count * _LINK.size
+    links, spare_at = {}, _HEADER.size
+    for row in _LINK.iter_unpack(data[spare_at:at]):
+        if row[0] == _NOBODY:
+            break
+        links[row[0]], spare_at = Link(*row[1:]), spare_at + _LINK.size
+    attachments = _detach(data[spare_at:at])
+    _check_numbers(x, y, sum(abs(link.angle) + abs(link.offset) for link in links.values()) / 1e3)
+    gossip = []
+    for _ in range(records):
+        start = at + _SIZE.size
+        end = start + _SIZE.unpack_from(data, at)[0]
+        at = end + width
+        gossip.append((_decode_record(data[start:end]), int.from_bytes(data[end:at], "little")))
+    if at != len(data) or not gossip:
+        raise WireError("its length does not match its contents")
+    return Message(knock, workspace, roster, tick, complex(x, y), links, gossip, attachments)
+
+
+def _attach(attachments: Mapping[int, bytes]) -> list[bytes]:
+    """Return attachments as links to nobody."""
+    data = b"".join(_ATTACHMENT.pack(k, len(v)) + v for k, v in attachments.items() if v)
+    data += bytes(-len(data) % _CARGO.size)
+    return [_SPARE_LINK.pack(*cargo) for cargo in _CARGO.iter_unpack(data)]
+
+
+def _detach(links: bytes) -> dict[int, bytes]:
+    data, at, found = b"".join(chain.from_iterable(_SPARE_LINK.iter_unpack(links))), 0, {}
+    while at < len(data) and data[at]:
+        topic, size = _ATTACHMENT.unpack_from(data, at)
+        at += _ATTACHMENT.size + size
+        if at > len(data):
+            raise WireError("an attachment is cut short")
+        found[topic] = data[at - size : at]
+    return found
+
+
+@lru_cache(maxsize=4096)
+def _decode_record(data: bytes) -> Record:
+    life, serial, view, kind, count, x, y, *rest = _RECORD.unpack_from(data)
+    sizes, zone = Sizes(*rest[:5]), Box(*rest[5:])
+    partners = frozenset(struct.unpack_from(f"<{count}I", data, _RECORD.size))
+    name = data[_RECORD.size + 4 * count :]
+    _check_numbers(x, y, *sizes)
+    if not _NAME.fullmatch(name):
+        raise WireError(f"{name[:40]!r} is not a robot's name")
+    if min(sizes) < 0 or zone.west > zone.east or zone.south > zone.north:
+        raise WireError(f"it gives {name.decode()} a negative size")
+    if kind > REMOVED or count > MAX_PARTNERS or life >> 63:
+        raise WireError(f"its record of {name.decode()} is out of range")
+    return Record(name.decode(), life, serial, view, kind, complex(x, y), sizes, zone, partners)
+
+
+def _check_numbers(*values: float) -> None:
+    for value in values:
+        if not math.isfinite(value) or abs(value) > _LARGEST:
+            raise WireError(f"it holds the number {value}")

@@ -1,0 +1,1 @@
+"""Where to go: one class a law. `plugins.registry` names them."""

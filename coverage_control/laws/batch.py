@@ -1,0 +1,20 @@
+"""Laws that answer for a whole team at once."""
+
+from typing import cast
+
+from coverage_control.laws.seen import SeenBy
+from coverage_control.partition.interface import Goals, Shares
+from coverage_control.plugins.law import Law, Seen
+
+
+class BatchLaw(Law):
+    """A built-in law on arrays. A user's subclass of one is run robot by robot, through `goal`."""
+
+    def goals(self, shares: Shares, time: float) -> Goals:
+        """Return the goals of all rows of `shares`."""
+        raise NotImplementedError
+
+    def goal(self, seen: Seen) -> tuple[float, float]:
+        """Return one robot's goal."""
+        own = cast(SeenBy, seen)
+        return own.pick(self.goals(own.shares, own.time))

@@ -1,0 +1,12 @@
+"""The `constrained` law."""
+
+from coverage_control.laws.batch import BatchLaw
+from coverage_control.partition.interface import Goals, Shares
+
+
+class Constrained(BatchLaw):
+    """Make for the sensor cell's centroid, and stay put if that cell is empty."""
+
+    def goals(self, shares: Shares, time: float) -> Goals:
+        """Return the goals of all rows of `shares`."""
+        return shares.centroids(active=False)

@@ -1,0 +1,72 @@
+"""What a law is shown of one robot's share, in plain tuples."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from coverage_control.arrays import Floats
+from coverage_control.density import evaluate
+from coverage_control.partition.interface import Goals, Shares
+from coverage_control.plugins.law import Neighbor, Pose, Position
+from coverage_control.scenario.model import Robot
+
+
+class SeenBy:
+    """`Seen` for the robot at `index` of some shares. Only what a law reads is worked out."""
+
+    def __init__(self, shares: Shares, index: int, robot: Robot, time: float) -> None:
+        self.shares, self.robot, self.time = shares, robot, time
+        self.courses: dict[tuple[float, float], complex] = {}
+        self._index, self._row = index, shares.rows.item(index)
+
+    @cached_property
+    def pose(self) -> Pose:
+        """Where it believes that it is."""
+        team = self.shares.team
+        return Pose(*_position(team.position.item(self._row)), team.heading.item(self._row))
+
+    @cached_property
+    def neighbors(self) -> tuple[Neighbor, ...]:
+        """The teammates that shape its cells, the nearest first."""
+        team, rows = self.shares.team, self.shares.neighbors(self._row)
+        rows = rows[np.abs(team.position[rows] - team.position[self._row]).argsort(kind="stable")]
+        return tuple(
+            Neighbor(
+                team.names[row],
+                _position(team.position.item(row)),
+                team.body.item(row),
+                team.sensor.item(row),
+                team.covering.item(row),
+            )
+            for row in rows.tolist()
+        )
+
+    @cached_property
+    def cell(self) -> tuple[Position, ...]:
+        """The corners of its share of the floor, or of the largest piece of it."""
+        rings = self.shares.outlines(self._row).sensor
+        return tuple(Position(*corner) for ring in rings[:1] for corner in ring.tolist())
+
+    @cached_property
+    def centroid(self) -> Position:
+        """Where the default law would send it."""
+        return self.pick(self.shares.centroids())
+
+    def density(self, x: ArrayLike, y: ArrayLike) -> Floats:
+        """Return the density as this robot knows it."""
+        return evaluate(self.shares.density, np.asarray(x, float) + 1j * np.asarray(y, float))
+
+    def pick(self, goals: Goals) -> Position:
+        """Return this robot's point of a built-in law's goals, and keep its course in `courses`.
+
+        So a law that hands the point back drives exactly as the built-in one does.
+        """
+        point = _position(goals.points.item(self._index))
+        if goals.routed[self._index]:
+            self.courses[point] = goals.courses.item(self._index)
+        return point
+
+
+def _position(point: complex) -> Position:
+    return Position(point.real, point.imag)

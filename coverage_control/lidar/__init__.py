@@ -1,0 +1,1 @@
+"""From scans to obstacles, and ways round them."""

@@ -1,0 +1,53 @@
+"""The walls that a scenario tells of, as points, to be compared with a lidar's."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from coverage_control.arrays import Floats, Mask, Points, to_pairs, to_points
+from coverage_control.lidar.sight import in_the_way
+from coverage_control.scenario.model import Workspace
+
+_SPACING = 0.03
+_MOST_POINTS = 200_000
+_DEEPEST = 0.5
+
+
+class Chart:
+    """Points along every mapped wall, at most `spacing` apart. `low` and `high` box them."""
+
+    def __init__(self, room: Workspace) -> None:
+        rings = [to_points(room.boundary), *(to_points(ring)[::-1] for ring in room.obstacles)]
+        self.low, self.high = (complex(*end(room.boundary, axis=0)) for end in (np.min, np.max))
+        start = np.concatenate(rings)
+        side = np.concatenate([np.roll(ring, -1) - ring for ring in rings])
+        self.spacing = max(_SPACING, float(np.abs(side).sum()) / _MOST_POINTS)
+        counts = np.ceil(np.abs(side) / self.spacing).astype(int)
+        owner = np.arange(len(side)).repeat(counts)
+        place = np.arange(len(owner)) - (counts.cumsum() - counts)[owner]
+        self.points = start[owner] + side[owner] * (place + 0.5) / counts[owner]
+        self._inward = (1j * side / np.abs(side))[owner]
+        self._tree = cKDTree(to_pairs(self.points))
+
+    def clearance(self, points: Points, most: float) -> Floats:
+        """Return the distance of each point from a wall, or infinity if it is over `most`."""
+        return self._tree.query(to_pairs(points), distance_upper_bound=most)[0]
+
+    def is_between(self, start: complex, end: complex) -> bool:
+        """Whether a wall crosses the straight line from `start` to `end`."""
+        return in_the_way(self.points, start, end, self.spacing)
+
+    def explains(self, points: Points, tolerance: Floats) -> Mask:
+        """Return which points are on a wall, or a little behind one, as on a simplified map."""
+        distance, index = self._tree.query(to_pairs(points), distance_upper_bound=_DEEPEST)
+        index = np.minimum(index, len(self.points) - 1)
+        height = ((points - self.points[index]) * self._inward[index].conj()).real
+        # Beside a corner, a point may be level with a wall and yet far from it.
+        return np.isfinite(distance) & ((distance < tolerance) | (height < -0.5 * distance))
+
+
+@lru_cache(maxsize=2)
+def chart_of(room: Workspace) -> Chart:
+    """Return a room's chart, which robots in one process share."""
+    return Chart(room)

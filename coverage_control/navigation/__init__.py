@@ -1,0 +1,1 @@
+"""From a goal to a wished command: round walls and teammates, within the free cell."""

@@ -1,0 +1,113 @@
+"""From a goal and a free cell to a command. Points are relative to each robot.
+
+Labels in brackets are those of the paper's equations.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from coverage_control.arrays import Floats, Indices, Mask, Points
+from coverage_control.geometry.polygons import Polygons, widen
+from coverage_control.geometry.projection import line_interval, project, project_on_hull
+from coverage_control.partition.team import TeamState
+
+ARRIVED = 0.05
+"""Metres from its target within which a robot has arrived: the paper's ε."""
+
+OUTSIDE = 0.002
+"""Metres beyond its free cell at which a robot makes for the cell: more than rounding does."""
+
+PRESSED = 0.01
+"""Metres from its turn cell's edge within which a robot may have nothing left to turn toward."""
+
+IDLE_DISTANCE, IDLE_ANGLE = 0.03, 0.1
+"""Metres and radians to go, under which a pressed robot has reached the paper's equilibrium."""
+
+
+class Steering(NamedTuple):
+    """The fields of a `Decision` that follow from the goal, with `target` still relative."""
+
+    target: Points
+    command: Floats
+    turn_distance: Floats
+    arrived: Mask
+
+    def placed(self, position: Points, goals: Points) -> "Decision":
+        """Return the decision of robots at `position`, whose `goals` are in the world."""
+        return Decision(
+            goals, position + self.target, self.command, self.turn_distance, self.arrived
+        )
+
+
+class Decision(NamedTuple):
+    """What some robots wish to do, before any limit or the safety filter.
+
+    `target` is where a fully actuated robot is sent, on its way to the `goal`. `command` has rows
+    (v, omega), or (vx, vy) in the world frame if holonomic. `turn_distance` is how far off the
+    point is that a robot turns toward. A robot has `arrived` when it is near its target, or
+    pressed against something with nothing left to do. `notes` are what each tells its neighbors,
+    and `blocked_by` the teammates that keep each from its goal; either may be left empty.
+    """
+
+    goal: Points
+    target: Points
+    command: Floats
+    turn_distance: Floats
+    arrived: Mask
+    notes: tuple[bytes, ...] = ()
+    blocked_by: tuple[tuple[str, ...], ...] = ()
+
+
+def move_to_centroid(team: TeamState, rows: Indices, goal: Points, gain: float) -> Steering:
+    """Apply Lloyd's law, which knows nothing of bodies [move2ctrdheterogeneous]."""
+    ahead = (goal * np.exp(-1j * team.heading[rows])).real
+    return _steering(team, rows, goal, ahead, goal, np.zeros(len(rows), bool), gain)
+
+
+def move_to_constrained_centroid(
+    team: TeamState, rows: Indices, goal: Points, free: Polygons, turn: Polygons, gain: float
+) -> Steering:
+    """Apply the safe law [move2ctrdcollision], or its differential form [move2ctrdcollisiondiff].
+
+    `free` is the free cell F, and `turn` the smaller F′ whose hull with the robot is T. The paper
+    has no robot outside F. Here it makes straight for its target, and never goes further out;
+    where F is empty, the target is where the margins are violated least.
+    """
+    clearance = free.offsets.min(axis=0)
+    target = project(widen(free) if clearance.min() < 0 else free, goal)
+    pressed = turn.offsets.min(axis=0) < PRESSED
+    if team.holonomic[rows].all():
+        return _steering(team, rows, target, target.real, target, pressed, gain)
+    outside = clearance < -OUTSIDE
+    facing = np.exp(-1j * team.heading[rows])
+    back, front = line_interval((free.normals * facing).real, np.maximum(free.offsets, 1e-12))
+    ahead = np.minimum(np.maximum((np.where(outside, target, goal) * facing).real, back), front)
+    direct = outside | team.holonomic[rows]
+    turn_target = np.where(direct, target, project_on_hull(turn, goal))
+    return _steering(team, rows, target, ahead, turn_target, pressed, gain)
+
+
+def _steering(
+    team: TeamState,
+    rows: Indices,
+    target: Points,
+    ahead: Floats,
+    turn_target: Points,
+    pressed: Mask,
+    gain: float,
+) -> Steering:
+    """Drive `ahead` and turn toward `turn_target`, or go straight to `target` if holonomic."""
+    holonomic, reverse = team.holonomic[rows], team.reverse[rows]
+    local = turn_target * np.exp(-1j * team.heading[rows])
+    turn_distance = np.abs(local)
+    # The paper's atan: a robot that may reverse turns its nearer end toward the target.
+    local = np.where(reverse & (local.real < 0), -local, local)
+    angle = np.arctan2(local.imag, local.real) * (turn_distance > 1e-9)
+    ahead = np.where(reverse, ahead, np.maximum(ahead, 0.0))
+    command = gain * np.where(holonomic, target, ahead + 1j * angle)
+    idle = (np.abs(ahead) < IDLE_DISTANCE) & (
+        (turn_distance < IDLE_DISTANCE) | (np.abs(angle) < IDLE_ANGLE)
+    )
+    arrived = (np.abs(target) < ARRIVED) | (pressed & idle & ~holonomic)
+    return Steering(target, command.view(float).reshape(-1, 2), turn_distance, arrived)

@@ -1,0 +1,1 @@
+"""Whose ground is whose: power cells, and shares by walking distance."""

@@ -1,0 +1,68 @@
+"""The few robots that one must hear to decide as if it heard them all."""
+
+import numpy as np
+
+from coverage_control.arrays import Indices
+from coverage_control.partition.geodesic_shares import NO_CLAIM, Share, Tiling, Weights, claim_of
+from coverage_control.partition.relocation import WORTH, errand_of
+from coverage_control.partition.team import TeamState
+from coverage_control.workspace.survey import Survey
+
+_BATCH = 16
+
+
+def tiling_near(survey: Survey, team: TeamState, row: int, weights: Weights) -> Tiling:
+    """Return a tiling that is right about one robot's cell and its outlook.
+
+    No walk is shorter than the straight line, so most of a large team can be left out unmeasured.
+    """
+    claims = {row: claim_of(survey, team, row)}
+    rest = np.abs(team.position - team.position[row]).argsort(kind="stable")
+    rest = doubtful = rest[(rest != row) & team.covering[rest]]
+    while True:
+        claims.update({j: claim_of(survey, team, j) for j in doubtful[:_BATCH].tolist()})
+        tiling = Tiling(survey, team, claims)
+        rest = np.array([j for j in rest.tolist() if j not in claims], int)
+        if not len(rest):
+            return tiling
+        share = tiling.share(row)
+        tiles = tiling.outlook(row, share, weights)
+        lines = np.abs(survey.tiles.centers[tiles] - team.position[rest, None])
+        doubtful = rest[(lines**2 - team.sensor[rest, None] ** 2 < share.rival[tiles]).any(axis=1)]
+        if not len(doubtful):
+            return tiling
+
+
+def bordering(tiling: Tiling, row: int, share: Share, slack: float) -> set[int]:
+    """Return the rows that border a robot's share, or would if they came `slack` nearer."""
+    found = set(np.flatnonzero(tiling.adjoining(row, share)[:-1]).tolist())
+    if slack > 0:
+        tiles, rival = share.tiles, share.rival[share.tiles]
+        for other, (walks, power, _, _) in tiling.claims.items():
+            nearer = power[tiles] - 2 * slack * walks.distance[tiles]
+            if other != row and ((nearer < rival) & (power[tiles] < NO_CLAIM)).any():
+                found.add(other)
+    return found
+
+
+def witnesses(
+    tiling: Tiling, row: int, share: Share, weights: Weights, known: set[int]
+) -> set[int]:
+    """Return `known`, and enough further rows that a robot sees its errand as it truly is.
+
+    The far side of a neighbor's cell looks empty until one hears who covers it.
+    """
+    known = known & tiling.claims.keys()
+    while len(known) + 1 < len(tiling.claims):
+        claims = {j: claim for j, claim in tiling.claims.items() if j == row or j in known}
+        partial = Tiling(tiling.survey, tiling.team, claims)
+        seeming = partial.share(row)
+        errand = errand_of(partial, row, seeming, weights)
+        if errand is None or errand.saving < WORTH / 2:
+            break
+        tiles = errand.taken[share.rival[errand.taken] < seeming.rival[errand.taken]]
+        if not len(tiles):
+            break
+        missed: Indices = np.bincount(share.heir[tiles], weights.mass[tiles])
+        known.add(int(missed.argmax()))
+    return known

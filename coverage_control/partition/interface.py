@@ -1,0 +1,72 @@
+"""What a partition answers, whatever the shape of its room."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from coverage_control.arrays import Floats, Indices, Mask, Points
+from coverage_control.density import Density
+from coverage_control.partition.team import TeamState
+
+
+class Goals(NamedTuple):
+    """Where some robots want to go, as `points` in the world.
+
+    A `routed` point already lies on the way round the walls, and its `course` is the direction of
+    that way, at a length from 0 to 1 for its urgency. To any other point a way must still be found.
+    """
+
+    points: Points
+    courses: Points
+    routed: Mask
+
+    @classmethod
+    def direct(cls, points: Points) -> "Goals":
+        """Return goals to make straight for."""
+        return cls(points, np.zeros(len(points), complex), np.ones(len(points), bool))
+
+
+class Outlines(NamedTuple):
+    """One robot's cells as (k, 2) vertex arrays in the world.
+
+    `sensor` has one ring in a convex room and none when the cell is empty. `neighbors` are the
+    rows that share an edge with the sensor cell or the body cell.
+    """
+
+    sensor: list[Floats]
+    body: Floats
+    free: Floats
+    neighbors: list[int]
+    occupancy_defect: bool
+
+
+class Shares(Protocol):
+    """The shares of some `rows` of a team, under a density. Each is worked out when asked for."""
+
+    team: TeamState
+    rows: Indices
+    density: Density
+
+    def centroids(self, active: bool = True) -> Goals:
+        """Return the centroids. A robot with no share has its body cell's if `active`."""
+
+    def outlines(self, row: int) -> Outlines:
+        """Return one robot's cells, to draw or to show to a law."""
+
+    def neighbors(self, row: int) -> Indices:
+        """Return the rows that shape one robot's cells."""
+
+
+class Partition(Protocol):
+    """A way to share out a room. It holds only caches and the density, which may be replaced."""
+
+    density: Density
+
+    def divide(self, team: TeamState, rows: Indices) -> Shares:
+        """Return the shares of `rows`."""
+
+    def cost(self, team: TeamState) -> float:
+        """Return the coverage cost of the whole team."""
+
+    def neighbors(self, team: TeamState, row: int, slack: float) -> Indices:
+        """Return the rows that shape one robot's cells, or come within `slack` of doing so."""

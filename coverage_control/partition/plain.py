@@ -1,0 +1,99 @@
+"""Power cells of a few robots in plain numbers: the twin of `diagrams`, which works on arrays.
+
+A node decides for one robot, where nearly all the time of array code goes into calls.
+`benchmarks.twins` shows what this saves, and test_parity.py holds the two forms together.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from coverage_control.arrays import Indices, Points
+from coverage_control.density import Density
+from coverage_control.density.ring_centroid import Spot, ring_centroid, spots_of
+from coverage_control.geometry.polygons import MIN_AREA, ring_planes
+from coverage_control.geometry.rings import Ring, Sides, clip_ring, ring_moments
+from coverage_control.partition.team import TeamState
+
+_MOST_ROWS, _MOST_PAIRS, _MOST_SPOTS = 6, 400, 24
+"""Robots, pairs of robots, and robots times Gaussians, beyond which arrays are quicker."""
+
+Site = tuple[complex, float, float, float, bool]
+"""A robot's position, its three `TeamState.radii`, and whether it is `covering`."""
+
+
+class PlainCells(NamedTuple):
+    """One robot's cells, about its `position`. Each is the `room` cut by some sides.
+
+    `sensor` is `None` for a robot that is not covering. The body cell's bisectors come first in
+    `free`, where they are drawn in by the `radius`.
+    """
+
+    position: complex
+    radius: float
+    room: Ring
+    sensor: Sides | None
+    free: Sides
+    turn: Sides
+
+
+class PlainRoom:
+    """A convex room. It answers `None` wherever arrays are quicker, or are needed."""
+
+    def __init__(self, ring: Points) -> None:
+        self._ring = ring.tolist()
+        self._walls = list(zip(*(part.tolist() for part in ring_planes(ring))))
+        self._spots: tuple[Density | None, list[Spot]] = (None, [])
+
+    def cells(self, team: TeamState, rows: Indices) -> list[PlainCells] | None:
+        """Return the cells of `rows`, if they are few and no two robots are at one spot."""
+        if not 0 < len(rows) <= _MOST_ROWS or len(rows) * len(team.position) > _MOST_PAIRS:
+            return None
+        sites = list(zip(team.position.tolist(), *team.radii.tolist(), team.covering.tolist()))
+        try:
+            return [
+                self._cells(sites[row], sites[:row] + sites[row + 1 :]) for row in rows.tolist()
+            ]
+        except ZeroDivisionError:
+            return None
+
+    def centroids(self, density: Density, cells: list[PlainCells], active: bool) -> Points | None:
+        """Return centroids in the world [mass_ctrd], under a constant and a few Gaussians."""
+        if density.has_data or len(cells) * len(density.gaussians) > _MOST_SPOTS:
+            return None
+        if self._spots[0] is not density:
+            self._spots = density, spots_of(density.gaussians)
+        return np.array([self._centroid(density.uniform, one, active) for one in cells])
+
+    def _cells(self, me: Site, others: list[Site]) -> PlainCells:
+        """Return the bisectors of the sensor cell, and all sides of the other two [Fcell]."""
+        position, sigma, beta, turn_radius, covers = me
+        sensor, free, turn = [], [], []
+        for other, other_sigma, other_beta, other_turn, covering in others:
+            distance = abs(other - position)
+            normal, half, lean = (other - position) / distance, 0.5 * distance, 0.5 / distance
+            if covering:
+                sensor.append((normal, half + (sigma * sigma - other_sigma * other_sigma) * lean))
+            free.append((normal, half + (beta * beta - other_beta * other_beta) * lean - beta))
+            excess = turn_radius * turn_radius - other_turn * other_turn
+            turn.append((normal, half + excess * lean - turn_radius))
+        for normal, offset in self._walls:
+            distance = offset - (position * normal.conjugate()).real
+            free.append((normal, distance - beta))
+            turn.append((normal, distance - turn_radius))
+        room = [corner - position for corner in self._ring]
+        return PlainCells(position, beta, room, sensor if covers else None, free, turn)
+
+    def _centroid(self, uniform: float, cells: PlainCells, active: bool) -> complex:
+        ring = [] if cells.sensor is None else clip_ring(cells.room, cells.sensor)
+        area, first = ring_moments(ring)
+        if area <= MIN_AREA and active:
+            body = [(n, offset + cells.radius) for n, offset in cells.free[: -len(self._walls)]]
+            ring = clip_ring(cells.room, body)
+            area, first = ring_moments(ring)
+        if area <= MIN_AREA:
+            return cells.position
+        spots = self._spots[1]
+        return cells.position + ring_centroid(
+            ring, cells.position, uniform * area, uniform * first, spots
+        )

@@ -1,0 +1,158 @@
+"""The paper's partition in the paper's room, which is convex and empty: exact power cells."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from coverage_control.arrays import Indices, Mask, Points, to_pairs, to_points
+from coverage_control.density import integrate
+from coverage_control.geometry.polygons import MIN_AREA, HalfPlanes, clip, ring_planes
+from coverage_control.geometry.power import bisectors
+from coverage_control.partition.blocks import Blocks
+from coverage_control.partition.diagrams import (
+    BODY,
+    SENSOR,
+    TURN,
+    Block,
+    diagrams_of,
+    nearby,
+    sides_of,
+)
+from coverage_control.partition.interface import Goals, Outlines
+from coverage_control.partition.plain import PlainCells, PlainRoom
+from coverage_control.partition.team import TeamState
+from coverage_control.scenario.model import Scenario
+from coverage_control.workspace.walls import walls_about
+
+_ALL = (SENSOR, BODY, TURN)
+
+
+class PowerPartition:
+    """A `Partition` into power cells. With `plain` off, even one robot's are found on arrays."""
+
+    def __init__(self, scenario: Scenario, plain: bool = True) -> None:
+        self.density = scenario.density
+        self.ring = to_points(scenario.workspace.boundary)
+        self.boundary = ring_planes(self.ring)
+        self.blocks = Blocks(self.ring)
+        self.plain = PlainRoom(self.ring) if plain else None
+
+    def divide(self, team: TeamState, rows: Indices) -> "PowerShares":
+        """Return the shares of `rows`."""
+        return PowerShares(self, team, rows)
+
+    def cost(self, team: TeamState) -> float:
+        """Return the sum over sensor cells of ∫(|q - p|² - σ²)φ [flocopt_heterogeneous]."""
+        cost = 0.0
+        for rows, edges in self.blocks.sensor_cells(team):
+            cost += integrate(self.density, edges, second=True).cost(team.sensor[rows]).sum()
+        return float(cost)
+
+    def neighbors(self, team: TeamState, row: int, slack: float) -> Indices:
+        """Return the rows that shape one robot's cells, or come within `slack` of doing so."""
+        return nearby(team, row, self.ring, slack, _ALL)
+
+
+class Part(NamedTuple):
+    """A `block`, the `sides` of its cells, and its place `at` among the rows asked for."""
+
+    block: Block
+    sides: HalfPlanes
+    at: Indices | slice
+
+
+class PowerShares:
+    """`Shares` whose cells are held as `plain` numbers for a few robots, and else in `parts`."""
+
+    def __init__(self, partition: PowerPartition, team: TeamState, rows: Indices) -> None:
+        self.team, self.rows, self.density = team, rows, partition.density
+        self._partition = partition
+        self._centroids: dict[bool, Goals] = {}
+        self.plain: list[PlainCells] | None = None
+        if partition.plain is not None:
+            self.plain = partition.plain.cells(team, rows)
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        """The rows in blocks, each with the half-planes of its three diagrams."""
+        team, partition = self.team, self._partition
+        blocks = partition.blocks.of(team, self.rows, _ALL)
+        if len(blocks) == 1:
+            return [Part(blocks[0], self._sides(blocks[0]), slice(None))]
+        place = np.empty(len(team.position), int)
+        place[self.rows] = np.arange(len(self.rows))
+        return [Part(block, self._sides(block), place[block.rows]) for block in blocks]
+
+    def centroids(self, active: bool = True) -> Goals:
+        """Return the centroids. A robot with no share has its body cell's if `active`."""
+        if active not in self._centroids:
+            room, points = self._partition.plain, None
+            if room is not None and self.plain is not None:
+                points = room.centroids(self.density, self.plain, active)
+            if points is None:
+                points = self.team.position[self.rows]
+                for part in self.parts:
+                    points[part.at] += self._centroids_of(part, active)
+            self._centroids[active] = Goals.direct(points)
+        return self._centroids[active]
+
+    def outlines(self, row: int) -> Outlines:
+        """Return one robot's cells, to draw or to show to a law."""
+        team, others = self.team, self.neighbors(row)
+        block = Block(np.array([row]), others[:, None], ~team.covering[[row]])
+        position, sides = team.position[row], self._sides(block)
+        sensor, free, _ = diagrams_of(team, block.rows, sides)
+        body = clip(sides.normals, sides.offsets[BODY])
+        borders = body.lengths + sensor.lengths * (sensor.areas > MIN_AREA)
+        ring = to_pairs(position + sensor.vertices(0))
+        return Outlines(
+            sensor=[ring] if len(ring) else [],
+            body=to_pairs(position + body.vertices(0)),
+            free=to_pairs(position + free.vertices(0)),
+            neighbors=others[borders[len(self._partition.ring) :, 0] > 1e-9].tolist(),
+            occupancy_defect=bool(occupancy_defects(team, block.rows)[0]),
+        )
+
+    def neighbors(self, row: int) -> Indices:
+        """Return the rows that shape one robot's cells."""
+        return self._partition.neighbors(self.team, row, 0.0)
+
+    def _sides(self, block: Block) -> HalfPlanes:
+        walls = walls_about(self._partition.boundary, self.team.position[block.rows])
+        return sides_of(self.team, block, walls)
+
+    def _centroids_of(self, part: Part, active: bool) -> Points:
+        """Return the centroids about each robot [mass_ctrd]; the robot itself for an empty cell."""
+        (normals, offsets), position = part.sides, self.team.position[part.block.rows]
+        # The active domain of an unassigned robot is its body cell [Acell].
+        cells = clip(normals, np.where(part.block.hidden & active, offsets[BODY], offsets[SENSOR]))
+        solid = cells.areas > MIN_AREA
+        if active and not solid.all():
+            idle = ~solid
+            body = clip(normals[:, idle], offsets[BODY][:, idle])
+            for whole, piece in zip(cells[1:], body[1:]):
+                whole[:, idle] = piece
+            solid[idle] = body.areas > MIN_AREA
+        centroid = np.zeros(len(position), complex)
+        if solid.any():
+            centroid[solid] = integrate(self.density, cells.edges(position, solid)).centroid
+        return centroid
+
+
+def occupancy_defects(team: TeamState, rows: Indices) -> Mask:
+    """Return which of `rows` lie outside their own sensor cell [prop.PartitionDegeneracy]."""
+    apart = np.abs(team.position[rows, None] - team.position) ** 2
+    return ((apart < team.sensor**2 - team.sensor[rows, None] ** 2) & team.covering).any(axis=1)
+
+
+def bodies_fit_cells(team: TeamState, boundary: Points) -> Mask:
+    """Return which bodies lie inside their body cells, drawn with no margin.
+
+    All do exactly when nothing collides [prop.CollisionPowerDiagram].
+    """
+    rows = np.arange(len(team.position))
+    normals, offsets = (part[:, None] for part in ring_planes(boundary))
+    to_walls = offsets - (team.position * normals.conj()).real
+    to_bisectors = bisectors(team.position, team.body, rows, rows[:, None]).offsets
+    return np.concatenate([to_walls, to_bisectors]).min(axis=0) > team.body

@@ -1,0 +1,11 @@
+"""The built-in names. Each stands for a `module:Class`, which is imported when it is used."""
+
+LAWS = {
+    "centroid": "coverage_control.laws.centroid:Centroid",
+    "constrained": "coverage_control.laws.constrained:Constrained",
+    "active": "coverage_control.laws.active:Active",
+    "yielding": "coverage_control.laws.yielding:Yielding",
+}
+
+UNSAFE_LAW = "centroid"
+"""The one name under which robots ignore each other's bodies. No class can ask for that."""

@@ -1,0 +1,121 @@
+"""Carries an agent's messages: out on its own topic, in from those that it listens to."""
+
+import math
+import struct
+import time
+from collections import deque
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from rclpy.node import Node
+from std_msgs.msg import UInt8MultiArray
+
+from coverage_control.ros.runtime import cdr, topics
+from coverage_control.ros.runtime.core import Every, Inbox, best_effort
+
+
+class Label(NamedTuple):
+    """What a node adds to each of its agent's messages, so that it spreads through the team.
+
+    These are the serial numbers of the operator's last order and of the live density, and the
+    time along the hot spots' paths in tenths of a second.
+    """
+
+    order: int = 0
+    density: int = 0
+    path_time: int = 0
+
+    def encode(self) -> bytes:
+        """Return the text for a `MultiArrayDimension`'s label."""
+        return b"%x %x %x" % self
+
+    @classmethod
+    def decode(cls, text: bytes) -> "Label":
+        """Return the label, or one that says nothing if the text is not a label."""
+        try:
+            numbers = [int(word, 16) for word in text.split()]
+        except ValueError:
+            return cls()
+        sound = len(numbers) == len(cls._fields) and all(0 <= n < 2**63 for n in numbers)
+        return cls(*numbers) if sound else cls()
+
+
+def unpack(raw: bytes) -> tuple[bytes, bytes]:
+    """Return a serialized message's label and data. Bytes that are neither count as data."""
+    try:
+        return cdr.read_bytes(raw)
+    except (struct.error, IndexError):
+        return b"", raw
+
+
+class Link:
+    """One robot's publishers, and the subscriptions that follow its neighbors."""
+
+    def __init__(self, node: Node, name: str) -> None:
+        self._node = node
+        self._topic = topics.state(name)
+        self._state = node.create_publisher(UInt8MultiArray, self._topic, best_effort())
+        self._door = node.create_publisher(UInt8MultiArray, topics.LOBBY, best_effort())
+        self._lobby = self._subscribe(topics.LOBBY, depth=32)
+        self._inboxes: dict[str, Inbox] = {}
+        self._wanted: frozenset[str] = frozenset()
+        self._sent: deque[bytes] = deque(maxlen=32)
+        self._echo: Inbox | None = None
+        self._census = Every(2.0)
+        self._twin_heard_at = -math.inf
+        self.bytes_received = 0
+
+    def _subscribe(self, topic: str, depth: int = 3) -> Inbox:
+        return Inbox(self._node, UInt8MultiArray, topic, best_effort(depth), raw=True)
+
+    @property
+    def listening(self) -> tuple[str, ...]:
+        """Whose topics this robot subscribes to."""
+        return tuple(sorted(self._inboxes))
+
+    @property
+    def trouble(self) -> str | None:
+        """Why the robot must stand still, if its name is in use twice."""
+        if time.monotonic() - self._twin_heard_at < 2.0:
+            return "another node runs under this robot's name. End one of them"
+        return None
+
+    def listen(self, names: frozenset[str]) -> None:
+        """Subscribe to exactly these teammates."""
+        if names == self._wanted:
+            return
+        self._wanted = names
+        for name in self._inboxes.keys() - names:
+            self._inboxes.pop(name).close()
+        for name in names - self._inboxes.keys():
+            if topics.is_valid(topics.state(name)):
+                self._inboxes[name] = self._subscribe(topics.state(name))
+
+    def receive(self) -> Iterator[tuple[str | None, bytes, bytes]]:
+        """Yield the sender (None for the lobby), label and data of each new message."""
+        self._look_for_twin()
+        for sender, inbox in (*self._inboxes.items(), (None, self._lobby)):
+            for raw in inbox.take():
+                label, data = unpack(raw)
+                if sender or data not in self._sent:
+                    self.bytes_received += len(data)
+                    yield sender, label, data
+
+    def _look_for_twin(self) -> None:
+        # A killed node stays in the graph for a while, so only a message proves a twin.
+        if self._census.due():
+            crowded = self._node.count_publishers(self._topic) > 1
+            if crowded and self._echo is None:
+                self._echo = self._subscribe(self._topic)
+            elif not crowded and self._echo:
+                self._echo.close()
+                self._echo = None
+        if self._echo and any(unpack(raw)[1] not in self._sent for raw in self._echo.take()):
+            self._twin_heard_at = time.monotonic()
+
+    def send(self, label: bytes, message: bytes | None, knock: bytes | None) -> None:
+        """Publish the agent's state and its knock, where it has them."""
+        for publisher, data in ((self._state, message), (self._door, knock)):
+            if data is not None:
+                self._sent.append(data)
+                publisher.publish(cdr.write_bytes(label, data))

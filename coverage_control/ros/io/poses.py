@@ -1,0 +1,200 @@
+"""Where the robot is: the four kinds of `pose_source`, and how old their word is."""
+
+import cmath
+import math
+from collections import deque
+
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import Odometry
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.time import Time
+
+from coverage_control.ros.launch.processes import POSE_SOURCES, SetupError
+from coverage_control.ros.runtime import cdr, topics
+from coverage_control.ros.runtime.core import Clock, Inbox, best_effort, parameter, stamp_seconds
+from coverage_control.scenario.model import Pose, Robot
+
+Sample = tuple[float, str, Pose]
+"""A stamp, a frame and a pose."""
+
+_WINDOW = 10.0
+_HISTORY = 64
+
+
+class Arrivals:
+    """Dates a stream's messages on this node's clock, though the sender's may be far off.
+
+    A message is as old as the last look that did not find it. If it took longer to come than
+    the quickest of the last 10 to 20 s, by its stamp, it is older by that much.
+    """
+
+    def __init__(self, shared_clock: bool) -> None:
+        self._shared_clock = shared_clock
+        self._looks = (-math.inf, -math.inf)
+        self._offsets = [math.inf, math.inf]
+        self._window_ends = -math.inf
+
+    def look(self, now: float) -> None:
+        """Note that the stream is being read."""
+        self._looks = (self._looks[1], now)
+
+    def date(self, stamp: float) -> float:
+        """Return when a message found by this look was measured. A zero stamp says nothing."""
+        before, now = self._looks
+        if not stamp:
+            return before
+        if self._shared_clock:
+            # A stamp from the future was sent before the clock was reset.
+            return min(stamp, now) if stamp < now + 1 else -math.inf
+        if now >= self._window_ends:
+            self._offsets, self._window_ends = [self._offsets[1], math.inf], now + _WINDOW
+        self._offsets[1] = min(self._offsets[1], now - stamp)
+        return min(before, stamp + min(self._offsets))
+
+
+class _Topic:
+    def __init__(self, node: Node, odometry: bool) -> None:
+        kind, topic = (Odometry, topics.ODOM) if odometry else (PoseStamped, topics.POSE)
+        self._odometry = odometry
+        self._inbox = Inbox(node, kind, topic, best_effort(), raw=True)
+        self.what = f"{kind.__name__} on {self._inbox.topic}"
+
+    def take(self) -> Sample | None:
+        raw = self._inbox.latest()
+        return None if raw is None else cdr.read_pose(raw, self._odometry)
+
+
+class _Transform:
+    def __init__(self, node: Node, map_frame: str, base_frame: str) -> None:
+        try:
+            from tf2_msgs.msg import TFMessage
+            from tf2_ros import Buffer, TransformException
+        except ImportError as error:
+            raise SetupError(
+                "pose_source tf needs tf2_ros, which comes with ROS but not from pip. Install "
+                "ros-$ROS_DISTRO-tf2-ros-py, or use pose_source pose."
+            ) from error
+        topic = parameter(node, "tf_topic", "/tf")
+        latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        self._moving = Inbox(node, TFMessage, topic, best_effort(100))
+        self._static = Inbox(node, TFMessage, f"{topic}_static", latched)
+        self._buffer = Buffer()
+        self._failure = TransformException
+        self._frames = (map_frame, base_frame)
+        self._stamp = 0.0
+        self.what = f"transform from {map_frame} to {base_frame} on {self._moving.topic}"
+
+    def forget(self) -> None:
+        self._buffer.clear()
+
+    def take(self) -> Sample | None:
+        for inbox, store in (
+            (self._static, self._buffer.set_transform_static),
+            (self._moving, self._buffer.set_transform),
+        ):
+            for message in inbox.take():
+                for transform in message.transforms:
+                    store(transform, "coverage_control")
+        try:
+            found = self._buffer.lookup_transform(*self._frames, Time())
+        except self._failure:
+            return None
+        # The buffer answers for ever with the last moment that every link of the chain shares.
+        stamp = stamp_seconds(found.header.stamp)
+        if stamp == self._stamp:
+            return None
+        self._stamp = stamp
+        at, q = found.transform.translation, found.transform.rotation
+        return stamp, self._frames[0], (at.x, at.y, cdr.yaw(q.x, q.y, q.z, q.w))
+
+
+def compose(origin: Pose, local: Pose) -> Pose:
+    """Return a pose given in the frame of `origin` in the frame that `origin` is given in."""
+    at = complex(*origin[:2]) + complex(*local[:2]) * cmath.exp(1j * origin[2])
+    return at.real, at.imag, math.remainder(origin[2] + local[2], math.tau)
+
+
+class PoseSource:
+    """The robot's pose in the world, as the node's parameters say to get it.
+
+    After `poll`, `age` is the pose's age, `trouble` says why there is none, and `doubt` what
+    looks wrong with it.
+    """
+
+    def __init__(self, node: Node, robot: Robot, clock: Clock) -> None:
+        self.kind = parameter(node, "pose_source", "world", POSE_SOURCES)
+        self._timeout = parameter(node, "pose_timeout", 0.5)
+        self._map_frame = parameter(node, "map_frame", topics.WORLD_FRAME)
+        self.base_frame = parameter(node, "base_frame", "") or f"{robot.name}/base_footprint"
+        self._source = (
+            _Transform(node, self._map_frame, self.base_frame)
+            if self.kind == "tf"
+            else _Topic(node, odometry=self.kind != "pose")
+        )
+        self._robot = robot
+        self._arrivals = Arrivals(clock.simulated)
+        self._history: deque[tuple[float, Pose]] = deque(maxlen=_HISTORY)
+        self._lost = False
+        self.age = math.inf
+        self.trouble: str | None = None
+        self.doubt: str | None = None
+
+    def forget(self) -> None:
+        """Start afresh, after the clock has jumped back."""
+        self._history.clear()
+        self._lost = False
+        if isinstance(self._source, _Transform):
+            self._source.forget()
+
+    def poll(self, now: float) -> Pose | None:
+        """Return the newest pose, or None if it is too old to drive by."""
+        self._arrivals.look(now)
+        if (sample := self._source.take()) and all(map(math.isfinite, sample[2])):
+            self._add(*sample)
+        self.age = now - self._history[-1][0] if self._history else math.inf
+        if self._lost:
+            self.trouble = (
+                "wheel odometry jumped back to zero, so the base has restarted. Put the robot "
+                "on its start pose, then restart the base and this node"
+            )
+        elif self.age > self._timeout:
+            self.trouble = (
+                f"no fresh {self._source.what}. Likely causes: the base, simulator or "
+                "localization is not running; another namespace, frame or ROS_DOMAIN_ID; "
+                "use_sim_time differs between nodes; the pose is NaN; the network is overloaded"
+            )
+        else:
+            self.trouble = None
+            return self._history[-1][1]
+        return None
+
+    def _add(self, stamp: float, frame: str, pose: Pose) -> None:
+        if self.kind == "odom":
+            at_zero = math.hypot(*pose[:2]) < 0.02
+            pose = compose(self._robot.pose, pose)
+            if at_zero and self._history:
+                reach = 0.2 + min(self._robot.max_speed, 5.0) * self._timeout
+                self._lost |= math.dist(pose[:2], self._history[-1][1][:2]) > reach
+        elif frame not in ("", self._map_frame):
+            self.doubt = (
+                f"the pose is in frame {frame}, not {self._map_frame}. If it is wheel odometry, "
+                "set pose_source:=odom; if it is the world's frame, set map_frame"
+            )
+        measured = self._arrivals.date(stamp)
+        if measured > (self._history[-1][0] if self._history else -math.inf):
+            self._history.append((measured, pose))
+
+    def pose_at(self, time: float) -> Pose | None:
+        """Return the pose at a recent time, between samples if need be."""
+        later: tuple[float, Pose] | None = None
+        for when, pose in reversed(self._history):
+            if when <= time:
+                if later is None:
+                    return pose
+                share = (time - when) / (later[0] - when)
+                x, y, turn = (b - a for a, b in zip(pose, later[1]))
+                turn = math.remainder(turn, math.tau)
+                return pose[0] + share * x, pose[1] + share * y, pose[2] + share * turn
+            later = when, pose
+        return later[1] if later else None

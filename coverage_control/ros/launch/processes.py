@@ -1,0 +1,157 @@
+"""What to start, as plain data that `swarm` and the launch files both run. Imports no ROS."""
+
+import json
+import math
+import shutil
+import signal
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from coverage_control.scenario.model import Scenario
+
+SIMULATORS = ("gazebo", "builtin", "none")
+POSE_SOURCES = ("world", "odom", "pose", "tf")
+CMD_VEL_TYPES = ("auto", "twist", "twist_stamped")
+BASES = ("ideal", "turtlebot3", "turtlebot3_humble", "turtlebot4", "turtlebot4_humble")
+SCAN_MODES = ("auto", "require", "ignore")
+
+PATIENCE = 10.0
+"""Seconds that a process gets to end when asked."""
+WRITING_TIME = 300.0
+"""The same for the process that writes the outputs."""
+
+Value = str | bool | int | float
+
+
+class SetupError(Exception):
+    """Something cannot be started as asked. The text is the whole message for the user."""
+
+
+class Interrupt:
+    """Turns true on SIGINT, SIGTERM or SIGHUP. It leaves time for a last message."""
+
+    def __init__(self) -> None:
+        self._raised = False
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            signal.signal(number, self._raise)
+
+    def _raise(self, *_: object) -> None:
+        self._raised = True
+
+    def __bool__(self) -> bool:
+        return self._raised
+
+
+def choose(name: str, value: str, choices: Sequence[str]) -> str:
+    """Return a setting's value, if it is one of the choices."""
+    if value not in choices:
+        raise SetupError(f"{name} is {value!r}. Use one of: {', '.join(choices)}.")
+    return value
+
+
+@dataclass(frozen=True)
+class Process:
+    """One process of a run.
+
+    The run ends when the process that `decides` ends, and takes its exit status. It also ends,
+    as a failure, when a `vital` one does. `environment` is added to the launcher's own.
+    """
+
+    name: str
+    command: tuple[str, ...]
+    environment: Mapping[str, str] = field(default_factory=dict)
+    decides: bool = False
+    vital: bool = False
+
+    def ends_run(self, status: int) -> bool:
+        """Return whether this exit ends the run. An error does; a kill is for the team to bear."""
+        return self.decides or self.vital or status > 0
+
+    @property
+    def tethered_command(self) -> tuple[str, ...]:
+        """The command, made to get SIGTERM when its parent dies, where the system can do so."""
+        setpriv = shutil.which("setpriv")
+        return (setpriv, "--pdeathsig", "TERM", "--", *self.command) if setpriv else self.command
+
+
+@dataclass(frozen=True, kw_only=True)
+class Launch:
+    """What the user asked of a team's run. docs/topics.md explains each field."""
+
+    scenario: Path
+    sim: str = "builtin"
+    rviz: bool = False
+    headless: bool = True
+    duration: float | None = None
+    out: Path | None = None
+    overwrite: bool = False
+    animation: bool = False
+    guards: bool = True
+    robots: tuple[str, ...] | None = None
+    speed: float | None = None
+    base: str = "ideal"
+    domain: int | None = None
+    localhost: bool | None = None
+
+    def __post_init__(self) -> None:
+        choose("sim", self.sim, SIMULATORS)
+        choose("base", self.base, BASES)
+        for name, value in (("duration", self.duration), ("speed", self.speed)):
+            if value is not None and not 0 < value < math.inf:
+                raise SetupError(f"{name} is {value}. Use a number above 0.")
+        if self.domain is not None and not 0 <= self.domain <= 232:
+            raise SetupError(f"domain is {self.domain}. Use a number from 0 to 232.")
+
+    @property
+    def use_sim_time(self) -> bool:
+        """Whether nodes follow /clock."""
+        return self.sim == "gazebo" or self.speed is not None
+
+    @property
+    def stays(self) -> bool:
+        """Whether someone is watching, so that a run with no duration lasts until Ctrl-C."""
+        return self.rviz or (self.sim == "gazebo" and not self.headless)
+
+    @property
+    def run_parameters(self) -> dict[str, Value]:
+        """The parameters of the node that scores the run, which `scoring.Scorer` reads."""
+        return {
+            "scenario": str(self.scenario),
+            "duration": self.duration or 0.0,
+            "out": str(self.out or ""),
+            "overwrite": self.overwrite,
+            "animation": self.animation,
+            "stay": self.stays,
+            "guards": self.guards,
+        }
+
+
+def robot_names(text: str) -> tuple[str, ...] | None:
+    """Return the names in `r1,r2`, none for `none`, and None, meaning all, for no text."""
+    names = tuple(dict.fromkeys(text.replace(",", " ").split()))
+    return () if names == ("none",) else names or None
+
+
+def has_paths(scenario: Scenario) -> bool:
+    """Return whether hot spots move, so that the team needs one idea of the time."""
+    return any(spot.path for spot in scenario.density.gaussians)
+
+
+def ros_arguments(parameters: Mapping[str, Value], namespace: str = "") -> tuple[str, ...]:
+    """Return a node's `--ros-args`. Values are quoted, so that any name or path stays text."""
+    arguments = ["--ros-args"]
+    if namespace:
+        arguments += ["-r", f"__ns:=/{namespace}"]
+    for name, value in parameters.items():
+        arguments += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
+    return tuple(arguments)
+
+
+def node_command(
+    module: str, parameters: Mapping[str, Value], namespace: str = ""
+) -> tuple[str, ...]:
+    """Return the command that runs `coverage_control.ros.nodes.<module>` as a node."""
+    program = (sys.executable, "-m", f"coverage_control.ros.nodes.{module}")
+    return (*program, *ros_arguments(parameters, namespace))

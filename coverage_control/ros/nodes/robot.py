@@ -1,0 +1,223 @@
+"""One robot's node: messages in, the agent, messages out."""
+
+import gc
+import math
+import os
+import sys
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.node import Node
+from std_msgs.msg import String
+
+from coverage_control.agent import Agent
+from coverage_control.agent.status import STOPPED, WAITING, Status
+from coverage_control.density import density_at
+from coverage_control.ros.io import diagnostics, orders
+from coverage_control.ros.io.complaints import Complaints
+from coverage_control.ros.io.drive import WATCHDOG_DELAY, Drive
+from coverage_control.ros.io.link import Label, Link
+from coverage_control.ros.io.live_density import SharedDensity
+from coverage_control.ros.io.markers import MarkerPublisher
+from coverage_control.ros.io.poses import PoseSource
+from coverage_control.ros.io.scans import ScanSource
+from coverage_control.ros.launch.processes import SetupError, has_paths
+from coverage_control.ros.runtime import topics
+from coverage_control.ros.runtime.core import Clock, Every, Inbox, Interrupt, reliable, run_node
+from coverage_control.ros.runtime.settings import read_scenario
+from coverage_control.scenario.model import Pose, Robot, Scenario
+
+LONGEST_NAP = 0.05
+CLOCK_PATIENCE = 2.0
+"""Real seconds for which a simulated clock may stand still before the robot reports it."""
+
+_NO_CLOCK = "for /clock. Start the simulator, or turn use_sim_time off"
+_PAUSED = "while the simulated clock stands still"
+
+
+def _own_robot(node: Node, scenario: Scenario) -> Robot:
+    name = node.get_namespace().rpartition("/")[2]
+    if name in scenario.names:
+        return scenario.robots[scenario.names.index(name)]
+    raise SetupError(
+        f"{scenario.path}: no robot is named after the namespace {node.get_namespace()}. "
+        f"Add --ros-args -r __ns:=/NAME, with one of: {', '.join(scenario.names)}."
+    )
+
+
+class RobotNode:
+    """Runs one agent against a base and its teammates."""
+
+    def __init__(self, node: Node) -> None:
+        self._log = node.get_logger()
+        self._scenario = scenario = read_scenario(node)
+        self._robot = robot = _own_robot(node, scenario)
+        self._clock = clock = Clock(node)
+        self._poses = PoseSource(node, robot, clock)
+        self._scans = ScanSource(node, robot, clock)
+        self._drive = Drive(node, clock, self._poses.base_frame, 1 / scenario.control.rate)
+        self._link = Link(node, robot.name)
+        self._feed = SharedDensity(node, scenario, robot.name)
+        self._markers = MarkerPublisher(node, scenario, robot.name)
+        self._orders = Inbox(node, String, topics.OPERATOR, reliable(10))
+        self._reports = node.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, reliable())
+        self._mail, self._chores, self._routine = Every(0.09), Every(0.19), Every(0.95)
+
+        self._density = scenario.density
+        self._shares_time = not clock.simulated and has_paths(scenario)
+        self._path_lead = 0.0
+        self._order = self._excused = 0
+        self._label = b""
+        self._refusal: tuple[str, float] = ("", 0.0)
+        self._pose: Pose | None = None
+        self._status = Status(WAITING, _NO_CLOCK)
+        self._reported: object = None
+        self._complaints = Complaints(self._log.warning, teammates=len(scenario.robots) - 1)
+        self._agent = self._new_agent()
+        # rclpy's first log line looks through every imported module, which would stall a step.
+        self._log.info(f"{robot.name} of {scenario.path}, with pose_source {self._poses.kind}.")
+        if robot.model in ("burger", "waffle_pi") and not self._drive.watched:
+            self._log.warning(
+                "No watchdog: a TurtleBot 3 drives on if this node dies. Use robot.launch.py."
+            )
+
+    def _new_agent(self) -> Agent:
+        nonce = int.from_bytes(os.urandom(4), "big")
+        return Agent(
+            self._scenario, self._robot.name, nonce=nonce, hold=self._drive.hold, began=0.0
+        )
+
+    def run(self, interrupt: Interrupt) -> None:
+        """Drive until interrupted. However it ends, the base's last command is zero."""
+        period = 1 / self._scenario.control.rate
+        early = period / 4 if self._clock.simulated else 0.0
+        last = due = -math.inf
+        try:
+            while not interrupt:
+                now = self._clock.now()
+                self._drive.tend()
+                if self._mail.due():
+                    self._obey(self._orders.take())
+                if now is not None and now < last:
+                    self._start_again()
+                    due = now
+                if now is not None and now >= due - early:
+                    self._step(now)
+                    last, due = now, max(due + period, now + period / 2)
+                elif self._clock.overdue > WATCHDOG_DELAY:
+                    self._drive.brake()  # The world may be going on without its clock.
+                if self._chores.due():
+                    self._mind_the_clock(now)
+                    self._follow_density()
+                    self._report()
+                self._clock.nap(due, LONGEST_NAP)
+        finally:
+            self._drive.stop()
+
+    def _mind_the_clock(self, now: float | None) -> None:
+        """Say so if simulated time has not begun or has stopped."""
+        if self._clock.simulated and (not now or self._clock.still_for > CLOCK_PATIENCE):
+            self._status = Status(WAITING, _NO_CLOCK if now is None else _PAUSED)
+            if self._drive.trouble:
+                self._status = Status(STOPPED, self._drive.trouble)
+
+    def _start_again(self) -> None:
+        self._log.info("The clock has jumped back: starting afresh.")
+        self._agent = self._new_agent()
+        self._poses.forget()
+        self._scans.forget()
+
+    def _step(self, now: float) -> None:
+        for sender, label, data in self._link.receive():
+            if label != self._label:
+                self._learn(sender, Label.decode(label), now)
+            self._agent.receive(data, now)
+        self._pose = pose = self._poses.poll(now)
+        scan = self._scans.poll(now, self._poses)
+        trouble = (
+            ("by the operator" if orders.is_stop(self._order) else None)
+            or self._poses.trouble
+            or self._link.trouble
+            or self._drive.trouble
+            or self._scans.trouble
+        )
+        self._agent.halt(trouble)
+        self._agent.set_density(density_at(self._density, now + self._path_lead))
+        step = self._agent.step(now, pose, self._poses.age if pose else 0.0, scan)
+        self._drive.send(step.command, now)
+
+        path_time = round(10 * (now + self._path_lead)) if self._shares_time else 0
+        self._label = Label(self._order, self._feed.serial, path_time).encode()
+        self._link.send(self._label, step.message, step.knock)
+        self._link.listen(step.listen)
+        self._status = step.status
+        if trouble:
+            self._status = replace(step.status, state=STOPPED, reason=trouble)
+        self._markers.update(self._agent, pose, self._status)
+
+    def _learn(self, sender: str | None, label: Label, now: float) -> None:
+        self._order = max(self._order, label.order)
+        if sender:
+            self._feed.compare(sender, label.density)
+        if self._shares_time and label.path_time / 10 > now + self._path_lead + 0.3:
+            self._path_lead = label.path_time / 10 - now
+
+    def _obey(self, messages: Sequence[String]) -> None:
+        for message in messages:
+            try:
+                order = orders.Order.decode(message.data)
+                self._order = order.applied_to(self._order)
+                if order.order == orders.EXCUSE and order.serial != self._excused:
+                    self._agent.excuse(order.robot, order.position)
+                    self._excused = order.serial
+            except ValueError as error:
+                self._refusal = (f"refused an order: {error}", time.monotonic() + 10)
+
+    def _follow_density(self) -> None:
+        if (density := self._feed.poll()) is not None:
+            self._density = density
+            self._log.info("The density has been replaced.")
+
+    def _report(self) -> None:
+        """Publish diagnostics every second and on a change, and log what has newly gone wrong."""
+        refusal = self._refusal[0] if time.monotonic() < self._refusal[1] else None
+        problems = (self._poses.doubt, self._drive.doubt, self._feed.problem, refusal)
+        status = replace(self._status, problems=(*self._status.problems, *filter(None, problems)))
+        self._complaints.update(status)
+        news = (status.state, status.waiting_for, self._order, self._excused)
+        if not self._routine.due() and news == self._reported:
+            return
+        self._reported = news
+        report = diagnostics.Report(
+            self._robot.name,
+            status,
+            self._pose,
+            pose_source=self._poses.kind,
+            cmd_vel_type=self._drive.kind,
+            hears=tuple(sorted(self._agent.links())),
+            listens=self._link.listening,
+            team_size=len(self._scenario.robots),
+            order=self._order,
+            excused=self._excused,
+            bytes_received=self._link.bytes_received,
+        )
+        self._reports.publish(diagnostics.to_message(report, self._clock.stamp()))
+
+
+def _drive(node: Node, interrupt: Interrupt) -> int:
+    robot = RobotNode(node)
+    gc.freeze()  # A full collection over every imported module would stall a step.
+    gc.set_threshold(10_000)
+    robot.run(interrupt)
+    return 0
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the node. `arguments` hold its `--ros-args`, and are the process's own by default."""
+    return run_node(topics.ROBOT_NODE, _drive, arguments)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,100 @@
+"""A process of its own that stops a base whose controller has died or hangs.
+
+A TurtleBot 3 and Gazebo keep their last command for ever. The zero goes out at most
+`SILENCE + 2 * POLL` seconds after the last heartbeat.
+"""
+
+import sys
+import time
+from collections.abc import Sequence
+
+from rclpy.node import Node
+from std_msgs.msg import Empty, String
+
+from coverage_control.ros.io.drive import KINDS, ZERO, Commander, leave_stopped
+from coverage_control.ros.runtime import topics
+from coverage_control.ros.runtime.core import (
+    Clock,
+    Every,
+    Inbox,
+    Interrupt,
+    best_effort,
+    parameter,
+    run_node,
+)
+
+POLL = 0.04
+SILENCE = 0.3
+INSIST = 2.0
+"""Seconds for which zeros are repeated. After that the topic is free, for a joystick, say."""
+
+
+class Watch:
+    """The watch over one robot. Its heartbeat says which type and topic to send the zero on."""
+
+    def __init__(self, node: Node, clock: Clock, robot: str | None) -> None:
+        def topic(name: str) -> str:
+            return topics.of(robot, name) if robot else name
+
+        self._node, self._clock = node, clock
+        self._beats = Inbox(node, String, topic(topics.HEARTBEAT), best_effort())
+        self._answer = node.create_publisher(Empty, topic(topics.WATCHDOG), best_effort())
+        self._answers = Every(0.4)
+        self._target = ""
+        self._driven = False
+        self._heard_at = 0.0
+        self._braking_since: float | None = None
+        self.commander: Commander | None = None
+
+    def poll(self) -> None:
+        """Answer a live controller, or brake for a silent one."""
+        now = time.monotonic()
+        if (beat := self._beats.latest()) is not None:
+            self._heard_at, self._braking_since = now, None
+            target = beat.data.removesuffix(" driven")
+            self._driven = target != beat.data
+            self._aim(target)
+            if self.commander and self.commander.heard and self._answers.due():
+                self._answer.publish(Empty())
+        elif self.commander and now - self._heard_at > SILENCE:
+            first = self._braking_since is None
+            self._braking_since = self._braking_since or now
+            if now - self._braking_since < INSIST:
+                self.commander.send(ZERO)
+            if first and self._driven:  # A large team's start-up stalls nodes that stand still.
+                self._node.get_logger().warning(f"{self._beats.topic} is silent: braking.")
+
+    def _aim(self, target: str) -> None:
+        kind, _, topic = target.partition(" ")
+        if target == self._target or kind not in KINDS or not topics.is_valid(topic):
+            return
+        if self.commander:
+            self.commander.close()
+        self._target = target
+        self.commander = Commander(self._node, self._clock, topic, kind)
+
+
+def _watch(node: Node, interrupt: Interrupt) -> int:
+    clock = Clock(node)
+    robots: list[str] = parameter(node, "robots", "").split()
+    watches = [Watch(node, clock, robot) for robot in robots] or [Watch(node, clock, None)]
+    # rclpy's first log line is slow. Later, it would delay another robot's zero.
+    node.get_logger().info(f"Watching {', '.join(robots) or node.get_namespace()}.")
+    try:
+        while not interrupt:
+            clock.now()
+            for watch in watches:
+                watch.poll()
+            time.sleep(POLL)
+    finally:
+        leave_stopped([watch.commander for watch in watches if watch.commander])
+    return 0
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Watch the robots in the parameter `robots`, or else the one in this namespace."""
+    return run_node(topics.WATCHDOG_NODE, _watch, arguments)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

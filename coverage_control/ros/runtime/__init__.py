@@ -1,0 +1,1 @@
+"""Polling, signals, parameters and names, which every node shares."""

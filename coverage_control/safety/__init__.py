@@ -1,0 +1,1 @@
+"""The filter between any goal and the wheels."""

@@ -1,0 +1,1 @@
+"""Nav2 maps and pictures, from pixels to outlines."""

@@ -1,0 +1,135 @@
+"""`workspace.map`: the free space that the robots stand in, as a boundary and obstacles."""
+
+from pathlib import Path
+
+import numpy as np
+from shapely.geometry import Point, Polygon
+from shapely.ops import unary_union
+
+from coverage_control.arrays import Indices, Mask, to_pairs, to_points
+from coverage_control.scenario.maps.occupancy import Occupancy, read_occupancy
+from coverage_control.scenario.maps.pixels import (
+    count_corners,
+    count_holes,
+    label_floor,
+    labels_at,
+    outline,
+)
+from coverage_control.scenario.maps.simplify import shrink, sound_parts
+from coverage_control.scenario.model import Ring, Workspace
+from coverage_control.scenario.validation import fields, limits
+from coverage_control.scenario.validation.fields import Field, Quantity, Section
+from coverage_control.scenario.validation.placement import TOUCH, Bodies
+from coverage_control.scenario.validation.problems import ScenarioError
+from coverage_control.scenario.validation.rings import tidy
+
+_TOLERANCE = 0.1
+_SPECKLE = Quantity(unit="square metres", doubt_above=0.25, mistaken_for="a number of pixels")
+_NOISE_HINT = "Clean the map, or raise workspace.speckle or workspace.tolerance."
+_TOO_MANY_VERTICES = f"is past the limit of {limits.VERTICES:,} vertices. {_NOISE_HINT}"
+
+
+def read_floor(section: Section, folder: Path, bodies: Bodies) -> Workspace:
+    """Return the room under the bodies, or the largest if there are none. A mistake empties it."""
+    field = section["map"]
+    speckle = section["speckle"].number(_SPECKLE, 0.0)
+    tolerance = section["tolerance"].number(fields.MARGIN, _TOLERANCE)
+    occupancy = _read_map(field, folder)
+    if occupancy is None or np.isnan(speckle + tolerance):
+        return Workspace(())
+    floor = _choose_floor(field, occupancy, label_floor(occupancy, speckle), bodies)
+    if floor is None:
+        return Workspace(())
+    if count_corners(floor) > limits.MAP_CORNERS:
+        field.error(f"is past the limit of {limits.MAP_CORNERS:,} pixel corners. {_NOISE_HINT}")
+        return Workspace(())
+    if 3 * count_holes(floor) > limits.VERTICES:
+        field.error(_TOO_MANY_VERTICES)
+        return Workspace(())
+    exact = outline(floor)
+    room = _simplify(exact, tolerance / occupancy.resolution, occupancy, bodies)
+
+    def in_world(ring: Ring) -> Ring:
+        return tidy(to_pairs(occupancy.to_world(to_points(ring))).tolist())
+
+    boundary = in_world(room.exterior.coords)
+    obstacles = sorted(filter(None, (in_world(hole.coords) for hole in room.interiors)))
+    if len(boundary) + sum(map(len, obstacles)) > limits.VERTICES:
+        field.error(_TOO_MANY_VERTICES)
+        return Workspace(())
+    return Workspace(boundary, tuple(obstacles), occupancy=occupancy)
+
+
+def _read_map(field: Field, folder: Path) -> Occupancy | None:
+    path = field.path(folder)
+    try:
+        return read_occupancy(path, field.problems) if path else None
+    except ScenarioError as error:
+        field.blame(error)
+        return None
+
+
+def _choose_floor(
+    field: Field, occupancy: Occupancy, labels: Indices, bodies: Bodies
+) -> Mask | None:
+    """Return the stretch of floor that most bodies stand on, and note those that do not."""
+    if not labels.any():
+        field.error("has no free space. Check its negate, mode and free_thresh.")
+        return None
+    pixels = occupancy.to_pixels(bodies.centers)
+    under = labels_at(labels, pixels)
+    votes = under[under > 0] if (under > 0).any() else labels[labels > 0]
+    chosen = np.bincount(votes).argmax()
+    floor: Mask = labels == chosen
+    unknown = labels_at(occupancy.unknown, pixels)
+    for row in np.flatnonzero(under != chosen).tolist():
+        if under[row] > 0:
+            other = bodies.name(int(np.argmax(under == chosen)))
+            where = f"in free space that is walled off from {other}"
+        elif under[row] < 0:
+            where = "outside the map"
+        else:
+            where = "in unknown space on the map" if unknown[row] else "in an obstacle on the map"
+        bodies.error(row, f"stands {where}. {_extent(floor, occupancy)}")
+    return floor
+
+
+def _extent(floor: Mask, occupancy: Occupancy) -> str:
+    rows, columns = np.flatnonzero(floor.any(axis=1)), np.flatnonzero(floor.any(axis=0))
+    box = np.add.outer([columns[0], columns[-1] + 1], [1j * rows[0], 1j * (rows[-1] + 1)])
+    corners = occupancy.to_world(box)
+    x, y = corners.real, corners.imag
+    return (
+        f"Move it onto the floor, within x = {x.min():.2f} to {x.max():.2f}, "
+        f"y = {y.min():.2f} to {y.max():.2f}."
+    )
+
+
+def _simplify(exact: Polygon, tolerance: float, occupancy: Occupancy, bodies: Bodies) -> Polygon:
+    """Return the simplified room, in pixels, and note the bodies that touch the exact one's walls.
+
+    Start poses change the result only where it would otherwise lose a body that fits the map.
+    """
+    walls = exact.boundary
+    standing = []
+    for row, center in enumerate(occupancy.to_pixels(bodies.centers)):
+        point, radius = Point(center.real, center.imag), bodies.radii[row] / occupancy.resolution
+        if exact.covers(point):
+            overlap = (radius - walls.distance(point)) * occupancy.resolution
+            if overlap > TOUCH:
+                bodies.error(row, f"overlaps a wall on the map by {overlap:.3g} m. Move it away.")
+            else:
+                standing.append((point, radius))
+    for attempt in (tolerance, tolerance / 2, tolerance / 4):
+        simple = shrink(exact, attempt)
+        edges = simple.boundary if not simple.is_empty else walls
+        squeezed = [
+            point.buffer(radius + attempt, cap_style=3).intersection(exact)
+            for point, radius in standing
+            if not simple.covers(point) or edges.distance(point) < radius
+        ]
+        parts = sound_parts(unary_union([simple, *squeezed]) if squeezed else simple)
+        room = max(parts, key=lambda part: part.area, default=None)
+        if room is not None and all(room.covers(point) for point, _ in standing):
+            return room
+    return exact

@@ -1,0 +1,192 @@
+"""The `density` block, as the terms of a sum."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from coverage_control.arrays import Floats
+from coverage_control.density.terms import Density, Events, Gaussian, Grid, Patch, Point
+from coverage_control.density.total import is_void
+from coverage_control.scenario.maps.images import read_image
+from coverage_control.scenario.model import Ring
+from coverage_control.scenario.sections.events import read_events
+from coverage_control.scenario.validation import fields, limits
+from coverage_control.scenario.validation.fields import Field, Quantity, Section
+from coverage_control.scenario.validation.problems import ScenarioError
+from coverage_control.scenario.validation.rings import read_ring
+
+DENSITY_KEYS = ("uniform", "gaussians", "polygons", "image", "grid", "events", "functions")
+GAUSSIAN_KEYS = ("center", "std", "weight", "covariance", "path")
+POLYGON_KEYS = ("vertices", "weight")
+IMAGE_KEYS = ("file", "resolution", "origin", "weight", "negate")
+GRID_KEYS = ("values", "resolution", "origin", "weight")
+EVENTS_KEYS = ("file", "std", "weight", "x_column", "y_column", "weight_column")
+
+_VARIANCE = Quantity(-(limits.MAGNITUDE**2), limits.MAGNITUDE**2, "square metres")
+
+
+def read_density(field: Field, folder: Path, boundary: Ring) -> Density:
+    """Return the density: uniform when the block is left out or empty."""
+    before = len(field.problems)
+    section = field.section(DENSITY_KEYS)
+    if not any(key in section for key in DENSITY_KEYS):
+        return Density(uniform=1.0)
+
+    def entries(key: str) -> list[Field]:
+        return section[key].one_or_more()
+
+    grids = [_read_image(entry, folder, boundary) for entry in entries("image")]
+    grids += [_read_grid(entry, boundary) for entry in entries("grid")]
+    events = [_read_events(entry, folder, boundary) for entry in entries("events")]
+    for entry in entries("functions"):
+        if not callable(entry.value):
+            entry.error("must be a Python function of arrays x and y, so a file cannot hold one.")
+    density = Density(
+        uniform=section["uniform"].number(fields.WEIGHT, 0.0),
+        gaussians=tuple(term for term in map(_read_gaussian, entries("gaussians")) if term.weight),
+        patches=tuple(term for term in map(_read_patch, entries("polygons")) if term.weight),
+        grids=tuple(term for term in grids if term and term.values.any()),
+        events=tuple(term for term in events if term and term.weights.any()),
+        functions=tuple(entry.value for entry in entries("functions")),
+    )
+    if len(field.problems) == before and density == Density():
+        field.error("is zero everywhere. Give a term a weight above 0, or leave the block out.")
+    if len(field.problems) == before and boundary:
+        density = density.on(boundary)
+        try:
+            if is_void(density):
+                field.warn("is zero all over the room, so no robot will move. Check where it lies.")
+        except ValueError as error:
+            field.error(f"is not usable. {error}")
+    return density
+
+
+def _read_gaussian(entry: Field) -> Gaussian:
+    if not entry.is_mapping:
+        entry.expected("a mapping such as {center: [8, 8], std: 2}")
+        return Gaussian((math.nan, math.nan))
+    section = entry.section(GAUSSIAN_KEYS)
+    path = _read_path(section["path"])
+    if path and "center" in section and section["center"].point() != path[0][1:]:
+        section["center"].warn("is ignored: the hot spot starts where its path does.")
+    center = path[0][1:] if path else section["center"].point()
+    weight = section["weight"].number(fields.WEIGHT, 1.0)
+    if "covariance" not in section:
+        return Gaussian(center, section["std"].number(fields.EXTENT), weight, path=path)
+    if "std" in section:
+        entry.error("has both std and covariance. Keep one.")
+    covariance = _read_covariance(section["covariance"])
+    return Gaussian(center, weight=weight, covariance=covariance, path=path)
+
+
+def _read_covariance(field: Field) -> tuple[Point, Point] | None:
+    if not field.is_list or len(field.value) != 2:
+        field.expected("[[xx, xy], [xy, yy]]")
+        return None
+    (xx, xy), (yx, yy) = (row.numbers("a row of 2", _VARIANCE, _VARIANCE) for row in field.items())
+    if math.isnan(xx + xy + yx + yy):
+        return None
+    if abs(xy - yx) > 1e-9 * abs(xx + yy):
+        field.error(f"must be symmetric, but has {xy:g} and {yx:g} off its diagonal.")
+    elif min(xx, yy) < fields.EXTENT.low**2 or xy * xy >= xx * yy * (1 - 1e-12):
+        field.error("must be positive definite: xx and yy above 0, and xy² below their product.")
+    return (xx, xy), (xy, yy)
+
+
+def _read_path(field: Field) -> tuple[tuple[float, float, float], ...]:
+    rows: list[tuple[float, float, float]] = []
+    for entry in field.items():
+        time, x, y = entry.numbers("[time, x, y]", fields.TIME, *[fields.COORDINATE] * 2)
+        if rows and time <= rows[-1][0]:
+            entry.error(f"is at {time:g} s, which is not after the row before. Use [time, x, y].")
+        rows.append((time, x, y))
+    return tuple(rows)
+
+
+def _read_patch(entry: Field) -> Patch:
+    section = entry.section(POLYGON_KEYS)
+    return Patch(read_ring(section["vertices"]), section["weight"].number(fields.WEIGHT, 1.0))
+
+
+def _with_file(entry: Field, keys: tuple[str, ...]) -> Section:
+    """Read a mapping with a `file`, or the name of a file alone."""
+    return entry.section(keys) if entry.is_mapping else Section(entry, {"file": entry.value})
+
+
+def _read_image(entry: Field, folder: Path, boundary: Ring) -> Grid | None:
+    section = _with_file(entry, IMAGE_KEYS)
+    negate = section["negate"].flag(False)
+    if not (path := section["file"].path(folder)):
+        return None
+    try:
+        grey, alpha = read_image(path, limits.DENSITY_PIXELS)
+    except ScenarioError as error:
+        section["file"].blame(error)
+        return None
+    return _place(section, (255 - grey if negate else grey) / 255 * (alpha / 255), boundary)
+
+
+def _read_grid(entry: Field, boundary: Ring) -> Grid | None:
+    section = entry.section(GRID_KEYS)
+    field = section["values"]
+    if _is_clean_array(field.value):
+        return _place(section, field.value.astype(float), boundary)
+    before = len(field.problems)
+    rows = [[cell.number(fields.WEIGHT) for cell in row.items()] for row in field.items()]
+    if len(field.problems) > before:
+        return None
+    if not rows or not rows[0] or any(len(row) != len(rows[0]) for row in rows):
+        field.error("must be rows of numbers, all of one length.")
+        return None
+    return _place(section, np.array(rows), boundary)
+
+
+def _is_clean_array(values: object) -> bool:
+    """Whether an array from Python can be taken whole, without reading it number by number."""
+    return (
+        isinstance(values, np.ndarray)
+        and values.ndim == 2
+        and values.dtype.kind in "biuf"
+        and 0 < values.size <= limits.DENSITY_PIXELS
+        and bool(((values >= 0) & (values <= fields.WEIGHT.high)).all())
+    )
+
+
+def _place(section: Section, picture: Floats, boundary: Ring) -> Grid | None:
+    """Lay a picture, top row first, on the floor: by default just large enough to cover it."""
+    if not boundary:
+        return None
+    low, high = np.min(boundary, axis=0), np.max(boundary, axis=0)
+    fitted = float(((high - low) / picture.shape[::-1]).max())
+    return Grid(
+        values=picture[::-1] * section["weight"].number(fields.WEIGHT, 1.0),
+        resolution=section["resolution"].number(fields.EXTENT, fitted),
+        origin=section["origin"].pose()
+        if "origin" in section
+        else (float(low[0]), float(low[1]), 0.0),
+    )
+
+
+def _read_events(entry: Field, folder: Path, boundary: Ring) -> Events | None:
+    section = _with_file(entry, EVENTS_KEYS)
+    std = section["std"].number(fields.EXTENT, 0.5)
+    weight = section["weight"].number(fields.WEIGHT, 1.0)
+    columns = {
+        role: section[f"{role}_column"].text("the name of a column")
+        for role in ("x", "y", "weight")
+        if f"{role}_column" in section
+    }
+    if not (path := section["file"].path(folder)):
+        return None
+    try:
+        table = read_events(path, columns, entry.problems)
+    except ScenarioError as error:
+        section["file"].blame(error)
+        return None
+    positions = table[:, :2]
+    if boundary and len(table):
+        inside = (positions >= np.min(boundary, axis=0)) & (positions <= np.max(boundary, axis=0))
+        if 2 * inside.all(axis=1).sum() < len(table):
+            entry.warn("lie mostly outside the workspace. They are read as metres in its frame.")
+    return Events(positions, table[:, 2] * weight, std)

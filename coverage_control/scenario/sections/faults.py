@@ -1,0 +1,79 @@
+"""The `network` and `faults` blocks, which only a simulation reads."""
+
+import math
+from collections.abc import Collection
+
+from coverage_control.scenario.model import Fault, Network
+from coverage_control.scenario.validation import fields
+from coverage_control.scenario.validation.fields import Field, Quantity
+from coverage_control.scenario.validation.problems import quote, suggest
+
+_DELAY = Quantity(unit="seconds", doubt_above=10, mistaken_for="milliseconds")
+NETWORK_KEYS = {
+    "delay": _DELAY,
+    "jitter": _DELAY,
+    "loss": fields.CHANCE,
+    "duplicate": fields.CHANCE,
+    "range": Quantity(1e-6, math.inf, "metres"),
+}
+_INSTANT = ("crash", "restart")
+_KINDS = (*_INSTANT, "partition", "mute", "deaf", "freeze", "no_pose", "jump", "stall", "carry")
+_POSE_KEYS = {"jump": "by", "carry": "to"}
+FAULT_KEYS = ("at", "until", *_KINDS, *_POSE_KEYS.values())
+
+
+def read_network(field: Field) -> Network | None:
+    """Return the simulated radio, if the file has one."""
+    return Network(**field.section(NETWORK_KEYS).numbers(NETWORK_KEYS)) if field.given else None
+
+
+def read_faults(field: Field, names: Collection[str]) -> tuple[Fault, ...]:
+    """Return the faults in order of time, and in file order at equal times."""
+    read = [(fault, entry) for entry in field.one_or_more() if (fault := _read_fault(entry, names))]
+    read.sort(key=lambda pair: pair[0].at)
+    down: set[str] = set()
+    for fault, entry in read:
+        if fault.kind == "restart":
+            down.difference_update(fault.robots)
+        elif fault.kind == "crash":
+            if again := down.intersection(fault.robots):
+                entry.warn(f"crashes {min(again)}, which has not restarted since its last crash.")
+            down.update(fault.robots)
+    return tuple(fault for fault, _ in read)
+
+
+def _read_fault(entry: Field, names: Collection[str]) -> Fault | None:
+    section = entry.section(FAULT_KEYS)
+    kinds = [kind for kind in _KINDS if kind in section]
+    if len(kinds) != 1:
+        entry.error(f"needs exactly one of {', '.join(_KINDS)}, as in {{at: 10, crash: r2}}.")
+        return None
+    kind = kinds[0]
+    at = section["at"].number(fields.TIME)
+    until = section["until"].number(Quantity(high=math.inf, unit="seconds"), math.inf)
+    if kind in _INSTANT and "until" in section:
+        section["until"].error(f"does not go with {kind}. End a crash with a later restart.")
+    elif until <= at:
+        section["until"].error(f"is {until:g}, which is not after its start at {at:g}.")
+    robots = _read_names(section[kind], names)
+    if kind == "partition" and len(robots) == len(names):
+        section[kind].warn("names the whole team, so it cuts nobody off. List one side only.")
+    for other, key in _POSE_KEYS.items():
+        if key in section and kind != other:
+            section[key].error(f"goes with {other} only. Remove it.")
+    if kind == "carry" and len(robots) > 1:
+        section[kind].error("takes one robot, since it has one place to put it.")
+    pose = section[_POSE_KEYS[kind]].pose() if kind in _POSE_KEYS else Fault.pose
+    return Fault(kind, robots, at, until, pose)
+
+
+def _read_names(field: Field, names: Collection[str]) -> tuple[str, ...]:
+    robots = []
+    if not (entries := field.one_or_more()):
+        field.error("names no robot.")
+    for entry in entries:
+        name = entry.text("a robot's name")
+        if name and names and name not in names:
+            entry.error(f"names {quote(name)}, which is not in the team. {suggest(name, names)}")
+        robots.append(name)
+    return tuple(dict.fromkeys(robots))

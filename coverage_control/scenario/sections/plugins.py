@@ -1,0 +1,38 @@
+"""The keys that name a class, and the keyword arguments that go with them."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from coverage_control.plugins.loading import PluginError, check_options, find_class
+from coverage_control.scenario.validation.fields import Field, Section
+
+
+def read_plugin(
+    section: Section, key: str, base: type, built_in: Mapping[str, str], default: str, folder: Path
+) -> tuple[str | type, dict[str, Any]]:
+    """Return the class that `key` names, as written, and the options under `<key>_options`."""
+    field, extra = section[key], section[f"{key}_options"]
+    named = field.value if isinstance(field.value, type) else _read_name(field, built_in, default)
+    if extra.given and not extra.is_mapping:
+        extra.expected("a mapping of keyword arguments, such as {period: 30}")
+    options = extra.plain() if extra.is_mapping else {}
+    blamed = field
+    try:
+        if named and (options or named not in built_in):
+            found: type = find_class(named, base, built_in, folder)
+            blamed = extra
+            check_options(found, options)
+    except PluginError as error:
+        blamed.error(str(error))
+    return named, options
+
+
+def _read_name(field: Field, built_in: Mapping[str, str], default: str) -> str:
+    """Read `module:Class` as it is, and a built-in name in any case and with any separator."""
+    if not field.written:
+        return default
+    word = field.text(f"one of {', '.join(built_in)}, or module:Class")
+    spellings = {name.replace("_", ""): name for name in built_in}
+    return spellings.get(re.sub(r"[-_ ]", "", word.lower()), word)

@@ -1,0 +1,76 @@
+"""The `workspace` block: a boundary or a map, obstacles, and the team's place among them."""
+
+from pathlib import Path
+
+import numpy as np
+
+from coverage_control.scenario.model import Ring, Workspace
+from coverage_control.scenario.validation import limits
+from coverage_control.scenario.validation.fields import Field, Section
+from coverage_control.scenario.validation.placement import Bodies
+from coverage_control.scenario.validation.rings import read_ring
+
+WORKSPACE_KEYS = ("boundary", "map", "speckle", "tolerance", "obstacles", "unmapped")
+_MAP_ONLY = ("speckle", "tolerance")
+_DOUBTFUL_WIDTH = 1000.0
+_DOUBTFUL_CORNERS = 1000
+
+
+def read_workspace(field: Field, folder: Path, bodies: Bodies) -> Workspace:
+    """Return the room, and check that the bodies stand in it. After a mistake it may be empty."""
+    section = field.section(WORKSPACE_KEYS)
+    room = Workspace(())
+    if ("boundary" in section) == ("map" in section):
+        both = "has both a boundary and a map. Keep one."
+        neither = "needs a map or a boundary, such as boundary: [[0, 0], [5, 0], [5, 4], [0, 4]]."
+        field.error(both if "map" in section else neither)
+    elif "map" in section:
+        from coverage_control.scenario.maps.free_space import read_floor
+
+        room = read_floor(section, folder, bodies)
+    else:
+        room = Workspace(_read_boundary(section, bodies))
+    spare = limits.VERTICES - len(room.boundary) - sum(map(len, room.obstacles))
+    obstacles = _read_obstacles(section["obstacles"], room.boundary, bodies, spare)
+    spare -= sum(map(len, obstacles))
+    unmapped = _read_obstacles(section["unmapped"], room.boundary, bodies, spare)
+    return Workspace(room.boundary, room.obstacles + obstacles, unmapped, room.occupancy)
+
+
+def _read_boundary(section: Section, bodies: Bodies) -> Ring:
+    for key in _MAP_ONLY:
+        if key in section:
+            section[key].error("goes with a map only. Remove it.")
+    boundary = read_ring(section["boundary"])
+    if boundary:
+        if (width := np.ptp(boundary, axis=0).max()) >= _DOUBTFUL_WIDTH:
+            section["boundary"].warn(
+                f"is {width:g} across, which looks like millimetres. It is read as metres."
+            )
+        if len(boundary) > _DOUBTFUL_CORNERS:
+            section["boundary"].warn(
+                f"has {len(boundary):,} corners. Time grows with the square of that: "
+                "draw curves with fewer."
+            )
+        bodies.check_inside(boundary)
+    return boundary
+
+
+def _read_obstacles(field: Field, boundary: Ring, bodies: Bodies, spare: int) -> tuple[Ring, ...]:
+    entries = field.items()
+    if sum(len(entry.value) for entry in entries if entry.is_list) > max(spare, 0):
+        field.error(f"takes the workspace past the limit of {limits.VERTICES:,} vertices.")
+        return ()
+    first = entries[0].items() if entries and entries[0].is_list else []
+    if first and not first[0].is_list:
+        field.error("must be a list of polygons, but is one polygon. Put one more [ ] round it.")
+        return ()
+    low, high = np.min(boundary or [-np.inf], axis=0), np.max(boundary or [np.inf], axis=0)
+    rings = []
+    for entry in entries:
+        if ring := read_ring(entry):
+            if np.any(np.min(ring, axis=0) >= high) or np.any(np.max(ring, axis=0) <= low):
+                entry.warn("lies outside the workspace.")
+            bodies.check_clear(ring, entry.key)
+            rings.append(ring)
+    return tuple(rings)

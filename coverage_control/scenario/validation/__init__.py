@@ -1,0 +1,1 @@
+"""Checked reading of values, with the file and line of each mistake."""

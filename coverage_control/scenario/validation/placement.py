@@ -1,0 +1,99 @@
+"""Start poses: every body inside the room, and clear of obstacles and of the others."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+import numpy as np
+
+from coverage_control.arrays import Floats, Points, to_points
+from coverage_control.scenario.model import Ring, Robot
+from coverage_control.scenario.validation import limits
+from coverage_control.scenario.validation.fields import Field
+from coverage_control.scenario.validation.rings import depth
+
+TOUCH = 1e-9
+
+
+class Bodies:
+    """The robots whose position and size were read without a mistake."""
+
+    def __init__(self, robots: Sequence[tuple[Robot, Field]]) -> None:
+        self._robots = [
+            (robot, entry)
+            for robot, entry in robots
+            if np.isfinite(robot.pose[0] + robot.pose[1] + robot.body_radius)
+        ]
+        self.centers: Points = np.array([complex(*r.pose[:2]) for r, _ in self._robots], complex)
+        self.radii: Floats = np.array([robot.body_radius for robot, _ in self._robots])
+
+    def name(self, row: int) -> str:
+        """Return what to call a robot in a message."""
+        robot, entry = self._robots[row]
+        return robot.name or entry.key
+
+    def error(self, row: int, cause: str) -> None:
+        """Note a mistake in one robot's entry."""
+        robot, entry = self._robots[row]
+        entry.error(f"({robot.name}) {cause}" if robot.name else cause)
+
+    def check_apart(self) -> None:
+        """Note the bodies that overlap. Bodies inside each other's margins are legal."""
+        for row, other, overlap in _overlaps(self.centers, self.radii):
+            how = f"overlaps {self.name(other)} by {overlap:.3g} m"
+            if overlap <= TOUCH:
+                how = f"is on the same spot as {self.name(other)}"
+            self.error(row, f"{how} at the start. Move one of them, or lower body_radius.")
+        self._doubt_close_starts()
+
+    def _doubt_close_starts(self) -> None:
+        """Warn of bodies that their pose errors could make overlap, which no guard can undo."""
+        errors = np.nan_to_num([robot.pose_error for robot, _ in self._robots])
+        close = _overlaps(self.centers, self.radii + errors) if errors.any() else ()
+        for row, other, short in islice(close, limits.REPORTED):
+            need = errors[row] + errors[other]
+            if TOUCH < short <= need + TOUCH:
+                self._robots[row][1].warn(
+                    f"starts {max(need - short, 0.0):.3g} m from {self.name(other)}. With their "
+                    f"pose_error they need {need:.3g} m to be sure not to touch."
+                )
+
+    def check_inside(self, boundary: Ring) -> None:
+        """Note the bodies that are not wholly in the room."""
+        inside = depth(boundary, self.centers)
+        for row in np.flatnonzero(inside < self.radii - TOUCH).tolist():
+            if inside[row] < 0:
+                self.error(row, f"stands {-inside[row]:.3g} m outside the workspace. Move it in.")
+            else:
+                overlap = self.radii[row] - inside[row]
+                self.error(row, f"reaches {overlap:.3g} m outside the workspace. Move it in.")
+
+    def check_clear(self, obstacle: Ring, label: str) -> None:
+        """Note the bodies that are partly or wholly in an obstacle."""
+        corners = to_points(obstacle)
+        middle = corners.mean()
+        near = np.flatnonzero(abs(self.centers - middle) < abs(corners - middle).max() + self.radii)
+        for row, inside in zip(near.tolist(), depth(obstacle, self.centers[near])):
+            if inside > 0:
+                self.error(row, f"stands inside {label}. Move it out.")
+            elif (overlap := self.radii[row] + inside) > TOUCH:
+                self.error(row, f"overlaps {label} by {overlap:.3g} m. Move it away.")
+
+
+def _overlaps(centers: Points, radii: Floats) -> Iterator[tuple[int, int, float]]:
+    """Yield (later row, earlier row, overlap), sweeping along the team's longer side."""
+    if len(centers) < 2:
+        return
+    along = centers.real if np.ptp(centers.real) > np.ptp(centers.imag) else centers.imag
+    order = np.argsort(along - radii, kind="stable")
+    centers, radii, along = centers[order], radii[order], along[order]
+    last = np.searchsorted(along - radii, along + radii + TOUCH, side="right") - 1
+    rows = np.arange(len(order))
+    for offset in range(1, len(order)):
+        rows = rows[rows + offset <= last[rows]]
+        if not len(rows):
+            return
+        distance = abs(centers[rows] - centers[rows + offset])
+        overlap = radii[rows] + radii[rows + offset] - distance
+        for hit in np.flatnonzero((overlap > TOUCH) | (distance <= TOUCH)):
+            earlier, later = sorted(order[[rows[hit], rows[hit] + offset]])
+            yield later, earlier, overlap[hit]

@@ -1,0 +1,109 @@
+"""Polygons as people list them, made into simple, open, anticlockwise rings."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from coverage_control.arrays import Floats, Points, to_points
+from coverage_control.scenario.model import Ring
+from coverage_control.scenario.validation import limits
+from coverage_control.scenario.validation.fields import Field
+
+_SAME = 1e-9
+_BLOCK = 200_000
+
+
+def read_ring(field: Field) -> Ring:
+    """Read a simple polygon. The placeholder is empty."""
+    if not field.is_list:
+        field.expected("a list of [x, y] corners")
+        return ()
+    before = len(field.problems)
+    vertices = [item.point() for item in field.items(limits.VERTICES)]
+    if len(field.problems) > before:
+        return ()
+    ring = tidy(vertices)
+    if not ring:
+        field.error("encloses no area. It needs three corners that are not in one line.")
+    elif where := _crossing(ring):
+        field.error(f"crosses itself {where}. List the corners in order round the edge.")
+        return ()
+    return ring
+
+
+def tidy(vertices: Iterable[Sequence[float]]) -> Ring:
+    """Return an open, anticlockwise ring with no repeated or collinear vertex, or () if flat.
+
+    It starts at the lowest of its leftmost corners, so that one polygon has one spelling.
+    """
+    kept: list[complex] = []
+    for x, y in vertices:
+        point = complex(x, y)
+        while len(kept) > 1 and _is_needless(kept[-2], kept[-1], point):
+            kept.pop()
+        if not kept or abs(point - kept[-1]) > _SAME:
+            kept.append(point)
+    while len(kept) > 2:
+        if _is_needless(kept[-2], kept[-1], kept[0]):
+            kept.pop()
+        elif _is_needless(kept[-1], kept[0], kept[1]):
+            kept.pop(0)
+        else:
+            break
+    corners = np.array(kept)
+    if len(kept) < 3 or all(abs(cross(kept[1] - kept[0], corners - kept[0])) < _SAME**2):
+        return ()
+    if cross(corners - kept[0], np.roll(corners, -1) - kept[0]).sum() < 0:
+        kept.reverse()
+    ring = [(point.real + 0.0, point.imag + 0.0) for point in kept]
+    first = ring.index(min(ring))
+    return tuple(ring[first:] + ring[:first])
+
+
+def cross(a: Points | complex, b: Points | complex) -> Floats:
+    """Return the cross product: positive where `b` points to the left of `a`."""
+    return np.imag(np.conj(a) * b)
+
+
+def depth(ring: Ring, points: Points) -> Floats:
+    """Return how far inside the ring each point lies: negative outside."""
+    starts = to_points(ring)
+    ends = np.roll(starts, -1)
+    sides = ends - starts
+    result = np.empty(len(points))
+    step = max(1, _BLOCK // len(ring))
+    for first in range(0, len(points), step):
+        block = points[first : first + step, None]
+        local = (block - starts) / sides
+        distance = (abs(local - local.real.clip(0, 1)) * abs(sides)).min(axis=1)
+        straddles = (starts.imag > block.imag) != (ends.imag > block.imag)
+        inside = (straddles & (local.imag * sides.imag > 0)).sum(axis=1) % 2 == 1
+        result[first : first + step] = np.where(inside, distance, -distance)
+    return result
+
+
+def _is_needless(before: complex, corner: complex, after: complex) -> bool:
+    """Whether `corner` lies on the segment between its neighbors."""
+    span = after - before
+    if abs(span) <= _SAME:
+        return False
+    local = (corner - before) * span.conjugate() / abs(span)
+    return abs(local.imag) <= _SAME and -_SAME <= local.real <= abs(span) + _SAME
+
+
+def _crossing(ring: Ring) -> str:
+    """Return where a ring meets itself, or nothing if it is simple."""
+    corners = to_points(ring)
+    sides = np.roll(corners, -1) - corners
+    turns = np.angle(np.roll(sides, -1) * sides.conj())
+    if turns.min() > 0 and turns.max() < np.pi - _SAME and turns.sum() < 3 * np.pi:
+        return ""  # convex, which needs no shapely
+    from shapely.geometry import Polygon
+    from shapely.validation import explain_validity
+
+    reason = explain_validity(Polygon(ring))
+    if reason == "Valid Geometry":
+        return ""
+    spot = re.search(r"\[(\S+) ([^\s\]]+)", reason)
+    return f"at ({float(spot[1]):g}, {float(spot[2]):g})" if spot else f"({reason})"

@@ -1,0 +1,51 @@
+"""The floor as frozen data."""
+
+import cmath
+from dataclasses import dataclass, field
+
+from coverage_control.arrays import Mask, Points
+
+Ring = tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Occupancy:
+    """Pixels with row 0 at the bottom. Those neither `free` nor `unknown` hold an obstacle.
+
+    The pixel at (row, column) is the unit square whose lowest corner is column + i row.
+    """
+
+    free: Mask
+    unknown: Mask
+    resolution: float
+    origin: tuple[float, float, float]
+
+    def to_world(self, pixels: Points) -> Points:
+        """Return points of the image in the world frame."""
+        return complex(*self.origin[:2]) + pixels * cmath.rect(self.resolution, self.origin[2])
+
+    def to_pixels(self, points: Points) -> Points:
+        """Return world points in the image's frame."""
+        return (points - complex(*self.origin[:2])) / cmath.rect(self.resolution, self.origin[2])
+
+
+@dataclass(frozen=True)
+class Workspace:
+    """The floor. Rings are open and anticlockwise, with no repeated or collinear vertex.
+
+    `unmapped` obstacles exist in a simulated world only: robots learn of them by lidar.
+    `occupancy` has the pixels of the map that the rings were traced from, if there is one.
+    """
+
+    boundary: Ring
+    obstacles: tuple[Ring, ...] = ()
+    unmapped: tuple[Ring, ...] = ()
+    occupancy: Occupancy | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def is_convex(self) -> bool:
+        """Whether this is the paper's room: convex and empty."""
+        corners = [complex(*vertex) for vertex in self.boundary]
+        sides = [b - a for a, b in zip(corners, corners[1:] + corners[:1])]
+        turns = [(b * a.conjugate()).imag for a, b in zip(sides, sides[1:] + sides[:1])]
+        return not self.obstacles and min(turns) >= 0

@@ -1,0 +1,73 @@
+"""Half-planes that part a point from every wall, and so bound a convex piece of free floor.
+
+This is the local free space of Arslan and Koditschek's sensor-based reactive navigation.
+"""
+
+from collections.abc import Iterable
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from coverage_control.arrays import Floats, Points
+from coverage_control.geometry.polygons import FAR, HalfPlanes
+from coverage_control.workspace.outline import Outline
+
+_BOX = np.array([1, 1j, -1, -1j])
+_HORIZON, _DIAGONAL = 2.0, 2**0.5
+_EXACT = 0.1
+_GIVEN_UP = 0.1
+
+
+def horizon(radius: Any) -> Any:
+    """Return half the side of the square, about a disk of some radius, in which walls count."""
+    return _HORIZON + 2 * radius
+
+
+def separating_planes(outline: Outline, points: Points, radii: Floats) -> HalfPlanes:
+    """Return half-planes, [plane, point], about each point, whose intersection holds no wall.
+
+    The nearest wall that is left gives the next plane, so the order is by distance. A plane well
+    beyond the point's radius is drawn in a little, so that one does for many short walls. The last
+    four are a box, beyond which no wall was looked at.
+    """
+    feet = outline.feet(points)
+    half = horizon(radii)
+    gaps = np.abs(feet)
+    # A wall that faces away is behind one that does not.
+    facing = (feet * outline.side.conj()).imag < 1e-9
+    facing[np.arange(len(points)), gaps.argmin(axis=1)] = True
+    rows, edges = (facing & (gaps < _DIAGONAL * half[:, None])).nonzero()
+    edges = edges[np.lexsort((gaps[rows, edges], rows))]
+    parts = (
+        feet[rows, edges],
+        outline.start[edges] - points[rows],
+        outline.end[edges] - points[rows],
+    )
+    walls = zip(*(part.tolist() for part in parts))
+    counts = np.bincount(rows, minlength=len(points)).tolist()
+    found = [_planes(islice(walls, count), r) for count, r in zip(counts, radii.tolist())]
+    most = max(map(len, found), default=0)
+    normals = np.ones((most + len(_BOX), len(points)), complex)
+    offsets = np.full(normals.shape, FAR)
+    for row, planes in enumerate(found):
+        if planes:
+            axes, offsets[: len(planes), row] = zip(*planes)
+            normals[: len(planes), row] = np.conj(axes)
+    normals[most:], offsets[most:] = _BOX[:, None], half
+    return HalfPlanes(normals, offsets)
+
+
+def _planes(walls: Iterable[tuple[complex, ...]], radius: float) -> list[tuple[complex, float]]:
+    """Return (conjugate normal, offset) for the edges, nearest first, that no earlier one hides."""
+    planes: list[tuple[complex, float]] = []
+    for foot, start, end in walls:
+        for axis, offset in planes:
+            if (start * axis).real >= offset and (end * axis).real >= offset:
+                break
+        else:
+            gap = abs(foot)
+            normal = foot / gap if gap > 1e-12 else -1j * (end - start) / abs(end - start)
+            given_up = 1e-9 + _GIVEN_UP * max(gap - radius - _EXACT, 0.0)
+            planes.append((normal.conjugate(), gap - given_up))
+    return planes

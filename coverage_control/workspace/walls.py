@@ -1,0 +1,55 @@
+"""The walls near a robot, as half-planes that bound a convex piece of free floor about it."""
+
+from functools import lru_cache
+from typing import Protocol
+
+from coverage_control.arrays import Floats, Points, to_points
+from coverage_control.geometry.polygons import HalfPlanes, ring_planes
+from coverage_control.workspace.model import Workspace
+
+
+class Walls(Protocol):
+    """A workspace's walls. Navigation and the safety filter each ask for their own."""
+
+    def about(self, position: Points, radii: Floats) -> HalfPlanes:
+        """Return half-planes, [plane, robot], about disks. They are not eroded by the radii."""
+
+
+class _ConvexWalls:
+    def __init__(self, room: Workspace) -> None:
+        self._boundary = ring_planes(to_points(room.boundary))
+
+    def about(self, position: Points, radii: Floats) -> HalfPlanes:
+        return walls_about(self._boundary, position)
+
+
+class _AnyWalls:
+    """Keeps its last answer, read-only, since the same question comes twice in each step."""
+
+    def __init__(self, room: Workspace) -> None:
+        from coverage_control.workspace import outline, planes  # These load shapely.
+
+        self._outline = outline.Outline(outline.floor_of(room.boundary, room.obstacles))
+        self._separate = planes.separating_planes
+        self._last: tuple[bytes, HalfPlanes] | None = None
+
+    def about(self, position: Points, radii: Floats) -> HalfPlanes:
+        key, last = position.tobytes() + radii.tobytes(), self._last
+        if last is None or last[0] != key:
+            self._last = last = key, self._separate(self._outline, position, radii)
+            for part in last[1]:
+                part.flags.writeable = False
+        return last[1]
+
+
+@lru_cache(maxsize=4)
+def walls_of(room: Workspace) -> Walls:
+    """Return a workspace's walls, which all robots in one process share."""
+    return _ConvexWalls(room) if room.is_convex else _AnyWalls(room)
+
+
+def walls_about(boundary: HalfPlanes, position: Points) -> HalfPlanes:
+    """Return a room's half-planes about each position, [wall, robot]."""
+    normals = boundary.normals[:, None]
+    offsets = boundary.offsets[:, None] - (position * normals.conj()).real
+    return HalfPlanes(normals.repeat(len(position), axis=1), offsets)

@@ -1,0 +1,218 @@
+"""Robots on a row of cells, made of the real `Ledger`, `Reservation` and `Fence`.
+
+A body fills one cell. A robot may be in any cell that its promises allow, so a state needs no
+position and a move needs no step: each event names the cell in which it finds the robot. What
+`Protocol` does between the three classes is restated here, without its timers.
+"""
+
+from typing import NamedTuple
+
+from coverage_control.coordination.box import MM, Box
+from coverage_control.coordination.hyperplane import Fence, Flag
+from coverage_control.coordination.reservation import Reservation
+from coverage_control.coordination.table import Ledger
+from coverage_control.coordination.wire import HELLO, Record, Sizes, name_id, nonce_of
+
+RADIUS = 0.4
+NAMES = "abc"
+
+
+class Vote(NamedTuple):
+    record: Record
+    seat: int
+
+
+class Signal(NamedTuple):
+    """The part of a message that is about a fence. `answers` is a nonce and a tick."""
+
+    sender: str
+    nonce: int
+    tick: int
+    answers: tuple[int, int]
+    flag: Flag
+
+
+class Greedy(Reservation):
+    """Asks for all that it is told to, where the real one would leave half of each gap."""
+
+    def _fit(self, least, path, leads):
+        return Box.around([*path, *(path[0] + lead for lead in leads)])
+
+
+class Robot:
+    """Stands in `cell` until it may move, and then keeps among `cells`."""
+
+    def __init__(self, name, nonce, cell, cells):
+        self.name, self.nonce, self.cell, self.cells = name, nonce, cell, cells
+
+    def places(self):
+        rooms = self.rooms()
+        if rooms is None:
+            return (self.cell,)
+        return tuple(x for x in self.cells if all(n.real * x - room < MM for n, room in rooms))
+
+    def reborn(self, nonce, cell):
+        return type(self)(self.name, nonce, cell, self.cells)
+
+    def deeds(self):
+        return []
+
+    def words(self):
+        return []
+
+    def words_since(self, before):
+        return []
+
+    def lives(self):
+        """Return the name and nonce of each process that it holds a record of."""
+        return set()
+
+    def heeds(self, word):
+        return False
+
+
+class Voter(Robot):
+    """Moves by its zone."""
+
+    def __init__(self, name, nonce, cell, cells):
+        super().__init__(name, nonce, cell, cells)
+        self.ledger = Ledger(name, NAMES)
+        self.reservation = Greedy(self.ledger, nonce, Sizes(RADIUS, 0, 0, 0, RADIUS))
+        self.reservation.ask(0.0, [complex(cell)], [], [])
+
+    def rooms(self):
+        return self.reservation.zone and self.reservation.zone.rooms(0j)
+
+    def deeds(self):
+        leads = [lead for lead in (0, -1, 1) if self.cell + lead in self.cells]
+        return [("ask", lead) for lead in leads] + super().deeds()
+
+    def words(self):
+        seat = NAMES.index(self.name)
+        votes = [
+            Vote(record, seat)
+            for name, record in self.ledger.latest.items()
+            if name != self.name and self.ledger._votes[name] >> seat & 1
+        ]
+        return [self.reservation.record, *votes, *super().words()]
+
+    def words_since(self, before):
+        """Votes that come too late are all put in the air, so that they tell no states apart."""
+        votes = [Vote(before.reservation.record, seat) for seat in range(len(NAMES))]
+        late = [vote for vote in votes if before.heeds(vote) and not self.heeds(vote)]
+        return late + super().words_since(before)
+
+    def lives(self):
+        records = (record for name in NAMES for record in self.ledger.grounds(name))
+        return {(record.name, nonce_of(record.life)) for record in records}
+
+    def heeds(self, word):
+        if isinstance(word, Vote):
+            return self.reservation.asked_at is not None and word.record == self.reservation.record
+        if isinstance(word, Record):
+            known = self.ledger.latest.get(word.name)
+            return known is None or (word.life, word.serial) > (known.life, known.serial)
+        return super().heeds(word)
+
+    def ask(self, lead, friends=()):
+        self.ledger.swear()
+        self.reservation.ask(0.0, [complex(self.cell)], [lead], friends)
+        self._settle()
+
+    def hear(self, word):
+        if isinstance(word, Signal):
+            super().hear(word)
+        elif isinstance(word, Vote):
+            self.ledger.merge(word.record, 1 << word.seat)
+        elif word.name == self.name:
+            self.reservation.outlive(word.life)
+        else:
+            self.ledger.merge(word)
+        self._settle()
+
+    def _settle(self):
+        for _ in range(2):
+            self.ledger.vote()
+            self.reservation.collect(0.0)
+
+
+class Fencer(Robot):
+    """`a` on the left or `b` on the right, moving by the fence between them."""
+
+    def __init__(self, name, nonce, cell, cells):
+        super().__init__(name, nonce, cell, cells)
+        self.fence, self.tick, self.heard, self.said = Fence(), 0, (0, 0), None
+        self.other, self.toward = ("b", 1) if name == "a" else ("a", -1)
+
+    def binding(self):
+        return self.fence.permit is not None
+
+    def rooms(self):
+        return [(n, room - RADIUS) for n, room in self.fence.rooms(0j)] if self.binding() else None
+
+    def deeds(self):
+        claims = [n for n in range(3) if self.cell + n * self.toward in self.cells]
+        return [("renew",), *(("signal", n) for n in claims), *super().deeds()]
+
+    def words_since(self, before):
+        return [self.said] if self.tick > before.tick else []
+
+    def heeds(self, word):
+        return isinstance(word, Signal) and word.sender == self.other
+
+    def renew(self):
+        self.fence.renew([complex(self.cell)], RADIUS - MM, self.binding())
+
+    def signal(self, claim):
+        self.renew()
+        self.tick += 1
+        here = complex(self.cell)
+        self.fence.raise_flag(self.tick, [here], RADIUS, here + self.toward, claim + 0.5)
+        self.said = Signal(self.name, self.nonce, self.tick, self.heard, self.fence.flags[-1][1])
+        # It can hear the same message again, so nothing is lost by forgetting it.
+        self.heard = (0, 0)
+
+    def hear(self, word):
+        # An overtaken message is taken too, as by a robot that had dropped the sender.
+        self.heard = (word.nonce, word.tick)
+        if self.is_answered(*word.answers):
+            self.fence.hear(word.answers[1], word.flag)
+
+    def is_answered(self, nonce, tick):
+        return nonce == self.nonce and 0 < tick <= self.tick
+
+
+class Partner(Voter, Fencer):
+    """Moves by its zone, and behind the fence while a record that it obeys says so."""
+
+    def binding(self):
+        return name_id(self.other) in self.reservation.partners
+
+    def rooms(self):
+        zone = Voter.rooms(self)
+        return zone and zone + (Fencer.rooms(self) or [])
+
+    def deeds(self):
+        deeds = super().deeds()
+        return deeds + [(*deed, self.other) for deed in deeds if deed[0] == "ask"]
+
+    def ask(self, lead, friends=()):
+        self.renew()
+        super().ask(lead, friends if self.fence.permit else ())
+
+
+def forget(robots, air):
+    """Return the air after a restart: a life that no running robot knows of is only announced.
+
+    That is what the acknowledgement before belief achieves; test_model_replays.py checks it.
+    """
+    known = set().union(*(robot.lives() for robot in robots))
+
+    def doubted(word):
+        sworn = isinstance(word, Record) and word.kind != HELLO
+        return sworn and (word.name, nonce_of(word.life)) not in known
+
+    return [
+        word._replace(kind=HELLO, serial=0, view=0, partners=frozenset()) if doubted(word) else word
+        for word in air
+    ]

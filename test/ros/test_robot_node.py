@@ -107,8 +107,8 @@ def test_bad_settings_exit_2_with_the_cause(ros, hall, name, parameters, message
 
 def test_a_node_that_is_stuck_in_closing_is_killed(ros):
     script = (
-        "import time; from coverage_control.ros import runtime; runtime.LONGEST_EXIT = 1\n"
-        "with runtime.open_node('stuck', []) as node:\n"
+        "import time; from coverage_control.ros.runtime import core; core.LONGEST_EXIT = 1\n"
+        "with core.open_node('stuck', []) as node:\n"
         "    node.context.on_shutdown(lambda: time.sleep(600))"
     )
     assert ros.wait(ros.start([sys.executable, "-c", script])) == -signal.SIGALRM

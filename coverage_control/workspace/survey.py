@@ -1,10 +1,12 @@
 """Everything that is worked out once about a room."""
 
+import copy
+import math
 from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
-from shapely.geometry import Polygon
+from shapely.geometry import Point, Polygon
 from shapely.ops import unary_union
 
 from coverage_control.workspace.outline import Outline, Ring, floor_of, pieces_of
@@ -28,6 +30,31 @@ class Survey:
         self.area: float = sum(piece.area for piece in self.floor)
         self.outline = Outline(self.floor)
         self.tiles = Tiles(self.outline, self.area, count)
+        self._around = lru_cache(8)(self._among)
+        self._measure()
+
+    def around(self, disks: Iterable[tuple[complex, float]]) -> "Survey":
+        """Return the survey with some disks, as (center, radius), for further obstacles."""
+        rounded = {
+            (
+                round(at.real / 0.02) * 0.02,
+                round(at.imag / 0.02) * 0.02,
+                math.ceil(r / 0.005) * 0.005,
+            )
+            for at, r in disks
+        }
+        return self._around(tuple(sorted(rounded))) if rounded else self
+
+    def _among(self, disks: tuple[tuple[float, float, float], ...]) -> "Survey":
+        other = copy.copy(self)
+        bodies = unary_union([Point(x, y).buffer(1.04 * r + 0.015, 3) for x, y, r in disks])
+        other.floor = pieces_of(unary_union(self.floor).difference(bodies))
+        other.outline = Outline(other.floor)
+        other._measure()
+        other.spot_of = self.spot_of
+        return other
+
+    def _measure(self) -> None:
         self.atlas = Atlas(Corners(self.outline), self.tiles.centers)
         self.walks = lru_cache(_REMEMBERED)(self.atlas.walks)
         self._reach = lru_cache(_REMEMBERED)(lambda r: Reach(self.floor, r, self.tiles.centers))

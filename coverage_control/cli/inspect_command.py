@@ -26,7 +26,7 @@ def _inspect(args: argparse.Namespace) -> int:
     from coverage_control.simulation.snapshot import Onlooker
     from coverage_control.simulation.unreachable import unreachable
 
-    scenario = load_scenario(args.scenario)
+    scenario = load_scenario(args.scenario, args.overrides)
     onlooker = Onlooker(scenario)
     cost, names = onlooker.cost(), scenario.names
     robots = [_entry(name, cells, names) for name, cells in zip(names, onlooker.cells())]

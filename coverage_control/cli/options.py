@@ -47,9 +47,23 @@ def whole(text: str) -> int:
 
 
 def add_scenario(parser: argparse.ArgumentParser) -> None:
-    """Add `scenario`."""
+    """Add `scenario` and `--set`, which `load_scenario(args.scenario, args.overrides)` reads."""
     parser.add_argument(
         "scenario", metavar="SCENARIO", help="a file, or a name from `coverage_control list`"
+    )
+    add_overrides(parser)
+
+
+def add_overrides(parser: argparse.ArgumentParser) -> None:
+    """Add `--set`, as the list of texts `overrides`."""
+    parser.add_argument(
+        "--set",
+        dest="overrides",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="override a key of the scenario, as in control.gain=2, robots.r1.max_speed=0.1 or "
+        "robots.all.lidar=true; may be repeated",
     )
 
 

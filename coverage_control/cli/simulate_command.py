@@ -1,7 +1,6 @@
 """`simulate`: a whole run in one process, with no ROS."""
 
 import argparse
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from coverage_control.cli.options import (
@@ -14,6 +13,7 @@ from coverage_control.cli.options import (
 from coverage_control.report import Progress, conclude, prepare_output
 from coverage_control.report.folder import on_interrupt
 from coverage_control.scenario import LAWS, Scenario, load_scenario
+from coverage_control.scenario.overrides import Override
 
 if TYPE_CHECKING:
     from coverage_control.simulation.engine import Simulation
@@ -37,14 +37,21 @@ def register(subparsers: Subparsers) -> None:
         "demo",
         "team.yaml --duration 60 --out results/first --animation",
         "faults --seed 7 --no-guards",
+        "team.yaml --law my_laws:Patrol --set control.law_options.period=20",
     )
     add_scenario(parser)
     add_run_options(parser)
     parser.add_argument(
-        "--seed", type=whole, default=0, metavar="N", help="seeds the simulated radio (default: 0)"
+        "--seed",
+        type=whole,
+        default=0,
+        metavar="N",
+        help="seeds the simulated radio and errors (default: 0)",
     )
     parser.add_argument(
-        "--law", type=str.lower, choices=LAWS, help="use this law in place of the scenario's"
+        "--law",
+        metavar="LAW",
+        help=f"in place of the scenario's: {', '.join(LAWS)} or module:Class",
     )
     parser.add_argument(
         "--no-guards", action="store_true", help="run the bare law, to see what the guards prevent"
@@ -52,10 +59,9 @@ def register(subparsers: Subparsers) -> None:
 
 
 def _simulate(args: argparse.Namespace) -> int:
-    scenario = load_scenario(args.scenario)
-    control = scenario.control
-    law, guards = args.law or control.law, control.guards and not args.no_guards
-    scenario = replace(scenario, control=replace(control, law=law, guards=guards))
+    law = [] if args.law is None else [Override.of_law(args.law)]
+    guards = ["control.guards=false"] if args.no_guards else []
+    scenario = load_scenario(args.scenario, [*args.overrides, *law, *guards])
     folder = prepare_output(args.out, args.overwrite)
     run = _watch(scenario, args.duration, args.seed)
     return conclude(run, folder, args.duration is not None, args.animation)

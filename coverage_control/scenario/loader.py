@@ -7,6 +7,7 @@ from typing import Any
 
 from coverage_control.scenario.bundled import find_scenario
 from coverage_control.scenario.model import FORMAT_VERSION, Scenario
+from coverage_control.scenario.overrides import Overrides, overriding
 from coverage_control.scenario.sections.densities import read_density
 from coverage_control.scenario.sections.errors import read_errors
 from coverage_control.scenario.sections.faults import read_faults, read_network
@@ -29,15 +30,17 @@ SCENARIO_KEYS = (
 )
 
 
-def load_scenario(scenario: str | os.PathLike[str]) -> Scenario:
+def load_scenario(scenario: str | os.PathLike[str], overrides: Overrides = ()) -> Scenario:
     """Read a scenario from a path, or by its bundled name.
 
+    `overrides` are texts such as "control.gain=2", or a mapping from such keys to values.
     Raises `ScenarioError` with every mistake found, and issues a `ScenarioWarning` for each doubt.
     """
     path = find_scenario(scenario)
     problems = Problems()
-    root = Field(read_document(path, problems), "", str(path), 1, problems)
-    return _read(root, path.parent, Path(os.path.abspath(path)))
+    with overriding(read_document(path, problems), overrides, problems) as document:
+        root = Field(document, "", str(path), 1, problems)
+        return _read(root, path.parent, Path(os.path.abspath(path)))
 
 
 def scenario_from_dict(data: Mapping[str, Any], folder: str | os.PathLike[str] = ".") -> Scenario:

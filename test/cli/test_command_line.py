@@ -212,5 +212,6 @@ def test_running_out_of_memory_is_one_message(command, monkeypatch):
     assert error.startswith("Out of memory")
 
 
-def test_a_law_may_be_in_any_case():
-    assert build_parser().parse_args(["simulate", "demo", "--law", "Active"]).law == "active"
+def test_a_law_may_be_in_any_case(command):
+    assert command("simulate 'my team.yaml' --law Yielding --duration 0.1 --out run")[0] == 0
+    assert read_outputs("run").summary["law"] == "yielding"

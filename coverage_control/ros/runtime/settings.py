@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
 from coverage_control.ros.launch.processes import SetupError
@@ -10,14 +11,25 @@ from coverage_control.scenario import Scenario, ScenarioError, load_scenario
 
 
 def read_scenario(node: Node) -> Scenario:
-    """Load the parameter `scenario`, without the radio and faults that only `simulate` has."""
+    """Load the parameters `scenario` and `set`, without the radio and faults of `simulate`."""
     path = parameter(node, "scenario", "")
     if not path:
         raise SetupError("No scenario is given. Add: --ros-args -p scenario:=FILE")
     try:
-        scenario = load_scenario(path)
+        scenario = load_scenario(path, _overrides(node))
     except ScenarioError as error:
         raise SetupError(str(error)) from error
     guards = parameter(node, "guards", True) and scenario.control.guards
     control = replace(scenario.control, guards=guards)
     return replace(scenario, control=control, network=None, faults=())
+
+
+def _overrides(node: Node) -> list[str]:
+    """Return the parameter `set`: one `key=value`, or a list of them."""
+    if not node.has_parameter("set"):
+        node.declare_parameter("set", "", ParameterDescriptor(dynamic_typing=True))
+    value = node.get_parameter("set").value
+    texts = list(value) if isinstance(value, list | tuple) else [value]
+    if not all(isinstance(text, str | None) for text in texts):
+        raise SetupError(f"The parameter set is {value!r}. Write -p set:=\"['control.gain=2']\".")
+    return [text for text in texts if text]

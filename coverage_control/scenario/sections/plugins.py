@@ -1,18 +1,23 @@
 """The keys that name a class, and the keyword arguments that go with them."""
 
+import inspect
 import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from coverage_control.plugins.loading import PluginError, check_options, find_class
+from coverage_control.scenario.validation.document import Node
 from coverage_control.scenario.validation.fields import Field, Section
 
 
 def read_plugin(
     section: Section, key: str, base: type, built_in: Mapping[str, str], default: str, folder: Path
 ) -> tuple[str | type, dict[str, Any]]:
-    """Return the class that `key` names, as written, and the options under `<key>_options`."""
+    """Return the class that `key` names, as written, and the options under `<key>_options`.
+
+    Options written for a class that an override replaced go only to a user's class that names them.
+    """
     field, extra = section[key], section[f"{key}_options"]
     named = field.value if isinstance(field.value, type) else _read_name(field, built_in, default)
     if extra.given and not extra.is_mapping:
@@ -22,11 +27,17 @@ def read_plugin(
     try:
         if named and (options or named not in built_in):
             found: type = find_class(named, base, built_in, folder)
+            takes = () if named in built_in else inspect.signature(found).parameters
+            options = {k: v for k, v in options.items() if k in takes or not _is_spare(extra, k)}
             blamed = extra
             check_options(found, options)
     except PluginError as error:
         blamed.error(str(error))
     return named, options
+
+
+def _is_spare(options: Field, name: str) -> bool:
+    return isinstance(options.value[name], Node) and options.value[name].spare
 
 
 def _read_name(field: Field, built_in: Mapping[str, str], default: str) -> str:

@@ -22,28 +22,42 @@ _TOO_DEEP = f"is nested past the limit of {limits.NESTING} levels."
 
 
 class Node(NamedTuple):
-    """Text, None, a list of nodes or a dict of them, and the line of its key."""
+    """Text, None, a list of nodes or a dict of them, and the line of its key.
+
+    A value from outside the file has the `flag` that gave it, and no line. One that is `spare`
+    is an option of a class that an override has replaced.
+    """
 
     value: Any
     line: int
     quoted: bool = False
+    flag: str = ""
+    spare: bool = False
 
 
 def read_document(path: Path, problems: Problems) -> Node:
     """Return the one YAML document of a file. Bad syntax ends the reading."""
-    text = read_text(path)
-    builder = _Builder(yaml.parse(text, Loader=_LOADER), str(path), problems)
+    root = _parse(read_text(path), Place(str(path), 1), problems)
+    if not root.value:
+        raise ScenarioError(Place(str(path), 1).says("the file is empty."))
+    return root
+
+
+def read_value(text: str, flag: str, problems: Problems) -> Node:
+    """Return the YAML value that a flag gives."""
+    return _parse(f"{text}\n", Place(flag), problems)._replace(line=0, flag=flag)
+
+
+def _parse(text: str, start: Place, problems: Problems) -> Node:
+    builder = _Builder(yaml.parse(text, Loader=_LOADER), start, problems)
     try:
-        root = builder.document()
+        return builder.document()
     except yaml.MarkedYAMLError as error:
         raise builder.refuse(*_explain(error, text.split("\n"))) from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, max(text.find(chr(max(error.character, 0))), 0)) + 1
         cause = f"holds the control character U+{error.character:04X}. Delete it."
         raise builder.refuse(line, cause) from None
-    if not root.value:
-        raise builder.refuse(1, "the file is empty.")
-    return root
 
 
 def _explain(error: yaml.MarkedYAMLError, lines: list[str]) -> tuple[int, str]:
@@ -73,29 +87,29 @@ def _explain(error: yaml.MarkedYAMLError, lines: list[str]) -> tuple[int, str]:
 class _Builder:
     """Turns events into nodes, and counts what aliases would expand to."""
 
-    def __init__(self, events: Iterator[Any], file: str, problems: Problems) -> None:
+    def __init__(self, events: Iterator[Any], start: Place, problems: Problems) -> None:
         self._events = events
-        self._file = file
+        self._file, self._numbered = start.file, bool(start.line)
         self._problems = problems
         self._anchors: dict[str, tuple[Node, int]] = {}
         self._values = 0
         self._aliases = 0
 
     def refuse(self, line: int, cause: str) -> ScenarioError:
-        return ScenarioError(Place(self._file, line).says(cause))
+        return ScenarioError(Place(self._file, line * self._numbered).says(cause))
 
     def document(self) -> Node:
-        root = Node(None, 1)
+        root = Node("", 1)
         for event in self._events:
             if isinstance(event, yaml.DocumentStartEvent):
                 node = self._node(next(self._events), 0)
                 if node.value and root.value:
                     raise self.refuse(node.line, "a second document starts here. Remove the ---.")
-                root = node if node.value else root
+                root = root if root.value else node
         return root
 
     def _node(self, event: Any, depth: int) -> Node:
-        line = event.start_mark.line + 1
+        line = (event.start_mark.line + 1) * self._numbered
         if isinstance(event, yaml.AliasEvent):
             return self._alias(event.anchor or "", line)
         before = self._values

@@ -73,7 +73,7 @@ class Field:
         if self.blank:
             self.value = None
         self.key = key
-        self.file = file
+        self.file = raw.flag or file if isinstance(raw, Node) else file
         self.problems = problems
 
     @property
@@ -227,9 +227,14 @@ class Field:
         return ""
 
     def path(self, folder: Path) -> Path | None:
-        """Read the name of a file, relative to `folder`."""
-        name = self.text("the name of a file").replace("\\", "/")
-        return folder / (os.path.expanduser(name) if name[:2] == "~/" else name) if name else None
+        """Read the name of a file, relative to `folder`. A flag may name one from where it ran."""
+        if not (name := self.text("the name of a file").replace("\\", "/")):
+            return None
+        path = Path(os.path.expanduser(name) if name[:2] == "~/" else name)
+        from_flag = self.file and not self.line
+        if from_flag and not os.path.exists(folder / path) and os.path.exists(path):
+            return path
+        return folder / path
 
     def flag(self, default: bool) -> bool:
         """Read true or false."""

@@ -1,5 +1,8 @@
 """Navigation in a convex, empty room, where the way to any goal is straight."""
 
+from functools import cached_property
+from typing import Any
+
 import numpy as np
 
 from coverage_control.arrays import Points
@@ -12,7 +15,8 @@ from coverage_control.navigation.steering import (
     move_to_constrained_centroid,
 )
 from coverage_control.partition.diagrams import BODY
-from coverage_control.partition.interface import Goals
+from coverage_control.partition.interface import Goals, Shares
+from coverage_control.partition.islands import led_round
 from coverage_control.partition.power import Part, PowerShares
 from coverage_control.scenario.model import Control
 
@@ -23,9 +27,19 @@ class ConvexNavigator:
     def __init__(self, control: Control) -> None:
         self._gain, self._minds_bodies = control.gain, control.minds_bodies
         self._last: tuple[PowerShares, Goals, Decision] | None = None
+        self._control = control
 
-    def steer(self, shares: PowerShares, goals: Goals, time: float) -> Decision:
+    @cached_property
+    def _walled(self) -> Any:
+        """The navigator for a room that is barred by bodies."""
+        from coverage_control.navigation.walled import WalledNavigator  # loads shapely and scipy
+
+        return WalledNavigator(self._control)
+
+    def steer(self, shares: Shares, goals: Goals, time: float) -> Decision:
         """Return what the robots of `shares` wish to do, to get to their goals."""
+        if not isinstance(shares, PowerShares):
+            return self._walled.steer(shares, goals, time)
         last = self._last
         if last is None or last[0] is not shares or last[1] is not goals:
             position = shares.team.position[shares.rows]
@@ -37,6 +51,8 @@ class ConvexNavigator:
         team, rows = shares.team, shares.rows
         if not self._minds_bodies:
             return move_to_centroid(team, rows, goals, self._gain)
+        if shares.islands:
+            goals = led_round(team, rows, goals, shares.islands)
         if shares.plain is not None:
             cells = ((one.room, one.free, one.turn) for one in shares.plain)
             if (quick := steer_each(team, rows, goals, cells, self._gain)) is not None:

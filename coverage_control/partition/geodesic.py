@@ -40,23 +40,36 @@ class GeodesicPartition:
         self._weighed: tuple[Density, Weights, RecentGoals] | None = None
 
     def divide(self, team: TeamState, rows: Indices) -> "GeodesicShares":
-        """Return the shares of `rows`."""
-        return GeodesicShares(self, team, rows, *self._weigh())
+        """Return the shares of `rows`, which go round the bodies that will not move."""
+        return GeodesicShares(self, self._among(team), team, rows, *self._weigh())
 
     def cost(self, team: TeamState) -> float:
-        """Return ∫(d² - σ²)φ over the floor that some robot can cover, each part by its owner."""
-        shares = self.divide(team, np.flatnonzero(team.covering))
+        """Return ∫(d² - σ²)φ over the floor that some robot can cover, each part by its owner.
+
+        Bodies hide nothing here, or a robot that died in a door would lower the cost.
+        """
+        rows = np.flatnonzero(team.covering)
+        shares = GeodesicShares(self, self.survey, team, rows, *self._weigh())
         return shares.tiling.cost(shares.weights)
 
     def neighbors(self, team: TeamState, row: int, slack: float) -> Indices:
         """Return the rows that shape one robot's cells or goal, or come within `slack` of it."""
         weights = self._weigh()[1]
-        tiling = tiling_near(self.survey, team, row, weights)
+        tiling = tiling_near(self._among(team), team, row, weights)
         share = tiling.share(row)
         found = bordering(tiling, row, share, slack)
         found.update(_near_bodies(team, row, slack).tolist())
         found |= witnesses(tiling, row, share, weights, found)
-        return np.array(sorted(found), int)
+        found.update(np.flatnonzero(~team.covering).tolist())
+        return np.array(sorted(found - {row}), int)
+
+    def _among(self, team: TeamState) -> Survey:
+        """Return the survey with the bodies that will not move as further obstacles."""
+        if team.covering.all():
+            return self.survey
+        still = ~team.covering
+        radii = (team.body + team.margin)[still]
+        return self.survey.around(zip(team.position[still].tolist(), radii.tolist()))
 
     def _weigh(self) -> tuple[Density, Weights, RecentGoals]:
         """Return what is kept for as long as the density stays."""
@@ -72,6 +85,7 @@ class GeodesicShares:
     def __init__(
         self,
         partition: GeodesicPartition,
+        survey: Survey,
         team: TeamState,
         rows: Indices,
         density: Density,
@@ -79,7 +93,7 @@ class GeodesicShares:
         recent: RecentGoals,
     ) -> None:
         self.team, self.rows, self.density, self.weights = team, rows, density, weights
-        self.survey = partition.survey
+        self.survey = survey
         self._partition, self._recent = partition, recent
 
     @cached_property

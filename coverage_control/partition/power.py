@@ -19,7 +19,8 @@ from coverage_control.partition.diagrams import (
     nearby,
     sides_of,
 )
-from coverage_control.partition.interface import Goals, Outlines
+from coverage_control.partition.interface import Goals, Outlines, Partition, Shares
+from coverage_control.partition.islands import Island, islands_of
 from coverage_control.partition.plain import PlainCells, PlainRoom
 from coverage_control.partition.team import TeamState
 from coverage_control.scenario.model import Scenario
@@ -29,7 +30,10 @@ _ALL = (SENSOR, BODY, TURN)
 
 
 class PowerPartition:
-    """A `Partition` into power cells. With `plain` off, even one robot's are found on arrays."""
+    """A `Partition` into power cells. With `plain` off, even one robot's are found on arrays.
+
+    While bodies that will not move bar the room, it is shared by walking distance instead.
+    """
 
     def __init__(self, scenario: Scenario, plain: bool = True) -> None:
         self.density = scenario.density
@@ -37,10 +41,15 @@ class PowerPartition:
         self.boundary = ring_planes(self.ring)
         self.blocks = Blocks(self.ring)
         self.plain = PlainRoom(self.ring) if plain else None
+        self._scenario = scenario
+        self._walled: Partition | None = None
 
-    def divide(self, team: TeamState, rows: Indices) -> "PowerShares":
+    def divide(self, team: TeamState, rows: Indices) -> Shares:
         """Return the shares of `rows`."""
-        return PowerShares(self, team, rows)
+        islands = islands_of(team, self.boundary)
+        if walled := self._barred(islands):
+            return walled.divide(team, rows)
+        return PowerShares(self, team, rows, islands)
 
     def cost(self, team: TeamState) -> float:
         """Return the sum over sensor cells of ∫(|q - p|² - σ²)φ [flocopt_heterogeneous]."""
@@ -51,7 +60,25 @@ class PowerPartition:
 
     def neighbors(self, team: TeamState, row: int, slack: float) -> Indices:
         """Return the rows that shape one robot's cells, or come within `slack` of doing so."""
-        return nearby(team, row, self.ring, slack, _ALL)
+        islands = islands_of(team, self.boundary)
+        if walled := self._barred(islands):
+            return walled.neighbors(team, row, slack)
+        found = nearby(team, row, self.ring, slack, _ALL)
+        for island in islands:  # To go round one of its bodies is to go round all.
+            if len(island.rows) > 1 and np.isin(island.rows, found).any():
+                found = np.union1d(found, island.rows[island.rows != row])
+        return found
+
+    def _barred(self, islands: list[Island]) -> Partition | None:
+        """Return the partition by walking distance, if one of the islands calls for it."""
+        if not any(island.bars for island in islands):
+            return None
+        if self._walled is None:
+            from coverage_control.partition.geodesic import GeodesicPartition  # loads scipy
+
+            self._walled = GeodesicPartition(self._scenario)
+        self._walled.density = self.density
+        return self._walled
 
 
 class Part(NamedTuple):
@@ -65,9 +92,11 @@ class Part(NamedTuple):
 class PowerShares:
     """`Shares` whose cells are held as `plain` numbers for a few robots, and else in `parts`."""
 
-    def __init__(self, partition: PowerPartition, team: TeamState, rows: Indices) -> None:
+    def __init__(
+        self, partition: PowerPartition, team: TeamState, rows: Indices, islands: list[Island]
+    ) -> None:
         self.team, self.rows, self.density = team, rows, partition.density
-        self._partition = partition
+        self._partition, self.islands = partition, islands
         self._centroids: dict[bool, Goals] = {}
         self.plain: list[PlainCells] | None = None
         if partition.plain is not None:

@@ -1,0 +1,82 @@
+"""Bodies that will not move, in a room that is otherwise convex and empty."""
+
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from coverage_control.arrays import Indices, Points
+from coverage_control.geometry.polygons import HalfPlanes
+from coverage_control.partition.team import TeamState
+
+_CORNER = 1.5
+"""A body that shuts off a square corner is at most √2 times its radius and a gap from it."""
+
+
+class Island(NamedTuple):
+    """The `rows` of bodies with no way between them, and the `shores` where they shut a wall off.
+
+    One that `bars` the room reaches from wall to wall, with more than a corner on either side.
+    """
+
+    rows: Indices
+    shores: Points
+    bars: bool
+
+
+def islands_of(team: TeamState, boundary: HalfPlanes) -> list[Island]:
+    """Return the robots that are not covering, grouped as the widest of the others finds them."""
+    if team.covering.all() or not team.covering.any():
+        return []
+    still, radii = np.flatnonzero(~team.covering), team.body + team.margin
+    width = 2 * radii[team.covering].max()
+    position, radii = team.position[still], radii[still]
+    joined = np.abs(position[:, None] - position) < radii[:, None] + radii + width
+    label = np.arange(len(still))
+    while ((least := np.where(joined, label, len(still)).min(axis=1)) != label).any():
+        label = least
+    to_walls = boundary.offsets - (position[:, None] * boundary.normals.conj()).real
+    shut = to_walls < (radii + width)[:, None]
+    islands = []
+    for members in (label == one for one in np.unique(label)):
+        bodies, walls = (shut & members[:, None]).nonzero()
+        shores = position[bodies] + to_walls[bodies, walls] * boundary.normals[walls]
+        reach = _CORNER * (radii[members] + width)
+        bars = any(
+            (np.abs(_corner(boundary, *pair) - position[members]) > reach).all()
+            for pair in combinations(set(walls.tolist()), 2)
+        )
+        islands.append(Island(still[members], shores, bars))
+    return islands
+
+
+def _corner(boundary: HalfPlanes, one: int, other: int) -> complex:
+    """Return where the lines of two walls meet, which is far off if they are parallel."""
+    normals, offsets = boundary.normals[[one, other]], boundary.offsets[[one, other]]
+    sine = (normals[0].conjugate() * normals[1]).imag
+    if abs(sine) < 1e-9:
+        return complex(np.inf)
+    return complex(1j * (offsets[1] * normals[0] - offsets[0] * normals[1]) / sine)
+
+
+def led_round(team: TeamState, rows: Indices, goals: Points, islands: list[Island]) -> Points:
+    """Return `goals`, which are about each robot, turned to graze the first island in the way."""
+    _, body, turn = team.radii
+    turned, nearest = goals.copy(), np.full(len(rows), np.inf)
+    length = np.abs(goals)
+    ahead = (goals / (length + 1e-12)).conj()
+    for members, shores, _ in islands:
+        local = (team.position[members, None] - team.position[rows]) * ahead
+        touch, distance = body[members, None] + body[rows], np.abs(local)
+        crossed = (local.real > 0) & (local.real < length) & (np.abs(local.imag) < touch)
+        first = np.where(crossed, distance, np.inf).min(axis=0)
+        chosen = (first < nearest) & (np.abs(local - length) > touch).all(axis=0)
+        wide = np.arcsin(np.minimum((turn[members, None] + turn[rows]) / (distance + 1e-12), 1.0))
+        left, right = (np.angle(local) + wide).max(axis=0), (np.angle(local) - wide).min(axis=0)
+        # Of two equal ways the right one is taken, and never the one between island and wall.
+        goes_left = left < -right
+        if len(shores):
+            goes_left = ((shores.mean() - team.position[rows]) * ahead).imag < 0
+        turned[chosen] = (goals * np.exp(1j * np.where(goes_left, left, right)))[chosen]
+        nearest[chosen] = first[chosen]
+    return turned

@@ -7,7 +7,14 @@ from setuptools import find_packages, setup
 
 NAME = "coverage_control"
 MANIFEST = ElementTree.parse("package.xml")
-MESSAGES = ("diagnostic-msgs", "geometry-msgs", "nav-msgs", "sensor-msgs", "visualization-msgs")
+INTERFACES = (
+    "diagnostic-msgs",
+    "geometry-msgs",
+    "nav-msgs",
+    "sensor-msgs",
+    "std-srvs",
+    "visualization-msgs",
+)
 TEST = ["pytest>=6.2", "pytest-xdist>=2.5", "hypothesis>=6.36"]
 
 
@@ -23,7 +30,7 @@ def shared(folder: str) -> list[tuple[str, list[str]]]:
 
 def ros_wheels(rclpy: str, messages: str) -> list[str]:
     """Return the wheels of one ROS 2 release."""
-    return [f"ros-rclpy[fastrtps]=={rclpy}", *(f"ros-{name}=={messages}" for name in MESSAGES)]
+    return [f"ros-rclpy[fastrtps]=={rclpy}", *(f"ros-{name}=={messages}" for name in INTERFACES)]
 
 
 setup(

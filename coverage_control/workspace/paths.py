@@ -1,85 +1,18 @@
-"""Shortest paths on a floor. They are straight but for the corners that jut into it."""
+"""Walking distances on a floor, from anywhere to some fixed targets."""
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import dijkstra
 
-from coverage_control.arrays import Floats, Indices, Mask, Points
-from coverage_control.workspace.outline import NUDGE, Outline
-from coverage_control.workspace.view import View
+from coverage_control.arrays import Floats, Indices, Points
+from coverage_control.workspace.corners import Corners
+from coverage_control.workspace.graph import graph_of
 
 NO_WAY = 1e9
 """The walking distance between places that no path joins."""
 
-_GRAZING = 10 * NUDGE
-_ENDLESS = 1 << 29
-
-
-class Corners:
-    """The `points` at which a shortest path can bend, and the straight ways between them."""
-
-    def __init__(self, outline: Outline) -> None:
-        self.outline = outline
-        before = outline.side / np.abs(outline.side)
-        after = before[outline.following]
-        jutting = np.flatnonzero((after * before.conj()).imag < -1e-9)
-        before, after = before[jutting], after[jutting]
-        points = outline.end[jutting] + NUDGE * (before - after) / np.abs(before - after)
-        # Where two obstacles touch, the corner of one may be in the other.
-        free = outline.holds(points)
-        self.points: Points = points[free]
-        self._before, self._after = before[free].conj(), after[free].conj()
-        ends, lengths = [np.zeros(0, int)], [np.zeros(0)]
-        for corner, point in enumerate(self.points.tolist()):
-            seen = self.grazes(self.points - point, corner).nonzero()[0]
-            seen = seen[(seen != corner) & self.grazes(self.points[seen] - point, seen)]
-            seen = seen[self.past(corner).sees(self.points[seen] - point)]
-            ends.append(seen)
-            lengths.append(np.abs(self.points[seen] - point))
-        self._ways = np.concatenate(lengths), np.concatenate(ends), np.cumsum([*map(len, ends)])
-
-    def grazes(self, lines: Points, corners: Indices | int | slice) -> Mask:
-        """Return which lines through corners leave both of the corner's walls on one side."""
-        before, after = (lines * self._before[corners]).imag, (lines * self._after[corners]).imag
-        return (np.minimum(before, after) < _GRAZING) & (np.maximum(before, after) > -_GRAZING)
-
-    def past(self, corner: int) -> View:
-        """Return a corner's view, which is right only along the lines that graze it."""
-        outline, point = self.outline, self.points.item(corner)
-        lines, slack = outline.start - point, 2 * _GRAZING
-        before, after = (lines * self._before[corner]).imag, (lines * self._after[corner]).imag
-        # The other lines fill two convex wedges. A wall with both ends in one is wholly in it.
-        left, right = np.minimum(before, after) > slack, np.maximum(before, after) < -slack
-        aside = (left & left[outline.following]) | (right & right[outline.following])
-        return View(outline, point, (~aside).nonzero()[0])
-
-    def around(self, eye: complex, view: View) -> tuple[Indices, Floats]:
-        """Return the corners at which a shortest path from `eye` can first bend, and how far."""
-        lines = self.points - eye
-        found = self.grazes(lines, slice(None)).nonzero()[0]
-        found = found[view.sees(lines[found])]
-        return found, np.abs(lines[found])
-
-    def between(self) -> Floats:
-        """Return the lengths of the taut paths between all corners."""
-        count = len(self.points)
-        if not count:
-            return np.zeros((0, 0))
-        return np.minimum(dijkstra(csr_matrix(self._ways, (count, count))), NO_WAY)
-
-    def toward(self, goal: complex) -> tuple[Floats, Indices]:
-        """Return the taut paths to a goal: each corner's distance, and the corner that is next.
-
-        The goal itself is numbered after the last corner.
-        """
-        found, legs = self.around(goal, View(self.outline, goal))
-        lengths, ends, starts = self._ways
-        ways = np.append(lengths, legs), np.append(ends, found), [*starts, len(ends) + len(found)]
-        count = len(self.points)
-        graph = csr_matrix(ways, (count + 1, count + 1))
-        return dijkstra(graph, indices=count, return_predecessors=True)
+_WHOLE = 2.0**51
+"""Whole numbers up to four times this are exact in a float."""
 
 
 class Walks(NamedTuple):
@@ -110,45 +43,54 @@ class Walks(NamedTuple):
 class Atlas:
     """Shortest paths from anywhere to some fixed `targets`.
 
-    Its table has the distance from each corner to each target as a whole number, whose lowest bits
-    name the corner. One minimum then finds both the shortest way and where it bends.
+    Lengths are searched as whole numbers, whose lowest bits name the corner at which the path first
+    bends. One minimum then finds both the shortest way and how it begins.
     """
 
-    def __init__(self, corners: Corners, targets: Points) -> None:
-        self.targets, self._corners = targets, corners
-        between = corners.between().astype(np.float32)
-        table = np.full((len(targets), len(between)), NO_WAY, np.float32)
-        for corner, point in enumerate(corners.points.tolist()):
-            lines = targets - point
-            last = np.flatnonzero(corners.grazes(lines, corner))
-            last = last[corners.past(corner).sees(lines[last])]
-            legs = np.abs(lines[last]).astype(np.float32)
-            table[last] = np.minimum(table[last], between[corner] + legs[:, None])
-        across = np.ptp(corners.outline.start.real) + np.ptp(corners.outline.start.imag)
-        self._longest = float(table.max(initial=0.0, where=table < NO_WAY) + 2 * across)
-        self._bits = len(between).bit_length()
-        self._unit = self._longest / (_ENDLESS >> self._bits)
-        self._table = np.ascontiguousarray(self._coded(table.T))
-        self._table |= np.arange(len(between), dtype=np.int32)[:, None]
+    def __init__(
+        self, corners: Corners, targets: Points, last: tuple[Indices, Indices] | None = None
+    ) -> None:
+        self.targets, self.corners = targets, corners
+        self._names = 1 << len(corners.points).bit_length()
+        # No shortest path is longer than the straight line and once round every wall.
+        self._unit = 2 * np.abs(corners.outline.side).sum() * self._names / _WHOLE
+        start, end = corners.points[corners.lines]
+        self._graph = graph_of(len(corners.points), corners.lines, self._coded(np.abs(end - start)))
+        target, corner = last or corners.seen_from(targets)
+        order = np.argsort(target, kind="stable")
+        self._target, self._last = target[order], corner[order]
+        self._legs = self._coded(np.abs(targets[self._target] - corners.points[self._last]))
+        self._runs = np.flatnonzero(np.diff(self._target, prepend=-1))
+        self._served = self._target[self._runs]
+
+    def among(self, corners: Corners) -> "Atlas":
+        """Return the atlas for the same corners, with disks among them."""
+        assert corners.disks is not None
+        clear = ~corners.disks.block(corners.points[self._last], self.targets[self._target])
+        targets, lasts = [self._target[clear]], [self._last[clear]]
+        for corner in range(corners.walled, len(corners.points)):
+            point = corners.points.item(corner)
+            seen = corners.grazes(self.targets - point, corner).nonzero()[0]
+            targets.append(seen[corners.sight(point).sees(self.targets[seen])])
+            lasts.append(np.full(len(targets[-1]), corner))
+        return Atlas(corners, self.targets, (np.concatenate(targets), np.concatenate(lasts)))
 
     def walks(self, source: complex) -> Walks:
         """Return the shortest paths from one point."""
-        view, first = View(self._corners.outline, source), self.targets - source
-        hidden = (~view.sees(first)).nonzero()[0]
-        rest = np.zeros(len(first), np.float32)
-        rest[hidden] = NO_WAY
-        corners, legs = self._corners.around(source, view)
-        if len(corners):
-            ways = self._table[corners]
-            ways += self._coded(legs)[:, None]
-            best = ways.min(axis=0)[hidden]
-            hidden, best = hidden[best < _ENDLESS], best[best < _ENDLESS]
-            corner = best & ((1 << self._bits) - 1)
-            first[hidden] = self._corners.points[corner] - source
-            rest[hidden] = (self._table[corner, hidden] >> self._bits) * self._unit
+        sight, first = self.corners.sight(source), self.targets - source
+        hidden = ~sight.sees(self.targets)
+        rest = hidden * np.float32(NO_WAY)
+        if len(sight.corners) and len(self._runs):
+            lengths = self._graph.spread(sight.corners, self._coded(sight.legs) + sight.corners)
+            best = np.minimum.reduceat(lengths.take(self._last) + self._legs, self._runs)
+            found = (hidden[self._served] & (best < np.inf)).nonzero()[0]
+            bent, best = self._served[found], best[found]
+            first[bent] = legs = (
+                self.corners.points[best.astype(np.int64) & self._names - 1] - source
+            )
+            rest[bent] = np.maximum(best * (self._unit / self._names) - np.abs(legs), 1e-9)
         first = first.astype(np.complex64)
         return Walks(source, first, rest, np.abs(first) + rest)
 
-    def _coded(self, lengths: Floats) -> Indices:
-        steps = np.minimum(lengths, 1.5 * self._longest) / self._unit + 0.5
-        return np.minimum(steps.astype(np.int32), _ENDLESS >> self._bits) << self._bits
+    def _coded(self, lengths: Floats) -> Floats:
+        return np.maximum(np.rint(lengths / self._unit), 1.0) * self._names

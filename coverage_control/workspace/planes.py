@@ -14,9 +14,13 @@ from coverage_control.geometry.polygons import FAR, HalfPlanes
 from coverage_control.workspace.outline import Outline
 
 _BOX = np.array([1, 1j, -1, -1j])
-_HORIZON, _DIAGONAL = 2.0, 2**0.5
+_DIAGONAL = 2**0.5
+_HORIZON = 2.0
+"""Metres beyond a body in which walls count: several seconds of travel, and few walls."""
 _EXACT = 0.1
+"""Metres beyond a body within which a plane lies on its wall, so that no door is narrowed."""
 _GIVEN_UP = 0.1
+"""The share of the further distance by which a plane is drawn in: enough to hide a pixel's step."""
 
 
 def horizon(radius: Any) -> Any:
@@ -31,19 +35,15 @@ def separating_planes(outline: Outline, points: Points, radii: Floats) -> HalfPl
     beyond the point's radius is drawn in a little, so that one does for many short walls. The last
     four are a box, beyond which no wall was looked at.
     """
-    feet = outline.feet(points)
     half = horizon(radii)
-    gaps = np.abs(feet)
+    rows, edges, feet = outline.near(points, _DIAGONAL * half.max(initial=0.0))
     # A wall that faces away is behind one that does not.
-    facing = (feet * outline.side.conj()).imag < 1e-9
-    facing[np.arange(len(points)), gaps.argmin(axis=1)] = True
-    rows, edges = (facing & (gaps < _DIAGONAL * half[:, None])).nonzero()
-    edges = edges[np.lexsort((gaps[rows, edges], rows))]
-    parts = (
-        feet[rows, edges],
-        outline.start[edges] - points[rows],
-        outline.end[edges] - points[rows],
-    )
+    kept = (feet * outline.side[edges].conj()).imag < 1e-9
+    kept[1:] |= rows[1:] != rows[:-1]
+    kept[:1] = True
+    kept &= np.abs(feet) < _DIAGONAL * half[rows]
+    rows, edges = rows[kept], edges[kept]
+    parts = feet[kept], outline.start[edges] - points[rows], outline.end[edges] - points[rows]
     walls = zip(*(part.tolist() for part in parts))
     counts = np.bincount(rows, minlength=len(points)).tolist()
     found = [_planes(islice(walls, count), r) for count, r in zip(counts, radii.tolist())]

@@ -1,81 +1,115 @@
 """Everything that is worked out once about a room."""
 
-import copy
 import math
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
-from shapely.geometry import Point, Polygon
+from shapely.geometry import Polygon
 from shapely.ops import unary_union
 
+from coverage_control.arrays import Floats, Indices
+from coverage_control.workspace.corners import Corners
+from coverage_control.workspace.disks import Disk, Disks, bars_beside
 from coverage_control.workspace.outline import Outline, Ring, floor_of, pieces_of
-from coverage_control.workspace.paths import Atlas, Corners
-from coverage_control.workspace.reach import Range, Reach, roomy
+from coverage_control.workspace.paths import Atlas
+from coverage_control.workspace.reach import Range, Reach, ReachAmong, roomy
+from coverage_control.workspace.smoothing import smoothed
 from coverage_control.workspace.tiles import Tiles
 
 _TILES_A_SPOT = 3
+"""Along a side. The table between spots is then an 81st of one between tiles."""
 _REMEMBERED = 256
+"""Answers of each kind: a few for every robot of a large team."""
+_MOST_EXACT = 400
+"""Vertices up to which walks go round every one. More than that are a scanner's, not a person's."""
+_DETAIL = 0.25
+"""The bumps that walks then ignore, in tiles: half of what a tile's own center may be off by."""
+_GRAIN = 0.02
+"""Metres to which a disk's center is rounded, so that a pose that flickers is not a new room."""
+_GAP = 0.3
+"""Metres beside a disk through which no walk leads, by default: too few for the least TurtleBot."""
 
 
 class Survey:
     """A room's floor, about `count` tiles of it, and the walking distances to their centers.
 
-    `spots` are a ninth of the tiles, spread evenly. `spot_squares` are the squared distances
-    between them, and `spot_of` is each tile's nearest. Answers are remembered by their arguments.
+    `spots` are a ninth of the tiles, spread evenly. Answers are remembered by their arguments.
     """
 
     def __init__(self, boundary: Ring, obstacles: tuple[Ring, ...], count: int) -> None:
         self.floor = floor_of(boundary, obstacles)
         self.area: float = sum(piece.area for piece in self.floor)
-        self.outline = Outline(self.floor)
-        self.tiles = Tiles(self.outline, self.area, count)
-        self._around = lru_cache(8)(self._among)
-        self._measure()
-
-    def around(self, disks: Iterable[tuple[complex, float]]) -> "Survey":
-        """Return the survey with some disks, as (center, radius), for further obstacles."""
-        rounded = {
-            (
-                round(at.real / 0.02) * 0.02,
-                round(at.imag / 0.02) * 0.02,
-                math.ceil(r / 0.005) * 0.005,
-            )
-            for at, r in disks
-        }
-        return self._around(tuple(sorted(rounded))) if rounded else self
-
-    def _among(self, disks: tuple[tuple[float, float, float], ...]) -> "Survey":
-        other = copy.copy(self)
-        bodies = unary_union([Point(x, y).buffer(1.04 * r + 0.015, 3) for x, y, r in disks])
-        other.floor = pieces_of(unary_union(self.floor).difference(bodies))
-        other.outline = Outline(other.floor)
-        other._measure()
-        other.spot_of = self.spot_of
-        return other
-
-    def _measure(self) -> None:
-        self.atlas = Atlas(Corners(self.outline), self.tiles.centers)
-        self.walks = lru_cache(_REMEMBERED)(self.atlas.walks)
-        self._reach = lru_cache(_REMEMBERED)(lambda r: Reach(self.floor, r, self.tiles.centers))
+        self.outline = walls = Outline(self.floor)
+        self.tiles = Tiles(walls, self.area, count)
         self.spots = self.tiles.sparse(_TILES_A_SPOT)
-        self.spot_squares = np.empty((len(self.spots), len(self.spots)), np.float32)
-        self.spot_of = np.zeros(len(self.tiles.centers), int)
-        least = np.full(len(self.spot_of), np.inf)
-        for spot, point in enumerate(self.tiles.centers[self.spots].tolist()):
-            distance = self.atlas.walks(point).distance
-            self.spot_squares[spot] = distance[self.spots] ** 2
-            self.spot_of[distance < least] = spot
-            least = np.minimum(least, distance)
+        if len(walls.start) > _MOST_EXACT:
+            walls = smoothed(walls, _DETAIL * self.tiles.size)
+        self._atlas = Atlas(Corners(walls), self.tiles.centers)
+        self.walks = lru_cache(_REMEMBERED)(self._atlas.walks)
+        self._reach = lru_cache(_REMEMBERED)(lambda r: Reach(self.floor, r, self.tiles.centers))
+        self._around = lru_cache(8)(lambda disks, gap: _SurveyAmong(self, disks, gap))
+
+    @property
+    def spot_squares(self) -> Floats:
+        """The squared walking distances between the spots."""
+        return self._from_spots[0]
+
+    @property
+    def spot_of(self) -> Indices:
+        """Each tile's nearest spot."""
+        return self._from_spots[1]
 
     def reach(self, radius: float) -> Reach:
         """Return where a disk can go."""
         return self._reach(roomy(radius))
 
+    def around(self, disks: Iterable[Disk], gap: float = _GAP) -> "Survey":
+        """Return the survey with disks, as (center, radius), for further obstacles.
+
+        Its tiles and spots are these. No walk leads through less than `gap` beside a disk.
+        """
+        rounded = {(round(at.real / _GRAIN), round(at.imag / _GRAIN), size) for at, size in disks}
+        grown = tuple(
+            (_GRAIN * complex(x, y), _GRAIN / 4 * math.ceil(4 * size / _GRAIN + 8**0.5))
+            for x, y, size in sorted(rounded)
+        )
+        return self._around(grown, gap) if grown else self
+
     def beyond(self, ranges: Iterable[Range]) -> list[Polygon]:
         """Return the pieces of floor that are in none of some ranges, the largest first."""
         covered = unary_union([within.floor for within in ranges])
         return pieces_of(unary_union(self.floor).difference(covered))
+
+    @cached_property
+    def _from_spots(self) -> tuple[Floats, Indices]:
+        squares = np.empty((len(self.spots), len(self.spots)), np.float32)
+        nearest = np.zeros(len(self.tiles.centers), int)
+        least = np.full(len(nearest), np.inf, np.float32)
+        for spot, point in enumerate(self.tiles.centers[self.spots].tolist()):
+            distance = self._atlas.walks(point).distance
+            squares[spot] = distance[self.spots] ** 2
+            nearest[distance < least] = spot
+            np.minimum(least, distance, out=least)
+        return squares, nearest
+
+
+class _SurveyAmong(Survey):
+    """A survey whose walks and reaches go round some disks. Its `floor` is the bare one's."""
+
+    def __init__(self, bare: Survey, disks: tuple[Disk, ...], gap: float) -> None:
+        self.floor, self.area, self.outline = bare.floor, bare.area, bare.outline
+        self.tiles, self.spots, self._bare = bare.tiles, bare.spots, bare
+        corners = bare._atlas.corners
+        bars = bars_beside(disks, gap, bare.outline, corners.outline)
+        self._atlas = bare._atlas.among(corners.among(Disks(disks, bars)))
+        self.walks = lru_cache(_REMEMBERED)(self._atlas.walks)
+        self._reach = lru_cache(_REMEMBERED)(lambda r: ReachAmong(bare._reach(r), disks))
+        self._around = lru_cache(8)(lambda more, gap: bare._around(disks + more, gap))
+
+    @property
+    def spot_of(self) -> Indices:
+        return self._bare.spot_of
 
 
 @lru_cache(maxsize=4)

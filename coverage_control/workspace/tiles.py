@@ -3,16 +3,16 @@
 import math
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 from shapely.geometry import Polygon, box
 from shapely.ops import unary_union
 
 from coverage_control.arrays import Floats, Indices, Points
-from coverage_control.workspace.outline import Outline, pieces_of
+from coverage_control.workspace.outline import Outline, pieces_of, spans
 
 _SPLIT = 3
+"""Dots along a tile's side: the fewest that give it a middle one, and moments about that."""
 _MOST_SQUARES = 250_000
+"""In the box round the floor. It keeps a thin floor that runs aslant from filling the memory."""
 
 
 class Tiles:
@@ -32,16 +32,15 @@ class Tiles:
         self.size = _SPLIT * max(self._step.real, self._step.imag)
         self.dot_area = self._step.real * self._step.imag
         # Not quite the middle, so that no row of dots lies on a wall that a person has drawn.
-        rows, columns = np.divmod(np.arange(across * up), across)
-        lattice = (
-            low + (columns + 0.5001) * self._step.real + 1j * (rows + 0.5003) * self._step.imag
-        )
-        west = outline.crossings(lattice)
+        x = low.real + (np.arange(across) + 0.5001) * self._step.real
+        y = low.imag + (np.arange(up) + 0.5003) * self._step.imag
+        west = _crossings(outline.start, outline.end, x, y).ravel()
+        south = _crossings(1j * outline.start.conj(), 1j * outline.end.conj(), y, x)
         free = np.flatnonzero(west % 2 == 1)
-        self.dots: Points = lattice[free]
-        self._rows, self._columns = rows[free], columns[free]
+        self._rows, self._columns = np.divmod(free, across)
+        self.dots: Points = x[self._columns] + 1j * y[self._rows]
         self._east = self._links(free, 1, west[free], self._columns < across - 1)
-        self._north = self._links(free, across, outline.crossings(self.dots, -1j), True)
+        self._north = self._links(free, across, south[self._columns, self._rows], True)
         self.tile = self._group()
         sizes = np.bincount(self.tile)
         off = np.abs(self.dots - (self.total(self.dots) / sizes)[self.tile])
@@ -94,6 +93,21 @@ class Tiles:
         dots = np.arange(len(self.dots))
         east = np.where(self._columns % _SPLIT < _SPLIT - 1, self._east, dots)
         north = np.where(self._rows % _SPLIT < _SPLIT - 1, self._north, dots)
-        pairs = np.tile(dots, 2), np.concatenate([east, north])
-        links = coo_matrix((np.ones(len(pairs[0]), bool), pairs), (len(dots), len(dots)))
-        return connected_components(links, directed=False)[1].astype(int)
+        lowest, last = dots.copy(), None
+        while last is None or (lowest != last).any():
+            last = lowest.copy()
+            for ahead in (east, north):
+                linked = np.flatnonzero(ahead != dots)
+                lowest[ahead[linked]] = np.minimum(lowest[ahead[linked]], lowest[linked])
+                lowest = np.minimum(lowest, lowest[ahead])
+        return ((lowest == dots).cumsum() - 1)[lowest]
+
+
+def _crossings(start: Points, end: Points, x: Floats, y: Floats) -> Indices:
+    """Return how many edges lie due west of each point of a lattice, [row, column]."""
+    ends = np.searchsorted(y, [start.imag, end.imag])
+    edge, row = spans(ends.min(axis=0), np.abs(ends[1] - ends[0]))
+    start, side = start[edge], (end - start)[edge]
+    column = np.searchsorted(x, start.real + (y[row] - start.imag) * side.real / side.imag)
+    counts = np.bincount(row * (len(x) + 1) + column, minlength=len(y) * (len(x) + 1))
+    return counts.reshape(len(y), -1)[:, :-1].cumsum(axis=1)

@@ -3,44 +3,35 @@
 import numpy as np
 
 from coverage_control.arrays import Indices, Mask, Points
-from coverage_control.workspace.outline import Outline, spans
-
-_WHOLE_TURN = np.array([-np.pi, np.pi])
+from coverage_control.workspace.outline import Outline
+from coverage_control.workspace.trapezoids import TURN, Trapezoids
 
 
 class View:
-    """The nearest wall in each direction from `eye`. From inside an obstacle one sees out of it.
+    """The nearest wall in each direction from `eye`, and the `vertices` that are in sight.
 
-    Between two bearings of corners the nearest wall is one line, {q : q · pole = 1} about the eye.
-    Where only some directions matter, `edges` may name the walls that reach into them.
+    An eye that is off the floor is put on it. Between two bearings the nearest wall is one line,
+    {q : q · pole = 1} about the eye.
     """
 
-    def __init__(self, outline: Outline, eye: complex, edges: Indices | None = None) -> None:
-        chosen = slice(None) if edges is None else edges
-        start, side = outline.start[chosen] - eye, outline.side[chosen]
-        turning = (side * start.conj()).imag
-        facing = (turning > 1e-14).nonzero()[0]
-        start, end = start[facing], outline.end[chosen][facing] - eye
-        begins, ends = np.arctan2(start.imag, start.real), np.arctan2(end.imag, end.real)
-        cuts = np.concatenate([begins, ends, _WHOLE_TURN])
-        cuts.sort()
-        cuts = cuts[np.concatenate([[True], cuts[1:] > cuts[:-1]])]
-        count = len(cuts) - 1
-        first = cuts.searchsorted(begins)
-        widths = cuts.searchsorted(ends) - first
-        # An edge that is seen end on may have its bearings swapped by rounding.
-        edge, sector = spans(first, np.maximum(widths + count * (begins - ends > 1.0), 0))
-        sector %= count
-        poles = (1j * side[facing].conj() / turning[facing])[edge]
-        nearness = (np.exp(0.5j * (cuts[1:] + cuts[:-1]))[sector] * poles).real
-        most = np.zeros(count)
-        np.maximum.at(most, sector, nearness)
-        nearest = nearness == most[sector]
-        self._poles = np.zeros(count, complex)
-        self._poles[sector[nearest]] = poles[nearest]
-        self._cuts = cuts[1:-1]
+    def __init__(self, outline: Outline, cells: Trapezoids, eye: complex) -> None:
+        cell = cells.cell_of(eye)
+        if cell is None:
+            eye = outline.enter(eye)[0]
+            cell = cells.cell_of(eye)
+        self._eye, self._blind = eye, cell is None
+        bearings, walls, vertices = ([0.0], [0], []) if cell is None else cells.look(eye, cell)
+        self.vertices: Indices = np.array(vertices, int)
+        self._cuts, edges = np.array(bearings[:-1]), np.array(walls)
+        side = outline.side[edges].conj()
+        turning = ((eye - outline.start[edges]) * side).imag
+        self._poles = 1j * side / np.maximum(turning, 1e-100)
 
-    def sees(self, offsets: Points) -> Mask:
-        """Return which points, given about the eye, no wall hides."""
-        sector = self._cuts.searchsorted(np.arctan2(offsets.imag, offsets.real))
+    def sees(self, points: Points) -> Mask:
+        """Return which points no wall hides."""
+        if self._blind:
+            return np.zeros(len(points), bool)
+        offsets = points - self._eye
+        turned = offsets * (-1j * TURN)
+        sector = self._cuts.searchsorted(np.arctan2(turned.imag, turned.real))
         return (offsets * self._poles[sector]).real <= 1.0

@@ -13,8 +13,9 @@ from shapely.prepared import prep
 from benchmarks.teams import place_in
 from coverage_control.arrays import to_pairs
 from coverage_control.geometry.polygons import clip
+from coverage_control.workspace.corners import Corners
 from coverage_control.workspace.outline import Outline, floor_of
-from coverage_control.workspace.paths import NO_WAY, Atlas, Corners
+from coverage_control.workspace.paths import NO_WAY, Atlas
 from coverage_control.workspace.planes import separating_planes
 from coverage_control.workspace.survey import Survey
 

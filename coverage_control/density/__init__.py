@@ -1,11 +1,13 @@
 """The density φ: its terms, its values and its integrals over cells."""
 
+from coverage_control.density.data import Estimate
 from coverage_control.density.moments import Moments
 from coverage_control.density.terms import Density, Events, Gaussian, Grid, Patch
 from coverage_control.density.total import density_at, evaluate, integrate, is_void
 
 __all__ = [
     "Density",
+    "Estimate",
     "Events",
     "Gaussian",
     "Grid",

@@ -1,5 +1,6 @@
 """The terms that come from data, made ready once: patches, grids, events and functions."""
 
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +15,7 @@ from coverage_control.density.sampling import (
     window_of,
 )
 from coverage_control.density.strips import Outlines, Raster
-from coverage_control.density.terms import Density, Patch
+from coverage_control.density.terms import Density, Grid, Patch
 from coverage_control.geometry.polygons import Edges
 
 _TILES = 32
@@ -85,11 +86,25 @@ class Data:
         return centroids[kept], (np.exp(moments.log_scale) * moments.mass)[kept]
 
 
+@dataclass(frozen=True, eq=False)
+class Estimate(Density):
+    """A density as one robot has learned it. `uncertainty` is its standard deviation."""
+
+    uncertainty: Grid = field(kw_only=True)
+
+    @cached_property
+    def data(self) -> Data:
+        """Its own data. Each robot has another, so they would crowd each other out of a cache."""
+        return Data(replace(self))  # Of a copy, so that no cycle waits for the garbage collector.
+
+
 _kept: dict[tuple[int, ...], Data] = {}
 
 
 def data_of(density: Density) -> Data:
     """Return a density's data. Densities that differ only in their hot spots share it."""
+    if isinstance(density, Estimate):
+        return density.data
     # A kept `Data` holds on to these tuples, so nothing else can take their ids.
     terms = (density.patches, density.grids, density.events, density.functions, density.floor)
     key = tuple(map(id, terms))

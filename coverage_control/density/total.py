@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from coverage_control.arrays import Floats, Points
-from coverage_control.density.data import data_of
+from coverage_control.density.data import Estimate, data_of
 from coverage_control.density.gaussian import bumps_of, gaussian_moments, gaussian_values
 from coverage_control.density.moments import Moments, total, uniform_moments
+from coverage_control.density.strips import Raster
 from coverage_control.density.terms import Density, Gaussian
 from coverage_control.geometry.polygons import Edges
 
@@ -21,6 +22,13 @@ def evaluate(density: Density, points: Points) -> Floats:
     if density.has_data:
         values += data_of(density).values(flat)
     return values.reshape(np.shape(points))
+
+
+def uncertainty(density: Density, points: Points) -> Floats:
+    """Return the standard deviation of φ at an array of points: 0 unless it is an estimate."""
+    if not isinstance(density, Estimate):
+        return np.zeros(np.shape(points))
+    return Raster(density.uncertainty).values(np.ravel(points)).reshape(np.shape(points))
 
 
 def integrate(density: Density, edges: Edges, second: bool = False) -> Moments:

@@ -1,0 +1,1 @@
+"""Learning the density: pooled readings, their exchange, the estimate, and exploration."""

@@ -1,0 +1,97 @@
+"""Where a robot goes to learn more: to the places of its own share that it is unsure of.
+
+It covers first, which spreads the team. Once it is at its goal it sweeps its share, and then
+covers again. A place is done with when it has been sure, been reached, or proved out of reach, so
+every sweep ends.
+"""
+
+import math
+
+import numpy as np
+
+from coverage_control.arrays import Floats, Indices, Points, to_points
+from coverage_control.estimation.pixels import ACROSS, Pixels
+from coverage_control.geometry.polygons import ring_planes
+from coverage_control.partition.interface import Shares
+from coverage_control.scenario.model import Robot, Workspace
+
+_PATIENCE = 6.0
+"""Seconds without coming nearer after which a place is given up: time to turn, and to be let by."""
+_REST = 3.0
+"""How many times as long as a sweep took a robot covers, before it sweeps again what has faded."""
+
+
+class Explorer:
+    """Chooses one robot's `target`, which is `None` while it covers."""
+
+    def __init__(self, room: Workspace, robot: Robot, pixels: Pixels, memory: float) -> None:
+        self.target: complex | None = None
+        self._pixels, self._memory, self._centers = pixels, memory, pixels.centers.ravel()
+        self._step = pixels.size * math.sqrt(pixels.count) / ACROSS
+        self._near = self._step + robot.body_radius + robot.turn_margin
+        self._floor = np.ones(pixels.count, bool)
+        if room.is_convex:
+            for normal, offset in zip(*ring_planes(to_points(room.boundary))):
+                self._floor &= (self._centers * normal.conjugate()).real < offset
+        self._doubt, self._done = np.zeros(pixels.count), ~self._floor
+        self._due = False
+        self._was_at: complex | None = None
+        self._nearest, self._nearer_at = math.inf, 0.0
+        self._swept, self._sweep_at, self._now = 0.0, math.inf, 0.0
+
+    def learn(self, doubt: Floats) -> None:
+        """Take each pixel's standard deviation, over that above which it is worth a visit."""
+        self._doubt, self._due = doubt.ravel(), True
+        self._done |= self._doubt <= 1
+
+    def choose(self, now: float, shares: Shares, goal: complex) -> None:
+        """Keep or change the target of the robot in row 0, whose law would send it to `goal`."""
+        here = shares.team.position.item(0)
+        if self.target is not None:
+            self._swept += now - self._now
+            self._sweep_at = now + max(self._memory, _REST * self._swept)
+            if abs(self.target - here) < self._near:
+                self._give_up(self.target)
+        elif now >= self._sweep_at:
+            self._done, self._swept, self._sweep_at = ~self._floor | (self._doubt <= 1), 0, math.inf
+        self._now = now
+        if self._due:
+            held = self._was_at is not None and abs(here - self._was_at) < 0.1 * self._step
+            self._due, self._was_at = False, here
+            if self.target is not None or held or abs(goal - here) < self._step:
+                self._aim(now, shares)
+            if self._sweep_at == math.inf:
+                self._sweep_at = now + self._memory
+
+    def _aim(self, now: float, shares: Shares) -> None:
+        points, numbers, distances = self._open_ground(shares)
+        if self.target is not None and (kept := points == self.target).any():
+            if (distance := distances[kept].item(0)) < self._nearest - 0.1 * self._step:
+                self._nearest, self._nearer_at = distance, now
+            elif now - self._nearer_at > _PATIENCE:
+                self._give_up(self.target)
+        elif len(points):
+            best = (self._doubt[numbers] ** 2 / (distances + 8 * self._step)).argmax()
+            self.target, self._nearest, self._nearer_at = points.item(best), math.inf, now
+        else:
+            self.target = None
+
+    def _give_up(self, place: complex) -> None:
+        self._done |= np.abs(self._centers - place) < self._near + 2 * self._step
+        self._due = True
+
+    def _open_ground(self, shares: Shares) -> tuple[Points, Indices, Floats]:
+        """Return the robot's own places that are not done, their pixels, and their distances."""
+        numbers, team = (~self._done).nonzero()[0], shares.team
+        if len(numbers) and (tiling := getattr(shares, "tiling", None)) is not None:
+            tiles = (tiling.owner == 0).nonzero()[0]
+            points = tiling.survey.tiles.centers[tiles]
+            numbers = self._pixels.at(points)
+            wanted = ~self._done[numbers]
+            return points[wanted], numbers[wanted], tiling.claims[0].walks.distance[tiles[wanted]]
+        points = self._centers[numbers]
+        distances = np.abs(points - team.position[0])
+        for other in team.position[1:][team.covering[1:]].tolist():
+            mine = distances <= np.abs(points - other)
+            points, numbers, distances = points[mine], numbers[mine], distances[mine]
+        return points, numbers, distances

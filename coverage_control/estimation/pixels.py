@@ -1,0 +1,57 @@
+"""The square pixels in which a team pools its readings. They depend on the room alone."""
+
+import math
+import zlib
+from functools import lru_cache
+
+import numpy as np
+
+from coverage_control.arrays import Floats, Indices, Points, to_points
+from coverage_control.density import Grid
+from coverage_control.workspace.model import Ring
+
+ACROSS = 64
+"""Pixels along the side of a square room by default: 20 kB, which a radio passes on in seconds."""
+
+_MOST = 60_000
+"""Pixels that a finer resolution may make. A pixel's number has 16 bits on the wire."""
+
+
+class Pixels:
+    """Pixels of one `size` over a room's bounding box, numbered row by row from the lower left.
+
+    Robots whose `digest` agrees mean the same place by the same number.
+    """
+
+    def __init__(self, boundary: Ring, resolution: float | None) -> None:
+        corners = to_points(boundary)
+        width, height = float(np.ptp(corners.real)), float(np.ptp(corners.imag))
+        usual = max(math.sqrt(width * height) / ACROSS, max(width, height) / (8 * ACROSS))
+        self.size = min(resolution or usual, max(width, height))
+        while (width / self.size + 1) * (height / self.size + 1) > _MOST:
+            self.size *= 1.05
+        rows, columns = (max(math.ceil(side / self.size - 1e-6), 1) for side in (height, width))
+        self.shape, self.count = (rows, columns), rows * columns
+        self._corner = complex(corners.real.min(), corners.imag.min())
+        steps = np.arange(columns) + 0.5 + 1j * (np.arange(rows)[:, None] + 0.5)
+        self.centers: Points = self._corner + self.size * steps
+        self.centers.flags.writeable = False
+        self.digest = zlib.crc32(f"{self.shape} {self.size:.4g}".encode())
+
+    def at(self, points: Points) -> Indices:
+        """Return the number of the pixel that holds each point, or -1 outside them all."""
+        local, (rows, columns) = (points - self._corner) / self.size, self.shape
+        x, y = local.real, local.imag
+        inside = (x >= 0) & (x < columns) & (y >= 0) & (y < rows)
+        return np.where(inside, np.floor(y) * columns + np.floor(x), -1).astype(int)
+
+    def grid(self, values: Floats) -> Grid:
+        """Return a value for each pixel as a term of a density."""
+        origin = (self._corner.real, self._corner.imag, 0.0)
+        return Grid(values.reshape(self.shape), self.size, origin)
+
+
+@lru_cache(maxsize=4)
+def pixels_of(boundary: Ring, resolution: float | None = None) -> Pixels:
+    """Return a room's pixels, which all robots in one process share."""
+    return Pixels(boundary, resolution)

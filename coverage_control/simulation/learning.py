@@ -1,0 +1,79 @@
+"""The record of what a team has learned: one robot's estimates, and how wrong all of them were."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from coverage_control.arrays import Floats, Points
+from coverage_control.density import Density, Grid, density_at, evaluate
+from coverage_control.estimation.pixels import pixels_of
+from coverage_control.scenario.model import Scenario
+from coverage_control.simulation.unreachable import unreachable
+
+_MOST_SAMPLES = 160
+"""Samples that are kept, twice an animation's frames. Beyond that every other one is dropped."""
+
+
+class Learning(NamedTuple):
+    """Samples at `times`. `estimates` are those of the first running robot, in `names`.
+
+    `errors` are the share of the density that a robot has in the wrong place, as the team's mean:
+    half the integral of the difference, once truth and estimate each have a mass of 1.
+    """
+
+    times: Floats
+    errors: Floats
+    names: tuple[str, ...]
+    estimates: tuple[Grid, ...]
+
+
+class LearningLog:
+    """Samples the robots' estimates against the truth, on the floor that they can get to."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._pixels = pixels_of(scenario.workspace.boundary)
+        self._points = _reachable(scenario, self._pixels.centers.ravel())
+        self._samples: list[tuple[float, float, str, Grid]] = []
+        self._period = 1.0
+        self._latest: tuple[float, Density, list[tuple[str, Density]]] | None = None
+
+    def note(self, time: float, truth: Density, estimates: Iterable[tuple[str, Density]]) -> None:
+        """Take the named estimates of one control step. `truth` may have hot spots that move."""
+        if not (named := list(estimates)):
+            return
+        self._latest = time, truth, named
+        if not self._samples or time >= self._samples[-1][0] + self._period - 1e-9:
+            if len(self._samples) >= _MOST_SAMPLES:
+                self._samples, self._period = self._samples[::2], 2 * self._period
+            self._samples.append(self._sample(time, truth, named))
+
+    def finish(self) -> Learning | None:
+        """Return the record so far, which ends with the last step, if there is any."""
+        if self._latest is None:
+            return None
+        samples = [sample for sample in self._samples if sample[0] < self._latest[0]]
+        times, errors, names, estimates = zip(*samples, self._sample(*self._latest))
+        return Learning(np.array(times), np.array(errors), names, estimates)
+
+    def _sample(
+        self, time: float, truth: Density, named: list[tuple[str, Density]]
+    ) -> tuple[float, float, str, Grid]:
+        true = self._shape(density_at(truth, time))
+        errors = [np.abs(self._shape(estimate) - true).sum() / 2 for _, estimate in named]
+        name, first = named[0]
+        shown = self._pixels.grid(evaluate(first, self._pixels.centers).astype(np.float32))
+        return time, float(np.mean(errors)), name, shown
+
+    def _shape(self, density: Density) -> Floats:
+        values = evaluate(density, self._points)
+        return values / total if (total := values.sum()) > 0 else values + 1 / len(values)
+
+
+def _reachable(scenario: Scenario, points: Points) -> Points:
+    from coverage_control.workspace.outline import Outline, floor_of  # These load shapely.
+
+    room = scenario.workspace
+    closed = [rings[0].tolist() for rings in unreachable(scenario).pieces if len(rings) == 1]
+    inside = Outline(floor_of(room.boundary, [*room.obstacles, *closed])).holds(points)
+    return points[inside] if inside.any() else points

@@ -5,8 +5,8 @@ import json
 from typing import TYPE_CHECKING, Any
 
 from coverage_control.cli.options import Subparsers, add_command, add_scenario
-from coverage_control.cli.table import table
 from coverage_control.report.stored import VERSION
+from coverage_control.report.table import table
 from coverage_control.report.wording import counted, out_of_reach
 from coverage_control.scenario import Scenario, load_scenario
 

@@ -15,6 +15,7 @@ from coverage_control.cli import (
     ros_commands,
     scenario_commands,
     simulate_command,
+    sweep_command,
 )
 from coverage_control.report import OutputError
 from coverage_control.report.wording import BAD_INPUT, FAILED, INTERRUPTED
@@ -25,6 +26,7 @@ _EPILOG = """examples:
   coverage_control simulate demo                run a bundled scenario, with no ROS
   coverage_control swarm demo                   the same, as one ROS 2 process a robot
   coverage_control new team.yaml --size 5 4     start a scenario of your own
+  coverage_control sweep demo --law A --law B   compare laws over seeds
   coverage_control simulate --help              a command's options and examples
 
 exit status: 0 clean, 1 a collision or a team that never settled, 2 bad input, 130 interrupted"""
@@ -51,6 +53,7 @@ def build_parser() -> argparse.ArgumentParser:
         scenario_commands,
         inspect_command,
         simulate_command,
+        sweep_command,
         paper_command,
         ros_commands,
         doctor_command,

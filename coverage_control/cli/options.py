@@ -6,6 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from coverage_control.experiments.starts import STARTS
+
 Subparsers = Any
 
 
@@ -46,10 +48,13 @@ def whole(text: str) -> int:
     return int(text)
 
 
-def add_scenario(parser: argparse.ArgumentParser) -> None:
+def add_scenario(parser: argparse.ArgumentParser, required: bool = True) -> None:
     """Add `scenario` and `--set`, which `load_scenario(args.scenario, args.overrides)` reads."""
     parser.add_argument(
-        "scenario", metavar="SCENARIO", help="a file, or a name from `coverage_control list`"
+        "scenario",
+        nargs=None if required else "?",
+        metavar="SCENARIO",
+        help="a file, or a name from `coverage_control list`",
     )
     add_overrides(parser)
 
@@ -67,23 +72,39 @@ def add_overrides(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_output(parser: argparse.ArgumentParser) -> None:
+def add_output(parser: argparse.ArgumentParser, default: str = "a new folder in runs/") -> None:
     """Add `--out` and `--overwrite`."""
     parser.add_argument(
-        "--out", type=Path, metavar="DIR", help="where to write (default: a new folder in runs/)"
+        "--out", type=Path, metavar="DIR", help=f"where to write (default: {default})"
     )
     parser.add_argument(
         "--overwrite", action="store_true", help="replace an earlier run's files in that folder"
     )
 
 
-def add_run_options(parser: argparse.ArgumentParser) -> None:
-    """Add `--duration`, `--out`, `--overwrite` and `--animation`."""
+def add_starts(parser: argparse.ArgumentParser, default: str) -> None:
+    """Add `--starts`."""
+    parser.add_argument(
+        "--starts",
+        type=str.lower,
+        choices=STARTS,
+        default=default,
+        help=f"draw start poses from the seed, or keep the file's (default: {default})",
+    )
+
+
+def add_duration(parser: argparse.ArgumentParser) -> None:
+    """Add `--duration`."""
     parser.add_argument(
         "--duration",
         type=positive,
         metavar="S",
         help="run for exactly this many seconds (default: until the team settles)",
     )
+
+
+def add_run_options(parser: argparse.ArgumentParser) -> None:
+    """Add `--duration`, `--out`, `--overwrite` and `--animation`."""
+    add_duration(parser)
     add_output(parser)
     parser.add_argument("--animation", action="store_true", help="also write coverage.gif")

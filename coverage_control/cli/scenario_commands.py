@@ -5,8 +5,8 @@ import shlex
 from pathlib import Path
 
 from coverage_control.cli.options import Subparsers, add_command, positive, whole
-from coverage_control.cli.table import table
 from coverage_control.report.folder import OutputError, whole_file
+from coverage_control.report.table import table
 from coverage_control.scenario import MODELS, bundled_scenarios, config_dir, describe_scenario
 
 

@@ -8,8 +8,11 @@ from coverage_control.cli.options import (
     add_command,
     add_run_options,
     add_scenario,
+    add_starts,
     whole,
 )
+from coverage_control.experiments.measure import seeded
+from coverage_control.experiments.starts import Starts
 from coverage_control.report import Progress, conclude, prepare_output
 from coverage_control.report.folder import on_interrupt
 from coverage_control.scenario import LAWS, Scenario, load_scenario
@@ -48,6 +51,7 @@ def register(subparsers: Subparsers) -> None:
         metavar="N",
         help="seeds the simulated radio and errors (default: 0)",
     )
+    add_starts(parser, "file")
     parser.add_argument(
         "--law",
         metavar="LAW",
@@ -62,6 +66,8 @@ def _simulate(args: argparse.Namespace) -> int:
     law = [] if args.law is None else [Override.of_law(args.law)]
     guards = ["control.guards=false"] if args.no_guards else []
     scenario = load_scenario(args.scenario, [*args.overrides, *law, *guards])
+    if args.starts == "random":
+        scenario = Starts(scenario).drawn(args.seed)
     folder = prepare_output(args.out, args.overwrite)
     run = _watch(scenario, args.duration, args.seed)
     return conclude(run, folder, args.duration is not None, args.animation)
@@ -87,7 +93,7 @@ def _watch(scenario: Scenario, duration: float | None, seed: int) -> "Run":
         progress.show(simulation.time, recorder.cost, clearance, simulation.statuses)
 
     try:
-        with on_interrupt(stop):
+        with on_interrupt(stop), seeded(seed):
             return simulate(scenario, duration, seed, report)
     except _Interrupted as early:
         return early.run

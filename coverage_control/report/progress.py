@@ -24,10 +24,15 @@ class Progress:
         """Show the run's state, unless it was shown a moment ago."""
         if monotonic() < self._due:
             return
-        self._due = monotonic() + (0.1 if self._live else 3.0)
         states = Counter(status.state if status else "crashed" for status in statuses)
         team = ", ".join(f"{count} {state}" for state, count in sorted(states.items()))
-        line = f"{time:6.1f} s   cost {cost:<10.6g} clearance {clearance:.3f} m   {team}"
+        self.say(f"{time:6.1f} s   cost {cost:<10.6g} clearance {clearance:.3f} m   {team}")
+
+    def say(self, line: str, urgent: bool = False) -> None:
+        """Show a line, unless one was shown a moment ago and this one is not `urgent`."""
+        if monotonic() < self._due and not urgent:
+            return
+        self._due = monotonic() + (0.1 if self._live else 3.0)
         width = shutil.get_terminal_size().columns - 1
         self._write(f"\r{line[:width]}\x1b[K" if self._live else f"{line}\n")
 

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 CLEAN, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 _MOST_LINES = 8
+_LAW_FAILED = "its law failed: "
 
 
 def exit_status(run: "Run", timed: bool) -> int:
@@ -96,6 +97,12 @@ def doing(status: Status | None) -> str:
         return f"{status.state} {status.reason}" + (f" ({whom})" if whom else "")
     state = f"{status.state} for {whom}" if whom else status.state
     return f"{state} ({status.reason})" if status.reason else state
+
+
+def law_failure(status: Status | None) -> str:
+    """Return where and why a robot's law failed, or nothing if it has not."""
+    _, _, why = (status.reason if status else "").partition(_LAW_FAILED)
+    return why
 
 
 def _listed(names: Sequence[str]) -> str:

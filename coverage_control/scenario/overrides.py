@@ -18,6 +18,7 @@ from coverage_control.scenario.validation.problems import (
     quote,
     suggest,
 )
+from coverage_control.scenario.yaml_text import as_line
 
 _EVERY = ("*", "all")
 _INDEX = re.compile(r"-?[0-9]{1,9}")
@@ -46,6 +47,11 @@ class Override(NamedTuple):
     def of_law(cls, law: str | type) -> "Override":
         """Return what `--law` stands for."""
         return cls("control.law", law, f"--law {_shown(getattr(law, '__name__', law))}")
+
+    @property
+    def text(self) -> str:
+        """The value, as a command line gives it."""
+        return str(self.value) if self.written else as_line(self.value)
 
     @property
     def steps(self) -> list[str]:

@@ -41,9 +41,12 @@ def _is_spare(options: Field, name: str) -> bool:
 
 
 def _read_name(field: Field, built_in: Mapping[str, str], default: str) -> str:
-    """Read `module:Class` as it is, and a built-in name in any case and with any separator."""
     if not field.written:
         return default
-    word = field.text(f"one of {', '.join(built_in)}, or module:Class")
+    return spelled(field.text(f"one of {', '.join(built_in)}, or module:Class"), built_in)
+
+
+def spelled(word: str, built_in: Mapping[str, str]) -> str:
+    """Return `module:Class` as it is, and the built-in name in any case and with any separator."""
     spellings = {name.replace("_", ""): name for name in built_in}
     return spellings.get(re.sub(r"[-_ ]", "", word.lower()), word)

@@ -1,0 +1,1 @@
+"""Many runs of one scenario, compared. `docs/experiments.md` is the guide."""

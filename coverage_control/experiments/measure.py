@@ -1,0 +1,59 @@
+"""One run, boiled down to the figures of its row. This is all that a worker does."""
+
+import random
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from coverage_control.plugins.loading import blame
+from coverage_control.report.wording import law_failure
+from coverage_control.scenario import Scenario
+
+Figures = dict[str, Any]
+
+
+@contextmanager
+def seeded(seed: int) -> Iterator[None]:
+    """Seed the generators that a user's law reaches for first: `random` and `numpy.random`."""
+    before = random.getstate(), np.random.get_state()
+    random.seed(seed)
+    np.random.seed(seed % 2**32)
+    try:
+        yield
+    finally:
+        random.setstate(before[0])
+        np.random.set_state(before[1])
+
+
+def measure(scenario: Scenario, duration: float | None, seed: int) -> Figures:
+    """Return a run's figures, or only the `error` that kept it from ending."""
+    from coverage_control.simulation.engine import simulate
+
+    began = time.thread_time()
+    try:
+        with seeded(seed):
+            run = simulate(scenario, duration, seed)
+    except Exception as error:
+        return {"error": blame(error)}
+    failures = [why for status in run.statuses if (why := law_failure(status))]
+    area = float(np.dot(np.diff(run.cost_times), run.costs[1:] + run.costs[:-1])) / 2
+    return {
+        "cost_initial": run.cost_initial,
+        "cost_final": run.cost_final,
+        "cost_mean": area / run.time if run.time else run.cost_final,
+        "converged": run.converged,
+        "settled_at": None if run.settled_at is None else round(run.settled_at, 9),
+        "time": round(run.time, 9),
+        "collisions": run.collisions,
+        "min_clearance": float(run.min_clearance),
+        "distance": float(np.linalg.norm(np.diff(run.poses[..., :2], axis=0), axis=-1).sum()),
+        "share_in_range": run.share_in_range,
+        "bytes_received_per_robot_per_second": run.bytes_received_per_robot_per_second,
+        "failed_laws": len(failures),
+        "failure": failures[0] if failures else "",
+        "cpu_seconds": round(time.thread_time() - began, 3),
+        "curve": [run.cost_times.round(3).tolist(), run.costs.tolist()],
+    }

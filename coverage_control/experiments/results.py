@@ -1,0 +1,160 @@
+"""A sweep's results, as rows, as a CSV and as a short table."""
+
+import csv
+import math
+import re
+import statistics
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from coverage_control.experiments.measure import Figures
+from coverage_control.experiments.plan import Trial
+from coverage_control.report.table import table
+from coverage_control.scenario.validation.text import parse_number
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+TABLE = "sweep.csv"
+PICTURE = "sweep.png"
+_FIGURES = (
+    "cost_initial",
+    "cost_final",
+    "cost_over_best",
+    "cost_mean",
+    "converged",
+    "settled_at",
+    "time",
+    "collisions",
+    "min_clearance",
+    "distance",
+    "share_in_range",
+    "bytes_received_per_robot_per_second",
+    "failed_laws",
+    "failure",
+    "error",
+    "cpu_seconds",
+)
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+# What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
+_NOT_LEFT_AS_TEXT = re.compile(
+    rf"[^a-z_/\[{{].*|{_MONTH}[-/ .,]*\d[-/ .,\d]*|true|false|nan|inf(inity)?",
+    re.IGNORECASE | re.DOTALL,
+)
+_NAMES = ("name", "file", "column", "map")
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """The results of a sweep. `rows` are those of its CSV, and printing it gives its table."""
+
+    rows: list[Row]
+    folder: Path
+    title: str = ""
+    cases: Mapping[str, list[Row]] = field(default_factory=dict, repr=False)
+
+    def plot(self) -> "Figure":
+        """Return the comparison plot."""
+        from coverage_control.experiments.comparison import plot_comparison
+
+        return plot_comparison(self.title, self.cases)
+
+    def __str__(self) -> str:
+        head = ["", "runs", "median cost", "over best: median", "worst", "settled", "in"]
+        lines = [[*head, "contacts", "failed laws"]]
+        notes = []
+        for label, rows in self.cases.items():
+            ended = [row for row in rows if not row["error"]]
+            ratios = values_of(ended, "cost_over_best")
+            settled = values_of(ended, "settled_at")
+            lines.append(
+                [
+                    label,
+                    str(len(ended)),
+                    _median(values_of(ended, "cost_final"), ".6g"),
+                    _median(ratios, ".3f"),
+                    f"{max(ratios):.3f}" if ratios else "-",
+                    str(len(settled)),
+                    _median(settled, ".1f") + " s" * bool(settled),
+                    *(str(sum(values_of(ended, key))) for key in ("collisions", "failed_laws")),
+                ]
+            )
+            for key, what in (("failure", "the law failed"), ("error", "the run did not end")):
+                if bad := [row for row in rows if row[key]]:
+                    where = f"{len(bad)} of {len(rows)} seeds, first on {bad[0]['seed']}"
+                    notes.append(f"{label}: {what} on {where}: {bad[0][key]}")
+        return "\n".join([table(lines), *notes])
+
+
+def values_of(rows: Sequence[Row], key: str) -> list[Any]:
+    """Return a column, without what is missing or not finite."""
+    return [row[key] for row in rows if row[key] is not None and math.isfinite(row[key])]
+
+
+def _median(values: Sequence[float], form: str) -> str:
+    return format(statistics.median(values), form) if values else "-"
+
+
+def over_best(cost: Any, best: float) -> Any:
+    """Return cost / best. Sensor radii can make costs negative; then it is 1 + excess / |best|."""
+    return 1 + (cost - best) / (abs(best) or 1.0)
+
+
+def gather(
+    trials: Sequence[Trial], done: Mapping[Trial, Figures], file: str, folder: Path
+) -> Sweep:
+    """Return the finished runs in the order of the plan. `file` is the scenario's."""
+    finished = [(trial, done[trial]) for trial in trials if trial in done]
+    best: dict[tuple[str, int], float] = {}
+    for trial, figures in finished:
+        cost: float = figures.get("cost_final", math.nan)
+        if math.isfinite(cost):
+            rivals = trial.case.task, trial.seed
+            best[rivals] = min(cost, best.get(rivals, cost))
+    keys = dict.fromkeys(key for trial in trials for key in trial.case.values)
+    rows, cases = [], {trial.case.label: list[Row]() for trial in trials}
+    for trial, figures in finished:
+        row: Row = {"law": trial.scenario.control.law_name}
+        row |= {key: _typed(key, trial.case.values.get(key)) for key in keys}
+        row |= {"seed": trial.seed} | {key: figures.get(key) for key in _FIGURES}
+        least = best.get((trial.case.task, trial.seed))
+        if least is not None and row["cost_final"] is not None:
+            row["cost_over_best"] = over_best(row["cost_final"], least)
+        row["command"] = trial.command(file)
+        rows.append(row)
+        cases[trial.case.label].append(row | {"curve": figures.get("curve"), "best": least})
+    starts = "random starts" if trials[0].starts == "random" else "the scenario's starts"
+    return Sweep(rows, folder, f"{Path(file).stem}, from {starts}", cases)
+
+
+def _typed(key: str, text: str | None) -> Any:
+    """Return a varied value as a number or a truth value, if it is one and not a name."""
+    if text is None or key.endswith(_NAMES):
+        return text
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    number = parse_number(text)
+    return text if number is None else int(text) if text.isdecimal() else number
+
+
+def write_csv(rows: Sequence[Row], path: Path) -> None:
+    """Write the rows. Text that a spreadsheet would not leave alone begins with an apostrophe."""
+
+    def cell(value: Any) -> Any:
+        return (
+            f"'{value}" if isinstance(value, str) and _NOT_LEFT_AS_TEXT.fullmatch(value) else value
+        )
+
+    with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        file.write(",".join(_heading(key) for key in rows[0]) + "\n")
+        # Quotes keep a semicolon inside its cell, where a spreadsheet splits at those too.
+        writer = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+        writer.writerows(map(cell, row.values()) for row in rows)
+
+
+def _heading(key: str) -> str:
+    return key if re.fullmatch(r"[\w.*\[\]]+", key) else '"' + key.replace('"', '""') + '"'

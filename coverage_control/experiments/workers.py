@@ -1,0 +1,116 @@
+"""Spreads runs over an executor: the caller's, or a process for each core."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+from collections import deque
+from collections.abc import Generator, Sequence
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    as_completed,
+    wait,
+)
+
+from coverage_control.experiments.measure import Figures, measure
+from coverage_control.experiments.plan import Trial
+from coverage_control.plugins.loading import blame
+
+Results = Generator[tuple[Trial, Figures], None, None]
+
+_DIED = "Its process died: a law crashed the interpreter, or memory ran out."
+_ORPHAN_POLL = 0.5
+"""Seconds between a worker's looks at whether the sweep was killed. Nobody waits on them."""
+
+_trials: Sequence[Trial] = ()
+
+
+def cores() -> int:
+    """Return how many cores this process may use."""
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
+def on_executor(trials: Sequence[Trial], executor: Executor) -> Results:
+    """Yield results as they come. Closing this cancels what has not begun."""
+    futures: dict[Future[Figures], Trial] = {}
+    try:
+        for trial in trials:
+            futures[executor.submit(measure, trial.scenario, trial.duration, trial.seed)] = trial
+        for future in as_completed(futures):
+            try:
+                figures = future.result()
+            except Exception as error:  # The run did not reach a worker, or the worker was lost.
+                figures = {"error": blame(error)}
+            yield futures[future], figures
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def on_processes(trials: Sequence[Trial], jobs: int) -> Results:
+    """Yield results as they come. Closing this ends the workers, even in a law that hangs.
+
+    A worker that dies takes the whole pool with it, so each run that was under way is tried alone.
+    """
+    waiting = deque(range(len(trials)))
+    while waiting:
+        suspects: list[int] = []
+        yield from _one_pool(trials, waiting, min(jobs, len(waiting)), suspects)
+        for index in suspects:
+            again: list[int] = []
+            yield from _one_pool(trials, deque([index]), 1, again)
+            if again:
+                yield trials[index], {"error": _DIED}
+
+
+def _one_pool(trials: Sequence[Trial], waiting: deque[int], jobs: int, lost: list[int]) -> Results:
+    # A forked worker inherits the runs, so a lambda or a notebook's class needs no pickling.
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    others = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(jobs, context, _begin, (trials, os.getpid()))
+    running: dict[Future[Figures], int] = {}
+    try:
+        while running or (waiting and not lost):
+            while waiting and not lost and len(running) < jobs:
+                index = waiting.popleft()
+                try:
+                    running[pool.submit(_run, index)] = index
+                except BrokenExecutor:
+                    lost.append(index)
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                index = running.pop(future)
+                if future.exception() is None:
+                    yield trials[index], future.result()
+                else:
+                    lost.append(index)
+    except BaseException:
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.kill()
+        raise
+    finally:
+        pool.shutdown()
+
+
+def _begin(trials: Sequence[Trial], parent: int) -> None:
+    global _trials
+    _trials = trials
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=_outlive_nobody, args=(parent,), daemon=True).start()
+
+
+def _outlive_nobody(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(_ORPHAN_POLL)
+    os._exit(1)
+
+
+def _run(index: int) -> Figures:
+    trial = _trials[index]
+    return measure(trial.scenario, trial.duration, trial.seed)

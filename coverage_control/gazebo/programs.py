@@ -17,14 +17,14 @@ class Gazebo:
     verb: str
     messages: str
 
-    def server(self, world: Path, *, headless: bool) -> tuple[str, ...]:
-        """Return the command that loads a world, paused."""
-        rendering = ("--headless-rendering",) if headless else ()
+    def server(self, world: Path, engine: str, *, headless: bool) -> tuple[str, ...]:
+        """Return the command that loads a world, paused. `engine` renders its lidars."""
+        rendering = ["--render-engine-server", engine, *["--headless-rendering"] * headless]
         return (self.program, self.verb, "-s", *rendering, str(world))
 
-    def window(self) -> tuple[str, ...]:
+    def window(self, engine: str) -> tuple[str, ...]:
         """Return the command that shows a running server."""
-        return (self.program, self.verb, "-g")
+        return (self.program, self.verb, "-g", "--render-engine-gui", engine)
 
     def control(self, request: str) -> tuple[str, ...]:
         """Return the command that sends the world a request such as "pause: false"."""

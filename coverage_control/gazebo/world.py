@@ -49,6 +49,8 @@ def build_world(scenario: Scenario, speed: float = 1.0) -> Element:
         plugin(world, "Sensors", render_engine="ogre2")
     put(world, "scene", ambient=(0.7, 0.7, 0.7, 1), grid="false", shadows="false")
     sun = named(world, "light", "the-sun", diffuse=(0.6, 0.6, 0.6, 1), direction=(-0.3, 0.2, -1))
+    # Fortress's lidars see a light's icon, so it hangs far above them.
+    put(sun, "pose").text = "0 0 10 0 0 0"
     sun.set("type", "directional")
     _add_room(world, scenario)
     for index, robot in enumerate(scenario.robots):
@@ -83,7 +85,8 @@ def _write_floor(scenario: Scenario, path: Path) -> None:
         if not len(triangles):
             continue
         rgb = " ".join(f"{part:.3f}" for part in color)
-        colors += [f"newmtl paint{index}", f"Ka {rgb}", f"Kd {rgb}"]
+        # Gazebo reads a roughness, Pr, that is left out as 0: a polished floor.
+        colors += [f"newmtl paint{index}", f"Ka {rgb}", f"Kd {rgb}", "Pr 1"]
         mesh += [f"o layer{index}", f"usemtl paint{index}"]
         for triangle in triangles:
             mesh += [f"v {x:.4f} {y:.4f} {z}" for x, y in triangle]

@@ -186,6 +186,10 @@ def test_the_floor_mesh_has_a_color_for_every_part(mixed, tmp_path):
     vertices = np.array([line[1:] for line in mesh if line[0] == "v"], dtype=float)
     assert len(vertices) == 3 * sum(line[0] == "f" for line in mesh)
     assert np.isfinite(vertices).all()
+    # Gazebo draws only the side from which a face runs anticlockwise.
+    a, b, c = vertices.reshape(-1, 3, 3).transpose(1, 0, 2)
+    assert np.cross(b - a, c - a)[:, 2].min() >= 0
+    assert palette.count("Pr 1") == palette.count("newmtl")
 
 
 def test_each_domain_has_its_own_partition_unless_the_user_sets_one(monkeypatch):

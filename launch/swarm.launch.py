@@ -1,35 +1,34 @@
 """The whole team, or this host's part of it, with a simulator and RViz."""
 
-import atexit
-from contextlib import ExitStack
+from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
 
-from launch.actions import LogInfo
 from launch.launch_description import LaunchDescription
 
-from coverage_control.ros.launch.actions import Arguments, actions, describe
-from coverage_control.ros.launch.processes import Launch, robot_names
-from coverage_control.ros.launch.team import assemble
+from coverage_control.ros.launch.actions import Arguments, describe
+from coverage_control.ros.launch.processes import Launch, robot_names, split_overrides
+from coverage_control.ros.launch.team import Team, assemble
 
 ARGUMENTS = {
     "scenario": ("turtlebots", "A scenario file, or the name of a bundled one."),
     "sim": ("gazebo", "gazebo, builtin, or none where another host runs the simulator."),
     "rviz": ("", "Whether to open RViz. By default, whenever Gazebo's window opens."),
     "headless": ("false", "Whether to run Gazebo with no window."),
+    "render_engine": ("ogre2", "Gazebo's renderer: ogre2, or ogre where that one fails."),
     "duration": ("", "Seconds to run. By default until settled, or until Ctrl-C with a window."),
     "out": ("", "The folder for the trajectory, the summary and the picture."),
     "overwrite": ("false", "Whether an earlier run's files in that folder may be replaced."),
-    "guards": ("true", "false shows what the guards prevent: robots may collide."),
+    "guards": ("true", "false turns the safety filter off: robots may collide."),
     "robots": ("", "The robots to start here, as r1,r2 or none. By default all."),
     "speed": ("", "Run on the simulator's /clock, at up to so many times real time."),
     "base": ("ideal", "Whose driver the built-in simulator imitates, such as turtlebot3."),
+    "seed": ("0", "Seeds the built-in simulator's errors."),
     "domain": ("", "The ROS domain. By default ROS_DOMAIN_ID, else the first without a team."),
     "localhost": ("", "Whether DDS keeps to this machine. By default, if the whole run is here."),
 }
 
 
-def _start(given: Arguments) -> list[Any]:
+def _start(given: Arguments) -> AbstractContextManager[Team]:
     sim, headless, rviz = given.text("sim"), bool(given.flag("headless")), given.flag("rviz")
     launch = Launch(
         scenario=Path(given.text("scenario")),
@@ -45,11 +44,16 @@ def _start(given: Arguments) -> list[Any]:
         base=given.text("base"),
         domain=given.number("domain", int),
         localhost=given.flag("localhost"),
+        overrides=split_overrides(given.text("set")),
+        absent=given.names("absent"),
+        parked=given.names("parked"),
+        seed=given.number("seed", int) or 0,
+        follow_clicks=given.flag("follow_clicks"),
+        render_engine=given.text("render_engine"),
+        params_file=given.text("params_file"),
+        remappings=given.text("remappings"),
     )
-    stack = ExitStack()
-    atexit.register(stack.close)
-    team = stack.enter_context(assemble(launch))
-    return [*(LogInfo(msg=note) for note in team.notes), *actions(team.processes)]
+    return assemble(launch)
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -45,8 +45,9 @@ def register(subparsers: Subparsers) -> None:
 def _doctor(args: argparse.Namespace) -> int:
     from coverage_control.scenario import load_scenario
 
-    scenario = load_scenario(args.scenario)
-    names = [choose("--robot", name, scenario.names) for name in args.robot or scenario.names]
+    scenario = load_scenario(args.scenario, args.overrides)
+    present = [robot.name for robot in scenario.robots if robot.presence == "present"]
+    names = [choose("--robot", name, scenario.names) for name in args.robot or present]
     settings = {key: value for key in ("pose_source", *_SETTINGS) if (value := getattr(args, key))}
     from coverage_control.ros.operator import doctor
 

@@ -9,14 +9,26 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from coverage_control.cli import options
-from coverage_control.cli.table import table
-from coverage_control.ros.launch.processes import BASES, Launch, SetupError, choose, robot_names
+from coverage_control.report.table import table
+from coverage_control.ros.launch.processes import (
+    BASES,
+    Launch,
+    SetupError,
+    choose,
+    robot_names,
+    ros_arguments,
+)
 from coverage_control.scenario import load_scenario
+from coverage_control.scenario.model import LAWS
 
 if TYPE_CHECKING:
     from coverage_control.ros.io.diagnostics import Report
     from coverage_control.ros.operator.console import Answer, Operator
 
+_ROS_PACKAGES = (
+    *("rclpy", "diagnostic_msgs", "nav_msgs"),
+    *("sensor_msgs", "std_srvs", "visualization_msgs"),
+)
 _NOBODY = (
     "No robot answered. Likely causes: no node is running; another ROS_DOMAIN_ID or discovery "
     "server; a firewall between here and the robots."
@@ -26,13 +38,15 @@ _NOBODY = (
 def register(subparsers: options.Subparsers) -> None:
     """Add the subcommands."""
     _register_swarm(subparsers)
-    options.add_command(
+    robot = options.add_command(
         subparsers,
         "robot",
         _robot,
         "run one robot's node",
         "--ros-args -r __ns:=/r1 -p scenario:=team.yaml",
+        "--set control.gain=2 --ros-args -r __ns:=/r1 -p scenario:=team.yaml",
     )
+    options.add_overrides(robot)
     commands = {
         "status": (_status, "show what each running robot is doing, and why", "", "team.yaml"),
         "stop": (_stop, "halt the running team, and say who confirmed", "", "team.yaml"),
@@ -56,6 +70,7 @@ def register(subparsers: options.Subparsers) -> None:
         parser.add_argument(
             "scenario", metavar="SCENARIO", nargs="?", help="says which robots to expect"
         )
+        options.add_overrides(parser)
         parser.add_argument(
             "--timeout",
             type=options.positive,
@@ -73,6 +88,7 @@ def _register_swarm(subparsers: options.Subparsers) -> None:
         "run one ROS 2 process for each robot, and the built-in simulator",
         "demo",
         "team.yaml --duration 60 --out results",
+        "team.yaml --absent r3 --set control.gain=2",
         "fifty.yaml --speed 0.2",
     )
     options.add_scenario(parser)
@@ -80,7 +96,17 @@ def _register_swarm(subparsers: options.Subparsers) -> None:
     add = parser.add_argument
     add("--speed", type=options.positive, metavar="X", help="use /clock, at X times real time")
     add("--base", choices=BASES, default="ideal", help="whose driver the simulator imitates")
-    add("--no-guards", action="store_true", help="show what the guards prevent")
+    add("--law", help=f"in place of the scenario's: {', '.join(LAWS)} or module:Class")
+    add("--seed", type=options.whole, default=0, metavar="N", help="seeds the simulated errors")
+    add("--no-guards", action="store_true", help="turn the safety filter off: robots may collide")
+    for presence, meaning in (
+        ("absent", "are not on the floor"),
+        ("parked", "stand switched off at their poses"),
+    ):
+        add(f"--{presence}", action="append", default=[], metavar="A,B", help=f"these {meaning}")
+    add("--params-file", default="", metavar="FILE", help="a ROS parameter file for the nodes")
+    add("--remap", action="append", default=[], metavar="FROM:=TO", help="remap a topic")
+    add("--no-clicks", action="store_true", help="ignore RViz's Publish Point")
     add("--robots", default="", metavar="A,B", help="start only these here, or `none`")
     add("--no-simulator", action="store_true", help="another host runs the simulator")
     add(
@@ -112,9 +138,16 @@ def _swarm(args: argparse.Namespace) -> int:
         base=args.base,
         domain=args.domain,
         localhost=args.localhost,
+        overrides=(*args.overrides, *([] if args.law is None else [f"control.law={args.law}"])),
+        absent=robot_names(",".join(args.absent)) or (),
+        parked=robot_names(",".join(args.parked)) or (),
+        seed=args.seed,
+        follow_clicks=False if args.no_clicks else None,
+        params_file=args.params_file,
+        remappings=" ".join(args.remap),
     )
     # Say once that ROS is missing, and not once for each process.
-    for package in ("rclpy", "diagnostic_msgs", "nav_msgs", "sensor_msgs", "visualization_msgs"):
+    for package in _ROS_PACKAGES:
         importlib.import_module(package)
     return swarm.run(launch)
 
@@ -122,7 +155,8 @@ def _swarm(args: argparse.Namespace) -> int:
 def _robot(args: argparse.Namespace) -> int:
     from coverage_control.ros.nodes import robot
 
-    return robot.main(["robot", *args.ros_args])
+    overrides = ros_arguments({"set": args.overrides}) if args.overrides else ()
+    return robot.main(["robot", *args.ros_args, *overrides])
 
 
 @contextmanager
@@ -130,9 +164,14 @@ def _operator(args: argparse.Namespace) -> Iterator["Operator"]:
     from coverage_control.ros.operator.console import Operator
     from coverage_control.ros.runtime.core import open_node
 
-    names = load_scenario(args.scenario).names if args.scenario else ()
-    if names and args.command == "excuse":
-        choose("ROBOT", args.robot, names)
+    names = []
+    if args.scenario:
+        scenario = load_scenario(args.scenario, args.overrides)
+        names = [robot.name for robot in scenario.robots if robot.presence == "present"]
+        if args.command == "excuse":
+            choose("ROBOT", args.robot, scenario.names)
+    elif args.overrides:
+        raise SetupError("--set changes a scenario. Name one, or leave --set out.")
     with open_node("coverage_operator", ["operator", *args.ros_args]) as node:
         yield Operator(node, args.timeout, names)
 

@@ -1,29 +1,24 @@
 import pytest
 import yaml
 
-from coverage_control.ros.launch.gazebo_processes import (
-    gazebo_processes,
-    rviz_config,
-    rviz_processes,
-)
+from coverage_control.gazebo.programs import Gazebo
+from coverage_control.ros.launch import screen
 from coverage_control.ros.launch.processes import Launch, SetupError
 from coverage_control.ros.launch.team import assemble
+from coverage_control.ros.launch.view import rviz_config
 from coverage_control.ros.runtime import topics
 from coverage_control.scenario import find_scenario, load_scenario
 
 
-@pytest.mark.parametrize(
-    ("processes", "package"), [(gazebo_processes, "ros-gz"), (rviz_processes, "rviz2")]
-)
-def test_a_missing_program_names_its_package_and_the_way_round(
-    processes, package, tmp_path, monkeypatch
-):
+@pytest.mark.parametrize(("sim", "package"), [("gazebo", "ros-gz"), ("none", "rviz2")])
+def test_a_missing_program_names_its_package_and_the_way_round(sim, package, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path))
     monkeypatch.setenv("ROS_DISTRO", "jazzy")
-    launch = Launch(scenario=find_scenario("turtlebots"), sim="gazebo", rviz=True)
-    with pytest.raises(SetupError, match=f"apt install ros-jazzy-{package}.*sim:=builtin"):
-        processes(launch, load_scenario(launch.scenario), tmp_path)
+    launch = Launch(scenario=find_scenario("turtlebots"), sim=sim, rviz=True)
+    advice = f"apt install ros-jazzy-{package}.*sim:=builtin"
+    with pytest.raises(SetupError, match=advice), assemble(launch):
+        pass
 
 
 def test_rviz_frames_the_room_and_uses_the_nodes_topics():
@@ -37,10 +32,44 @@ def test_rviz_frames_the_room_and_uses_the_nodes_topics():
         if "Topic" in item
     }
     assert used == {
+        "/map": "Transient Local",
+        "/tb1/coverage/estimate": "Transient Local",
+        "/tb1/initialpose": "Volatile",
+        "/coverage/scans": "Volatile",
         topics.ROOM: "Transient Local",
         topics.MARKERS: "Volatile",
         topics.CLICKED_POINT: "Volatile",
     }
+
+
+def test_rviz_follows_the_frame_and_sets_the_named_robots_pose():
+    scenario = load_scenario("office")
+    manager = rviz_config(scenario, "world", scenario.names[1])["Visualization Manager"]
+    assert manager["Global Options"]["Fixed Frame"] == "world"
+    (tool,) = (each for each in manager["Tools"] if each["Class"].endswith("SetInitialPose"))
+    assert tool["Topic"]["Value"] == f"/{scenario.names[1]}/initialpose"
+    shown = [each["Name"] for each in manager["Displays"] if each["Enabled"]]
+    assert shown == ["Map", "Room", "Robots", "Scans"]
+
+
+def test_the_engine_reaches_the_server_and_the_window_and_the_advice_names_the_other():
+    gazebo = Gazebo("gz", "sim", "gz.msgs")
+    server = " ".join(gazebo.server("w.sdf", "ogre", headless=True))
+    assert server == "gz sim -s --render-engine-server ogre --headless-rendering w.sdf"
+    assert " ".join(gazebo.window("ogre")) == "gz sim -g --render-engine-gui ogre"
+    assert "render_engine:=ogre;" in screen.gazebo_advice("ogre2", "sim:=builtin")
+    assert "render_engine:=ogre2;" in screen.gazebo_advice("ogre", "sim:=builtin")
+
+
+def test_without_an_x_display_only_ogre2_renders_and_only_lidars(monkeypatch):
+    monkeypatch.delenv("DISPLAY", raising=False)
+    monkeypatch.setenv("WAYLAND_DISPLAY", "wayland-0")
+    screen.check_gazebo("ogre2", window=False, lidars=True)
+    screen.check_gazebo("ogre", window=False, lidars=False)
+    with pytest.raises(SetupError, match="xvfb-run"):
+        screen.check_gazebo("ogre", window=False, lidars=True)
+    with pytest.raises(SetupError, match="headless:=true"):
+        screen.check_gazebo("ogre2", window=True, lidars=False)
 
 
 def test_gazebo_may_not_outrun_the_watchdog():

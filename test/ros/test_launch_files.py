@@ -100,7 +100,7 @@ def test_one_robot_runs_on_each_pose_source_and_is_stopped_after_a_kill(ros, sou
     (controller,) = (
         pid
         for pid in run.descendants()
-        if b"ros.robot" in Path(f"/proc/{pid}/cmdline").read_bytes()
+        if b"nodes.robot" in Path(f"/proc/{pid}/cmdline").read_bytes()
     )
     os.kill(controller, signal.SIGKILL)
     ros.until(lambda: "is silent: braking" in run.output)

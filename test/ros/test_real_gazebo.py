@@ -14,7 +14,7 @@ from harness import ROOT, is_running
 from rosgraph_msgs.msg import Clock
 
 from coverage_control.gazebo.programs import find_gazebo, isolation
-from coverage_control.ros.launch.gazebo_processes import ros_program
+from coverage_control.ros.launch.processes import ros_program
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import Inbox, best_effort, stamp_seconds
 from coverage_control.scenario import load_scenario

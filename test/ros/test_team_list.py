@@ -1,13 +1,21 @@
 """The list of processes, and running such a list. These need no ROS."""
 
+import json
 import signal
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
 
 from coverage_control.ros.launch import discovery, swarm
-from coverage_control.ros.launch.processes import Launch, Process, SetupError, robot_names
+from coverage_control.ros.launch.processes import (
+    Launch,
+    Process,
+    SetupError,
+    robot_names,
+    split_overrides,
+)
 from coverage_control.ros.launch.team import assemble
 from coverage_control.scenario import load_scenario
 
@@ -58,12 +66,90 @@ def test_a_large_team_gets_a_profile_that_finds_everyone_on_loopback(tmp_path):
         ({"duration": float("nan")}, "duration is nan"),
         ({"domain": 300}, "0 to 232"),
         ({"robots": ("nobody",)}, "'nobody'"),
+        ({"absent": ("nobody",)}, "A name in absent is 'nobody'"),
+        ({"absent": ("r1",), "parked": ("r1",)}, "r1 is both"),
+        ({"sim": "none", "seed": 3}, "seed is a setting of the built-in simulator"),
+        ({"render_engine": "vulkan"}, "Use one of: ogre2, ogre"),
+        ({"remappings": "cmd_vel=out"}, "Write from:=to"),
+        ({"remappings": "__ns:=/other"}, "Write from:=to"),
+        ({"params_file": "nowhere.yaml"}, "nowhere.yaml: there is no such file"),
         ({"sim": "none", "duration": 5.0}, "belong on the host that runs the simulator"),
     ],
 )
 def test_bad_options_are_refused(options, message):
     with pytest.raises(SetupError, match=message), assemble(Launch(scenario=DEMO, **options)):
         pass
+
+
+def parameters(process):
+    words = process.command
+    pairs = (word.partition(":=") for flag, word in pairwise(words) if flag == "-p")
+    return {name: json.loads(value) for name, _, value in pairs}
+
+
+def test_overrides_reach_every_reader_and_only_present_robots_get_a_node():
+    launch = Launch(
+        scenario=DEMO, overrides=("control.gain=2",), absent=("r1",), parked=("r3",), seed=7
+    )
+    with assemble(launch) as team:
+        simulator, watchdog, *robots = team.processes
+    names = [name for name in load_scenario(DEMO).names if name not in ("r1", "r3")]
+    assert [process.name for process in robots] == [f"robot_{name}" for name in names]
+    assert parameters(watchdog)["robots"].split() == names
+    assert parameters(simulator)["seed"] == 7
+    for process in (simulator, *robots):
+        seen = load_scenario(DEMO, parameters(process)["set"])
+        assert seen.control.gain == 2
+        assert [robot.presence for robot in seen.robots[:3]] == ["absent", "present", "parked"]
+
+
+def test_a_launch_argument_holds_several_overrides():
+    text = " control.gain=2,robots[0].pose=[1, 2, 0]; density.image.file=my plan.png robots.*.x=1"
+    assert split_overrides(text) == (
+        *("control.gain=2", "robots[0].pose=[1, 2, 0]"),
+        *("density.image.file=my plan.png", "robots.*.x=1"),
+    )
+    assert split_overrides("") == ()
+
+
+def test_a_parameter_file_beats_defaults_but_not_what_the_run_depends_on(tmp_path):
+    path = tmp_path / "params.yaml"
+    path.write_text(
+        "/**: {ros__parameters: {pose_timeout: 1e0, empty: []}}\n"
+        "r2: {coverage_controller: {ros__parameters: {pose_source: pose, watchdog: false}}}\n"
+        "/*/coverage_controller: {ros__parameters: {a: {b: [1, 2]}}}\n"
+    )
+    with assemble(Launch(scenario=DEMO, params_file=str(path), remappings="a:=b, /c:=d")) as team:
+        simulator, _, first, second, *_ = map(parameters, team.processes)
+        assert all("-r a:=b -r /c:=d" in " ".join(each.command) for each in team.processes)
+    assert (first["pose_source"], second["pose_source"]) == ("world", "pose")
+    assert second["watchdog"] is True
+    assert (first["pose_timeout"], first["a.b"]) == (1.0, [1, 2])
+    assert "a.b" not in simulator
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "the file is not a node"),
+        ("pose_timeout: 1", "pose_timeout is not a node"),
+        ("ros__parameters: {a: 1}", "under a node's name"),
+        ("n: {ros__parameters: {a: [1, x]}}", "a must be text"),
+        ("n: &loop {n: *loop}", "is not a node"),
+        ("n: [", "line 1"),
+    ],
+)
+def test_a_bad_parameter_file_is_refused(tmp_path, text, message):
+    (tmp_path / "p.yaml").write_text(text)
+    launch = Launch(scenario=DEMO, params_file=str(tmp_path / "p.yaml"))
+    with pytest.raises(SetupError, match=f"p.yaml: .*{message}"), assemble(launch):
+        pass
+
+
+def test_a_parameter_file_that_leaves_out_the_namespace_is_pointed_out(tmp_path):
+    (tmp_path / "p.yaml").write_text("coverage_controller: {ros__parameters: {gain: 2.0}}")
+    with assemble(Launch(scenario=DEMO, params_file=str(tmp_path / "p.yaml"))) as team:
+        assert "/**/coverage_controller" in team.notes[-1]
 
 
 def test_robot_names():

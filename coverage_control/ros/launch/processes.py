@@ -2,6 +2,8 @@
 
 import json
 import math
+import os
+import re
 import shutil
 import signal
 import sys
@@ -15,6 +17,7 @@ SIMULATORS = ("gazebo", "builtin", "none")
 POSE_SOURCES = ("world", "odom", "pose", "tf")
 CMD_VEL_TYPES = ("auto", "twist", "twist_stamped")
 BASES = ("ideal", "turtlebot3", "turtlebot3_humble", "turtlebot4", "turtlebot4_humble")
+RENDER_ENGINES = ("ogre2", "ogre")
 SCAN_MODES = ("auto", "require", "ignore")
 
 PATIENCE = 10.0
@@ -22,7 +25,7 @@ PATIENCE = 10.0
 WRITING_TIME = 300.0
 """The same for the process that writes the outputs."""
 
-Value = str | bool | int | float
+Value = str | bool | int | float | list[str] | list[bool] | list[int] | list[float]
 
 
 class SetupError(Exception):
@@ -57,6 +60,7 @@ class Process:
 
     The run ends when the process that `decides` ends, and takes its exit status. It also ends,
     as a failure, when a `vital` one does. `environment` is added to the launcher's own.
+    `advice` says what to try if it fails.
     """
 
     name: str
@@ -64,6 +68,7 @@ class Process:
     environment: Mapping[str, str] = field(default_factory=dict)
     decides: bool = False
     vital: bool = False
+    advice: str = ""
 
     def ends_run(self, status: int) -> bool:
         """Return whether this exit ends the run. An error does; a kill is for the team to bear."""
@@ -94,15 +99,26 @@ class Launch:
     base: str = "ideal"
     domain: int | None = None
     localhost: bool | None = None
+    overrides: tuple[str, ...] = ()
+    absent: tuple[str, ...] = ()
+    parked: tuple[str, ...] = ()
+    seed: int = 0
+    follow_clicks: bool | None = None
+    render_engine: str = "ogre2"
+    params_file: str = ""
+    remappings: str = ""
 
     def __post_init__(self) -> None:
         choose("sim", self.sim, SIMULATORS)
         choose("base", self.base, BASES)
+        choose("render_engine", self.render_engine, RENDER_ENGINES)
         for name, value in (("duration", self.duration), ("speed", self.speed)):
             if value is not None and not 0 < value < math.inf:
                 raise SetupError(f"{name} is {value}. Use a number above 0.")
         if self.domain is not None and not 0 <= self.domain <= 232:
             raise SetupError(f"domain is {self.domain}. Use a number from 0 to 232.")
+        if not 0 <= self.seed < 2**63:
+            raise SetupError(f"seed is {self.seed}. Use a whole number from 0 to {2**63 - 1}.")
 
     @property
     def use_sim_time(self) -> bool:
@@ -115,10 +131,16 @@ class Launch:
         return self.rviz or (self.sim == "gazebo" and not self.headless)
 
     @property
+    def shared_parameters(self) -> dict[str, Value]:
+        """The parameters on which all the nodes that read the scenario must agree."""
+        clicks = {} if self.follow_clicks is None else {"follow_clicks": self.follow_clicks}
+        return {**scenario_parameters(self.scenario, self.overrides), **clicks}
+
+    @property
     def run_parameters(self) -> dict[str, Value]:
         """The parameters of the node that scores the run, which `scoring.Scorer` reads."""
         return {
-            "scenario": str(self.scenario),
+            **self.shared_parameters,
             "duration": self.duration or 0.0,
             "out": str(self.out or ""),
             "overwrite": self.overwrite,
@@ -134,24 +156,70 @@ def robot_names(text: str) -> tuple[str, ...] | None:
     return () if names == ("none",) else names or None
 
 
+def presence_overrides(
+    names: Sequence[str], absent: Sequence[str], parked: Sequence[str]
+) -> tuple[str, ...]:
+    """Return the overrides that `absent` and `parked` stand for, in a team of these `names`."""
+    if both := [name for name in absent if name in parked]:
+        raise SetupError(f"{both[0]} is both absent and parked. Choose one.")
+    return tuple(
+        f"robots.{choose(f'A name in {presence}', name, names)}.presence={presence}"
+        for presence, chosen in (("absent", absent), ("parked", parked))
+        for name in chosen
+    )
+
+
+def split_overrides(text: str) -> tuple[str, ...]:
+    """Return each `key=value` of a launch argument. A value may hold spaces and commas."""
+    return tuple(filter(None, re.split(r"[\s,;]+(?=[A-Za-z][\w.*\[\]-]*=)", text.strip())))
+
+
+def scenario_parameters(path: Path, overrides: Sequence[str]) -> dict[str, Value]:
+    """Return the parameters by which a node loads a scenario."""
+    return {"scenario": str(path), **({"set": list(overrides)} if overrides else {})}
+
+
+def ros_program(package: str, name: str) -> str | None:
+    """Return the path of what `ros2 run PACKAGE NAME` would run, if it is installed."""
+    for prefix in filter(None, os.getenv("AMENT_PREFIX_PATH", "").split(os.pathsep)):
+        path = Path(prefix, "lib", package, name)
+        if path.is_file():
+            return str(path)
+    return None
+
+
+def install_command(*packages: str) -> str:
+    """Return the command that installs these ROS packages."""
+    prefix = f"ros-{os.getenv('ROS_DISTRO') or '$ROS_DISTRO'}-"
+    return " ".join(["sudo apt install", *(prefix + name.replace("_", "-") for name in packages)])
+
+
 def has_paths(scenario: Scenario) -> bool:
     """Return whether hot spots move, so that the team needs one idea of the time."""
     return any(spot.path for spot in scenario.density.gaussians)
 
 
-def ros_arguments(parameters: Mapping[str, Value], namespace: str = "") -> tuple[str, ...]:
+def ros_arguments(
+    parameters: Mapping[str, Value], namespace: str = "", remappings: Sequence[str] = ()
+) -> tuple[str, ...]:
     """Return a node's `--ros-args`. Values are quoted, so that any name or path stays text."""
     arguments = ["--ros-args"]
     if namespace:
         arguments += ["-r", f"__ns:=/{namespace}"]
+    for rule in remappings:
+        arguments += ["-r", rule]
     for name, value in parameters.items():
         arguments += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
     return tuple(arguments)
 
 
+def node_program(module: str) -> tuple[str, ...]:
+    """Return the program that runs `coverage_control.ros.nodes.<module>` as a node."""
+    return (sys.executable, "-m", f"coverage_control.ros.nodes.{module}")
+
+
 def node_command(
     module: str, parameters: Mapping[str, Value], namespace: str = ""
 ) -> tuple[str, ...]:
-    """Return the command that runs `coverage_control.ros.nodes.<module>` as a node."""
-    program = (sys.executable, "-m", f"coverage_control.ros.nodes.{module}")
-    return (*program, *ros_arguments(parameters, namespace))
+    """Return the command that runs one of the package's nodes with just these parameters."""
+    return (*node_program(module), *ros_arguments(parameters, namespace))

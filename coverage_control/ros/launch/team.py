@@ -9,6 +9,7 @@ from pathlib import Path
 
 from coverage_control import report
 from coverage_control.ros.launch import discovery
+from coverage_control.ros.launch.node_options import NodeOptions
 from coverage_control.ros.launch.processes import (
     Launch,
     Process,
@@ -16,8 +17,11 @@ from coverage_control.ros.launch.processes import (
     Value,
     choose,
     has_paths,
-    node_command,
+    node_program,
+    presence_overrides,
 )
+from coverage_control.ros.launch.view import view_processes
+from coverage_control.ros.runtime import topics
 from coverage_control.scenario import Scenario, find_scenario, load_scenario
 
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "PYTHONUNBUFFERED": "1"}
@@ -31,42 +35,67 @@ class Team:
     notes: tuple[str, ...]
 
 
-def robot_processes(names: Sequence[str], parameters: Mapping[str, Value]) -> list[Process]:
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """Yield a folder for the files that a launch generates."""
+    with tempfile.TemporaryDirectory(prefix="coverage_control_") as name:
+        yield Path(name)
+
+
+def load_team(
+    path: Path, overrides: Sequence[str], absent: Sequence[str], parked: Sequence[str]
+) -> tuple[Scenario, tuple[str, ...]]:
+    """Return a scenario, and the overrides by which a node gets the same one."""
+    scenario = load_scenario(path, overrides)
+    if presences := presence_overrides(scenario.names, absent, parked):
+        scenario = load_scenario(path, [*overrides, *presences])
+    return scenario, (*overrides, *presences)
+
+
+def robot_processes(
+    names: Sequence[str],
+    parameters: Mapping[str, Value],
+    options: NodeOptions,
+    defaults: Mapping[str, Value] | None = None,
+) -> list[Process]:
     """Return a controller for each of these robots, and one watchdog for them all."""
     if not names:
         return []
     watched = {"robots": " ".join(names), "use_sim_time": parameters.get("use_sim_time", False)}
     namespace = names[0] if len(names) == 1 else ""
-    commands = {
-        "watchdog": node_command("watchdog", watched, namespace),
-        **{
-            f"robot_{name}": node_command("robot", {**parameters, "watchdog": True}, name)
-            for name in names
-        },
-    }
-    return [Process(name, command, _ONE_THREAD) for name, command in commands.items()]
+    arguments = options.arguments(topics.WATCHDOG_NODE, watched, namespace)
+    processes = [Process("watchdog", (*node_program("watchdog"), *arguments), _ONE_THREAD)]
+    for name in names:
+        given = {**parameters, "watchdog": True}
+        arguments = options.arguments(topics.ROBOT_NODE, given, name, defaults)
+        processes += [Process(f"robot_{name}", (*node_program("robot"), *arguments), _ONE_THREAD)]
+    return processes
 
 
-def _processes(launch: Launch, scenario: Scenario, folder: Path) -> list[Process]:
+def _processes(
+    launch: Launch, scenario: Scenario, folder: Path, options: NodeOptions
+) -> list[Process]:
     processes = []
     if launch.sim == "builtin":
         own: dict[str, Value] = {"speed": launch.speed or 0.0, "base": launch.base}
-        command = node_command("simulator", {**launch.run_parameters, **own})
+        own |= {"seed": launch.seed} if launch.seed else {}
+        arguments = options.arguments("coverage_simulator", {**launch.run_parameters, **own})
+        command = (*node_program("simulator"), *arguments)
         processes.append(Process("simulator", command, _ONE_THREAD, decides=True))
-    if launch.sim == "gazebo" or launch.rviz:
-        from coverage_control.ros.launch.gazebo_processes import gazebo_processes, rviz_processes
+    if launch.sim == "gazebo":
+        from coverage_control.ros.launch.gazebo_processes import gazebo_processes
 
-        processes += gazebo_processes(launch, scenario, folder) if launch.sim == "gazebo" else []
-        processes += rviz_processes(launch, scenario, folder) if launch.rviz else []
-    parameters: dict[str, Value] = {
-        "scenario": str(launch.scenario),
-        "use_sim_time": launch.use_sim_time,
-        "guards": launch.guards,
-        "pose_source": "world" if launch.base == "ideal" else "odom",
-    }
-    return processes + robot_processes(
-        scenario.names if launch.robots is None else launch.robots, parameters
-    )
+        processes += gazebo_processes(launch, scenario, folder, options)
+    shared = {**launch.shared_parameters, "use_sim_time": launch.use_sim_time}
+    if launch.rviz:
+        processes += view_processes(scenario, shared, folder, options)
+    names = [
+        robot.name
+        for robot in scenario.robots
+        if robot.presence == "present" and (launch.robots is None or robot.name in launch.robots)
+    ]
+    source = {"pose_source": "world" if launch.base == "ideal" else "odom"}
+    return processes + robot_processes(names, {**shared, "guards": launch.guards}, options, source)
 
 
 def _check(launch: Launch, scenario: Scenario) -> None:
@@ -74,19 +103,21 @@ def _check(launch: Launch, scenario: Scenario) -> None:
         choose("A name in robots", name, scenario.names)
     if launch.sim == "gazebo" and launch.base != "ideal":
         raise SetupError("base is a setting of the built-in simulator: add sim:=builtin.")
+    if launch.sim != "builtin" and launch.seed:
+        raise SetupError("seed is a setting of the built-in simulator: give it where that runs.")
     if launch.sim == "gazebo" and (launch.speed or 1.0) > 1:
         raise SetupError("With Gazebo, speed is at most 1: the watchdog counts real seconds.")
     if launch.sim == "none" and (launch.duration or launch.out):
         raise SetupError("duration and out belong on the host that runs the simulator.")
-    if launch.sim == "none" and launch.robots == () and not launch.rviz:
-        raise SetupError("With no simulator, no robots and no RViz there is nothing to start.")
 
 
 @contextmanager
 def assemble(launch: Launch) -> Iterator[Team]:
     """Check a launch and yield its team. Its domain and scratch files last until the exit."""
     launch = replace(launch, scenario=find_scenario(launch.scenario).resolve())
-    scenario = load_scenario(launch.scenario)
+    scenario, overrides = load_team(launch.scenario, launch.overrides, launch.absent, launch.parked)
+    launch = replace(launch, overrides=overrides)
+    options = NodeOptions.read(launch.params_file, launch.remappings)
     _check(launch, scenario)
     simulates = launch.sim != "none"
     whole = simulates and launch.robots is None
@@ -99,6 +130,11 @@ def assemble(launch: Launch) -> Iterator[Team]:
     notes = []
     if scenario.network or scenario.faults:
         notes.append("network: and faults: apply to `simulate` only. This run ignores them.")
+    notes += [
+        f"{robot.name} is {robot.presence}, so it gets no node."
+        for robot in scenario.robots
+        if robot.presence != "present"
+    ]
     with ExitStack() as stack:
         domain = discovery.ambient_domain() if launch.domain is None else launch.domain
         if simulates:
@@ -109,10 +145,12 @@ def assemble(launch: Launch) -> Iterator[Team]:
             if free_to_choose and domain:
                 notes.append(f"Domain 0 has a team already. Use ROS_DOMAIN_ID={domain} for this.")
         launch = replace(launch, domain=domain or 0)
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="coverage_control_")))
+        folder = stack.enter_context(scratch_folder())
         if simulates and launch.out:
             launch = replace(launch, out=launch.out.expanduser().resolve())
-        processes = _processes(launch, scenario, folder)
+        processes = _processes(launch, scenario, folder, options)
+        if not processes:
+            raise SetupError("With no simulator, no robots and no RViz there is nothing to start.")
         if simulates and launch.out:
             report.prepare_output(launch.out, launch.overwrite)
         shared = {"ROS_DOMAIN_ID": str(launch.domain)}
@@ -120,5 +158,5 @@ def assemble(launch: Launch) -> Iterator[Team]:
             shared |= discovery.localhost_environment(len(processes), folder)
         yield Team(
             tuple(replace(p, environment={**shared, **p.environment}) for p in processes),
-            tuple(notes),
+            (*notes, *options.notes()),
         )

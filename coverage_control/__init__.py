@@ -8,6 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from coverage_control.density.terms import Density, Gaussian
+    from coverage_control.experiments.results import Sweep
+    from coverage_control.experiments.sweeping import sweep
+    from coverage_control.plugins.estimator import Estimator
     from coverage_control.plugins.law import Law, Seen
     from coverage_control.report import OutputError, StoredRun, read_outputs, save, verdict
     from coverage_control.report.pictures import plot
@@ -24,6 +27,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Density",
+    "Estimator",
     "Gaussian",
     "Law",
     "OutputError",
@@ -33,6 +37,7 @@ __all__ = [
     "Seen",
     "Simulation",
     "StoredRun",
+    "Sweep",
     "bundled_scenarios",
     "load_scenario",
     "plot",
@@ -40,17 +45,20 @@ __all__ = [
     "save",
     "scenario_from_dict",
     "simulate",
+    "sweep",
     "verdict",
 ]
 
 # The lightest come first: a name is taken from the first that has it.
 _HOMES = (
     "plugins.law",
+    "plugins.estimator",
     "density.terms",
     "scenario",
     "report",
     "simulation.run",
     "simulation.engine",
+    "experiments.sweeping",
     "report.pictures",
 )
 

@@ -2,25 +2,25 @@
 
 import cmath
 import math
-from collections import deque
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from coverage_control.agent.status import MOVING, SETTLED, STOPPED, STUCK, WAITING, Status
-from coverage_control.arrays import Points
+from coverage_control.agent.whereabouts import Whereabouts
 from coverage_control.coordination import wire
 from coverage_control.coordination.coordinator import Coordinator, Wait
-from coverage_control.density import Density
+from coverage_control.density import Density, Estimate
+from coverage_control.estimation.learner import Learner, Reading, blinded
 from coverage_control.geometry.polygons import HalfPlanes
 from coverage_control.lidar.scan import Scan
 from coverage_control.navigation.planner import Cells, Planner, make_planner
 from coverage_control.navigation.steering import Decision
 from coverage_control.partition.interface import Shares
 from coverage_control.partition.team import TeamState
-from coverage_control.safety.filter import Bounds, SafetyFilter
+from coverage_control.safety.bounds import Bounds
+from coverage_control.safety.filter import Motion, SafetyFilter
 from coverage_control.scenario.model import Pose, Scenario
 
 if TYPE_CHECKING:
@@ -32,8 +32,12 @@ TALK_PERIOD = 0.1
 _ME = np.zeros(1, int)
 _UNMOVED = 1e-4
 """Metres and radians of change under which the last shares serve again: far below any margin."""
+
 _PATIENCE = 1.0
 """Seconds for which a robot is held before it says that it waits. A grant takes less."""
+
+_GIVE_UP = 3.0
+"""Seconds for which a robot cannot move before it gives up its share, as a silent one does."""
 
 
 class Step(NamedTuple):
@@ -48,6 +52,14 @@ class Step(NamedTuple):
     knock: bytes | None
     listen: frozenset[str]
     status: Status
+
+
+class _Plan(NamedTuple):
+    """A robot among its neighbors, what it wishes to do, and what its lidar has `seen`."""
+
+    team: TeamState
+    decision: Decision
+    seen: HalfPlanes | None
 
 
 class Agent:
@@ -70,31 +82,69 @@ class Agent:
     ) -> None:
         if name not in scenario.names:
             raise ValueError(f"No robot is named {name!r}. There are: {', '.join(scenario.names)}.")
-        self.name, self.began = name, began
+        self.name, self.began, scenario = name, began, blinded(scenario)
         self._robot = scenario.robots[scenario.names.index(name)]
-        self._control, self._hold = scenario.control, max(hold, 1 / scenario.control.rate)
+        self._scenario, self._control = scenario, scenario.control
+        self._hold = max(hold, 1 / scenario.control.rate)
+        self._gain, self._max_speed = self._control.gain, self._robot.max_speed
         self._planner = planner or make_planner(scenario)
         self._filter = SafetyFilter([self._robot], scenario, hold)
+        self._where = Whereabouts(scenario, self._robot, self._filter, self._hold)
         nonce = nonce & 0xFFFFFFFF or 1
         self._coordinator = Coordinator(scenario, self._robot, nonce, self._planner.partition)
-        self._halted: str | None = None
-        self._now = self._measured = 0.0
-        self._pose: Pose | None = None
-        self._first_pose_at = self._steady_at = self._talk_at = math.inf
-        self._held_since = math.inf
-        self._velocities: deque[complex] = deque(maxlen=math.ceil(2 * scenario.control.rate))
+        learns = scenario.control.estimator is not None
+        self._learner = Learner(scenario, self._robot, nonce) if learns else None
+        self._obstacles: ObstacleMemory | None = None
         self._shares: Shares | None = None
-        self._note = b""
-        self._scenario = scenario
-        self._lookout: ObstacleMemory | None = None
+        self._decision: Decision | None = None
+        self._halted: str | None = None
+        self._disabled = self._idle = False
+        self._now = 0.0
+        self._steady_at = self._talk_at = self._held_since = self._unable_since = math.inf
+
+    @property
+    def goal(self) -> tuple[float, float] | None:
+        """Where the law last sent this robot, once it has had a pose."""
+        if self._decision is None:
+            return None
+        goal = complex(self._decision.goal[0])
+        return goal.real, goal.imag
+
+    @property
+    def estimate(self) -> Estimate | None:
+        """The density as its estimator has it: the same object until that changes."""
+        return self._learner.estimate if self._learner else None
 
     def receive(self, data: bytes, now: float) -> None:
         """Take in a teammate's message or knock. A bad one is refused and shows in the status."""
-        self._coordinator.receive(bytes(data), now)
+        heard = self._coordinator.receive(bytes(data), now)
+        if self._learner and heard and wire.ESTIMATE in heard[1]:
+            self._learner.hear(heard[0], heard[1][wire.ESTIMATE])
 
-    def halt(self, reason: str | None) -> None:
-        """Stop for a reason, or go on with `None`. A halted robot talks, but asks for no room."""
-        self._halted = reason
+    def sense(self, reading: Reading) -> None:
+        """Give the estimator, if any, the density where the robot stands, or a `Grid` that it sees.
+
+        NaN in a grid means not seen. Raises `ValueError` for a reading that is refused.
+        """
+        if self._learner:
+            self._learner.sense(reading)
+
+    def halt(self, reason: str | None, disabled: bool = False) -> None:
+        """Stop for a reason, or go on with `None`. A halted robot talks, but asks for no room.
+
+        It may be moved by hand meanwhile. One that stays `disabled` gives up its share.
+        """
+        self._halted, self._disabled = reason, disabled and reason is not None
+
+    def tune(self, gain: float | None = None, max_speed: float | None = None) -> None:
+        """Drive with another gain, or under another top speed, which the file's still limits."""
+        if gain is not None and not 0 < gain < math.inf:
+            raise ValueError(f"gain must be a number above 0, not {gain}")
+        if max_speed is not None and not 0 < max_speed <= self._robot.max_speed:
+            limit = f"at most the scenario's {self._robot.max_speed:g} m/s"
+            raise ValueError(f"max_speed must be above 0 and {limit}, not {max_speed}")
+        self._gain, self._max_speed = gain or self._gain, max_speed or self._max_speed
+        self._filter.tune(self._gain, self._max_speed)
 
     def excuse(self, name: str, position: tuple[float, float] | None) -> None:
         """Take the operator's word that `name` is off and stands at `position`, or is removed.
@@ -107,73 +157,149 @@ class Agent:
         self._coordinator.excuse(name, point, self._now)
 
     def set_density(self, density: Density) -> None:
-        """Cover another density from now on."""
-        self._planner.partition.density = density
+        """Cover another density from now on. A robot with an estimator is not told."""
+        if self._learner is None:
+            self._planner.partition.density = density
 
     def cells(self) -> Cells | None:
         """Return this robot's cells as it sees them, once it has had a pose."""
-        if self._pose is None:
-            return None
-        return self._planner.cells(self._team(self._pose), 0, self._now - (self.began or 0.0))
+        pose = self._where.pose
+        return None if pose is None else self._planner.cells(self._team(pose), 0, self._time)
 
     def links(self) -> dict[str, tuple[float, float]]:
         """Return where the teammates are that this robot hears."""
         return {name: (at.real, at.imag) for name, at in self._coordinator.heard(self._now).items()}
 
     def step(
-        self, now: float, pose: Pose | None, pose_age: float = 0.0, scan: Scan | None = None
+        self,
+        now: float,
+        pose: Pose | None,
+        pose_age: float = 0.0,
+        scan: Scan | None = None,
+        odometry: Pose | None = None,
     ) -> Step:
         """Run one control period, from a `pose` in the world, or `None` if there is no fresh one.
 
-        `scan` is the lidar's newest, if it has one.
+        `scan` is the lidar's newest, and `odometry` the wheels' own pose, if it has them.
         """
-        self._now, coordinator = now, self._coordinator
-        self.began = now if self.began is None else self.began
-        if pose is not None and not (abs(pose[2]) < 1e8 and coordinator.fits(complex(*pose[:2]))):
-            pose = None
-        if pose is not None:
-            self._note_pose(now, pose, now - pose_age)
+        self._locate(now, pose, pose_age, scan, odometry)
         talks = now >= self._talk_at - 0.25 / self._control.rate
-        coordinator.tick(now)
-        if pose is None:
-            twist, status = (
-                self._filter.stop(),
-                self._status(STOPPED, self._halted or "no fresh pose"),
-            )
-        else:
-            twist, status = self._drive(now, pose, self._drift(pose_age), scan, talks)
-        heading = self._pose[2] if self._pose else 0.0
-        self._velocities.appendleft(complex(self._filter.velocity[0]) * cmath.rect(1.0, heading))
-        message = knock = None
-        if talks and self._pose is not None:
-            self._talk_at = now + TALK_PERIOD * (now - self._steady_at > 1.0)
-            message, knock = coordinator.speak(
-                now, complex(*self._pose[:2]), {wire.NOTE: self._note}
-            )
-        return Step(tuple(twist[0].tolist()), message, knock, coordinator.listens, status)
+        plan = self._plan(scan)
+        hindrance = self._coordinate(plan, talks)
+        command, status = self._filtered(plan, hindrance)
+        message, knock = self._speak() if talks else (None, None)
+        return Step(command, message, knock, self._coordinator.listens, status)
 
-    def _note_pose(self, now: float, pose: Pose, measured: float) -> None:
-        """A base may still be rolling on its last process's command: wait until it cannot be."""
-        self._first_pose_at = min(self._first_pose_at, now)
-        if now < self._steady_at:
-            robot = self._robot
-            rolling = min(robot.max_speed, 5.0) / robot.max_acceleration + self._hold
-            still = pose == self._pose and measured - self._measured > 0.25 / self._control.rate
-            if still or now - self._first_pose_at >= rolling:
-                self._steady_at = self._talk_at = now
-        self._pose, self._measured = pose, measured
+    def _locate(
+        self, now: float, pose: Pose | None, age: float, scan: Scan | None, odometry: Pose | None
+    ) -> None:
+        self._now, where = now, self._where
+        if self.began is None:
+            self.began = now
+        if pose is not None:
+            x, y, heading = map(float, pose)
+            sound = abs(heading) < 1e8 and self._coordinator.fits(complex(x, y))
+            pose = (x, y, heading) if sound else None
+        where.observe(now, pose, age, scan, odometry)
+        if where.steady and now < self._steady_at:
+            self._steady_at = self._talk_at = now
+        if self._learner:
+            position = None if where.monitor.fault else where.ground[0]
+            self._planner.partition.density = self._learner.update(now, position)
+
+    def _plan(self, scan: Scan | None) -> _Plan | None:
+        """Partition, law and navigation: from a fresh pose to the command that the robot wishes."""
+        pose, planner, time = self._where.pose, self._planner, self._time
+        if pose is None or not self._where.fresh:
+            return None
+        team = self._team(pose)
+        shares = self._divide(team)
+        goals = planner.law.goals(shares, time)
+        if self._learner:
+            goals = self._learner.steer(shares, goals)
+        decision, seen = planner.navigator.steer(shares, goals, time), None
+        if scan is not None and self._control.minds_bodies and self._where.monitor.fault is None:
+            decision, seen = self._remembered().revise(self._now, team, decision, scan)
+        self._decision = decision
+        return _Plan(team, decision, seen)
+
+    def _coordinate(self, plan: _Plan | None, talks: bool) -> Status | None:
+        """Ask the team for room, and return why the robot may not drive, if there is a reason."""
+        now, where, coordinator = self._now, self._where, self._coordinator
+        fault = where.monitor.fault if self._control.guarded or plan is None else None
+        failure = self._planner.law.failures.get(self.name)
+        failure = failure or (self._learner.failure if self._learner else None)
+        reason = self._halted or failure or fault
+        self._unable_since = min(self._unable_since, now) if fault or self._disabled else math.inf
+        self._idle = failure is not None or now - self._unable_since > _GIVE_UP
+        coordinator.stand_by(now, self._idle)
+        coordinator.tick(now)
+        if where.displaced:
+            coordinator.displace(now)
+        if talks:
+            leads = [0j] if reason or plan is None else self._leads(plan)
+            coordinator.negotiate(now, where.ground, leads)
+        if reason:
+            return self._status(STOPPED, reason, coordinator.unheard() if plan else ())
+        if not where.steady:
+            return self._status(WAITING, "to be sure it is at rest")
+        wait = coordinator.barred(now)
+        return wait and self._waiting(wait)
+
+    def _filtered(self, plan: _Plan | None, hindrance: Status | None) -> tuple[Pose, Status]:
+        """The safety filter: return what may be sent of the wished command, and the status."""
+        now, safety, where = self._now, self._filter, self._where
+        heading = where.pose[2] if where.pose else 0.0
+        if plan is not None and hindrance is None:
+            motion, held = self._confined(plan)
+            self._held_since = min(self._held_since, now) if held else math.inf
+            if held and not motion.turn[0] and where.doubts(now):
+                twist = safety.stop(now, where.monitor.probe)
+            else:
+                twist = safety.commit(motion, now)
+            status = self._progress(plan.decision)
+        else:
+            assert hindrance is not None
+            status, turn = hindrance, 0.0
+            if status.state == WAITING and where.doubts(now):
+                turn = where.monitor.probe
+            elif status.reason == where.monitor.fault:
+                turn = where.monitor.trial(now)
+            twist = safety.stop(now, turn)
+        forward, sideways, turn = twist[0].tolist()
+        # A base that is told to stop still covers its braking distance.
+        velocity = complex(forward, sideways) or complex(safety.velocity[0])
+        where.monitor.command(now, velocity * cmath.rect(1.0, heading), turn)
+        return (forward, sideways, turn), status
+
+    def _confined(self, plan: _Plan) -> tuple[Motion, bool]:
+        """Return the wished motion within all bounds, and whether they hold the robot back."""
+        safety, position, heading = self._filter, plan.team.position[:1], plan.team.heading[:1]
+        wish = safety.shape(plan.decision, heading)
+        if not self._control.guarded or (not wish.velocity[0] and safety.at_rest[0]):
+            return wish, False
+        normals, rooms = zip(*self._coordinator.rooms(position.item()))
+        agreed = Bounds(np.zeros(len(rooms), int), np.array(normals, complex), np.array(rooms))
+        bounds = [agreed, safety.wall_bounds(position)]
+        if plan.seen is not None:
+            bounds.append(safety.bounds_of(plan.seen))
+        motion = safety.confine(wish, heading, bounds)
+        return motion, bool(wish.velocity[0] and not motion.velocity[0])
+
+    def _speak(self) -> tuple[bytes | None, bytes | None]:
+        now, decision = self._now, self._decision
+        self._talk_at = now + TALK_PERIOD * (now - self._steady_at > 1.0)
+        attachments = {wire.NOTE: decision.notes[0] if decision and decision.notes else b""}
+        if self._learner:
+            attachments[wire.ESTIMATE] = self._learner.speak()
+        return self._coordinator.speak(now, self._where.ground[0], attachments)
+
+    @property
+    def _time(self) -> float:
+        return self._now - (self.began or 0.0)
 
     def _team(self, pose: Pose) -> TeamState:
-        return self._coordinator.team(self._now, complex(*pose[:2]), pose[2])
-
-    def _drift(self, age: float) -> complex:
-        """Return the way that the commands have taken the robot in the last `age` seconds."""
-        drift, period = 0j, 1 / self._control.rate
-        for velocity in self._velocities:
-            if age <= 0:
-                break
-            drift, age = drift + velocity * min(age, period), age - period
-        return drift
+        return self._coordinator.team(self._now, complex(pose[0], pose[1]), pose[2])
 
     def _divide(self, team: TeamState) -> Shares:
         """Return this robot's share, which is the last one if nothing has moved."""
@@ -188,75 +314,39 @@ class Agent:
             self._shares = last = partition.divide(team, _ME)
         return last
 
-    def _look_out(
-        self, now: float, team: TeamState, decision: Decision, scan: Scan
-    ) -> tuple[Decision, HalfPlanes]:
-        if self._lookout is None:
-            from coverage_control.lidar.memory import (
-                ObstacleMemory,  # It needs SciPy, which is large.
-            )
+    def _remembered(self) -> "ObstacleMemory":
+        if self._obstacles is None:
+            from coverage_control.lidar.memory import ObstacleMemory  # It needs SciPy.
 
-            self._lookout = ObstacleMemory(self._scenario, self._robot, self._planner)
-        return self._lookout.revise(now, team, decision, scan)
+            self._obstacles = ObstacleMemory(self._scenario, self._robot, self._planner)
+        return self._obstacles
 
-    def _drive(
-        self, now: float, pose: Pose, drift: complex, scan: Scan | None, talks: bool
-    ) -> tuple[Points, Status]:
-        coordinator, guard, planner = self._coordinator, self._filter, self._planner
-        position, heading, time = complex(*pose[:2]), np.array([pose[2]]), now - (self.began or 0.0)
-        team = self._team(pose)
-        shares = self._divide(team)
-        decision = planner.navigator.steer(shares, planner.law.goals(shares, time), time)
-        self._note = decision.notes[0] if decision.notes else b""
-        if now < self._steady_at:
-            return guard.stop(), self._status(WAITING, "to be sure it is at rest")
-        seen = []
-        if scan is not None and self._control.minds_bodies:
-            decision, planes = self._look_out(now, team, decision, scan)
-            seen = [guard.bounds_of(planes)]
-        failure = planner.law.failures.get(self.name)
-        coordinator.stand_by(now, failure is not None)
-        if talks:
-            stop = position + drift + complex(guard.stopping_point(heading)[0])
-            leads = [0j] if self._halted or failure else self._leads(pose, decision)
-            coordinator.negotiate(now, [position, stop], leads)
-        if self._halted is not None:
-            return guard.stop(), self._status(STOPPED, self._halted, coordinator.unheard())
-        if failure is not None:
-            return guard.stop(), replace(self._status(STOPPED, failure), covering=False)
-        if (wait := coordinator.barred(now)) is not None:
-            return guard.stop(), self._waiting(wait)
-        motion = wish = guard.shape(decision, heading)
-        if self._control.guarded and wish.velocity[0]:
-            normals, rooms = zip(*coordinator.rooms(position))
-            agreed = Bounds(np.zeros(len(rooms), int), np.array(normals, complex), np.array(rooms))
-            bounds = [agreed, guard.wall_bounds(team.position[:1]), *seen]
-            motion = guard.confine(wish, heading, bounds, drift)
-        held = wish.velocity[0] != 0 and motion.velocity[0] == 0
-        self._held_since = min(self._held_since, now) if held else math.inf
-        return guard.commit(motion), self._progress(now, decision)
-
-    def _leads(self, pose: Pose, decision: Decision) -> list[complex]:
+    def _leads(self, plan: _Plan) -> list[complex]:
         """Return how far the robot may get, toward its target and straight on, in two grants."""
-        robot, here = self._robot, complex(pose[0], pose[1])
+        robot, decision, here = self._robot, plan.decision, plan.team.position.item(0)
         seconds = 2.5 * self._coordinator.round_trip + 2 * TALK_PERIOD + self._hold
+        seconds += 1.5 * robot.latency
         to_target = complex(decision.target[0]) - here
         furthest = 1.5 * max(abs(complex(decision.goal[0]) - here), abs(to_target))
-        velocities = [self._control.gain * to_target]
+        velocities = [to_target]
         if not robot.holonomic:
-            velocities.append(cmath.rect(decision.command[0, 0], pose[2]))
+            ahead = decision.command.item(0, 0) / self._control.gain
+            velocities.append(ahead * cmath.rect(1.0, plan.team.heading.item(0)))
         leads = []
-        for velocity in velocities:
-            speed = min(abs(velocity), robot.max_speed)
+        for velocity in filter(cmath.isfinite, velocities):
+            speed = min(self._gain * abs(velocity), self._max_speed)
             length = min(speed * seconds, furthest) + speed**2 / robot.max_acceleration
             leads.append(cmath.rect(length, cmath.phase(velocity)))
-        return leads
+        return leads or [0j]
 
-    def _progress(self, now: float, decision: Decision) -> Status:
+    def _progress(self, decision: Decision) -> Status:
+        now = self._now
         if (wait := self._coordinator.awaited(now)) is not None:
             return self._waiting(wait)
         if decision.blocked_by and decision.blocked_by[0]:
             return self._status(WAITING, STUCK, decision.blocked_by[0])
+        if self._learner and self._learner.exploring and now - self._held_since < _PATIENCE:
+            return self._status(MOVING, "to explore")
         if decision.arrived[0] or self._filter.parked[0]:
             return self._status(SETTLED)
         if now - self._held_since < _PATIENCE:
@@ -268,4 +358,6 @@ class Agent:
 
     def _status(self, state: str, reason: str = "", names: Iterable[str] = ()) -> Status:
         awaited, coordinator = tuple(sorted(set(names) - {self.name})), self._coordinator
-        return Status(state, reason, awaited, coordinator.silent, coordinator.problems(self._now))
+        problems = coordinator.problems(self._now)
+        problems += self._learner.problems() if self._learner else ()
+        return Status(state, reason, awaited, coordinator.silent, problems, not self._idle)

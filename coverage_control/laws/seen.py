@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from coverage_control.arrays import Floats
-from coverage_control.density import evaluate
+from coverage_control.density.total import evaluate, uncertainty
 from coverage_control.partition.interface import Goals, Shares
 from coverage_control.plugins.law import Neighbor, Pose, Position
 from coverage_control.scenario.model import Robot
@@ -56,6 +56,10 @@ class SeenBy:
     def density(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """Return the density as this robot knows it."""
         return evaluate(self.shares.density, np.asarray(x, float) + 1j * np.asarray(y, float))
+
+    def uncertainty(self, x: ArrayLike, y: ArrayLike) -> Floats:
+        """Return the standard deviation of that density."""
+        return uncertainty(self.shares.density, np.asarray(x, float) + 1j * np.asarray(y, float))
 
     def pick(self, goals: Goals) -> Position:
         """Return this robot's point of a built-in law's goals, and keep its course in `courses`.

@@ -88,7 +88,8 @@ class ObstacleMemory:
         first.sort()
 
         hits = scan.hits
-        slack = _ON_WALL + self._robot.pose_error + _HEADING_ERROR * np.abs(hits - scan.origin)
+        swing = max(_HEADING_ERROR, self._robot.heading_error) * np.abs(hits - scan.origin)
+        slack = _ON_WALL + self._robot.pose_error + swing
         on_wall = self._chart.explains(hits, slack)
         by_teammate = _near_teammate(team, hits, _BY_TEAMMATE + self._robot.pose_error)
         self._by_teammates = hits[by_teammate & ~on_wall]

@@ -40,7 +40,7 @@ class Scan:
         0, NaN and anything from `range_max` on mean no return, and -inf too near to measure.
         """
         ranges = np.array(readings, dtype=float)
-        share = np.linspace(0.0, 1.0, len(ranges))
+        share = np.linspace(0.0, 1.0, len(ranges))[:: -1 if lidar.reversed else 1]
         (x, y, heading), (end_x, end_y, end_heading) = poses
         headings = heading + share * math.remainder(end_heading - heading, math.tau)
         centers = complex(x, y) + share * complex(end_x - x, end_y - y)

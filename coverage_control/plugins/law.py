@@ -62,6 +62,9 @@ class Seen(Protocol):
     def density(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """Return the density as this robot knows it."""
 
+    def uncertainty(self, x: ArrayLike, y: ArrayLike) -> Floats:
+        """Return the standard deviation of that density: 0 unless an estimator learns it."""
+
 
 class Law:
     """Says where one robot should go. Each robot has its own instance, which may keep state.

@@ -7,5 +7,7 @@ LAWS = {
     "yielding": "coverage_control.laws.yielding:Yielding",
 }
 
+ESTIMATORS = {"gp": "coverage_control.estimation.gp:GaussianProcess"}
+
 UNSAFE_LAW = "centroid"
 """The one name under which robots ignore each other's bodies. No class can ask for that."""

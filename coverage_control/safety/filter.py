@@ -3,25 +3,40 @@
 Velocities are complex numbers in the robot's frame, so a differential drive's are real.
 """
 
+import cmath
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from coverage_control.arrays import Floats, Indices, Mask, Points
+from coverage_control.arrays import Floats, Mask, Points
 from coverage_control.geometry.polygons import HalfPlanes
 from coverage_control.navigation.steering import Decision
 from coverage_control.partition.team import margins_of
+from coverage_control.safety.bounds import Bounds, corner_bounds
 from coverage_control.safety.lanes import ARRAYS, NUMBERS, Lane
+from coverage_control.safety.path import CommandLog, Fan, Unseen
 from coverage_control.scenario.model import Robot, Scenario
 from coverage_control.workspace.walls import walls_of
 
 CLEARANCE = 0.003
-"""What the guard keeps between a body and any bound, on top of the pose error."""
+"""Metres kept between a body and any bound, on top of the pose error, for rounding."""
 
 _PARK, _WAKE = 0.01, 0.025
+"""Metres from its target at which an exact robot parks, and sets off again. Both are under ε."""
+
 _MOST_SWEEP = 1.6
+"""Radians that one held command may turn a robot by. Past a right angle its path faces all ways."""
+
 _SLOWER = (0.75, 0.5, 0.25, 0.1)
+"""The shares of a wished speed that are tried in turn."""
+
+_GLANCING, _AWAY = 0.4, 0.05
+"""Radians: a robot that meets a bound at less than the one leaves it at the other, for certain."""
+
+_SWERVE = 2.0
+"""The gain, per second, of the turn away from a bound. It takes about a second."""
 
 
 class Motion(NamedTuple):
@@ -29,14 +44,6 @@ class Motion(NamedTuple):
 
     velocity: Points
     turn: Floats
-
-
-class Bounds(NamedTuple):
-    """A flat list of limits: robot `owner` may move at most `room` along the unit `normal`."""
-
-    owner: Indices
-    normal: Points
-    room: Floats
 
 
 def keep_radius(robot: Robot) -> float:
@@ -48,17 +55,20 @@ class SafetyFilter:
     """Turns the law's commands for some robots into ones that are safe to hold.
 
     A base may keep a command for `hold` seconds and then brakes at its `max_acceleration`. The
-    guard passes a command only if all of that path is within bounds. Otherwise it passes a slower
-    one or a full stop, whose path was within bounds one step earlier. `velocity` is what the
-    commands so far have made of each base.
+    filter passes a command only if all of that path is within bounds, after whatever its pose may
+    not show yet, and at any heading within its error. Otherwise it passes one that bears away, a
+    slower one, or a full stop, whose path was within bounds one step earlier. `velocity` is what
+    the commands so far have made of each base.
     """
 
     def __init__(self, robots: Sequence[Robot], scenario: Scenario, hold: float) -> None:
         def column(field: str) -> Lane:
             return self._lanes.take(np.array([getattr(robot, field) for robot in robots]))
 
-        control = scenario.control
-        self._walls = walls_of(scenario.workspace)
+        control, self._robots = scenario.control, robots
+        self._room, self._walls = scenario.workspace, walls_of(scenario.workspace)
+        self._error = np.array([robot.pose_error for robot in robots])
+        self._wary = np.array([r.pose_error + r.heading_error + r.latency > 0 for r in robots])
         self._turn_radius = np.array([r.body_radius + margins_of(r)[1] for r in robots])
         self._lanes = NUMBERS if len(robots) == 1 else ARRAYS
         self.radius = np.array([keep_radius(robot) for robot in robots])
@@ -72,31 +82,61 @@ class SafetyFilter:
         self._step = column("command_step")
         self._some_holonomic, self._some_step = np.any(self._holonomic), np.any(self._step)
         self._exact = column("pose_error") == 0
-        self._park = _PARK + self._step / control.gain
-        self._wake = _WAKE + self._step / control.gain + 2 * column("pose_error")
+        self._heading_error = column("heading_error") if any(self._wary) else 0.0
+        self._delay = self._period + column("latency")
+        self._gain, self._noise = control.gain, 2 * column("pose_error")
         self.velocity = np.zeros(len(robots), complex)
+        self._stop = Motion(self.velocity.copy(), np.zeros(len(robots)))
+        self._has_corners = self._error.any() and not self._room.is_convex
         self._free_turn: Lane = 0.0
+        self._log = CommandLog(robots[0].latency, self._hold)
+        self._unseen, self._rolling = Unseen(), False
 
     @property
     def at_rest(self) -> Mask:
         """Which robots have had the time to stop since they were last told to move."""
-        return self.velocity == 0
+        return (self.velocity == 0) & (not self._rolling)
+
+    @property
+    def unseen(self) -> Unseen:
+        """What one robot has been told to do that its pose may not show yet."""
+        return self._unseen
+
+    def tune(self, gain: float, max_speed: float) -> None:
+        """Drive with another gain than the law's commands have, and under another top speed."""
+        self._gain, self._per_speed = gain, 1 / max_speed
+
+    def recall(self, now: float, measured: float) -> None:
+        """Begin one robot's step, from a pose that was `measured` then.
+
+        A team that is filtered as one has poses and wheels with no delay, and leaves this out.
+        """
+        self._unseen = self._log.unseen(now, measured)
+        self._rolling = now < self._log.rolling_until
 
     def shape(self, decision: Decision, heading: Floats) -> Motion:
         """Return the law's command within each robot's limits, on the same curvature."""
         take, give, where, maximum, minimum, _, _, exp = self._lanes
-        velocity, turn = take(decision.command[:, 0]), take(decision.command[:, 1])
+        command, gain = decision.command, self._gain
+        if not abs(command.sum() + decision.turn_distance.sum() + heading.sum()) < np.inf:
+            sound = np.isfinite(command.sum(axis=1) + decision.turn_distance + heading)
+            command, heading = np.where(sound[:, None], command, 0.0), np.where(sound, heading, 0.0)
+            decision = decision._replace(turn_distance=np.where(sound, decision.turn_distance, 0.0))
+        if gain != self._control.gain:
+            command = command * (gain / self._control.gain)
+        velocity, turn = take(command[:, 0]), take(command[:, 1])
         turn_distance, old = take(decision.turn_distance), take(self.velocity)
         if self._some_holonomic:
             own = (velocity + 1j * turn) * exp(-1j * take(heading))
             velocity, turn = where(self._holonomic, own, velocity), where(self._holonomic, 0, turn)
-        speed, gain = abs(velocity), self._control.gain
+        speed = abs(velocity)
 
         # The turn law is singular at its target, so a robot that is there stops turning.
-        near = where(take(self.parked), self._wake, self._park)
+        park = _PARK + self._step / gain
+        near = where(take(self.parked), park + (_WAKE - _PARK) + self._noise, park)
         furthest = maximum(turn_distance, speed / gain)
         self.parked, awake = give(furthest < near), furthest >= near
-        turn = turn * (awake & (turn_distance >= self._park))
+        turn = turn * (awake & (turn_distance >= park))
         moves = awake | self._exact
         velocity, speed = velocity * moves, speed * moves
 
@@ -104,8 +144,8 @@ class SafetyFilter:
         excess = maximum(speed * self._per_speed, (speed + spin * self._axle) * self._per_wheel)
         turn_excess = maximum(spin * self._per_turn, 1.0)
         if self._control.guarded:
-            # Go at most half the way in one period, and be able to brake by the target.
-            turn_excess = maximum(turn_excess, 2 * gain * self._period)
+            # Go at most half the way before it shows, and be able to brake by the target.
+            turn_excess = maximum(turn_excess, 2 * gain * self._delay)
             sweep = spin * (self._hold + self._period + abs(old) * self._per_acceleration)
             turn_excess = maximum(turn_excess, sweep / _MOST_SWEEP)
             excess = maximum(excess, (speed * gain * self._per_acceleration) ** 0.5)
@@ -118,25 +158,36 @@ class SafetyFilter:
         goes = self._holonomic | (reachable.real * old.real >= 0) | (self._per_acceleration == 0)
         return Motion(give(reachable * goes), give(turn * slowed / excess))
 
-    def path(self, motion: Motion, heading: Floats, drift: complex = 0j) -> Points:
-        """Return points, [point, robot], whose hull with a robot's position holds its path.
+    def path(self, motion: Motion, heading: Floats) -> Fan:
+        """Return each robot's path from its pose, through the held command, to a standstill."""
+        take, _, where, maximum, _, copysign, _, exp = self._lanes
+        new, old, (unseen, right, left) = take(motion.velocity), take(self.velocity), self._unseen
+        speed = abs(new)
+        top = maximum(speed, abs(old))
+        braking = 0.5 * top * self._per_acceleration
+        # A differential drive stays in a sector, whatever its wheels do as it slows.
+        legs = [copysign(speed * self._hold + top * braking, where(speed > 0, new, old).real)]
+        if self._some_holonomic:
+            slewing = 0.5 * abs(new - old) * self._per_acceleration * (speed > 0)
+            held, carried = new * (self._hold + braking), old * (braking + slewing)
+            legs = [where(self._holonomic, held, legs[0]), carried * self._holonomic]
+        sweep = take(motion.turn) * (self._hold + 2 * braking)
+        facing = exp(1j * (take(heading) + 0.5 * (sweep + right + left)))
+        spread = 0.5 * (abs(sweep) + left - right) + self._heading_error
+        return Fan([leg * facing for leg in (*legs, *unseen)], spread)
 
-        The path runs through the held command to a standstill. It may begin as far off as `drift`,
-        the way that the robot has come since its pose was measured.
-        """
-        points = self._path(motion, heading, drift)
-        return np.array(points).reshape(len(points), -1)
-
-    def stopping_point(self, heading: Floats) -> Points:
-        """Return where each robot comes to rest if it brakes now, about its position."""
-        lanes = self._lanes
-        velocity = lanes.take(self.velocity)
-        seconds = 0.5 * abs(velocity) * self._per_acceleration
-        return lanes.give(velocity * seconds * lanes.exp(1j * lanes.take(heading)))
+    def braking(self, heading: Floats) -> Fan:
+        """Return each robot's path if it is told to stop now."""
+        return self.path(self._stop, heading)
 
     def wall_bounds(self, position: Points) -> Bounds:
         """Return the bounds that keep each body off the workspace's walls."""
-        return self.bounds_of(self._walls.about(position, self._turn_radius))
+        bounds = self.bounds_of(self._walls.about(position, self._turn_radius))
+        if self._has_corners and bounds.room.min() < 0:
+            rows = np.unique(bounds.owner[bounds.room < 0])
+            corners = corner_bounds(self._room, rows, position, self.radius, self._error)
+            return Bounds.joined([bounds, corners])
+        return bounds
 
     def bounds_of(self, walls: HalfPlanes) -> Bounds:
         """Return the bounds that keep each body inside some half-planes about it."""
@@ -144,47 +195,60 @@ class SafetyFilter:
         return Bounds(owner, walls.normals.ravel(), (walls.offsets - self.radius).ravel())
 
     def confine(
-        self,
-        motion: Motion,
-        heading: Floats,
-        bounds: Sequence[Bounds],
-        drift: complex = 0j,
-        path: Points | None = None,
+        self, motion: Motion, heading: Floats, bounds: Sequence[Bounds], path: Fan | None = None
     ) -> Motion:
-        """Return `motion`, slowed as far as the bounds need. Its `path` may be known already.
+        """Return `motion`, turned and slowed as the bounds need. Its `path` may be known already.
 
-        A robot that is already past a bound may move, but not further past it.
+        A robot that is already past a bound may move, but only in ways that surely lead no further.
         """
-        known = path is not None and self._lanes is ARRAYS
-        points: Lane = path if known else self._path(motion, heading, drift)
-        if self._lanes is NUMBERS and _is_within(points, bounds):
+        path = path or self.path(motion, heading)
+        length = path.length
+        if self._lanes is NUMBERS and all((length <= part.room).all() for part in bounds):
             return motion
-        owner, normal, room = (np.concatenate(part) for part in zip(*bounds))
-        normal, room = normal.conj(), np.maximum(room, 0.0) + 1e-12
+        near = Bounds.joined(bounds)
+        near = near.take(~(near.room >= self._lanes.give(length)[near.owner]))
+        if not len(near.owner):
+            return motion
+        excess = _excess(path, near)
+        blocked = self._any(near, excess)
+        if not blocked.any():
+            return motion
+        # Another command has another path, which may be longer.
+        every = Bounds.joined(bounds)
+        every = every.take(blocked[every.owner])
 
-        def breaks(hull: Lane) -> Mask:
-            ends = np.asarray(hull).reshape(len(hull), -1).take(owner, axis=1)
-            reach = (ends * normal).real.max(axis=0)
-            return np.bincount(owner[reach > room], minlength=len(heading)) > 0
+        def breaks(velocity: Points, turn: Floats) -> Mask:
+            return self._any(every, _excess(self.path(Motion(velocity, turn), heading), every))
 
+        free_turn = np.broadcast_to(self._free_turn, blocked.shape).astype(float)
+        shares: tuple[float, ...] = _SLOWER
+        if (blocked & self._wary).any():
+            motion, free_turn = self._bear_away(motion, free_turn, heading, near, excess)
+            shares = (1.0, *shares)
         velocity, turn = motion
-        blocked = breaks(points)
-        for share in _SLOWER:
+        for share in shares:
+            velocity = np.where(blocked, share * motion.velocity, velocity)
+            blocked = breaks(velocity, turn)
             if not blocked.any():
                 return Motion(velocity, turn)
-            kept = blocked[owner]
-            owner, normal, room = owner[kept], normal[kept], room[kept]
-            velocity = np.where(blocked, share * motion.velocity, velocity)
-            blocked = breaks(self._path(Motion(velocity, turn), heading, drift))
         # A disk that stands still may turn freely, and often has to before it can go on.
-        return Motion(velocity * ~blocked, np.where(blocked, self._free_turn * self.at_rest, turn))
+        velocity, may_turn = np.where(blocked, 0j, velocity), self.at_rest
+        if self._rolling:
+            may_turn = ~breaks(velocity, free_turn)
+        return Motion(velocity, np.where(blocked, free_turn * may_turn, turn))
 
-    def commit(self, motion: Motion) -> Floats:
-        """Note that `motion` is sent, and return it as rows of (vx, vy, omega)."""
+    def commit(self, motion: Motion, now: float | None = None) -> Floats:
+        """Note that `motion` is sent, and return it as rows of (vx, vy, omega).
+
+        One robot gives the time `now`, for `recall`. What is not a number becomes a stop.
+        """
         take, give, where, _, _, _, trunc, _ = self._lanes
-        velocity = take(motion.velocity)
-        self.velocity = give(self._approach(velocity))
-        twist = [velocity.real, velocity.imag, take(motion.turn)]
+        velocity, turn = take(motion.velocity), take(motion.turn)
+        sound = abs(velocity) + abs(turn) < np.inf
+        velocity, turn = where(sound, velocity, 0j), where(sound, turn, 0.0)
+        reached = self._approach(velocity)
+        self.velocity = give(reached)
+        twist = [velocity.real, velocity.imag, turn]
         if self._some_step:
             # Just above a whole number of steps, so that the base's own truncation keeps it.
             stepped = self._step > 0
@@ -193,11 +257,45 @@ class SafetyFilter:
                 where(stepped, trunc(part / step * (1 + 1e-9)) * step * (1 + 1e-6), part)
                 for part in twist
             ]
+        if now is not None:
+            self._log.add(now, reached if abs(reached) >= self._step else 0j, twist[2])
         return np.array(twist).reshape(3, -1).T + 0.0
 
-    def stop(self) -> Floats:
-        """Command a full stop."""
-        return self.commit(Motion(np.zeros_like(self.velocity), np.zeros(len(self.radius))))
+    def stop(self, now: float | None = None, turn: float = 0.0) -> Floats:
+        """Command a full stop. Robots that are at rest already may `turn` on the spot."""
+        if not turn:
+            return self.commit(self._stop, now)
+        return self.commit(self._stop._replace(turn=turn * self.at_rest), now)
+
+    def _any(self, bounds: Bounds, excess: Floats) -> Mask:
+        return np.bincount(bounds.owner[excess > 0], minlength=len(self.radius)) > 0
+
+    def _bear_away(
+        self, motion: Motion, free_turn: Floats, heading: Floats, bounds: Bounds, excess: Floats
+    ) -> tuple[Motion, Floats]:
+        """Return the motion, and the turn on the spot, that lead off the bound that is broken most.
+
+        A law that slides along a bound by a heading that is wrong would stall there. So a robot
+        that meets one at a glancing angle turns until it is leaving it, whatever its error.
+        """
+        velocity, turn, free_turn = (part.copy() for part in (*motion, free_turn))
+        worst = {bounds.owner.item(at): at for at in np.argsort(excess).tolist() if excess[at] > 0}
+        for row, at in worst.items():
+            robot = self._robots[row]
+            course = velocity.item(row) * cmath.rect(1.0, heading.item(row))
+            off = cmath.phase(course * bounds.normal.item(at).conjugate())
+            toward = math.pi / 2 - abs(off)
+            if not (self._wary[row] and course and toward < _GLANCING + robot.heading_error):
+                continue
+            doubt = robot.heading_error + (0.0 if bounds.spread is None else bounds.spread[at])
+            angle = math.copysign(max(toward + doubt + _AWAY, 0.0), off)
+            if robot.holonomic:
+                velocity[row] *= cmath.rect(1.0, angle)
+                continue
+            rate = angle * min(_SWERVE, 0.5 / (self._period + robot.latency))
+            turn[row] = min(max(rate, -robot.max_turn_rate), robot.max_turn_rate)
+            free_turn[row] = turn[row] or free_turn[row]
+        return Motion(velocity, turn), free_turn
 
     def _approach(self, velocity: Lane) -> Lane:
         """Return the velocity nearest to the given one that a period's acceleration reaches."""
@@ -206,30 +304,9 @@ class SafetyFilter:
         periods = abs(change) * self._per_acceleration / self._period
         return self._lanes.where(periods > 1 + 1e-9, old + change / (periods + 1e-100), velocity)
 
-    def _path(self, motion: Motion, heading: Floats, drift: complex) -> list[Lane]:
-        take, _, where, maximum, _, copysign, _, exp = self._lanes
-        new, old = take(motion.velocity), take(self.velocity)
-        speed = abs(new)
-        top = maximum(speed, abs(old))
-        braking = 0.5 * top * self._per_acceleration
-        # A differential drive stays in a sector, whatever its wheels do as it slows.
-        ahead = copysign(speed * self._hold + top * braking, where(speed > 0, new, old).real)
-        bend = exp(0.5j * take(motion.turn) * (self._hold + 2 * braking))
-        points = [ahead, ahead * bend / maximum(bend.real, 1e-6), ahead * bend * bend]
-        if self._some_holonomic:
-            held = new * (self._hold + braking)
-            slewing = 0.5 * abs(new - old) * self._per_acceleration * (speed > 0)
-            carried = old * (braking + slewing)
-            sliding = (held, carried, held + carried)
-            points = [where(self._holonomic, *pair) for pair in zip(sliding, points)]
-        facing = exp(1j * take(heading))
-        points = [point * facing for point in points]
-        if drift:
-            points += [point + drift for point in (*points, 0 * facing)]
-        return points
 
-
-def _is_within(points: list[complex], bounds: Sequence[Bounds]) -> bool:
-    """Whether one robot's path is too short to reach any bound, as it nearly always is."""
-    length = max(map(abs, points))
-    return all(length <= min(part.room.tolist(), default=length) for part in bounds)
+def _excess(path: Fan, bounds: Bounds) -> Floats:
+    """Return by how much a path breaks each bound. It does if either is not a number."""
+    reach = path.reach(bounds.owner, bounds.normal, 0.0 if bounds.spread is None else bounds.spread)
+    excess = reach - np.maximum(bounds.room, 0.0) - 1e-12
+    return np.where(np.isnan(excess), np.inf, excess)

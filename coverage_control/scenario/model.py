@@ -9,6 +9,7 @@ from typing import Any
 from coverage_control.density.terms import Density
 from coverage_control.plugins import registry
 from coverage_control.plugins.loading import name_of
+from coverage_control.scenario.source import Source
 from coverage_control.workspace.model import Ring as Ring
 from coverage_control.workspace.model import Workspace as Workspace
 
@@ -23,7 +24,10 @@ DRIVES = ("differential", "holonomic")
 
 @dataclass(frozen=True)
 class Lidar:
-    """A planar scanner, mounted at (`x`, 0) in the robot's frame and turned by `yaw`."""
+    """A planar scanner, mounted at (`x`, 0) in the robot's frame and turned by `yaw`.
+
+    If it is `reversed`, a scan lists its beams from the newest to the oldest.
+    """
 
     x: float = 0.0
     yaw: float = 0.0
@@ -31,15 +35,17 @@ class Lidar:
     range_max: float = 3.5
     beams: int = 360
     rate: float = 5.0
+    reversed: bool = False
 
 
 @dataclass(frozen=True)
 class Errors:
-    """How a simulated robot's senses and wheels fall short. The robot itself is not told.
+    """How a simulated robot's senses and wheels fall short.
 
     `noise` is new in every pose, and `wander` changes over seconds. Each is a largest size.
     `bias` is added to every pose. A robot that is `misplaced` by (x, y, angle) from its start
     reckons from the start all the same, and gains `drift` and `heading_drift` with every metre.
+    Only the `command_timeout` is known to the robot, as it is to a node.
     """
 
     noise: float = 0.0
@@ -53,6 +59,7 @@ class Errors:
     pose_latency: float = 0.0
     command_latency: float = 0.0
     motor_lag: float = 0.0
+    command_timeout: float = 0.0
     odometry: bool = True
 
 
@@ -85,6 +92,7 @@ class Robot:
     errors: Errors | None = None
     presence: str = "present"
     sensor_noise: float = 0.0
+    sensor_full_scale: float = 1.0
 
     @property
     def holonomic(self) -> bool:
@@ -154,6 +162,7 @@ class Scenario:
     network: Network | None = None
     faults: tuple[Fault, ...] = ()
     path: Path | None = None
+    source: Source | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "density", self.density.on(self.workspace.boundary))

@@ -36,7 +36,7 @@ MODELS = {
         wheel_separation=0.160,
         wheel_radius=0.033,
         mass=1.0,
-        lidar=Lidar(x=-0.032),
+        lidar=Lidar(x=-0.032, reversed=True),
         command_step=0.01,
     ),
     # No acceleration is published: this is half the Burger's, for nearly twice its mass.
@@ -49,7 +49,7 @@ MODELS = {
         wheel_separation=0.287,
         wheel_radius=0.033,
         mass=1.8,
-        lidar=Lidar(x=-0.064),
+        lidar=Lidar(x=-0.064, reversed=True),
         command_step=0.01,
     ),
     "turtlebot4": Model(
@@ -67,7 +67,7 @@ MODELS = {
 }
 
 # Typical sizes, chosen and not measured. docs/senses.md has the bounds that cover each.
-_BASE = Errors(command_latency=0.03, motor_lag=0.05)
+_BASE = Errors(command_latency=0.03, motor_lag=0.05, command_timeout=0.55)
 ERROR_PRESETS = {
     "none": None,
     "mocap": replace(_BASE, noise=0.002, heading_noise=0.01, pose_latency=0.02),

@@ -3,13 +3,15 @@
 import numpy as np
 
 from coverage_control.agent.status import MOVING, SETTLED, STOPPED, STUCK, WAITING, Status
-from coverage_control.arrays import Floats, Points
+from coverage_control.arrays import Floats
 from coverage_control.density import Density
 from coverage_control.geometry.power import close_pairs
 from coverage_control.navigation.planner import make_planner
 from coverage_control.navigation.steering import Decision
 from coverage_control.partition.team import TeamState
-from coverage_control.safety.filter import Bounds, SafetyFilter
+from coverage_control.safety.bounds import Bounds
+from coverage_control.safety.filter import SafetyFilter
+from coverage_control.safety.path import Fan
 from coverage_control.scenario.model import Scenario
 
 _STATUSES = (Status(MOVING), Status(SETTLED))
@@ -47,7 +49,7 @@ class BatchTeam:
         if self._guarded:
             path = safety.path(motion, team.heading)
             bounds = [self._separations(team, path), safety.wall_bounds(team.position)]
-            motion = safety.confine(motion, team.heading, bounds, path=path)
+            motion = safety.confine(motion, team.heading, bounds, path)
         return safety.commit(motion), self._statuses(decision)
 
     def _statuses(self, decision: Decision) -> list[Status | None]:
@@ -60,11 +62,10 @@ class BatchTeam:
             statuses[self._team.names.index(name)] = Status(STOPPED, reason, covering=False)
         return statuses
 
-    def _separations(self, team: TeamState, path: Points) -> Bounds:
+    def _separations(self, team: TeamState, path: Fan) -> Bounds:
         """Split the gap of each pair that could meet, leaving both room to stop."""
         safety, position = self._safety, team.position
-        stop: Points = safety.stopping_point(team.heading)
-        reach = np.maximum(np.abs(path).max(axis=0), np.abs(stop))
+        reach = np.atleast_1d(path.length)
         me, other = close_pairs(position, 2 * (safety.radius + reach).max())
         if not len(me):
             return Bounds(me, position[:0], reach[:0])
@@ -72,6 +73,8 @@ class BatchTeam:
         distance = np.maximum(np.abs(apart), 1e-9)
         normal = apart / distance
         gap = distance - safety.radius[me] - safety.radius[other]
-        mine = np.maximum((stop[me] * normal.conj()).real, 0.0)
-        theirs = np.maximum(-(stop[other] * normal.conj()).real, 0.0)
+        braking = safety.braking(team.heading)
+        mine, theirs = braking.reach(np.append(me, other), np.append(normal, -normal)).reshape(
+            2, -1
+        )
         return Bounds(me, normal, np.minimum(np.maximum(gap / 2, mine), gap - theirs))

@@ -12,7 +12,7 @@ from coverage_control.navigation.planner import make_partition
 from coverage_control.partition.team import TeamState
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.batch import BatchTeam
-from coverage_control.simulation.bodies import Bodies
+from coverage_control.simulation.imperfect import Robots
 from coverage_control.simulation.recorder import Recorder, last_event, live_at
 from coverage_control.simulation.run import Run
 from coverage_control.simulation.talking import TalkingTeam
@@ -39,24 +39,31 @@ def time_limit(scenario: Scenario) -> float:
     across = math.hypot(max(xs) - min(xs), max(ys) - min(ys))
     crossing = across / min(robot.max_speed for robot in scenario.robots)
     patience = (180 + 2 * len(scenario.robots)) / min(scenario.control.gain, 1.0)
-    return float(math.ceil(last_event(scenario) + patience + 4 * crossing))
+    crossings = 4 + (16 / len(scenario.robots) + 2 if scenario.control.estimator else 0)
+    return float(math.ceil(last_event(scenario) + patience + crossings * crossing))
+
+
+def needs_agents(scenario: Scenario) -> bool:
+    """Whether anything in a scenario keeps its robots from knowing all at once, and exactly."""
+    senses = any(robot.lidar or robot.errors for robot in scenario.robots)
+    return bool(senses or scenario.network or scenario.faults or scenario.control.estimator)
 
 
 class Simulation:
     """A run in progress. The same scenario and seed give the same run.
 
-    Robots talk over a simulated radio if the scenario has a network, faults or a lidar. Otherwise
-    they are stepped as one batch with perfect knowledge.
+    Robots talk over a simulated radio if the scenario `needs_agents`. Otherwise they are
+    stepped as one batch with perfect knowledge.
     """
 
     def __init__(self, scenario: Scenario, seed: int = 0) -> None:
         self.scenario, self.seed = scenario, seed
         self.time = 0.0
         self._steps = 0
-        self._bodies = Bodies(scenario.robots)
+        self._robots = Robots(scenario, seed)
         self.team: BatchTeam | TalkingTeam
-        if scenario.network or scenario.faults or any(robot.lidar for robot in scenario.robots):
-            self.team = TalkingTeam(scenario, seed)
+        if needs_agents(scenario):
+            self.team = TalkingTeam(scenario, seed, self._robots)
         else:
             self.team = BatchTeam(scenario)
         self.recorder = Recorder(scenario, cost_function(scenario))
@@ -66,7 +73,7 @@ class Simulation:
     @property
     def poses(self) -> Floats:
         """The true (x, y, theta) of each robot, in file order."""
-        return self._bodies.poses
+        return self._robots.poses
 
     @property
     def settled(self) -> bool:
@@ -77,7 +84,7 @@ class Simulation:
         """Advance by one control period, or only to `until` if that comes first."""
         tick = (self._steps + 1) / self.scenario.control.rate
         end = min(tick, max(until, self.time))
-        self._bodies.advance(self.time, end - self.time)
+        self._robots.advance(self.time, end - self.time)
         self.time = end
         if tick - end < 1e-9:
             self._steps += 1
@@ -94,8 +101,10 @@ class Simulation:
     def _decide(self) -> None:
         self.team.set_density(density_at(self.scenario.density, self.time))
         twists, self.statuses = self.team.step(self.time, self.poses)
-        self._bodies.command(slice(None), twists, self.time)
+        self._robots.command(slice(None), twists, self.time)
         self.recorder.record(self.time, self.poses, self.statuses)
+        if self.recorder.learning and isinstance(self.team, TalkingTeam):
+            self.recorder.learning.note(self.time, self.scenario.density, self.team.estimates())
 
 
 def simulate(

@@ -12,6 +12,7 @@ from coverage_control.agent.status import SETTLED, Status
 from coverage_control.arrays import Floats
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.collisions import TOUCH, CollisionChecker
+from coverage_control.simulation.learning import LearningLog
 from coverage_control.simulation.run import Run
 from coverage_control.simulation.track import Track
 
@@ -48,6 +49,7 @@ class Recorder:
         self.scenario = scenario
         self.checker = CollisionChecker(scenario, touch)
         self.settled_at: float | None = None
+        self.learning = LearningLog(scenario) if scenario.control.estimator else None
         self._cost = cost
         self._last_event = last_event(scenario)
         self._times: list[float] = []
@@ -155,4 +157,5 @@ class Recorder:
             seed=seed,
             interrupted=interrupted,
             extra=dict(extra or {}),
+            learning=self.learning.finish() if self.learning else None,
         )

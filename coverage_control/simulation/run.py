@@ -9,6 +9,7 @@ from coverage_control.agent.status import Status
 from coverage_control.arrays import Floats
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.collisions import Contact
+from coverage_control.simulation.learning import Learning
 from coverage_control.simulation.unreachable import Unreachable, unreachable
 
 
@@ -21,6 +22,7 @@ class Run:
     `cost_times`. `statuses` are the last ones, `None` for a crashed robot. `settled_at` is when
     the team's final rest began, if it has settled. `share_in_range` is the share of the density
     within some robot's `sensor_range`, and `extra` holds further entries for the summary.
+    `learning` has the estimates of a team with an estimator, and their error over time.
     """
 
     scenario: Scenario
@@ -38,6 +40,7 @@ class Run:
     seed: int | None = None
     interrupted: bool = False
     extra: Mapping[str, Any] = field(default_factory=dict)
+    learning: Learning | None = None
 
     @property
     def converged(self) -> bool:

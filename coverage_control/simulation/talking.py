@@ -10,17 +10,25 @@ from coverage_control.agent import Agent, Status
 from coverage_control.arrays import Floats
 from coverage_control.density import Density
 from coverage_control.lidar.scan import Scan
-from coverage_control.scenario.model import Network, Scenario
+from coverage_control.scenario.model import Network, Pose, Scenario
 from coverage_control.simulation import lidar
+from coverage_control.simulation.density_sensors import DensitySensors
+from coverage_control.simulation.imperfect import Robots
 from coverage_control.simulation.radio import Radio
 
 
 class TalkingTeam:
     """Steps one `Agent` a robot, and crashes and restarts them as the scenario says."""
 
-    def __init__(self, scenario: Scenario, seed: int) -> None:
+    def __init__(self, scenario: Scenario, seed: int, robots: Robots) -> None:
         self.bytes_received = 0
         self._scenario, self._density = scenario, scenario.density
+        self._robots, self._period = robots, 1 / scenario.control.rate
+        self._holds = {
+            r.name: r.errors.command_timeout if r.errors else 0.0 for r in scenario.robots
+        }
+        self._twists = np.zeros((len(scenario.robots), 3))
+        self._sent_at = [-math.inf] * len(scenario.robots)
         self._chance = random.Random(seed)
         self.radio = Radio(scenario.network or Network(), scenario.faults, self._chance)
         self.agents: dict[str, Agent | None] = {name: self._start(name) for name in scenario.names}
@@ -28,6 +36,11 @@ class TalkingTeam:
         faults = [fault for fault in scenario.faults if fault.kind in ("crash", "restart")]
         self._faults = deque(sorted(faults, key=lambda fault: fault.at))
         self._scans: dict[int, tuple[float, Scan]] = {}
+        self._sensors = DensitySensors(scenario, seed) if scenario.control.estimator else None
+
+    def estimates(self) -> list[tuple[str, Density]]:
+        """Return what each running robot has learned, if the team learns its density."""
+        return [(name, a.estimate) for name, a in self.agents.items() if a and a.estimate]
 
     def set_density(self, density: Density) -> None:
         """Cover another density from now on."""
@@ -37,7 +50,10 @@ class TalkingTeam:
                 agent.set_density(density)
 
     def step(self, now: float, poses: Floats) -> tuple[Floats, list[Status | None]]:
-        """Return each robot's (vx, vy, omega) and its status; a crashed one brakes and has none."""
+        """Return each robot's (vx, vy, omega) and its status.
+
+        One that has crashed has none, and brakes once its base has timed its last command out.
+        """
         while self._faults and self._faults[0].at <= now + 1e-9:
             fault = self._faults.popleft()
             for name in fault.robots:
@@ -47,19 +63,25 @@ class TalkingTeam:
             if (receiver := self.agents[name]) is not None:
                 self.bytes_received += len(data)
                 receiver.receive(data, now)
+        for name, reading in self._sensors.read(now, poses, self._density) if self._sensors else ():
+            if (receiver := self.agents[name]) is not None:
+                receiver.sense(reading)
 
-        twists = np.zeros((len(poses), 3))
+        twists, sensed = self._twists, self._robots.sensed
         statuses: list[Status | None] = [None] * len(poses)
         said = []
         for row, (name, agent) in enumerate(self.agents.items()):
             if agent is not None:
-                step = agent.step(now, tuple(poses[row].tolist()), scan=self._scan(now, poses, row))
-                twists[row], statuses[row], self.listens[name] = (
-                    step.command,
-                    step.status,
-                    step.listen,
+                scan, odometry = (
+                    self._scan(now, poses, row, sensed[row]),
+                    self._robots.odometry(row),
                 )
+                step = agent.step(now, sensed[row], 0.0, scan, odometry)
+                twists[row], statuses[row], self._sent_at[row] = step.command, step.status, now
+                self.listens[name] = step.listen
                 said.append((name, step))
+            elif now + self._period > self._sent_at[row] + self._holds[name] + 1e-9:
+                twists[row] = 0.0
         audiences: dict[str, list[str]] = {}
         for name, speakers in self.listens.items():
             for speaker in speakers:
@@ -69,21 +91,21 @@ class TalkingTeam:
                 self.radio.send(now, name, audiences.get(name, ()), step.message)
             if step.knock is not None:
                 self.radio.send(now, name, (n for n in self.agents if n != name), step.knock)
-        return twists, statuses
+        return twists.copy(), statuses
 
-    def _scan(self, now: float, poses: Floats, row: int) -> Scan | None:
-        """Return a robot's newest scan, taking another when one is due."""
+    def _scan(self, now: float, poses: Floats, row: int, pose: Pose | None) -> Scan | None:
+        """Return a robot's newest scan, placed by the `pose` that it believed at the time."""
         robot = self._scenario.robots[row]
-        if robot.lidar is None:
+        if robot.lidar is None or pose is None:
             return None
         if row not in self._scans or now >= self._scans[row][0] - 1e-9:
-            ranges, pose = lidar.scan(self._scenario, poses, row), tuple(poses[row].tolist())
+            ranges = lidar.scan(self._scenario, poses, row)
             scan = Scan.of(ranges, 0.0, math.tau / len(ranges), robot.lidar, robot, (pose, pose))
             self._scans[row] = (now + 1 / robot.lidar.rate, scan)
         return self._scans[row][1]
 
     def _start(self, name: str) -> Agent:
         nonce = self._chance.getrandbits(32)
-        agent = Agent(self._scenario, name, nonce=nonce, began=0.0)
+        agent = Agent(self._scenario, name, nonce=nonce, hold=self._holds[name], began=0.0)
         agent.set_density(self._density)
         return agent

@@ -108,7 +108,7 @@ def test_the_predicted_path_holds_the_real_one(seed):
     guard.velocity[0], bodies.velocities[0, :2] = old, (old.real, old.imag)
     motion = Motion(np.array([new]), np.array([0.0 if robot.holonomic else rng.uniform(-1.5, 1.5)]))
     normals = np.exp(2j * np.pi * np.arange(36) / 36)
-    bound = np.maximum((guard.path(motion, bodies.poses[:, 2]) * normals).real.max(axis=0), 0)
+    bound = guard.path(motion, bodies.poses[:, 2]).reach(np.zeros(36, int), normals.conj())
     bodies.command(0, guard.commit(motion)[0], 0.0)
     for step in range(300):
         bodies.advance(step / 200, 1 / 200)

@@ -1,0 +1,1 @@
+"""Notices when a robot's pose is beyond its stated errors."""

@@ -1,5 +1,6 @@
 """Walking distances on a floor, from anywhere to some fixed targets."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ NO_WAY = 1e9
 
 _WHOLE = 2.0**51
 """Whole numbers up to four times this are exact in a float."""
+_MOST_TABLED = 400_000
+"""Pairs of a corner and a target up to which all lengths are kept: 3 MB, to save 0.1 ms a walk."""
 
 
 class Walks(NamedTuple):
@@ -77,20 +80,34 @@ class Atlas:
 
     def walks(self, source: complex) -> Walks:
         """Return the shortest paths from one point."""
-        sight, first = self.corners.sight(source), self.targets - source
-        hidden = ~sight.sees(self.targets)
-        rest = hidden * np.float32(NO_WAY)
-        if len(sight.corners) and len(self._runs):
-            lengths = self._graph.spread(sight.corners, self._coded(sight.legs) + sight.corners)
-            best = np.minimum.reduceat(lengths.take(self._last) + self._legs, self._runs)
-            found = (hidden[self._served] & (best < np.inf)).nonzero()[0]
-            bent, best = self._served[found], best[found]
-            first[bent] = legs = (
-                self.corners.points[best.astype(np.int64) & self._names - 1] - source
-            )
-            rest[bent] = np.maximum(best * (self._unit / self._names) - np.abs(legs), 1e-9)
-        first = first.astype(np.complex64)
+        sight, first = self.corners.sight(source), (self.targets - source).astype(np.complex64)
+        hidden, rest = (~sight.sees(self.targets)).nonzero()[0], np.zeros(len(first), np.float32)
+        rest[hidden] = NO_WAY
+        if len(hidden) and len(sight.corners):
+            legs = self._coded(sight.legs) + np.arange(len(sight.legs))
+            if len(self.corners.points) * len(first) <= _MOST_TABLED:
+                ways = self._table[sight.corners]
+                ways += legs[:, None]
+                best = ways.min(axis=0)[hidden]
+            else:
+                best = self._through(sight.corners, legs)[hidden]
+            if best.max() == np.inf:
+                hidden, best = hidden[best < np.inf], best[best < np.inf]
+            name = best.astype(np.int64) & self._names - 1
+            first[hidden] = (self.corners.points[sight.corners] - source).astype(np.complex64)[name]
+            rest[hidden] = (best - legs[name]) * (self._unit / self._names)
         return Walks(source, first, rest, np.abs(first) + rest)
+
+    @cached_property
+    def _table(self) -> Floats:
+        corners = np.arange(len(self.corners.points))[:, None]
+        return np.array([self._through(corner, np.zeros(1)) for corner in corners])
+
+    def _through(self, corners: Indices, legs: Floats) -> Floats:
+        """Return the shortest path to each target of those that begin with one of some legs."""
+        lengths, best = self._graph.spread(corners, legs), np.full(len(self.targets), np.inf)
+        best[self._served] = np.minimum.reduceat(lengths.take(self._last) + self._legs, self._runs)
+        return best
 
     def _coded(self, lengths: Floats) -> Floats:
         return np.maximum(np.rint(lengths / self._unit), 1.0) * self._names

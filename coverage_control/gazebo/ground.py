@@ -10,13 +10,15 @@ from coverage_control.density import Density, density_at, evaluate
 from coverage_control.gazebo.triangles import triangulate
 from coverage_control.report import floor as picture
 from coverage_control.report.colors import Color
-from coverage_control.scenario.model import Workspace
+from coverage_control.scenario.model import Ring, Workspace
 
 SOLID = to_rgb(picture.SOLID)
 UNMAPPED = (0.62, 0.45, 0.3)
+KEEPOUT = (0.93, 0.62, 0.62)
 OUTSIDE = (0.85, 0.86, 0.88)
 
 _PIXELS = 160
+"""Along the room's longer side. With `_SHADES`, it keeps the mesh to a few thousand triangles."""
 _SHADES = 24
 
 
@@ -63,8 +65,14 @@ def surroundings(room: Workspace) -> Paint:
 
 def obstacles(room: Workspace) -> tuple[Paint, Paint]:
     """Return the mapped obstacles and the unmapped ones."""
-    mapped, unmapped = (
-        np.concatenate([np.empty((0, 3, 2)), *(triangulate([ring]) for ring in rings)])
-        for rings in (room.obstacles, room.unmapped)
-    )
-    return Paint(SOLID, mapped), Paint(UNMAPPED, unmapped)
+    return _painted(SOLID, room.obstacles), _painted(UNMAPPED, room.unmapped)
+
+
+def keepout(room: Workspace) -> Paint:
+    """Return the keepout zones, which are only paint on the floor."""
+    return _painted(KEEPOUT, room.keepout)
+
+
+def _painted(color: Color, rings: tuple[Ring, ...]) -> Paint:
+    triangles = (triangulate([ring]) for ring in rings)
+    return Paint(color, np.concatenate([np.empty((0, 3, 2)), *triangles]))

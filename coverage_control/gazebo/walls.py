@@ -9,6 +9,7 @@ from shapely.geometry import Polygon
 from coverage_control.scenario.model import Ring, Workspace
 
 THICKEST = 0.064
+"""Metres: far more than a robot moves in a physics step. Six halvings give `THINNEST`."""
 THINNEST = 0.001
 
 

@@ -22,12 +22,17 @@ from coverage_control.simulation.unreachable import unreachable
 INK = "#2b3038"
 SOLID = "#69707a"
 ALARM = "#d00000"
+CLOSED = "#f6d5d5"
 HEAT = LinearSegmentedColormap.from_list("heat", ["#ffffff", "#fdeebc", "#f9c869", "#ee9433"])
 
 _PIXELS = 400
+"""Of the density along the room's longer side: about one for every two of the picture's."""
 _MOST_NAMES = 24
+"""Robots up to which names can be read without hiding each other."""
 _MOST_CELLS = 2048
+"""Robots up to which a cell is some pixels wide."""
 _PATH_POINTS = 200_000
+"""In all paths together. More take seconds to draw, and show nothing further."""
 
 
 class Floor:
@@ -52,6 +57,9 @@ class Floor:
             axes.add_patch(
                 Polygon(ring, facecolor="white", edgecolor=SOLID, hatch="////", zorder=4)
             )
+        for ring in room.keepout:
+            patch = Polygon(ring, facecolor=CLOSED, edgecolor=ALARM, hatch="xx", lw=0, zorder=3.5)
+            axes.add_patch(patch).set_clip_path(self._outline)
         for rings in unreachable(scenario).pieces:
             outlines = [Path(np.vstack([ring, ring[:1]]), closed=True) for ring in rings]
             shape = Path.make_compound_path(*outlines)

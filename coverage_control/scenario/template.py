@@ -7,15 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from coverage_control.arrays import Points, to_points
-from coverage_control.scenario.model import FORMAT_VERSION, LAWS, Control, Robot, Workspace
+from coverage_control.arrays import to_points
+from coverage_control.scenario.model import FORMAT_VERSION, LAWS, Control, Robot
 from coverage_control.scenario.platforms import MODELS
 from coverage_control.scenario.sections.workspace import read_workspace
 from coverage_control.scenario.validation import fields, limits
 from coverage_control.scenario.validation.fields import Field, Quantity
-from coverage_control.scenario.validation.placement import Bodies
+from coverage_control.scenario.validation.placement import Bodies, nearest_origin
 from coverage_control.scenario.validation.problems import Problems, ScenarioError
-from coverage_control.scenario.validation.rings import depth
 
 _TEMPLATE = """\
 # {count} {model} robot{plural} {where}.
@@ -24,6 +23,7 @@ version: {version}
 
 workspace:
   {room}
+  # keepout: mask.yaml          # a Nav2 keepout mask: floor that is closed to the robots
   # obstacles:                  # polygons that the robots know of
   #   - [[2, 2], [3, 2], [3, 3], [2, 3]]
 
@@ -49,6 +49,7 @@ robots:
 """
 _DEFAULT_SIZE = (5.0, 5.0)
 _SPARE = 0.05
+"""Metres beyond every margin at the start, for a robot that is put down by hand."""
 
 
 def new_scenario_text(
@@ -59,10 +60,11 @@ def new_scenario_text(
     map_file: str | os.PathLike[str] | None = None,
     folder: str | os.PathLike[str] | None = None,
 ) -> str:
-    """Return a scenario for a rectangular room of `size`, or for the largest free space of a map.
+    """Return a scenario for a rectangular room of `size`, or for a map.
 
-    The robots start bunched near the origin. The map is named relative to `folder`, where the text
-    is to be saved, or by its absolute path if there is none.
+    The robots start bunched near the origin, on a map in the largest part that they can get about
+    in. The map is named relative to `folder`, where the text is to be saved, or by its absolute
+    path if there is none.
     """
     problems = Problems()
 
@@ -84,11 +86,24 @@ def new_scenario_text(
     problems.finish()
     workspace = read_workspace(argument("workspace", room), Path(), Bodies([]))
     problems.finish()
+    body = MODELS[model].body_radius
+    clear = math.ceil((body + Robot.turn_margin + _SPARE) * 20) / 20
+    if map_file is None:
+        starts = nearest_origin(workspace, count, clear)
+    else:
+        from coverage_control.scenario.maps.starts import start_together
+
+        radius = body + Robot.safety_margin
+        workspace, starts = start_together(workspace, count, radius, clear)
+    if len(starts) < count:
+        raise ScenarioError(
+            f"The room has start positions for {len(starts)} {model} robots, {2 * clear:g} m "
+            f"apart, not for {count}. Ask for fewer robots or a larger room."
+        )
     if map_file is not None and folder is not None:
         beside = Path(map_file).parent.resolve() / Path(map_file).name
         room = {"map": os.path.relpath(beside, Path(folder).resolve())}
     ((key, value),) = room.items()
-    starts = _start_positions(workspace, count, model)
     middle = np.round(to_points(workspace.boundary).mean(), 1)
     headings = np.round(np.angle(middle - starts), 2)
     return _TEMPLATE.format(
@@ -109,27 +124,3 @@ def new_scenario_text(
             for number, (start, heading) in enumerate(zip(starts, headings), 1)
         ),
     )
-
-
-def _start_positions(workspace: Workspace, count: int, model: str) -> Points:
-    """Return the lattice points nearest the origin at which a robot is clear of all margins."""
-    clear = math.ceil((MODELS[model].body_radius + Robot.turn_margin + _SPARE) * 20) / 20
-    low, high = np.min(workspace.boundary, axis=0), np.max(workspace.boundary, axis=0)
-    anchor = np.clip(0.0, low, high)
-    axes = [np.arange(a + clear, b - clear + 1e-6, 2 * clear).round(2) for a, b in zip(low, high)]
-    reach = 4 * clear * math.sqrt(count)
-    while True:
-        x, y = (axis[abs(axis - at) <= reach] for axis, at in zip(axes, anchor))
-        spots = np.add.outer(1j * y, x).ravel()
-        spots = spots[depth(workspace.boundary, spots) >= clear - 0.01]
-        for obstacle in workspace.obstacles:
-            spots = spots[depth(obstacle, spots) <= 0.01 - clear]
-        if len(spots) >= count:
-            nearest = np.argsort(abs(spots - complex(*anchor)).round(6), kind="stable")
-            return spots[nearest[:count]]
-        if reach > (high - low).max():
-            raise ScenarioError(
-                f"The room has start positions for {len(spots)} {model} robots, {2 * clear:g} m "
-                f"apart, not for {count}. Ask for fewer robots or a larger room."
-            )
-        reach *= 2

@@ -17,16 +17,19 @@ TOUCH = -1e-9
 """The gap below which bodies are in contact; rounding alone does not reach it."""
 
 _PRECISION = 1e-7
+"""Metres to which the least gap during a step is found: far below any margin."""
 _MOST_CHORDS = 2048
+"""To an arc. That meets `_PRECISION` for half a turn over half a metre."""
 _SKIN = 1.0
+"""Metres beyond the least gap in which pairs are watched, so that their list lasts for seconds."""
 
 
 @dataclass(frozen=True)
 class Contact:
     """One episode of contact, from the end of the step in which it began.
 
-    `other` is a robot's name, "the wall", "obstacle N" or "unmapped obstacle N", counted from 0 as
-    in the file. `depth` is the largest overlap.
+    `other` is a robot's name, "the wall", "a keepout zone", "obstacle N" or "unmapped obstacle N",
+    counted from 0 as in the file. `depth` is the largest overlap.
     """
 
     time: float
@@ -47,12 +50,14 @@ class CollisionChecker:
         self.clearance = self.min_clearance = float("inf")
         self._touch = touch
         self._radius = np.array([robot.body_radius for robot in scenario.robots])
-        self._rings = [to_points(ring) for ring in (room.boundary, *room.obstacles, *room.unmapped)]
+        rings = (room.boundary, *room.obstacles, *room.unmapped, *room.keepout)
+        self._rings = [to_points(ring) for ring in rings]
         self._names = [
             *scenario.names,
             "the wall",
             *(f"obstacle {index}" for index in range(len(room.obstacles))),
             *(f"unmapped obstacle {index}" for index in range(len(room.unmapped))),
+            *["a keepout zone"] * len(room.keepout),
         ]
         self._wall_from, self._wall_to, self._wall_ring = _short_walls(self._rings)
         self._wall_tree = cKDTree(to_pairs((self._wall_from + self._wall_to) / 2))
@@ -183,12 +188,12 @@ class CollisionChecker:
 
     def _beyond(self, ring: int, points: Points) -> Mask:
         """Return which points are on the wrong side of a ring, by the even-odd rule."""
-        inside = np.zeros(len(points), dtype=bool)
-        corners = self._rings[ring]
-        for a, b in zip(corners, np.roll(corners, -1)):
-            if a.imag != b.imag:
-                x = a.real + (points.imag - a.imag) * (b.real - a.real) / (b.imag - a.imag)
-                inside ^= ((a.imag > points.imag) != (b.imag > points.imag)) & (points.real < x)
+        a = self._rings[ring][:, None]
+        b = np.roll(a, -1, axis=0)
+        side, row = ((a.imag > points.imag) != (b.imag > points.imag)).nonzero()
+        a, b, point = a[side, 0], b[side, 0], points[row]
+        x = a.real + (point.imag - a.imag) * (b.real - a.real) / (b.imag - a.imag)
+        inside = np.bincount(row[point.real < x], minlength=len(points)) % 2 == 1
         return inside if ring else ~inside
 
 

@@ -4,6 +4,7 @@ A shortest path is straight but for those corners, and it grazes each one that i
 """
 
 import copy
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -20,6 +21,8 @@ _GRAZING = 10 * NUDGE
 """Metres by which a line may cut a corner and still graze it: more than nudging moves its ends."""
 _SPREAD = 1e-5
 """Radians by which a corner's beams are widened, so that rounding loses no wall in line with it."""
+_MOST_DENSE = 300
+"""Corners up to which all pairs are tabled, in 50 ms at most. That spares 30 MB of SciPy."""
 
 
 class Sight(NamedTuple):
@@ -63,8 +66,13 @@ class Corners:
     @cached_property
     def graph(self) -> Graph:
         """The lines, with their lengths."""
+        return self.weighted(lambda lengths: lengths + 1e-9)
+
+    def weighted(self, weight: Callable[[Floats], Floats]) -> Graph:
+        """Return the lines, with some function of their lengths."""
         start, end = self.points[self.lines]
-        return graph_of(len(self.points), self.lines, np.abs(end - start) + 1e-9)
+        weights = weight(np.abs(end - start))
+        return graph_of(len(self.points), self.lines, weights, dense=self.walled <= _MOST_DENSE)
 
     def among(self, disks: Disks) -> "Corners":
         """Return the corners of the same floor with some disks on it."""

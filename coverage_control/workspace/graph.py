@@ -6,9 +6,6 @@ import numpy as np
 
 from coverage_control.arrays import Floats, Indices
 
-_MOST_DENSE = 400
-"""Nodes up to which all pairs are tabled, in 0.1 s at most. That spares 30 MB of SciPy."""
-
 
 class Graph(Protocol):
     """Paths that may begin at any of some `nodes`, each with a length to begin with."""
@@ -20,9 +17,9 @@ class Graph(Protocol):
         """Return those lengths, and the node before each. Before a path's first comes the count."""
 
 
-def graph_of(count: int, ends: Indices, lengths: Floats) -> Graph:
+def graph_of(count: int, ends: Indices, lengths: Floats, *, dense: bool) -> Graph:
     """Return the graph of `count` nodes with lines between `ends`, [2, line], each listed once."""
-    return (_Dense if count <= _MOST_DENSE else _Sparse)(count, ends, lengths)
+    return (_Dense if dense else _Sparse)(count, ends, lengths)
 
 
 class _Dense:
@@ -45,6 +42,9 @@ class _Dense:
 
 class _Sparse:
     def __init__(self, count: int, ends: Indices, lengths: Floats) -> None:
+        from scipy.sparse import csgraph, csr_matrix
+
+        self._matrix, self._dijkstra = csr_matrix, csgraph.dijkstra
         order = np.argsort(ends.ravel(), kind="stable")
         self._lengths = np.tile(lengths, 2)[order]
         self._to = ends[::-1].ravel()[order].astype(np.int32)
@@ -58,10 +58,7 @@ class _Sparse:
         return found[:-1], before[:-1]
 
     def _search(self, nodes: Indices, lengths: Floats, with_tree: bool) -> Any:
-        from scipy.sparse import csr_matrix
-        from scipy.sparse.csgraph import dijkstra
-
         to, size = np.append(self._to, nodes.astype(np.int32)), len(self._first)
         first = np.append(self._first, len(to)).astype(np.int32)
-        lines = csr_matrix((np.append(self._lengths, lengths), to, first), (size, size))
-        return dijkstra(lines, indices=size - 1, return_predecessors=with_tree)
+        lines = self._matrix((np.append(self._lengths, lengths), to, first), (size, size))
+        return self._dijkstra(lines, indices=size - 1, return_predecessors=with_tree)

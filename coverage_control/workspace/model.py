@@ -2,6 +2,7 @@
 
 import cmath
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from coverage_control.arrays import Mask, Points
 
@@ -35,17 +36,24 @@ class Workspace:
 
     `unmapped` obstacles exist in a simulated world only: robots learn of them by lidar.
     `occupancy` has the pixels of the map that the rings were traced from, if there is one.
+    `keepout` zones are closed to bodies and nobody's to cover, but nothing stands there.
     """
 
     boundary: Ring
     obstacles: tuple[Ring, ...] = ()
     unmapped: tuple[Ring, ...] = ()
     occupancy: Occupancy | None = field(default=None, compare=False, repr=False)
+    keepout: tuple[Ring, ...] = ()
 
     @property
+    def closed(self) -> tuple[Ring, ...]:
+        """All that a robot knows it must stay out of: the obstacles and the keepout zones."""
+        return self.obstacles + self.keepout
+
+    @cached_property
     def is_convex(self) -> bool:
         """Whether this is the paper's room: convex and empty."""
         corners = [complex(*vertex) for vertex in self.boundary]
         sides = [b - a for a, b in zip(corners, corners[1:] + corners[:1])]
         turns = [(b * a.conjugate()).imag for a, b in zip(sides, sides[1:] + sides[:1])]
-        return not self.obstacles and min(turns) >= 0
+        return not self.closed and min(turns) >= 0

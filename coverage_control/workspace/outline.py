@@ -122,8 +122,9 @@ class Outline:
         left, right, bottom, top = self._boxes
         order = np.argsort(points.real)
         x, y = points.real[order], points.imag[order]
-        edges = (left < x[-1:] + most).nonzero()[0] if len(x) else order
-        edges = edges[right[edges] > x[:1] - most]
+        west, south = (part.min(initial=np.inf) - most for part in (x, y))
+        east, north = (part.max(initial=-np.inf) + most for part in (x, y))
+        edges = ((left < east) & (right > west) & (bottom < north) & (top > south)).nonzero()[0]
         first = x.searchsorted(left[edges] - most)
         owner, rank = spans(first, x.searchsorted(right[edges] + most) - first)
         edges, y = edges[owner], y[rank]

@@ -7,7 +7,6 @@ import numpy as np
 
 from coverage_control.arrays import Floats, Indices, Points
 from coverage_control.workspace.corners import Corners
-from coverage_control.workspace.graph import graph_of
 
 NO_WAY = 1e9
 """The walking distance between places that no path joins."""
@@ -57,8 +56,7 @@ class Atlas:
         self._names = 1 << len(corners.points).bit_length()
         # No shortest path is longer than the straight line and once round every wall.
         self._unit = 2 * np.abs(corners.outline.side).sum() * self._names / _WHOLE
-        start, end = corners.points[corners.lines]
-        self._graph = graph_of(len(corners.points), corners.lines, self._coded(np.abs(end - start)))
+        self._graph = corners.weighted(self._coded)
         target, corner = last or corners.seen_from(targets)
         order = np.argsort(target, kind="stable")
         self._target, self._last = target[order], corner[order]

@@ -29,7 +29,7 @@ class _AnyWalls:
     def __init__(self, room: Workspace) -> None:
         from coverage_control.workspace import outline, planes  # These load shapely.
 
-        self._outline = outline.Outline(outline.floor_of(room.boundary, room.obstacles))
+        self._outline = outline.Outline(outline.floor_of(room.boundary, room.closed))
         self._separate = planes.separating_planes
         self._last: tuple[bytes, HalfPlanes] | None = None
 

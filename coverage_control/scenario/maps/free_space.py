@@ -1,72 +1,77 @@
 """`workspace.map`: the free space that the robots stand in, as a boundary and obstacles."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from shapely.geometry import Point, Polygon
+from shapely.geometry import LinearRing, Point, Polygon
 from shapely.ops import unary_union
 
 from coverage_control.arrays import Indices, Mask, to_pairs, to_points
-from coverage_control.scenario.maps.occupancy import Occupancy, read_occupancy
+from coverage_control.scenario.maps.occupancy import read_named
 from coverage_control.scenario.maps.pixels import (
     count_corners,
     count_holes,
     label_floor,
     labels_at,
-    outline,
+    outlines,
 )
 from coverage_control.scenario.maps.simplify import shrink, sound_parts
 from coverage_control.scenario.model import Ring, Workspace
-from coverage_control.scenario.validation import fields, limits
+from coverage_control.scenario.validation import limits
 from coverage_control.scenario.validation.fields import Field, Quantity, Section
 from coverage_control.scenario.validation.placement import TOUCH, Bodies
-from coverage_control.scenario.validation.problems import ScenarioError
 from coverage_control.scenario.validation.rings import tidy
+from coverage_control.workspace.model import Occupancy
 
-_TOLERANCE = 0.1
 _SPECKLE = Quantity(unit="square metres", doubt_above=0.25, mistaken_for="a number of pixels")
 _NOISE_HINT = "Clean the map, or raise workspace.speckle or workspace.tolerance."
 _TOO_MANY_VERTICES = f"is past the limit of {limits.VERTICES:,} vertices. {_NOISE_HINT}"
 
 
-def read_floor(section: Section, folder: Path, bodies: Bodies) -> Workspace:
+def read_floor(section: Section, folder: Path, bodies: Bodies, tolerance: float) -> Workspace:
     """Return the room under the bodies, or the largest if there are none. A mistake empties it."""
     field = section["map"]
     speckle = section["speckle"].number(_SPECKLE, 0.0)
-    tolerance = section["tolerance"].number(fields.MARGIN, _TOLERANCE)
-    occupancy = _read_map(field, folder)
+    occupancy = read_named(field, folder)
     if occupancy is None or np.isnan(speckle + tolerance):
         return Workspace(())
     floor = _choose_floor(field, occupancy, label_floor(occupancy, speckle), bodies)
-    if floor is None:
-        return Workspace(())
+    return Workspace(()) if floor is None else _trace(field, occupancy, floor, tolerance, bodies)
+
+
+def lesser_floors(
+    field: Field, occupancy: Occupancy, least: float, tolerance: float
+) -> Iterator[Workspace]:
+    """Yield a map's other rooms than the largest, from the next down to `least` square metres."""
+    labels = label_floor(occupancy, 0.0)
+    areas = np.bincount(labels[labels > 0]) * occupancy.resolution**2
+    for label in np.argsort(-areas, kind="stable")[1:]:
+        if areas[label] > least:
+            yield _trace(field, occupancy, labels == label, tolerance, Bodies([]))
+
+
+def in_world(ring: LinearRing, occupancy: Occupancy) -> Ring:
+    """Return a ring of pixels in metres."""
+    return tidy(to_pairs(occupancy.to_world(to_points(ring.coords))).tolist())
+
+
+def _trace(
+    field: Field, occupancy: Occupancy, floor: Mask, tolerance: float, bodies: Bodies
+) -> Workspace:
     if count_corners(floor) > limits.MAP_CORNERS:
         field.error(f"is past the limit of {limits.MAP_CORNERS:,} pixel corners. {_NOISE_HINT}")
         return Workspace(())
     if 3 * count_holes(floor) > limits.VERTICES:
         field.error(_TOO_MANY_VERTICES)
         return Workspace(())
-    exact = outline(floor)
-    room = _simplify(exact, tolerance / occupancy.resolution, occupancy, bodies)
-
-    def in_world(ring: Ring) -> Ring:
-        return tidy(to_pairs(occupancy.to_world(to_points(ring))).tolist())
-
-    boundary = in_world(room.exterior.coords)
-    obstacles = sorted(filter(None, (in_world(hole.coords) for hole in room.interiors)))
+    room = _simplify(outlines(floor)[0], tolerance / occupancy.resolution, occupancy, bodies)
+    boundary = in_world(room.exterior, occupancy)
+    obstacles = sorted(filter(None, (in_world(hole, occupancy) for hole in room.interiors)))
     if len(boundary) + sum(map(len, obstacles)) > limits.VERTICES:
         field.error(_TOO_MANY_VERTICES)
         return Workspace(())
     return Workspace(boundary, tuple(obstacles), occupancy=occupancy)
-
-
-def _read_map(field: Field, folder: Path) -> Occupancy | None:
-    path = field.path(folder)
-    try:
-        return read_occupancy(path, field.problems) if path else None
-    except ScenarioError as error:
-        field.blame(error)
-        return None
 
 
 def _choose_floor(

@@ -18,6 +18,7 @@ def read_image(path: Path, max_pixels: int) -> tuple[Floats, Floats]:
     """Return grey and opacity from 0 to 255, top row first. Grey is the mean of the colors."""
     from PIL import Image
 
+    Image.preinit()  # or `formats` loads all fifty of Pillow's readers
     require_file(path)
     cause = f"is past the limit of {max_pixels:,} pixels. Crop it, or scale it down."
     try:

@@ -1,5 +1,7 @@
 """A Nav2 map, as `map_saver` writes it, read into free and occupied pixels."""
 
+import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -17,11 +19,17 @@ MAP_KEYS = ("image", "resolution", "origin", "negate", "occupied_thresh", "free_
 _MODES = ("trinary", "scale", "raw")
 _RESOLUTION = Quantity(1e-4, 1000, "metres a pixel", 2, "centimetres or millimetres")
 _UNKNOWN_GREY = 205
+"""What `map_saver` writes for a pixel that was never seen."""
+_NOT_A_NUMBER = re.compile(r"[-+]?\.?nan(\(\w*\))?", re.IGNORECASE)
+_PICTURES = (".pgm", ".png", ".bmp")
 
 
-def read_occupancy(path: Path, problems: Problems) -> Occupancy | None:
-    """Read a map's YAML and its image. Mistakes in the keys are noted, and give None."""
-    if path.suffix.lower() in (".pgm", ".png", ".bmp"):
+def read_occupancy(path: Path, problems: Problems, *, mask: bool = False) -> Occupancy | None:
+    """Read a map's YAML and its image. Mistakes in the keys are noted, and give None.
+
+    In a keepout `mask` every pixel is free but those that are occupied for certain.
+    """
+    if path.suffix.lower() in _PICTURES:
         require_file(path)
         raise ScenarioError(Place(str(path)).says("is an image. Name the YAML file beside it."))
     before = len(problems)
@@ -30,9 +38,9 @@ def read_occupancy(path: Path, problems: Problems) -> Occupancy | None:
     if not root.is_mapping:
         return None
     root.warn_of_near_misses(MAP_KEYS)
-    image = section["image"].path(path.parent)
+    image = _find_image(section["image"], path)
     resolution = section["resolution"].number(_RESOLUTION)
-    origin = section["origin"].pose()
+    origin = _read_origin(section["origin"])
     negate = section["negate"].flag(False)
     mode = section["mode"].choice(_MODES, "trinary")
     free_below = section["free_thresh"].number(fields.CHANCE, 0.25)
@@ -47,12 +55,55 @@ def read_occupancy(path: Path, problems: Problems) -> Occupancy | None:
         section["image"].blame(error)
         return None
     darkness, unknown = _shades(grey, mode, negate)
-    unknown |= alpha < 255
     scale = 100 if mode == "raw" else 255
+    if mask:
+        closed = ((darkness >= occupied_above * scale) & (darkness > 0)) & ~unknown & (alpha > 127)
+        return Occupancy(~closed[::-1], np.zeros_like(closed), resolution, origin)
+    unknown |= alpha < 255
     free = ((darkness < free_below * scale) | (darkness == 0)) & ~unknown
     if mode == "trinary":
         unknown |= ~free & (darkness <= occupied_above * scale)
     return Occupancy(free[::-1], unknown[::-1], resolution, origin)
+
+
+def read_named(field: Field, folder: Path, *, mask: bool = False) -> Occupancy | None:
+    """Read the map that a scenario's key names. A mistake is noted, and gives None."""
+    path = field.path(folder)
+    try:
+        return read_occupancy(path, field.problems, mask=mask) if path else None
+    except ScenarioError as error:
+        field.blame(error)
+        return None
+
+
+def _find_image(field: Field, document: Path) -> Path | None:
+    """Return the picture that is named, or else one of that name beside the map's YAML."""
+    image, folder = field.path(document.parent), document.parent
+    if image is None or os.path.isfile(image):
+        return image
+    files = sorted(os.listdir(folder)) if os.access(folder, os.R_OK) else []
+    alike = [name for name in files if name.lower() == image.name.lower()]
+    beside = folder / (alike[0] if len(alike) == 1 else image.name)
+    if os.path.isfile(beside):
+        field.warn(f"names {field.value}, which is not here. {beside} is used in its place.")
+        return beside
+    twins = [name for name in files if name in [document.stem + end for end in _PICTURES]]
+    if twins and image.parent != folder:
+        field.error(
+            f"names {field.value}: there is no such file, and no {image.name} beside this one. "
+            f"If {twins[0]} is that picture, write image: {twins[0]}"
+        )
+        return None
+    return image
+
+
+def _read_origin(field: Field) -> tuple[float, float, float]:
+    """Read [x, y, yaw]. `map_saver` has written a yaw of -nan for a map that is not turned."""
+    items = field.items() if field.is_list else []
+    if len(items) == 3 and _NOT_A_NUMBER.fullmatch(str(items[2].value)):
+        field.warn(f"has a yaw of {items[2].value}, which is taken as 0.")
+        return items[0].number(fields.COORDINATE), items[1].number(fields.COORDINATE), 0.0
+    return field.pose()
 
 
 def _shades(grey: Floats, mode: str, negate: bool) -> tuple[Floats, Mask]:

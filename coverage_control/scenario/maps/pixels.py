@@ -1,15 +1,19 @@
-"""From a map's pixels to the exact outline of one stretch of floor, in pixel units."""
+"""From a map's pixels to the exact outlines of its floor, in pixel units.
+
+`scipy.ndimage` would do the labels and the opening, at 24 MB for every robot's process.
+"""
 
 import numpy as np
-from scipy import ndimage
-from shapely.geometry import Polygon, box
-from shapely.ops import unary_union
+from shapely.geometry import Polygon
 
 from coverage_control.arrays import Indices, Mask, Points
-from coverage_control.scenario.maps.occupancy import Occupancy
+from coverage_control.workspace.model import Occupancy
+from coverage_control.workspace.outline import spans
 
-_UNKNOWN_SPECK = 0.01  # m²: the gaps between a scanner's beams
-_CRACK = 0.1  # m: floor no wider than this is a beam that leaked through a wall
+_UNKNOWN_SPECK = 0.01
+"""Square metres up to which unknown space amid floor is a gap between a scanner's beams."""
+_CRACK = 0.1
+"""Metres of width up to which floor is a beam that leaked through a wall."""
 
 
 def label_floor(occupancy: Occupancy, speckle: float) -> Indices:
@@ -17,21 +21,36 @@ def label_floor(occupancy: Occupancy, speckle: float) -> Indices:
 
     Specks with floor all round count as floor: unknown ones up to 0.01 m², and any up to `speckle`.
     """
-    area = occupancy.resolution**2
-    blobs, count = ndimage.label(~occupancy.free, structure=np.ones((3, 3)))
-    sizes = np.bincount(blobs[~occupancy.free], minlength=count + 1) * area * (1 - 1e-9)
-    seen = np.zeros(count + 1, bool)
+    blobs, pixels = label(~occupancy.free, diagonal=True)
+    sizes = pixels * occupancy.resolution**2 * (1 - 1e-9)
+    seen = np.zeros(len(sizes), bool)
     seen[blobs[~occupancy.free & ~occupancy.unknown]] = True
     is_floor = (sizes <= speckle) | (~seen & (sizes <= _UNKNOWN_SPECK))
     for edge in (blobs[0], blobs[-1], blobs[:, 0], blobs[:, -1]):
         is_floor[edge] = False
     floor = is_floor[blobs] | occupancy.free
     del blobs
-    width = 2 * int(_CRACK / occupancy.resolution / 2 + 1e-6) + 1
-    floor = ndimage.minimum_filter(floor, width, mode="constant")
-    floor = ndimage.maximum_filter(floor, width, mode="constant")
-    labels: Indices = ndimage.label(floor)[0]
-    return labels
+    return label(_opened(floor, int(_CRACK / occupancy.resolution / 2 + 1e-6)))[0]
+
+
+def label(mask: Mask, *, diagonal: bool = False) -> tuple[Indices, Indices]:
+    """Return each pixel's connected part, counted from 1 or else 0, and the size of each part."""
+    stride = mask.shape[1] + 1
+    ends = np.flatnonzero(np.diff(mask, axis=1, prepend=False, append=False))
+    left, right = ends[::2], ends[1::2]
+    first = np.searchsorted(right, left + stride + 1 - diagonal)
+    run, above = spans(first, np.searchsorted(left, right + stride + diagonal) - first)
+    root = np.arange(len(left))
+    while len(run):
+        np.minimum.at(root, np.maximum(run, above), np.minimum(run, above))
+        while (root != root[root]).any():
+            root = root[root]
+        apart = root[run] != root[above]
+        run, above = root[run[apart]], root[above[apart]]
+    parts = np.zeros(len(ends) + 1, np.int32)
+    parts[1::2] = (root == np.arange(len(root))).cumsum()[root]
+    labels = parts.repeat(np.diff(ends - ends // stride, prepend=0, append=mask.size))
+    return labels.reshape(mask.shape), np.bincount(parts[1::2], right - left, 1).astype(int)
 
 
 def labels_at(labels: Indices, points: Points) -> Indices:
@@ -48,17 +67,54 @@ def count_corners(floor: Mask) -> int:
 
 def count_holes(floor: Mask) -> int:
     """Return about how many obstacles stand free on the floor."""
-    return int(ndimage.label(~floor, structure=np.ones((3, 3)))[1]) - 1
+    return len(label(~floor, diagonal=True)[1]) - 2
 
 
-def outline(floor: Mask) -> Polygon:
-    """Return the union of the pixels of one connected stretch of floor."""
-    rows, columns = np.nonzero(np.diff(floor, axis=1, prepend=False, append=False))
-    row, left, right = rows[::2], columns[::2], columns[1::2]
-    # Equal runs in consecutive rows make one box.
-    order = np.lexsort((row, right, left))
-    row, left, right = row[order], left[order], right[order]
-    breaks = (np.diff(row) != 1) | (np.diff(left) != 0) | (np.diff(right) != 0)
-    first, last = np.flatnonzero(np.r_[True, breaks]), np.flatnonzero(np.r_[breaks, True])
-    corners = np.stack([left[first], row[first], right[first], row[last] + 1], axis=1)
-    return unary_union([box(*corner) for corner in corners.tolist()])
+def outlines(labels: Indices) -> list[Polygon]:
+    """Return the pixels of each part as a polygon. `labels` are `label`'s, or a mask of one."""
+    padded = np.pad(labels, 1)
+    lower_left, lower_right = padded[:-1, :-1], padded[:-1, 1:]
+    upper_left, upper_right = padded[1:, :-1], padded[1:, 1:]
+    rows, columns = np.nonzero(
+        ((lower_left != lower_right) | (upper_left != upper_right))
+        & ((lower_left != upper_left) | (lower_right != upper_right))
+    )
+    a, b, c, d = (
+        part[rows, columns] for part in (lower_left, lower_right, upper_left, upper_right)
+    )
+    # Two rings pass where pixels meet at a corner only: the first from the west, then the other.
+    pinched = ((a > 0) & (d > 0) & (b == 0) & (c == 0)) | ((b > 0) & (c > 0) & (a == 0) & (d == 0))
+    point, second = spans(np.zeros(len(rows), int), 1 + pinched)
+    # Those of one part go round the gaps, and those of two each round its own pixel.
+    north = np.where(a > 0, a == d, b != c)[point] ^ second
+    owner = np.where(pinched[point], np.where(second, (b + d)[point], (a + c)[point]), 0)
+    owner = np.where(owner, owner, np.max([a, b, c, d], axis=0)[point])
+    # Along a row, and along a column, the corners pair off into sides.
+    upward = np.lexsort((north, rows[point], columns[point]))
+    following = upward[upward.argsort() ^ 1].tolist()
+    corners = np.column_stack([columns[point], rows[point]]).astype(float)
+    rings: dict[int, list[Points]] = {}
+    for start in range(0, len(corners), 2):
+        ring, at = [], start
+        while following[at] >= 0:
+            ring += [at, at ^ 1]
+            after = following[at ^ 1]
+            following[at] = following[at ^ 1] = -1
+            at = after
+        if ring:
+            rings.setdefault(owner.item(start), []).append(corners[ring])
+    return [Polygon(shell, holes) for shell, *holes in rings.values()]
+
+
+def _opened(mask: Mask, reach: int) -> Mask:
+    """Return the pixels that lie in a full square of the mask, `reach` each way from a pixel."""
+    for combine in (np.logical_and, np.logical_or):
+        for _ in range(2):
+            done = 0
+            while done < reach:
+                step = min(done + 1, reach - done)
+                padded = np.pad(mask, ((step, step), (0, 0)))
+                mask = combine(mask, combine(padded[: -2 * step], padded[2 * step :]))
+                done += step
+            mask = mask.T
+    return mask

@@ -13,6 +13,7 @@ from coverage_control.scenario.validation.rings import tidy
 
 _EPSILON = 1e-9
 _HAIR = 1e-4
+"""Pixels between any two rings, so that rounding into metres cannot cross them."""
 
 
 def shrink(room: Polygon, tolerance: float) -> BaseGeometry:
@@ -28,6 +29,13 @@ def shrink(room: Polygon, tolerance: float) -> BaseGeometry:
         outer = unary_union(_polygons(make_valid(outer))).intersection(Polygon(room.exterior))
     result = unary_union(_polygons(outer)).difference(unary_union(grown))
     return result if room.buffer(1e-6, join_style=2).covers(result) else result.intersection(room)
+
+
+def grow(zone: Polygon, tolerance: float) -> BaseGeometry:
+    """Return a shape with few vertices that holds `zone`, and reaches about `tolerance` beyond."""
+    frame = zone.envelope.buffer(10 * tolerance + 1, join_style=2)
+    open_parts = [Polygon(frame.exterior, [zone.exterior]), *map(Polygon, zone.interiors)]
+    return frame.difference(unary_union([shrink(part, tolerance) for part in open_parts]))
 
 
 def sound_parts(shape: BaseGeometry) -> list[Polygon]:
@@ -54,12 +62,15 @@ def _cross(a: complex, b: complex) -> float:
     return a.real * b.imag - a.imag * b.real
 
 
-def _distance(points: list[complex], a: complex, b: complex) -> list[float]:
+def _distances(points: list[complex], a: complex, b: complex) -> list[float]:
     """Return each point's distance to the segment from a to b."""
     length = abs(b - a)
     turn = (b - a).conjugate() / length if length else 1.0
-    local = ((point - a) * turn for point in points)
-    return [abs(z if z.real < 0 else z - length if z.real > length else z.imag) for z in local]
+    found = []
+    for point in points:
+        z = (point - a) * turn
+        found.append(abs(z if z.real < 0 else z - length if z.real > length else z.imag))
+    return found
 
 
 class _Vertex:
@@ -79,33 +90,43 @@ class _Vertex:
 _Move = tuple[float, complex, list[complex], list[complex]]
 
 
-def _cut(vertex: _Vertex) -> _Move | None:
+def _cut(vertex: _Vertex, tolerance: float) -> _Move | None:
     """Drop the next vertex, if that cuts off a corner of the floor."""
     a, b, c = vertex.point, vertex.after.point, vertex.after.after.point
     if _cross(b - a, c - b) < -_EPSILON:
         return None
     covers = vertex.covers + vertex.after.covers[1:]
-    return max(_distance(covers, a, c)), a, vertex.before.covers, covers
+    error = max(_distances(covers, a, c))
+    return (error, a, vertex.before.covers, covers) if error <= tolerance else None
 
 
-def _extend(vertex: _Vertex) -> _Move | None:
+def _extend(vertex: _Vertex, tolerance: float) -> _Move | None:
     """Drop the outgoing edge, if the edges on either side of it meet on the floor's side."""
     a, b = vertex.before.point, vertex.point
     c, d = vertex.after.point, vertex.after.after.point
-    turn = _cross(b - a, d - c)
+    first, last = b - a, d - c
+    turn = _cross(first, last)
     if abs(turn) < _EPSILON:
         return None
-    forward, backward = _cross(d - a, d - c) / turn, _cross(b - a, d - a) / turn
-    apex = a + forward * (b - a)
-    if min(forward, backward) < _EPSILON or _cross(c - b, apex - b) < -_EPSILON:
+    forward = _cross(d - a, last) / turn
+    if forward < _EPSILON or _cross(first, d - a) / turn < _EPSILON:
+        return None
+    apex = a + forward * first
+    if _cross(c - b, apex - b) < -_EPSILON:
         return None
     covers = vertex.before.covers + vertex.covers[1:] + vertex.after.covers[1:]
-    reach, split = min(
-        (_distance([apex], start, end)[0], index)
-        for index, (start, end) in enumerate(pairwise(covers))
-    )
-    stray = max(map(min, _distance(covers, a, apex), _distance(covers, apex, d)))
-    return max(reach, stray), apex, covers[: split + 2], covers[split:]
+    stray = max(map(min, _distances(covers, a, apex), _distances(covers, apex, d)))
+    if stray > tolerance:
+        return None
+    reaches = []
+    for start, end in pairwise(covers):
+        length = abs(end - start)
+        z = (apex - start) * ((end - start).conjugate() / length if length else 1.0)
+        reaches.append(abs(z if z.real < 0 else z - length if z.real > length else z.imag))
+    reach = min(reaches)
+    split = reaches.index(reach)
+    move = max(reach, stray), apex, covers[: split + 2], covers[split:]
+    return move if reach <= tolerance else None
 
 
 def _simplified(corners: list[complex], tolerance: float) -> Polygon:
@@ -119,9 +140,11 @@ def _simplified(corners: list[complex], tolerance: float) -> Polygon:
     def offer(vertex: _Vertex) -> None:
         nonlocal pushed
         vertex.version += 1
-        moves = [move for move in (_cut(vertex), _extend(vertex)) if move]
-        best = min(moves, key=lambda move: move[0], default=None)
-        if best and best[0] <= tolerance:
+        best = _cut(vertex, tolerance)
+        other = _extend(vertex, best[0] if best else tolerance)
+        if other and (best is None or other[0] < best[0]):
+            best = other
+        if best:
             pushed += 1
             heapq.heappush(heap, (round(best[0], 6), pushed, vertex.version, vertex, best))
 

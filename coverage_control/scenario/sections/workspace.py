@@ -1,25 +1,32 @@
 """The `workspace` block: a boundary or a map, obstacles, and the team's place among them."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from coverage_control.scenario.model import Ring, Workspace
-from coverage_control.scenario.validation import limits
+from coverage_control.scenario.validation import fields, limits
 from coverage_control.scenario.validation.fields import Field, Section
 from coverage_control.scenario.validation.placement import Bodies
 from coverage_control.scenario.validation.rings import read_ring
 
-WORKSPACE_KEYS = ("boundary", "map", "speckle", "tolerance", "obstacles", "unmapped")
-_MAP_ONLY = ("speckle", "tolerance")
+WORKSPACE_KEYS = ("boundary", "map", "keepout", "speckle", "tolerance", "obstacles", "unmapped")
+TOLERANCE = 0.1
+"""Metres by which simplifying may move a wall, by default: two pixels of a usual map."""
+
 _DOUBTFUL_WIDTH = 1000.0
+"""Metres across from which a room was more likely drawn in millimetres."""
 _DOUBTFUL_CORNERS = 1000
+"""Of a convex room, whose cells are cut by every wall."""
+_TOO_MANY = f"takes the workspace past the limit of {limits.VERTICES:,} vertices."
 
 
 def read_workspace(field: Field, folder: Path, bodies: Bodies) -> Workspace:
     """Return the room, and check that the bodies stand in it. After a mistake it may be empty."""
     section = field.section(WORKSPACE_KEYS)
-    room = Workspace(())
+    room, traced = Workspace(()), "map" in section or "keepout" in section
+    tolerance = section["tolerance"].number(fields.MARGIN, TOLERANCE) if traced else TOLERANCE
     if ("boundary" in section) == ("map" in section):
         both = "has both a boundary and a map. Keep one."
         neither = "needs a map or a boundary, such as boundary: [[0, 0], [5, 0], [5, 4], [0, 4]]."
@@ -27,18 +34,26 @@ def read_workspace(field: Field, folder: Path, bodies: Bodies) -> Workspace:
     elif "map" in section:
         from coverage_control.scenario.maps.free_space import read_floor
 
-        room = read_floor(section, folder, bodies)
+        room = read_floor(section, folder, bodies, tolerance)
     else:
         room = Workspace(_read_boundary(section, bodies))
     spare = limits.VERTICES - len(room.boundary) - sum(map(len, room.obstacles))
     obstacles = _read_obstacles(section["obstacles"], room.boundary, bodies, spare)
     spare -= sum(map(len, obstacles))
     unmapped = _read_obstacles(section["unmapped"], room.boundary, bodies, spare)
-    return Workspace(room.boundary, room.obstacles + obstacles, unmapped, room.occupancy)
+    room = Workspace(room.boundary, room.obstacles + obstacles, unmapped, room.occupancy)
+    if not section["keepout"].written:
+        return room
+    from coverage_control.scenario.maps.keepout import read_keepout
+
+    keepout = read_keepout(section["keepout"], folder, room, bodies, tolerance)
+    if sum(map(len, keepout + unmapped)) > max(spare, 0):
+        section["keepout"].error(_TOO_MANY)
+    return replace(room, keepout=keepout)
 
 
 def _read_boundary(section: Section, bodies: Bodies) -> Ring:
-    for key in _MAP_ONLY:
+    for key in ("speckle",) if "keepout" in section else ("speckle", "tolerance"):
         if key in section:
             section[key].error("goes with a map only. Remove it.")
     boundary = read_ring(section["boundary"])
@@ -59,7 +74,7 @@ def _read_boundary(section: Section, bodies: Bodies) -> Ring:
 def _read_obstacles(field: Field, boundary: Ring, bodies: Bodies, spare: int) -> tuple[Ring, ...]:
     entries = field.items()
     if sum(len(entry.value) for entry in entries if entry.is_list) > max(spare, 0):
-        field.error(f"takes the workspace past the limit of {limits.VERTICES:,} vertices.")
+        field.error(_TOO_MANY)
         return ()
     first = entries[0].items() if entries and entries[0].is_list else []
     if first and not first[0].is_list:

@@ -1,17 +1,19 @@
 """Start poses: every body inside the room, and clear of obstacles and of the others."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
 import numpy as np
 
 from coverage_control.arrays import Floats, Points, to_points
-from coverage_control.scenario.model import Ring, Robot
+from coverage_control.scenario.model import Ring, Robot, Workspace
 from coverage_control.scenario.validation import limits
 from coverage_control.scenario.validation.fields import Field
 from coverage_control.scenario.validation.rings import depth
 
 TOUCH = 1e-9
+"""Metres of overlap that rounding alone may make."""
 
 
 class Bodies:
@@ -77,6 +79,26 @@ class Bodies:
                 self.error(row, f"stands inside {label}. Move it out.")
             elif (overlap := self.radii[row] + inside) > TOUCH:
                 self.error(row, f"overlaps {label} by {overlap:.3g} m. Move it away.")
+
+
+def nearest_origin(
+    room: Workspace, count: int, clear: float, fit: Callable[[Points], Points] | None = None
+) -> Points:
+    """Return `count` places, or all there are, twice `clear` apart, from the origin outward.
+
+    They are `clear` inside the box round the room. `fit` keeps those that will do in other ways.
+    """
+    low, high = np.min(room.boundary, axis=0), np.max(room.boundary, axis=0)
+    anchor = np.clip(0.0, low, high)
+    axes = [np.arange(a + clear, b - clear + 1e-6, 2 * clear).round(2) for a, b in zip(low, high)]
+    reach = 4 * clear * math.sqrt(count)
+    while True:
+        x, y = (axis[abs(axis - at) <= reach] for axis, at in zip(axes, anchor))
+        spots = np.add.outer(1j * y, x).ravel()
+        spots = fit(spots) if fit else spots
+        if len(spots) >= count or reach > (high - low).max():
+            return spots[np.argsort(abs(spots - complex(*anchor)).round(6), kind="stable")[:count]]
+        reach *= 2
 
 
 def _overlaps(centers: Points, radii: Floats) -> Iterator[tuple[int, int, float]]:

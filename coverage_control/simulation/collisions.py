@@ -64,6 +64,13 @@ class CollisionChecker:
         self._open: dict[tuple[int, int], int] = {}
         self._last: tuple[Points, Floats] | None = None
         self._last_gaps: Floats = np.empty(0)
+        self._aloft: Mask = np.zeros(len(self._radius), bool)
+
+    def lift(self, aloft: Mask) -> None:
+        """Say which robots are being carried. They pass a metre above everything."""
+        if self._last is not None and (aloft != self._aloft).any():
+            self._aloft = aloft.copy()
+            self._watch(self._last[0], 0.0)
 
     def observe(self, time: float, poses: Floats) -> None:
         """Judge the motion from the last poses to these, rows of (x, y, theta)."""
@@ -117,6 +124,7 @@ class CollisionChecker:
         self._robot = np.concatenate([robot, walled])
         self._other = np.concatenate([self._mate, len(points) + self._wall_ring[self._wall]])
         self._bulk = np.concatenate([radius[robot] + radius[self._mate], radius[walled]])
+        self._bulk[self._aloft[self._robot] | np.append(self._aloft[self._mate], walled < 0)] = -1.0
         self._near_walls = self._wall_from[self._wall], self._wall_to[self._wall]
         self._last_gaps = self._gaps(points)
 

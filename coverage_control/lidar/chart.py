@@ -10,15 +10,21 @@ from coverage_control.lidar.sight import in_the_way
 from coverage_control.scenario.model import Workspace
 
 _SPACING = 0.03
+"""Metres between points: no more than a hit may be off its wall in any case."""
 _MOST_POINTS = 200_000
+"""Six kilometres of wall, in about 15 MB. More wall spreads them out."""
 _DEEPEST = 0.5
+"""Metres behind a wall up to which a hit is that wall's: several times a map's usual tolerance."""
 
 
 class Chart:
-    """Points along every mapped wall, at most `spacing` apart. `low` and `high` box them."""
+    """Points along every mapped wall, at most `spacing` apart. `low` and `high` box them.
+
+    The edge of a keepout zone is a wall to steer by, but it explains no hit.
+    """
 
     def __init__(self, room: Workspace) -> None:
-        rings = [to_points(room.boundary), *(to_points(ring)[::-1] for ring in room.obstacles)]
+        rings = [to_points(room.boundary), *(to_points(ring)[::-1] for ring in room.closed)]
         self.low, self.high = (complex(*end(room.boundary, axis=0)) for end in (np.min, np.max))
         start = np.concatenate(rings)
         side = np.concatenate([np.roll(ring, -1) - ring for ring in rings])
@@ -28,7 +34,10 @@ class Chart:
         place = np.arange(len(owner)) - (counts.cumsum() - counts)[owner]
         self.points = start[owner] + side[owner] * (place + 0.5) / counts[owner]
         self._inward = (1j * side / np.abs(side))[owner]
-        self._tree = cKDTree(to_pairs(self.points))
+        self._tree = self._solid = cKDTree(to_pairs(self.points))
+        if room.keepout:
+            solid = owner < len(start) - sum(map(len, room.keepout))
+            self._solid = cKDTree(to_pairs(self.points[solid]))
 
     def clearance(self, points: Points, most: float) -> Floats:
         """Return the distance of each point from a wall, or infinity if it is over `most`."""
@@ -40,7 +49,7 @@ class Chart:
 
     def explains(self, points: Points, tolerance: Floats) -> Mask:
         """Return which points are on a wall, or a little behind one, as on a simplified map."""
-        distance, index = self._tree.query(to_pairs(points), distance_upper_bound=_DEEPEST)
+        distance, index = self._solid.query(to_pairs(points), distance_upper_bound=_DEEPEST)
         index = np.minimum(index, len(self.points) - 1)
         height = ((points - self.points[index]) * self._inward[index].conj()).real
         # Beside a corner, a point may be level with a wall and yet far from it.

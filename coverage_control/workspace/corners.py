@@ -101,7 +101,7 @@ class Corners:
 
     def sight(self, eye: complex) -> Sight:
         """Return what one point sees. From inside a disk it sees out of it."""
-        view, disks = View(self.outline, self._cells, eye), self.disks
+        view, disks = View(self._cells, eye), self.disks
         found = self._corner_at[view.vertices]
         found = found[found >= 0]
         if disks is not None:

@@ -29,7 +29,7 @@ class Trapezoids:
     """
 
     def __init__(self, outline: Outline) -> None:
-        self._origin = outline.start.item(0)
+        self.outline, self._origin = outline, outline.start.item(0)
         self._points: Points = (outline.start - self._origin) * TURN
         self._x: list[float] = self._points.real.tolist()
         self._y: list[float] = self._points.imag.tolist()

@@ -3,7 +3,6 @@
 import numpy as np
 
 from coverage_control.arrays import Indices, Mask, Points
-from coverage_control.workspace.outline import Outline
 from coverage_control.workspace.trapezoids import TURN, Trapezoids
 
 
@@ -14,8 +13,8 @@ class View:
     {q : q · pole = 1} about the eye.
     """
 
-    def __init__(self, outline: Outline, cells: Trapezoids, eye: complex) -> None:
-        cell = cells.cell_of(eye)
+    def __init__(self, cells: Trapezoids, eye: complex) -> None:
+        outline, cell = cells.outline, cells.cell_of(eye)
         if cell is None:
             eye = outline.enter(eye)[0]
             cell = cells.cell_of(eye)

@@ -29,7 +29,7 @@ class View:
     def sees(self, points: Points) -> Mask:
         """Return which points no wall hides."""
         if self._blind:
-            return np.zeros(len(points), bool)
+            return np.zeros(points.shape, bool)
         offsets = points - self._eye
         turned = offsets * (-1j * TURN)
         sector = self._cuts.searchsorted(np.arctan2(turned.imag, turned.real))

@@ -70,6 +70,38 @@ class Peers:
         centroids = PowerDiagram(positions, weights, room).centroids()
         return {"seconds": time.process_time() - began, "centroids": centroids.tolist()}
 
+    def field(self, spots: list[list[float]], path: str) -> Answer:
+        """Make the peer's map of some (x, y, std, mass) spots, and save it as [row, column]."""
+        core = self._core
+        self._settings = core.Parameters()
+        self._settings.pTimeStep = 0.2
+        self._field = core.WorldIDF(self._settings)
+        for x, y, std, mass in spots:
+            spot = core.BivariateNormalDistribution(np.array([x, y]), std, mass)
+            self._field.AddNormalDistribution(spot)
+        self._field.GenerateMap()
+        np.save(path, np.array(self._field.GetWorldMap()).T)
+        return {}
+
+    def start(self, controller: str, sites: list[list[float]]) -> Answer:
+        """Put a team with one of the peer's controllers on that map, and return its cost."""
+        core = self._core
+        team = core.CoverageSystem(
+            self._settings, self._field, core.PointVector(list(np.array(sites)))
+        )
+        self._episode = getattr(core, controller)(self._settings, team), team
+        return {"cost": team.GetObjectiveValue()}
+
+    def advance(self, steps: int) -> Answer:
+        """Step that team. Return its sites, and the mean time of `ComputeActions`."""
+        (controller, team), seconds = self._episode, 0.0
+        for _ in range(steps):
+            began = time.process_time()
+            controller.ComputeActions()
+            seconds += time.process_time() - began
+            team.StepActions(controller.GetActions())
+        return {"sites": np.array(team.GetRobotPositions()).tolist(), "seconds": seconds / steps}
+
     def _world(self, shares: Any) -> tuple[Any, ...]:
         core = self._core
         with tempfile.NamedTemporaryFile("w", suffix=".toml") as file:

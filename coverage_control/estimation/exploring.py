@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from coverage_control.arrays import Floats, Indices, Points, to_points
+from coverage_control.arrays import Floats, Indices, Points
 from coverage_control.estimation.pixels import ACROSS, Pixels
-from coverage_control.geometry.polygons import ring_planes
+from coverage_control.laws.ground import inside, own_ground
 from coverage_control.partition.interface import Shares
 from coverage_control.scenario.model import Robot, Workspace
 
@@ -29,10 +29,7 @@ class Explorer:
         self._pixels, self._memory, self._centers = pixels, memory, pixels.centers.ravel()
         self._step = pixels.size * math.sqrt(pixels.count) / ACROSS
         self._near = self._step + robot.body_radius + robot.turn_margin
-        self._floor = np.ones(pixels.count, bool)
-        if room.is_convex:
-            for normal, offset in zip(*ring_planes(to_points(room.boundary))):
-                self._floor &= (self._centers * normal.conjugate()).real < offset
+        self._floor = inside(room, self._centers)
         self._doubt, self._done = np.zeros(pixels.count), ~self._floor
         self._due = False
         self._was_at: complex | None = None
@@ -82,16 +79,9 @@ class Explorer:
 
     def _open_ground(self, shares: Shares) -> tuple[Points, Indices, Floats]:
         """Return the robot's own places that are not done, their pixels, and their distances."""
-        numbers, team = (~self._done).nonzero()[0], shares.team
-        if len(numbers) and (tiling := getattr(shares, "tiling", None)) is not None:
-            tiles = (tiling.owner == 0).nonzero()[0]
-            points = tiling.survey.tiles.centers[tiles]
-            numbers = self._pixels.at(points)
-            wanted = ~self._done[numbers]
-            return points[wanted], numbers[wanted], tiling.claims[0].walks.distance[tiles[wanted]]
-        points = self._centers[numbers]
-        distances = np.abs(points - team.position[0])
-        for other in team.position[1:][team.covering[1:]].tolist():
-            mine = distances <= np.abs(points - other)
-            points, numbers, distances = points[mine], numbers[mine], distances[mine]
-        return points, numbers, distances
+        points, distances = self._centers[~self._done], np.zeros(0)
+        if len(points):
+            points, distances = own_ground(shares, 0, points)
+        numbers = self._pixels.at(points)
+        wanted = ~self._done[numbers]
+        return points[wanted], numbers[wanted], distances[wanted]

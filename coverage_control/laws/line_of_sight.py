@@ -1,10 +1,15 @@
 """Which points a sensor of some range sees, in any room."""
 
+from functools import lru_cache, partial
+
 import numpy as np
 
 from coverage_control.arrays import Mask, Points, to_points
 from coverage_control.geometry.polygons import ring_planes
 from coverage_control.workspace.model import Ring, Workspace
+
+_REMEMBERED = 64
+"""Views that are kept: those of a robot's teammates serve again within a step."""
 
 
 class Sight:
@@ -12,20 +17,24 @@ class Sight:
 
     def __init__(self, boundary: Ring, obstacles: tuple[Ring, ...]) -> None:
         self._planes = list(zip(*(part.tolist() for part in ring_planes(to_points(boundary)))))
-        self._outline = None
+        self._view = None
         if not Workspace(boundary, obstacles).is_convex:
-            from coverage_control.workspace import outline, view
+            from coverage_control.workspace import outline, trapezoids, view
 
-            self._outline = outline.Outline(outline.floor_of(boundary, obstacles))
-            self._view = view.View
+            walls = outline.Outline(outline.floor_of(boundary, obstacles))
+            view_from = partial(view.View, trapezoids.Trapezoids(walls))
+            self._view = lru_cache(_REMEMBERED)(view_from)
 
     def sees(self, eye: complex, offsets: Points, reach: float) -> Mask:
-        """Return which points no wall hides. They are given about the eye, and within `reach`."""
-        if self._outline is not None:
-            near = (np.abs(self._outline.feet(eye)) <= reach).nonzero()[0]
-            return self._view(self._outline, eye, near).sees(offsets)
+        """Return which points no wall hides, of those that are about the eye within `reach`."""
+        if self._view is not None:
+            return self._view(eye).sees(eye + offsets)
         seen = np.ones(offsets.shape, bool)
         for normal, offset in self._planes:
             if (gap := offset - (eye * normal.conjugate()).real) < reach:
                 seen &= (offsets * normal.conjugate()).real <= gap
         return seen
+
+
+sight_of = lru_cache(maxsize=4)(Sight)
+"""Return a floor's `Sight`, which all robots in one process share."""

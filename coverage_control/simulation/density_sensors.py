@@ -10,7 +10,7 @@ from coverage_control.arrays import Floats, Mask, Points
 from coverage_control.density import Density, Grid, evaluate
 from coverage_control.estimation.learner import Reading
 from coverage_control.estimation.pixels import pixels_of
-from coverage_control.laws.line_of_sight import Sight
+from coverage_control.laws.line_of_sight import sight_of
 from coverage_control.scenario.model import Scenario
 
 PERIOD = 0.2
@@ -31,7 +31,7 @@ class DensitySensors:
         self._pixels = pixels_of(room.boundary, resolution if named else None)
         self._due = -math.inf
         self._corner = self._pixels.centers.item(0) - self._pixels.size * (0.5 + 0.5j)
-        self._sight = Sight(room.boundary, room.obstacles + room.unmapped)
+        self._sight = sight_of(room.boundary, room.obstacles + room.unmapped)
 
     def read(self, now: float, poses: Floats, truth: Density) -> Iterator[tuple[str, Reading]]:
         """Yield each robot's name and its reading from its true pose, if readings are due."""

@@ -22,6 +22,7 @@ def share_in_range(scenario: Scenario, poses: Floats, time: float, live: Sequenc
     room = scenario.workspace
     floor = Polygon(room.boundary).difference(unary_union([Polygon(o) for o in room.obstacles]))
     start, end = _sides(floor)
+    floor = floor.difference(unary_union([Polygon(zone) for zone in room.keepout]))
     views = []
     for robot, eye, alive in zip(scenario.robots, to_points(poses), live):
         if robot.sensor_range and alive:

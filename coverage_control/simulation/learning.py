@@ -75,5 +75,5 @@ def _reachable(scenario: Scenario, points: Points) -> Points:
 
     room = scenario.workspace
     closed = [rings[0].tolist() for rings in unreachable(scenario).pieces if len(rings) == 1]
-    inside = Outline(floor_of(room.boundary, [*room.obstacles, *closed])).holds(points)
+    inside = Outline(floor_of(room.boundary, [*room.closed, *closed])).holds(points)
     return points[inside] if inside.any() else points

@@ -43,7 +43,10 @@ class Finding(Enum):
 
 
 class Totals(NamedTuple):
-    """Sums of commands: the `way` in the world and its `length`, the `turn` and all `turning`."""
+    """Sums of commands: their `length` and `turning`, whichever way.
+
+    The rest leave out those too faint to count on: the `way` in the world, and the net `turn`.
+    """
 
     way: complex = 0j
     length: float = 0.0
@@ -84,7 +87,7 @@ class MotionCheck:
 
     def command(self, now: float, velocity: complex, turn: float) -> None:
         """Note the velocity, in the world, and the turn rate that hold from now on."""
-        rates = (velocity * (abs(velocity) >= _DEAD_SPEED), turn * (abs(turn) >= _DEAD_TURN))
+        rates = velocity, turn
         if any(rates) or any(self._rates[-1]):
             self._totals.append(self._at(now))
             self._times.append(now)
@@ -105,10 +108,10 @@ class MotionCheck:
             return Finding.OPEN
         due = measured - self._robot.latency
         soon, late = self._at(due), self._at(due - _GRACE)
-        ignored = soon.length - sent.length > _BLIND or late.length - sent.length > _FAINT
-        return (
-            Finding.STILL if ignored or late.turning - sent.turning > self.swing else Finding.OPEN
-        )
+        ignored = abs(soon.way - sent.way) > _BLIND and soon.length > sent.length
+        ignored |= abs(late.way - sent.way) > _FAINT and late.length > sent.length
+        ignored |= abs(late.turn - sent.turn) > self.swing and late.turning > sent.turning
+        return Finding.STILL if ignored else Finding.OPEN
 
     def observe(self, now: float, measured: float, pose: Pose) -> Finding:
         """Judge a new pose."""
@@ -136,9 +139,9 @@ class MotionCheck:
             return sums
         seconds = min(max(time - self._times[index], 0.0), self._hold)
         return Totals(
-            sums.way + velocity * seconds,
+            sums.way + velocity * seconds * (abs(velocity) >= _DEAD_SPEED),
             sums.length + abs(velocity) * seconds,
-            sums.turn + turn * seconds,
+            sums.turn + turn * seconds * (abs(turn) >= _DEAD_TURN),
             sums.turning + abs(turn) * seconds,
         )
 

@@ -27,7 +27,7 @@ def convex_room(rng: np.random.Generator, size: float) -> Workspace:
 def floor_of(workspace: Workspace) -> Polygon:
     """Return the free floor."""
     floor = Polygon(workspace.boundary)
-    for obstacle in workspace.obstacles:
+    for obstacle in workspace.closed:
         floor = floor.difference(Polygon(obstacle))
     return floor
 

@@ -5,10 +5,14 @@ from typing import cast
 from coverage_control.laws.seen import SeenBy
 from coverage_control.partition.interface import Goals, Shares
 from coverage_control.plugins.law import Law, Seen
+from coverage_control.scenario.model import Scenario
 
 
 class BatchLaw(Law):
     """A built-in law on arrays. A user's subclass of one is run robot by robot, through `goal`."""
+
+    def prepare(self, scenario: Scenario) -> None:
+        """Take what the law needs of the scenario, before its first step."""
 
     def goals(self, shares: Shares, time: float) -> Goals:
         """Return the goals of all rows of `shares`."""

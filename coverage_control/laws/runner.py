@@ -28,7 +28,7 @@ class LawRunner:
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        control = scenario.control
+        self._scenario, control = scenario, scenario.control
         self.failures: dict[str, str] = {}
         self._robots = {robot.name: robot for robot in scenario.robots}
         self._options = dict(control.law_options)
@@ -42,6 +42,7 @@ class LawRunner:
         self._batch: BatchLaw | None = None
         if control.law in registry.LAWS and issubclass(self._class, BatchLaw):
             self._batch = self._class(**self._options)
+            self._batch.prepare(scenario)
         self._instances: dict[str, Law] = {}
         self._latest: dict[str, tuple[complex, complex | None]] = {}
 
@@ -76,7 +77,9 @@ class LawRunner:
     def _ask(self, name: str, here: complex, seen: SeenBy) -> None:
         if name not in self._instances:
             with self._blaming(name, self._class.__init__):
-                self._instances[name] = self._class(**deepcopy(self._options))
+                self._instances[name] = law = self._class(**deepcopy(self._options))
+                if isinstance(law, BatchLaw):
+                    law.prepare(self._scenario)
         if name not in self.failures:
             with self._blaming(name, self._class.goal):
                 x, y = _checked(self._instances[name].goal(seen))

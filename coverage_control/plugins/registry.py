@@ -5,6 +5,7 @@ LAWS = {
     "constrained": "coverage_control.laws.constrained:Constrained",
     "active": "coverage_control.laws.active:Active",
     "yielding": "coverage_control.laws.yielding:Yielding",
+    "limited_range": "coverage_control.laws.limited_range:LimitedRange",
 }
 
 ESTIMATORS = {"gp": "coverage_control.estimation.gp:GaussianProcess"}

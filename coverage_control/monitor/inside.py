@@ -31,7 +31,7 @@ class InsideCheck:
 
 @lru_cache(maxsize=4)
 def _edges(room: Workspace) -> tuple[Points, Points, Indices]:
-    rings = [to_points(ring) for ring in (room.boundary, *room.obstacles)]
+    rings = [to_points(ring) for ring in (room.boundary, *room.closed)]
     sides = [np.roll(ring, -1) - ring for ring in rings]
     owner = np.arange(len(rings)).repeat([len(ring) for ring in rings])
     return np.concatenate(rings), np.concatenate(sides), owner

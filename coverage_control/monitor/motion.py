@@ -39,7 +39,8 @@ class Finding(Enum):
     SOUND = auto()  # a stretch of driving went as commanded
     MOVED = auto()  # further than any command took it
     STILL = auto()  # far less than commanded
-    ASTRAY = auto()  # in another direction than commanded
+    ASTRAY = auto()  # off to one side of the commands
+    BACKWARD = auto()  # against the commands
 
 
 class Totals(NamedTuple):
@@ -192,7 +193,9 @@ class MotionCheck:
             return Finding.OPEN
         went = (new.position - start.position) * cmath.rect(1.0, -cmath.phase(way))
         aside = length * math.sin(min(self._robot.heading_error + TURN_SLACK + turning, 1.5))
-        if abs(went.imag) > self.reach + crooked + aside or went.real < -self.reach - crooked:
+        if went.real < -self.reach - crooked:
+            return Finding.BACKWARD
+        if abs(went.imag) > self.reach + crooked + aside:
             return Finding.ASTRAY
         if went.real + self.reach + crooked < _LEAST * abs(way) * math.cos(min(turning, 1.5)):
             return Finding.STILL

@@ -53,7 +53,7 @@ class PoseMonitor:
         self._wheels_turned_at = self._moved_at = self._scanned_at = -math.inf
         self._jump = ""
         self._stuck: tuple[str, float, Pose, bool] | None = None
-        self._strikes = self._votes = 0
+        self._strikes = self._votes = self._moves = 0
         self._off_map = False
         self._scan: Scan | None = None
 
@@ -132,17 +132,15 @@ class PoseMonitor:
         if finding is Finding.SOUND:
             self._strikes = 0
         elif finding is Finding.MOVED:
-            self._jump = (
-                PUSHED
-                if turning and not self._motion.driven
-                else JUMPED.format(*self._motion.moved)
-            )
+            self._moves = self._moves * (now - self._moved_at < CALM) + 1
+            pushed = self._moves > 2 or (turning and not self._motion.driven)
+            self._jump = PUSHED if pushed else JUMPED.format(*self._motion.moved)
             self._moved_at, self._stuck, self._strikes, self.displaced = now, None, 0, True
         elif self._stuck is None:
             cause = FROZEN if turning else STALLED if wheels else UNMOVED
-            self._stuck = ASTRAY if finding is Finding.ASTRAY else cause, now, pose, exact
+            self._stuck = cause if finding is Finding.STILL else ASTRAY, now, pose, exact
             # A pose that repeats is known to be old, so driving by it once more is safe.
-            self._strikes += not exact
+            self._strikes += 0 if exact else 2 if finding is Finding.BACKWARD else 1
 
     def _revive(self, now: float, pose: Pose) -> None:
         """Go on once the pose lives again. After a second strike, only a new place shows that."""

@@ -58,7 +58,7 @@ def corner_bounds(
 @lru_cache(maxsize=4)
 def _jutting(room: Workspace) -> Points:
     found = []
-    for ring in (room.boundary, *(ring[::-1] for ring in room.obstacles)):
+    for ring in (room.boundary, *(ring[::-1] for ring in room.closed)):
         corners = to_points(ring)
         before, after = corners - np.roll(corners, 1), np.roll(corners, -1) - corners
         found.append(corners[(after * before.conj()).imag < 0])

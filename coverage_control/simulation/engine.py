@@ -85,6 +85,7 @@ class Simulation:
         tick = (self._steps + 1) / self.scenario.control.rate
         end = min(tick, max(until, self.time))
         self._robots.advance(self.time, end - self.time)
+        self.recorder.checker.lift(self._robots.aloft)
         self.time = end
         if tick - end < 1e-9:
             self._steps += 1

@@ -105,9 +105,9 @@ def over_best(cost: Any, best: float) -> Any:
 
 
 def gather(
-    trials: Sequence[Trial], done: Mapping[Trial, Figures], file: str, folder: Path
+    trials: Sequence[Trial], done: Mapping[Trial, Figures], file: str, name: str, folder: Path
 ) -> Sweep:
-    """Return the finished runs in the order of the plan. `file` is the scenario's."""
+    """Return the finished runs in the order of the plan. `file` and `name` are the scenario's."""
     finished = [(trial, done[trial]) for trial in trials if trial in done]
     best: dict[tuple[str, int], float] = {}
     for trial, figures in finished:
@@ -128,7 +128,7 @@ def gather(
         rows.append(row)
         cases[trial.case.label].append(row | {"curve": figures.get("curve"), "best": least})
     starts = "random starts" if trials[0].starts == "random" else "the scenario's starts"
-    return Sweep(rows, folder, f"{Path(file).stem}, from {starts}", cases)
+    return Sweep(rows, folder, f"{name}, from {starts}", cases)
 
 
 def _typed(key: str, text: str | None) -> Any:

@@ -18,15 +18,17 @@ from coverage_control.experiments.journal import JOURNAL, open_journal
 from coverage_control.experiments.results import PICTURE, TABLE, Sweep, gather, write_csv
 from coverage_control.experiments.starts import STARTS
 from coverage_control.report.folder import PathLike, on_interrupt, prepare_output, whole_file
-from coverage_control.scenario import ScenarioError, find_scenario, load_scenario
+from coverage_control.scenario import Scenario, ScenarioError, find_scenario, load_scenario
 from coverage_control.scenario.overrides import Override, Overrides, as_overrides
+from coverage_control.scenario.resolved import revising, write_resolved
 
+_SCENARIO, _SCENARIO_FILES = "sweep_scenario.yaml", "sweep_scenario_files"
 _WRITING_SHARE = 0.05
 """The share of a sweep's time that may go into keeping its CSV up to date."""
 
 
 def sweep(
-    scenario: PathLike,
+    scenario: Scenario | PathLike,
     laws: Iterable[str | type] | str | type = (),
     seeds: int | Iterable[int] = 10,
     vary: Mapping[str, Iterable[Any]] | None = None,
@@ -52,17 +54,27 @@ def sweep(
     named += [each.value for each in varied.pop("control.law", [])]
     chosen = _seeds(seeds)
     plan.check_size(len(chosen) * max(len(named), 1) * math.prod(map(len, varied.values())))
-    path = find_scenario(scenario)
-    load, home, file = partial(load_scenario, path), path.parent, plan.shown_path(scenario, path)
-    swaps = [Override.of_law(law) for law in named]
-    cases = plan.plan_cases(load, home, swaps, as_overrides(overrides), list(varied.values()))
+    asked = [Override.of_law(law) for law in named], as_overrides(overrides), [*varied.values()]
+    if isinstance(scenario, Scenario):
+        name = scenario.path.stem if scenario.path else "scenario"
+        with revising(scenario) as revise:
+            cases = plan.plan_cases(revise, scenario.folder, *asked)
+    else:
+        path = find_scenario(scenario)
+        name, file = path.stem, plan.shown_path(scenario, path)
+        cases = plan.plan_cases(partial(load_scenario, path), path.parent, *asked)
     duration = None if duration is None else float(duration)
     trials = list(plan.plan_trials(cases, chosen, starts, duration))
-    folder = Path(os.path.expanduser(_default_folder(file, trials) if out is None else out))
+    folder = Path(os.path.expanduser(_default_folder(name, trials) if out is None else out))
     prepare_output(folder, overwrite or os.path.isfile(folder / JOURNAL), (TABLE, PICTURE))
     with open_journal(folder, trials, overwrite) as journal:
-        for name in (TABLE, PICTURE) if overwrite else ():
-            (folder / name).unlink(missing_ok=True)
+        for old in (TABLE, PICTURE) if overwrite else ():
+            (folder / old).unlink(missing_ok=True)
+        if isinstance(scenario, Scenario):
+            file = os.path.abspath(folder / _SCENARIO)
+            with whole_file(folder / _SCENARIO) as scratch:
+                write_resolved(scenario, scratch, _SCENARIO_FILES, brief=True)
+        so_far = partial(gather, trials, journal.done, file, name, folder)
         left = [trial for trial in trials if trial not in journal.done]
         if executor is None:
             results = workers.on_processes(left, jobs or workers.cores())
@@ -76,12 +88,12 @@ def sweep(
                 for trial, figures in results:
                     journal.add(trial, figures)
                     if (began := time.monotonic()) >= due:
-                        _write(gather(trials, journal.done, file, folder), picture=False)
+                        _write(so_far(), picture=False)
                         due = began + (time.monotonic() - began) / _WRITING_SHARE
                     report(len(journal.done), len(trials))
         finally:
             with on_interrupt(lambda: None):
-                outcome = gather(trials, journal.done, file, folder)
+                outcome = so_far()
                 _write(outcome, picture=True)
     return outcome
 
@@ -119,9 +131,9 @@ def _varied(vary: Mapping[str, Iterable[Any]]) -> dict[str, list[Override]]:
     return varied
 
 
-def _default_folder(file: str, trials: Sequence[plan.Trial]) -> Path:
+def _default_folder(name: str, trials: Sequence[plan.Trial]) -> Path:
     """Return a folder that the same sweep finds again, and that any other does not."""
-    name = re.sub(r"[^\w-]+", "_", Path(file).stem)[:40]
+    name = re.sub(r"[^\w-]+", "_", name)[:40]
     return Path("runs", f"sweep-{name}-{digest([trial.identity for trial in trials])[:8]}")
 
 

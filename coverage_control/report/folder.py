@@ -15,6 +15,7 @@ SUMMARY = "summary.json"
 PICTURE = "coverage.png"
 ANIMATION = "coverage.gif"
 RUN_FILES = (TRAJECTORY, SUMMARY, PICTURE, ANIMATION)
+REPLAY_FILES = ("replay.png", "replay.gif")
 
 PathLike = str | os.PathLike[str]
 
@@ -75,6 +76,19 @@ def whole_file(path: Path) -> Iterator[Path]:
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise OutputError(f"Cannot write {path}: {error.strerror or error}.") from error
+
+
+@contextlib.contextmanager
+def staging(folder: Path) -> Iterator[Path]:
+    """Yield a scratch folder, whose files move into `folder` once all of them are complete."""
+    try:
+        with tempfile.TemporaryDirectory(prefix=".", dir=folder) as scratch:
+            yield Path(scratch)
+            # Whoever waits for the summary must find the rest there.
+            for path in sorted(Path(scratch).iterdir(), key=lambda path: path.name == SUMMARY):
+                path.replace(folder / path.name)
+    except OSError as error:
+        raise OutputError(f"Cannot write to {folder}: {error.strerror or error}.") from error
 
 
 @contextlib.contextmanager

@@ -3,15 +3,18 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from coverage_control.report.companions import earlier_companions, remove, write_companions
 from coverage_control.report.folder import (
     ANIMATION,
     PICTURE,
+    REPLAY_FILES,
     RUN_FILES,
     SUMMARY,
     TRAJECTORY,
     PathLike,
     on_interrupt,
     prepare_output,
+    staging,
     whole_file,
 )
 from coverage_control.report.stored import write_summary, write_trajectory
@@ -24,15 +27,16 @@ if TYPE_CHECKING:
 def write_outputs(run: "Run", folder: PathLike, animation: bool = False) -> None:
     """Write a run's files into a folder from `prepare_output`, in place of any earlier run's.
 
-    Ctrl-C is ignored until the three usual files are whole. It does cancel the animation.
+    Ctrl-C is ignored until all but the animation are whole.
     """
     folder = Path(folder)
     with on_interrupt(lambda: None):
-        with whole_file(folder / SUMMARY) as summary, whole_file(folder / TRAJECTORY) as table:
-            write_trajectory(run, table)
-            write_summary(run, summary)
-            for name in RUN_FILES:
-                (folder / name).unlink(missing_ok=True)
+        with staging(folder) as stage:
+            write_trajectory(run, stage / TRAJECTORY)
+            write_summary(run, stage / SUMMARY, write_companions(run, stage, folder))
+            replays = REPLAY_FILES if (folder / SUMMARY).exists() else ()
+            for name in (*earlier_companions(folder), *RUN_FILES, *replays):
+                remove(folder / name)
         from coverage_control.report import pictures
 
         with whole_file(folder / PICTURE) as path:

@@ -1,6 +1,6 @@
 """A run as a picture or an animation, and several runs side by side. No display is needed."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -56,7 +56,7 @@ def plot(run: Run) -> Figure:
 
     color = ALARM if run.collisions else INK
     figure.text(0.55 / width, 1 - 0.42 / height, headline(run), size=14, weight="bold", color=color)
-    figure.text(0.55 / width, 1 - 0.7 / height, plain(_caption(scenario)), size=9, color=SOLID)
+    figure.text(0.55 / width, 1 - 0.7 / height, plain(_caption(run)), size=9, color=SOLID)
     return figure
 
 
@@ -66,10 +66,12 @@ def _room_size(scenario: Scenario) -> float:
     return float(np.clip(5.6 * across / up, 3.0, 10.0))
 
 
-def _caption(scenario: Scenario) -> str:
+def _caption(run: Run) -> str:
+    # A replayed run has a stand-in for the user's law, and the true name in `extra`.
+    scenario, law = run.scenario, run.extra.get("law", run.scenario.control.law_name)
     parts = [scenario.path.stem] if scenario.path else []
-    parts += [counted(len(scenario.robots), "robot"), f"{scenario.control.law_name} law"]
-    if not scenario.control.guarded:
+    parts += [counted(len(scenario.robots), "robot"), f"{law} law"]
+    if not run.extra.get("guards", scenario.control.guarded):
         parts.append("no guards")
     if scenario.workspace.unmapped:
         parts.append("hatched: unmapped")
@@ -155,15 +157,28 @@ def save_animation(run: Run, path: Path) -> None:
     figure = Figure(figsize=(_room_size(run.scenario) + 0.3, 6.2), dpi=90, facecolor="white")
     axes = figure.add_axes((0.02, 0.02, 0.96, 0.91), xticks=[], yticks=[])
     floor = Floor(axes, run.scenario)
-    count = int(np.clip(10 * run.time + 1, 2, _MOST_FRAMES))
-    frames = []
-    for step in np.unique(np.linspace(0, len(run.times) - 1, count).round().astype(int)):
-        time = float(run.times[step])
-        artists = [floor.density(time), *_draw_step(floor, run, step)]
-        axes.set_title(f"{time:.1f} s", loc="left", fontsize=11, color=INK)
-        frames.append(_render(figure).quantize(128))
-        for artist in artists:
-            artist.remove()
+
+    def frames() -> Iterator[Figure]:
+        for step in frame_steps(run.times):
+            time = float(run.times[step])
+            artists = [floor.density(time), *_draw_step(floor, run, step)]
+            axes.set_title(f"{time:.1f} s", loc="left", fontsize=11, color=INK)
+            yield figure
+            for artist in artists:
+                artist.remove()
+
+    save_gif(frames(), path)
+
+
+def frame_steps(times: Floats) -> list[int]:
+    """Return the steps that an animation shows."""
+    count = int(np.clip(10 * times[-1] + 1, 2, _MOST_FRAMES))
+    return sorted({round(step) for step in np.linspace(0, len(times) - 1, count).tolist()})
+
+
+def save_gif(figures: Iterable[Figure], path: Path) -> None:
+    """Write figures as a GIF that rests on the last."""
+    frames = [_render(figure).quantize(128) for figure in figures]
     shown = [100] * (len(frames) - 1) + [2000]
     duration = shown if len(frames) > 1 else shown[0]
     frames[0].save(path, "GIF", save_all=True, append_images=frames[1:], duration=duration, loop=0)

@@ -4,13 +4,15 @@ import csv
 import io
 import json
 import math
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from coverage_control.arrays import Floats
+from coverage_control.report.companions import listed
 from coverage_control.report.folder import SUMMARY, TRAJECTORY, OutputError, PathLike
 from coverage_control.report.wording import headline
 
@@ -23,12 +25,17 @@ _COLUMNS = ["time", "robot", "x", "y", "theta"]
 
 @dataclass(frozen=True, eq=False)
 class StoredRun:
-    """A run as read from its folder. `poses[step, robot]` is (x, y, theta) at `times[step]`."""
+    """A run as read from its folder. `poses[step, robot]` is (x, y, theta) at `times[step]`.
+
+    `costs` are sampled at `cost_times`. Both are empty for a run that did not store them.
+    """
 
     summary: dict[str, Any]
     names: tuple[str, ...]
     times: Floats
     poses: Floats
+    cost_times: Floats = field(default_factory=lambda: np.empty(0))
+    costs: Floats = field(default_factory=lambda: np.empty(0))
 
 
 def summary_of(run: "Run") -> dict[str, Any]:
@@ -74,9 +81,9 @@ def _number(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def write_summary(run: "Run", path: Path) -> None:
-    """Write the run's figures as JSON."""
-    path.write_text(json.dumps(summary_of(run), indent=2) + "\n", encoding="utf-8")
+def write_summary(run: "Run", path: Path, files: Mapping[str, str]) -> None:
+    """Write the run's figures as JSON, with the names of its other `files`."""
+    path.write_text(json.dumps(summary_of(run) | {"files": files}, indent=2) + "\n", encoding="utf-8")
 
 
 def write_trajectory(run: "Run", path: Path) -> None:
@@ -114,8 +121,20 @@ def read_outputs(folder: PathLike) -> StoredRun:
         names = list(dict.fromkeys(owners))
         if not names or owners != names * (len(owners) // len(names)):
             raise ValueError("it does not have one row for each robot at each step")
+        costs = np.empty((0, 2))
+        if (name := listed(summary).get("cost")) and (path := Path(folder) / name).exists():
+            costs = _read_costs(path)
     except (OSError, ValueError, csv.Error) as error:
         cause = error.strerror if isinstance(error, OSError) else error
         raise OutputError(f"Cannot read {path}: {cause}.") from error
     table = np.array(values).reshape(-1, len(names), 4)
-    return StoredRun(summary, tuple(names), table[:, 0, 0], table[:, :, 1:])
+    return StoredRun(summary, tuple(names), table[:, 0, 0], table[:, :, 1:], *costs.T)
+
+
+def _read_costs(path: Path) -> Floats:
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        rows = csv.reader(file)
+        if next(rows, [])[:2] != ["time", "cost"]:
+            raise ValueError("it does not start with time,cost")
+        costs = [(float(time), float(cost)) for time, cost, *_ in filter(None, rows)]
+    return np.array(costs).reshape(-1, 2)

@@ -2,8 +2,11 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from coverage_control.scenario.bundled import find_scenario
 from coverage_control.scenario.model import FORMAT_VERSION, Scenario
@@ -13,7 +16,8 @@ from coverage_control.scenario.sections.errors import read_errors
 from coverage_control.scenario.sections.faults import read_faults, read_network
 from coverage_control.scenario.sections.robots import read_control, read_robots
 from coverage_control.scenario.sections.workspace import read_workspace
-from coverage_control.scenario.validation.document import read_document
+from coverage_control.scenario.source import Source
+from coverage_control.scenario.validation.document import Node, read_document
 from coverage_control.scenario.validation.fields import Field, Quantity
 from coverage_control.scenario.validation.placement import Bodies
 from coverage_control.scenario.validation.problems import Problems
@@ -36,11 +40,12 @@ def load_scenario(scenario: str | os.PathLike[str], overrides: Overrides = ()) -
     `overrides` are texts such as "control.gain=2", or a mapping from such keys to values.
     Raises `ScenarioError` with every mistake found, and issues a `ScenarioWarning` for each doubt.
     """
-    path = find_scenario(scenario)
-    problems = Problems()
-    with overriding(read_document(path, problems), overrides, problems) as document:
-        root = Field(document, "", str(path), 1, problems)
-        return _read(root, path.parent, Path(os.path.abspath(path)))
+    return _load(find_scenario(scenario), overrides, Problems())
+
+
+def load_to_look_at(scenario: str | os.PathLike[str], overrides: Overrides = ()) -> Scenario:
+    """Read a scenario without importing any module that it names. Defaults stand in for those."""
+    return _load(find_scenario(scenario), overrides, Problems(trusted=False))
 
 
 def scenario_from_dict(data: Mapping[str, Any], folder: str | os.PathLike[str] = ".") -> Scenario:
@@ -49,7 +54,20 @@ def scenario_from_dict(data: Mapping[str, Any], folder: str | os.PathLike[str] =
     Lists may be tuples or arrays, and `density.functions` may hold vectorized functions of x and y.
     The names of maps and data files are relative to `folder`.
     """
-    return _read(Field(data, "", "", 0, Problems()), Path(folder), None)
+    return read_data(data, Path(folder))
+
+
+def read_data(data: Mapping[str, Any], folder: Path, overrides: Overrides = ()) -> Scenario:
+    """Build a scenario from the keys of a file, with overrides."""
+    problems = Problems()
+    with overriding(Node(data, 0), overrides, problems) as document:
+        return _read(Field(document, "", "", 0, problems), folder, None)
+
+
+def _load(path: Path, overrides: Overrides, problems: Problems) -> Scenario:
+    with overriding(read_document(path, problems), overrides, problems) as document:
+        root = Field(document, "", str(path), 1, problems)
+        return _read(root, path.parent, Path(os.path.abspath(path)))
 
 
 def _read(root: Field, folder: Path, path: Path | None) -> Scenario:
@@ -66,7 +84,19 @@ def _read(root: Field, folder: Path, path: Path | None) -> Scenario:
     faults = read_faults(section["faults"], dict.fromkeys(robot.name for robot in robots))
     bodies.check_apart()
     root.problems.finish()
-    return Scenario(workspace, robots, density, control, network, faults, path)
+    scenario = Scenario(workspace, robots, density, control, network, faults, path)
+    document = Node(root.value if path else _copied(root.value), 0)
+    files = tuple(dict.fromkeys(root.problems.files))
+    return replace(scenario, source=Source(document, files, dict(vars(scenario))))
+
+
+def _copied(data: Any) -> Any:
+    """Return Python's data apart from the caller's, who may go on to change them."""
+    if isinstance(data, Mapping):
+        return {key: _copied(item) for key, item in data.items()}
+    if type(data) in (list, tuple):
+        return [_copied(item) for item in data]
+    return data.copy() if isinstance(data, np.ndarray) else data
 
 
 def _check_format(root: Field) -> None:

@@ -4,15 +4,19 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from coverage_control.scenario.validation.document import Node
 
 
 class NamedFile(NamedTuple):
-    """A file that was read. The file `holder` calls it `written`, and `stamp` dates it."""
+    """A file that was read. The file `holder` calls it `written`, which led to `path`."""
 
     holder: str
     written: str
     path: Path
+    absolute: Path
     stamp: tuple[int, int] | None
 
 
@@ -32,6 +36,10 @@ class Source:
     `dataclasses.replace` carries this along, so compare a part before trusting its text.
     """
 
-    document: Any
+    document: "Node"
     files: tuple[NamedFile, ...]
     parts: Mapping[str, Any]
+
+    def block(self, key: str) -> Any:
+        """Return what the document has under a key of its top level, or None."""
+        return self.document.value.get(key)

@@ -32,18 +32,6 @@ def team(tmp_path, monkeypatch):
     return file
 
 
-@pytest.fixture
-def command(capsys):
-    def run(line):
-        try:
-            status = main(shlex.split(line))
-        except SystemExit as end:
-            status = end.code
-        return status, *capsys.readouterr()
-
-    return run
-
-
 def test_version(command):
     assert command("--version") == (0, f"coverage_control {coverage_control.__version__}\n", "")
 

@@ -12,6 +12,7 @@ from PIL import Image
 from coverage_control.report import OutputError, outputs, prepare_output, read_outputs, save
 
 VERSION_1 = Path(__file__).parent / "version1"
+FILES = ["cost.csv", "coverage.png", "scenario.yaml", "summary.json", "trajectory.csv"]
 
 
 def listing(folder):
@@ -22,11 +23,15 @@ def test_a_saved_run_reads_back(scripted_run, tmp_path):
     names = ("nan", 'a,"b" 5%s $\\x$')
     run = scripted_run(names=names)
     folder = save(run, tmp_path / "my runs" / "one")
-    assert listing(folder) == ["coverage.png", "summary.json", "trajectory.csv"]
+    assert listing(folder) == FILES
     stored = read_outputs(folder)
     assert stored.names == names
     np.testing.assert_allclose(stored.poses, run.poses, atol=1e-9)
     np.testing.assert_allclose(stored.times, run.times)
+    assert (stored.cost_times.tolist(), stored.costs.tolist()) == (
+        run.cost_times.tolist(),
+        run.costs.tolist(),
+    )
     assert stored.summary["converged"] is True
     assert "bytes_received_per_robot_per_second" not in stored.summary
 
@@ -67,7 +72,28 @@ def test_an_earlier_run_is_replaced_only_on_request(scripted_run, tmp_path):
     prepare_output(tmp_path, overwrite=True)
     assert (tmp_path / "summary.json").read_text() == "old"
     save(scripted_run(), tmp_path, overwrite=True)
-    assert listing(tmp_path) == ["coverage.png", "notes.txt", "summary.json", "trajectory.csv"]
+    assert listing(tmp_path) == sorted([*FILES, "notes.txt"])
+
+
+def test_the_users_own_files_are_never_replaced(scripted_run, tmp_path):
+    own = ["cost.csv", "scenario.yaml"]
+    for name in own:
+        (tmp_path / name).write_text("mine")
+    for _ in range(2):
+        files = read_outputs(save(scripted_run(), tmp_path, overwrite=True)).summary["files"]
+        assert files == {"scenario": "scenario_2.yaml", "cost": "cost_2.csv"}
+    assert [(tmp_path / name).read_text() for name in own] == ["mine", "mine"]
+
+
+def test_a_summary_cannot_have_other_files_removed(scripted_run, tmp_path):
+    folder = save(scripted_run(), tmp_path / "run")
+    kept = [tmp_path / "cost.csv", folder / "notes.txt"]
+    for path in kept:
+        path.touch()
+    files = {"cost": "../cost.csv", "scenario": "notes.txt", "more": str(kept[0])}
+    (folder / "summary.json").write_text(json.dumps({"files": files}))
+    save(scripted_run(), folder, overwrite=True)
+    assert all(path.exists() for path in kept)
 
 
 def test_default_folders_are_always_new(tmp_path, monkeypatch):
@@ -92,7 +118,7 @@ def test_a_read_only_folder(tmp_path):
 
 
 def test_a_full_disk_leaves_the_earlier_run(scripted_run, tmp_path, monkeypatch):
-    def fail(run, path):
+    def fail(run, path, files):
         path.write_text("half")
         raise OSError(28, "No space left on device")
 
@@ -107,9 +133,9 @@ def test_a_full_disk_leaves_the_earlier_run(scripted_run, tmp_path, monkeypatch)
 def test_ctrl_c_while_writing_leaves_whole_files(scripted_run, tmp_path, monkeypatch):
     write = outputs.write_summary
 
-    def interrupted(run, path):
+    def interrupted(*arguments):
         signal.raise_signal(signal.SIGINT)
-        write(run, path)
+        write(*arguments)
 
     handler = signal.getsignal(signal.SIGINT)
     monkeypatch.setattr(outputs, "write_summary", interrupted)

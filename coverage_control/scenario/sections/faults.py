@@ -18,8 +18,8 @@ NETWORK_KEYS = {
 }
 _INSTANT = ("crash", "restart")
 _KINDS = (*_INSTANT, "partition", "mute", "deaf", "freeze", "no_pose", "jump", "stall", "carry")
-_POSE_KEYS = {"jump": "by", "carry": "to"}
-FAULT_KEYS = ("at", "until", *_KINDS, *_POSE_KEYS.values())
+POSE_KEYS = {"jump": "by", "carry": "to"}
+FAULT_KEYS = ("at", "until", *_KINDS, *POSE_KEYS.values())
 
 
 def read_network(field: Field) -> Network | None:
@@ -58,12 +58,12 @@ def _read_fault(entry: Field, names: Collection[str]) -> Fault | None:
     robots = _read_names(section[kind], names)
     if kind == "partition" and len(robots) == len(names):
         section[kind].warn("names the whole team, so it cuts nobody off. List one side only.")
-    for other, key in _POSE_KEYS.items():
+    for other, key in POSE_KEYS.items():
         if key in section and kind != other:
             section[key].error(f"goes with {other} only. Remove it.")
     if kind == "carry" and len(robots) > 1:
         section[kind].error("takes one robot, since it has one place to put it.")
-    pose = section[_POSE_KEYS[kind]].pose() if kind in _POSE_KEYS else Fault.pose
+    pose = section[POSE_KEYS[kind]].pose() if kind in POSE_KEYS else Fault.pose
     return Fault(kind, robots, at, until, pose)
 
 

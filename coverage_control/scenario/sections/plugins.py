@@ -20,6 +20,8 @@ def read_plugin(
     """
     field, extra = section[key], section[f"{key}_options"]
     named = field.value if isinstance(field.value, type) else _read_name(field, built_in, default)
+    if not field.problems.trusted and named not in built_in:
+        return default, {}
     if extra.given and not extra.is_mapping:
         extra.expected("a mapping of keyword arguments, such as {period: 30}")
     options = extra.plain() if extra.is_mapping else {}

@@ -58,6 +58,7 @@ ROBOT_KEYS = (
     "presence",
     *_ROBOT_NUMBERS,
 )
+TEAM_KEYS = tuple(_TEAM_NUMBERS)
 LIDAR_KEYS = (*_LIDAR_NUMBERS, "beams")
 
 _NAME = re.compile(r"[A-Za-z](_?[A-Za-z0-9])*_?")

@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from coverage_control.scenario.source import NamedFile, stamp_of
 from coverage_control.scenario.validation import limits
 from coverage_control.scenario.validation.document import Node
 from coverage_control.scenario.validation.problems import (
@@ -228,13 +229,16 @@ class Field:
 
     def path(self, folder: Path) -> Path | None:
         """Read the name of a file, relative to `folder`. A flag may name one from where it ran."""
-        if not (name := self.text("the name of a file").replace("\\", "/")):
+        if not (written := self.text("the name of a file")):
             return None
+        name = written.replace("\\", "/")
         path = Path(os.path.expanduser(name) if name[:2] == "~/" else name)
         from_flag = self.file and not self.line
-        if from_flag and not os.path.exists(folder / path) and os.path.exists(path):
-            return path
-        return folder / path
+        if not from_flag or os.path.exists(folder / path) or not os.path.exists(path):
+            path = folder / path
+        named = NamedFile(self.file, written, path, path.absolute(), stamp_of(path))
+        self.problems.files.append(named)
+        return path
 
     def flag(self, default: bool) -> bool:
         """Read true or false."""

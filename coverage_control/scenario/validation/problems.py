@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from coverage_control.scenario.source import NamedFile
 from coverage_control.scenario.validation import limits
 
 
@@ -35,9 +36,15 @@ class Place:
 
 
 class Problems:
-    """The mistakes and doubts found so far. Its length is the number of mistakes."""
+    """The mistakes and doubts found so far. Its length is the number of mistakes.
 
-    def __init__(self) -> None:
+    Every reader has it at hand, so it also lists the `files` that were named, and says whether the
+    input is `trusted` to name a module.
+    """
+
+    def __init__(self, trusted: bool = True) -> None:
+        self.trusted = trusted
+        self.files: list[NamedFile] = []
         self._errors: list[tuple[Place, str]] = []
         self._doubts: list[tuple[Place, str]] = []
 
@@ -60,7 +67,7 @@ class Problems:
         if self._errors:
             raise ScenarioError(self._report())
         for place, text in self._doubts:
-            warnings.warn(ScenarioWarning(place.says(text)), stacklevel=4)
+            warnings.warn(ScenarioWarning(place.says(text)), stacklevel=5)
 
     def _report(self) -> str:
         # A doubt about units often explains the mistakes that follow from it.

@@ -1,0 +1,51 @@
+"""Pictures of a stored run whose scenario is lost: where its robots went, and no more."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from coverage_control.report.colors import robot_color
+from coverage_control.report.floor import ALARM, INK, SOLID, plain
+from coverage_control.report.pictures import frame_steps
+from coverage_control.report.stored import StoredRun
+
+_MOST_NAMES = 24
+_PATH_POINTS = 200_000
+
+
+def plot_paths(stored: StoredRun, step: int = -1) -> Figure:
+    """Return the paths up to one step, under the run's verdict."""
+    figure = Figure(figsize=(7.5, 7.0), dpi=100, facecolor="white")
+    axes = figure.add_axes((0.08, 0.06, 0.88, 0.79), aspect="equal", frame_on=False)
+    every = stored.poses[..., :2]
+    points = every[: step % len(every) + 1]
+    low, high = every.min(axis=(0, 1)), every.max(axis=(0, 1))
+    low, high = (edge + side * max((high - low).max() / 8, 0.5) for edge, side in ((low, -1), (high, 1)))
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), axisbelow=True)
+    axes.grid(color="#e8eaed", linewidth=0.7)
+    axes.tick_params(colors=SOLID, labelsize=8, length=0)
+    colors = [robot_color(index) for index in range(len(stored.names))]
+    thinned = np.concatenate([points[:: points[..., 0].size // _PATH_POINTS + 1], points[-1:]])
+    axes.add_collection(LineCollection(list(thinned.swapaxes(0, 1)), colors=colors, linewidths=1.2))
+    axes.scatter(*points[0].T, s=16, facecolors="white", edgecolors=colors, zorder=3)
+    axes.scatter(*points[-1].T, s=45, c=colors, zorder=4)
+    for name, place in zip(stored.names if len(colors) <= _MOST_NAMES else (), points[-1]):
+        style = {"ha": "center", "fontsize": 8, "color": INK}
+        axes.annotate(plain(name), place, xytext=(0, 6), textcoords="offset points", **style)
+    axes.set_title(f"{stored.times[step]:.1f} s", loc="left", fontsize=10, color=INK)
+    summary = stored.summary
+    color = ALARM if summary.get("collisions") else INK
+    figure.text(0.04, 0.95, plain(str(summary.get("verdict", ""))), size=14, weight="bold", c=color)
+    ends = [summary.get(key) for key in ("cost_initial", "cost_final")]
+    costs = [f"{cost:.5g}" for cost in ends if isinstance(cost, int | float)]
+    parts = [f"{summary.get('law', 'unknown')} law", *[f"cost {' → '.join(costs)}"] * bool(costs)]
+    caption = "  ·  ".join([*parts, "the room and the bodies' sizes were not stored"])
+    figure.text(0.04, 0.915, plain(caption), size=9, color=SOLID)
+    return figure
+
+
+def path_frames(stored: StoredRun) -> Iterator[Figure]:
+    """Yield the frames of the animation."""
+    return (plot_paths(stored, step) for step in frame_steps(stored.times))

@@ -1,0 +1,142 @@
+"""A `Scenario` written back as a file that stands alone, however it was made.
+
+Keys come from the dataclasses' fields, so a new key needs nothing here. The room and the density
+lose their form when they are read, so they keep their source's text while that still holds.
+"""
+
+import math
+from collections.abc import Callable, Collection, Iterator, Sized
+from contextlib import contextmanager
+from dataclasses import fields, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from coverage_control.scenario.attachments import Attachments
+from coverage_control.scenario.loader import read_data
+from coverage_control.scenario.model import FORMAT_VERSION, Errors, Fault, Robot, Scenario
+from coverage_control.scenario.overrides import Overrides, as_overrides
+from coverage_control.scenario.platforms import MODELS
+from coverage_control.scenario.sections.faults import POSE_KEYS
+from coverage_control.scenario.sections.robots import CONTROL_KEYS, ROBOT_KEYS, TEAM_KEYS
+from coverage_control.scenario.sections.workspace import WORKSPACE_KEYS
+from coverage_control.scenario.yaml_text import as_yaml, plain_data
+
+_MOST_SPELT_OUT = 2000
+"""Robots up to which a model's values are written out. Ten times that would not load again."""
+
+
+def write_resolved(scenario: Scenario, file: Path, data: str, brief: bool = False) -> None:
+    """Write the scenario to `file`, and the files that it names to the folder `data` beside it.
+
+    Unless it is `brief`, values that a robot takes from its model are written too.
+    """
+    files = Attachments(scenario, file.parent / data, data)
+    blocks = _blocks(scenario, files, brief or len(scenario.robots) > _MOST_SPELT_OUT)
+    origin = f" from {scenario.path.name}" if scenario.path else ""
+    notes = [f"The scenario as it was run{origin}, with every override in it.", *files.notes]
+    head = "".join(f"# {''.join(filter(str.isprintable, note))}\n" for note in notes)
+    file.write_text(head + as_yaml(blocks), encoding="utf-8")
+
+
+@contextmanager
+def revising(scenario: Scenario) -> Iterator[Callable[[Overrides], Scenario]]:
+    """Yield a function that overrides this scenario's keys, through the checks of a file."""
+    with TemporaryDirectory() as folder:
+        files = Attachments(scenario, Path(folder), folder, in_memory=True)
+        blocks = _blocks(scenario, files, brief=True)
+
+        def revise(given: Overrides) -> Scenario:
+            overrides = as_overrides(given)
+            touched = {override.steps[0] for override in overrides}
+            kept = {k: getattr(scenario, k) for k in ("workspace", "density") if k not in touched}
+            revised = read_data(blocks, scenario.folder or Path(), overrides)
+            return replace(revised, path=scenario.path, **kept)
+
+        yield revise
+
+
+def _blocks(scenario: Scenario, files: Attachments, brief: bool) -> dict[str, Any]:
+    control = _entries(scenario.control, CONTROL_KEYS)
+    source = scenario.source
+    if brief and source and source.parts["robots"] is scenario.robots:
+        written = plain_data({key: source.block(key) for key in ("control", "errors", "robots")})
+        control |= {k: v for k, v in (written["control"] or {}).items() if k in TEAM_KEYS}
+        errors, robots = written["errors"], written["robots"]
+    else:
+        robots = [_robot(robot, brief, files.notes) for robot in scenario.robots]
+        for keys in (("safety_margin", "turn_margin"), *((k,) for k in TEAM_KEYS if "margin" not in k)):
+            control |= _shared(robots, keys)
+        errors = _shared(robots, ("errors",)).get("errors")
+    blocks = {
+        "version": FORMAT_VERSION,
+        "workspace": files.as_written("workspace") or _workspace(scenario, files.notes),
+        "density": files.as_written("density") or files.density(),
+        "control": control,
+        "robots": robots,
+        "errors": errors,
+        "network": scenario.network and _entries(scenario.network),
+        "faults": [_fault(fault) for fault in scenario.faults] or None,
+    }
+    return {key: block for key, block in blocks.items() if block is not None}
+
+
+def _entries(record: Any, keys: Collection[str] | None = None) -> dict[str, Any]:
+    """Return those fields of a dataclass that are keys, but for any that say nothing."""
+    values = {f.name: getattr(record, f.name) for f in fields(record) if not keys or f.name in keys}
+    return {key: value for key, value in values.items() if not _says_nothing(value)}
+
+
+def _says_nothing(value: Any) -> bool:
+    return value is None or (not len(value) if isinstance(value, Sized) else value == math.inf)
+
+
+def _workspace(scenario: Scenario, notes: list[str]) -> dict[str, Any]:
+    if scenario.workspace.occupancy is not None:
+        notes.append("The map could not be copied, so the room is the polygons traced from it.")
+    return _entries(scenario.workspace, WORKSPACE_KEYS)
+
+
+def _robot(robot: Robot, brief: bool, notes: list[str]) -> dict[str, Any]:
+    defaults = {field.name: field.default for field in fields(Robot)}
+    model = vars(MODELS[robot.model]) | {"lidar": None} if robot.model in MODELS else {}
+    entry = {}
+    for key in filter(ROBOT_KEYS.__contains__, defaults):
+        value = plain_data(getattr(robot, key)) if key == "pose" else getattr(robot, key)
+        inherited = value == model.get(key, defaults[key])
+        stated = not brief and (key in model or key in TEAM_KEYS)
+        if value is not None and (stated or not inherited):
+            entry[key] = value
+    if robot.lidar:
+        entry["lidar"] = _entries(robot.lidar)
+    if robot.errors:
+        entry["errors"] = {k: v for k, v in vars(robot.errors).items() if v != getattr(Errors, k)}
+    if robot.holonomic:
+        entry = {k: v for k, v in entry.items() if k not in ("reverse", "max_wheel_speed")}
+    if not model:
+        entry.pop("model", None)
+    entry["turn_margin"] = robot.turn_margin
+    if robot.turn_margin < robot.safety_margin:
+        notes.append(f"{robot.name} had a turn_margin below its safety_margin, which no file can.")
+        del entry["turn_margin"]
+    elif robot.safety_margin < robot.turn_margin == Robot.turn_margin:
+        del entry["turn_margin"]  # So that it still follows a safety_margin that is raised.
+    return entry
+
+
+def _shared(robots: list[dict[str, Any]], keys: tuple[str, ...]) -> dict[str, Any]:
+    """Take some keys out of the robots' entries and return them, if all robots agree on them."""
+    values = [{key: robot[key] for key in keys if key in robot} for robot in robots]
+    if not values or any(each != values[0] for each in values):
+        return {}
+    for robot in robots:
+        for key in values[0]:
+            del robot[key]
+    return values[0]
+
+
+def _fault(fault: Fault) -> dict[str, Any]:
+    entry = {"at": fault.at, "until": fault.until, fault.kind: fault.robots}
+    if fault.kind in POSE_KEYS:
+        entry[POSE_KEYS[fault.kind]] = fault.pose
+    return {key: value for key, value in entry.items() if not _says_nothing(value)}

@@ -22,18 +22,29 @@ def plot_paths(stored: StoredRun, step: int = -1) -> Figure:
     every = stored.poses[..., :2]
     points = every[: step % len(every) + 1]
     low, high = every.min(axis=(0, 1)), every.max(axis=(0, 1))
-    low, high = (edge + side * max((high - low).max() / 8, 0.5) for edge, side in ((low, -1), (high, 1)))
+    low, high = (
+        edge + side * max((high - low).max() / 8, 0.5) for edge, side in ((low, -1), (high, 1))
+    )
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), axisbelow=True)
     axes.grid(color="#e8eaed", linewidth=0.7)
     axes.tick_params(colors=SOLID, labelsize=8, length=0)
     colors = [robot_color(index) for index in range(len(stored.names))]
     thinned = np.concatenate([points[:: points[..., 0].size // _PATH_POINTS + 1], points[-1:]])
     axes.add_collection(LineCollection(list(thinned.swapaxes(0, 1)), colors=colors, linewidths=1.2))
-    axes.scatter(*points[0].T, s=16, facecolors="white", edgecolors=colors, zorder=3)
-    axes.scatter(*points[-1].T, s=45, c=colors, zorder=4)
+    axes.scatter(
+        points[0, :, 0], points[0, :, 1], s=16, facecolors="white", edgecolors=colors, zorder=3
+    )
+    axes.scatter(points[-1, :, 0], points[-1, :, 1], s=45, c=colors, zorder=4)
     for name, place in zip(stored.names if len(colors) <= _MOST_NAMES else (), points[-1]):
-        style = {"ha": "center", "fontsize": 8, "color": INK}
-        axes.annotate(plain(name), place, xytext=(0, 6), textcoords="offset points", **style)
+        axes.annotate(
+            plain(name),
+            place,
+            xytext=(0, 6),
+            textcoords="offset points",
+            ha="center",
+            size=8,
+            color=INK,
+        )
     axes.set_title(f"{stored.times[step]:.1f} s", loc="left", fontsize=10, color=INK)
     summary = stored.summary
     color = ALARM if summary.get("collisions") else INK

@@ -13,6 +13,7 @@ from PIL import Image
 
 from coverage_control.arrays import Floats
 from coverage_control.report.floor import ALARM, INK, SOLID, Floor, plain
+from coverage_control.report.learning import LearningPanels
 from coverage_control.report.wording import contacts_of, counted, headline
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.recorder import live_at
@@ -28,7 +29,8 @@ def plot(run: Run) -> Figure:
     scenario = run.scenario
     # In inches: the room is as wide as its shape asks, and the rest keeps its size.
     room, tall = _room_size(scenario), 5.6
-    width, height = room + 5.9, tall + 1.6
+    beside = room + 0.6 if run.learning else 0.0
+    width, height = room + beside + 5.9, tall + 1.6
     figure = Figure(figsize=(width, height), dpi=110, facecolor="white")
 
     def place(left: float, bottom: float, across: float, up: float) -> Axes:
@@ -44,7 +46,10 @@ def plot(run: Run) -> Figure:
         bar.ax.yaxis.set_major_locator(MaxNLocator(4))
         bar.ax.spines["outline"].set_linewidth(0.3)
 
-    cost, clearance = place(room + 2.0, 3.65, 3.65, 2.3), place(room + 2.0, 0.6, 3.65, 2.3)
+    rows = ((4.65, 1.3), (2.65, 1.3), (0.6, 1.3)) if run.learning else ((3.65, 2.3), (0.6, 2.3))
+    cost, clearance, *error = (place(room + beside + 2.0, low, 3.65, up) for low, up in rows)
+    if run.learning:
+        LearningPanels(place(room + 1.7, 0.6, room, tall), error[0], run, run.learning).draw(-1)
     title = f"Coverage cost: {run.cost_initial:.5g} → {run.cost_final:.5g}"
     _chart(cost, run, run.cost_times, run.costs, title)
     title = f"Clearance in metres: at least {run.min_clearance:.3f}"
@@ -52,7 +57,8 @@ def plot(run: Run) -> Figure:
     clearance.axhline(0, color=ALARM, linewidth=0.8)
     clearance.update_datalim([(0, 0)])
     clearance.autoscale_view(scalex=False)
-    clearance.set_xlabel("time in seconds", fontsize=8, color=SOLID)
+    if not error:
+        clearance.set_xlabel("time in seconds", fontsize=8, color=SOLID)
 
     color = ALARM if run.collisions else INK
     figure.text(0.55 / width, 1 - 0.42 / height, headline(run), size=14, weight="bold", color=color)
@@ -154,14 +160,22 @@ def save_png(figure: Figure, path: Path) -> None:
 
 def save_animation(run: Run, path: Path) -> None:
     """Write the run as a GIF of evenly spaced frames that rests on the last."""
-    figure = Figure(figsize=(_room_size(run.scenario) + 0.3, 6.2), dpi=90, facecolor="white")
+    wide, learned = _room_size(run.scenario) + 0.3, None
+    figure = Figure(figsize=(wide, 6.2), dpi=90, facecolor="white")
     axes = figure.add_axes((0.02, 0.02, 0.96, 0.91), xticks=[], yticks=[])
+    if run.learning:
+        figure.set_size_inches(1.5 * wide, 6.4)
+        axes.set_position((0.01, 0.29, 0.48, 0.66))
+        beside = figure.add_axes((0.51, 0.29, 0.48, 0.66), xticks=[], yticks=[])
+        chart = figure.add_axes((0.05, 0.07, 0.92, 0.16))
+        learned = LearningPanels(beside, chart, run, run.learning)
     floor = Floor(axes, run.scenario)
 
     def frames() -> Iterator[Figure]:
         for step in frame_steps(run.times):
             time = float(run.times[step])
             artists = [floor.density(time), *_draw_step(floor, run, step)]
+            artists += learned.draw(step) if learned else []
             axes.set_title(f"{time:.1f} s", loc="left", fontsize=11, color=INK)
             yield figure
             for artist in artists:

@@ -1,4 +1,4 @@
-"""A stored run made into a `Run` again, as far as its data allow. No module that it names is run."""
+"""A stored run as a `Run` again, as far as its data allow. No module that it names is run."""
 
 import contextlib
 import math
@@ -53,7 +53,9 @@ def rebuild(
                 causes.append(str(error).partition("\n")[0])
         else:
             cause = causes[0] if causes else "This run does not hold its scenario."
-            warn(f"{cause} Only the paths are drawn. If you have the scenario, add --scenario FILE.")
+            warn(
+                f"{cause} Only the paths are drawn. If you have the scenario, add --scenario FILE."
+            )
             return None
         return _run(stored, _load(path, stored, overrides) if overrides else scenario)
     except ScenarioError:
@@ -132,7 +134,7 @@ def _costs(stored: StoredRun, scenario: Scenario) -> tuple[Floats, Floats]:
     if len(stored.costs):
         return stored.cost_times, stored.costs
     # Squares put more samples early, where the cost falls fastest.
-    steps = np.linspace(0, 1, _COST_SAMPLES) ** 2 * (len(stored.times) - 1)
-    steps, cost = np.unique(steps.round().astype(int)), cost_function(scenario)
+    places = np.linspace(0, 1, _COST_SAMPLES) ** 2 * (len(stored.times) - 1)
+    steps, cost = np.unique(places.round().astype(int)), cost_function(scenario)
     costs = [cost(stored.poses[step], stored.times[step]) for step in steps]
     return stored.times[steps], np.array(costs)

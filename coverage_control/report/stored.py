@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from coverage_control.arrays import Floats
+from coverage_control.plugins.loading import name_of
 from coverage_control.report.companions import listed
 from coverage_control.report.folder import SUMMARY, TRAJECTORY, OutputError, PathLike
 from coverage_control.report.wording import headline
@@ -44,6 +45,8 @@ def summary_of(run: "Run") -> dict[str, Any]:
     optional = {
         "bytes_received_per_robot_per_second": run.bytes_received_per_robot_per_second,
         "share_in_range": run.share_in_range,
+        "estimator": scenario.control.estimator and name_of(scenario.control.estimator),
+        "estimate_error": run.learning and float(run.learning.errors[-1]),
         "seed": run.seed,
     }
     return {
@@ -83,7 +86,9 @@ def _number(value: float) -> float | None:
 
 def write_summary(run: "Run", path: Path, files: Mapping[str, str]) -> None:
     """Write the run's figures as JSON, with the names of its other `files`."""
-    path.write_text(json.dumps(summary_of(run) | {"files": files}, indent=2) + "\n", encoding="utf-8")
+    path.write_text(
+        json.dumps(summary_of(run) | {"files": files}, indent=2) + "\n", encoding="utf-8"
+    )
 
 
 def write_trajectory(run: "Run", path: Path) -> None:
@@ -122,7 +127,7 @@ def read_outputs(folder: PathLike) -> StoredRun:
         if not names or owners != names * (len(owners) // len(names)):
             raise ValueError("it does not have one row for each robot at each step")
         costs = np.empty((0, 2))
-        if (name := listed(summary).get("cost")) and (path := Path(folder) / name).exists():
+        if (kept := listed(summary).get("cost")) and (path := Path(folder) / kept).exists():
             costs = _read_costs(path)
     except (OSError, ValueError, csv.Error) as error:
         cause = error.strerror if isinstance(error, OSError) else error

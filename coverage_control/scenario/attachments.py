@@ -59,7 +59,10 @@ class Attachments:
         grids, functions = list(density.grids), list(density.functions)
         if functions and not self._in_memory:
             self.notes.append("The density's Python functions are sampled into a grid.")
-            grids, functions = [*grids, self._sampled(replace(Density(), functions=density.functions))], []
+            grids, functions = (
+                [*grids, self._sampled(replace(Density(), functions=density.functions))],
+                [],
+            )
         exact = self._in_memory or sum(np.size(grid.values) for grid in grids) <= _MOST_CELLS
         block = {
             "uniform": density.uniform,

@@ -65,7 +65,10 @@ def _blocks(scenario: Scenario, files: Attachments, brief: bool) -> dict[str, An
         errors, robots = written["errors"], written["robots"]
     else:
         robots = [_robot(robot, brief, files.notes) for robot in scenario.robots]
-        for keys in (("safety_margin", "turn_margin"), *((k,) for k in TEAM_KEYS if "margin" not in k)):
+        for keys in (
+            ("safety_margin", "turn_margin"),
+            *((k,) for k in TEAM_KEYS if "margin" not in k),
+        ):
             control |= _shared(robots, keys)
         errors = _shared(robots, ("errors",)).get("errors")
     blocks = {

@@ -12,7 +12,7 @@ from PIL import Image
 
 import coverage_control
 from coverage_control import load_scenario, read_outputs
-from coverage_control.cli.main import build_parser, main
+from coverage_control.cli.main import build_parser
 
 PAIR = """
 workspace: {boundary: [[0, 0], [4, 0], [4, 2], [0, 2]]}

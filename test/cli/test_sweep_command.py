@@ -152,7 +152,13 @@ def test_bad_input_is_refused_before_any_run(command, words, cause):
 
 @pytest.mark.parametrize(
     ("words", "exact", "seeds"),
-    [("", "", 10), ("20", "", 20), ("5-7", "", [5, 6, 7]), ("1,2 4..5", "", [1, 2, 4, 5]), ("", "7", [7])],
+    [
+        ("", "", 10),
+        ("20", "", 20),
+        ("5-7", "", [5, 6, 7]),
+        ("1,2 4..5", "", [1, 2, 4, 5]),
+        ("", "7", [7]),
+    ],
 )
 def test_spellings_of_seeds(words, exact, seeds):
     assert sweep_command._seeds(words.split(), exact.split()) == seeds

@@ -62,7 +62,9 @@ def test_a_scenario_and_a_law_that_exist_only_in_memory():
     scenario = replace(cc.load_scenario("demo"), density=density)
     seen = []
     vary = {"control.gain": np.array([1.0, 2.0])}
-    results = cc.sweep(scenario, [Stay, "active"], [4], vary, duration=0.2, progress=lambda *at: seen.append(at))
+    results = cc.sweep(
+        scenario, [Stay, "active"], [4], vary, duration=0.2, progress=lambda *at: seen.append(at)
+    )
     assert seen == [(done, 4) for done in range(5)]
     assert [row["control.gain"] for row in results.rows] == [1, 2, 1, 2]
     stays, _, slow, fast = (row["cost_over_best"] for row in results.rows)
@@ -87,14 +89,34 @@ def test_any_executor_gives_the_same_rows():
 
 def test_a_local_dask_cluster():
     distributed = pytest.importorskip("distributed", reason="Dask is not installed")
-    cluster = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    cluster = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
     with distributed.Client(**cluster) as client:
-        spread = cc.sweep("office", "active", 2, duration=1, out="a", executor=client.get_executor())
+        spread = cc.sweep(
+            "office", "active", 2, duration=1, out="a", executor=client.get_executor()
+        )
     assert figures(spread) == figures(cc.sweep("office", "active", 2, duration=1, out="b"))
 
 
 def test_names_stay_text_in_a_spreadsheet():
-    risky = ["=1+1", "+a", "-a", "@a", "\ta", " =a", "1e3", "007", "2024-01-05", "1/2", "Mar1", "TRUE"]
+    risky = [
+        "=1+1",
+        "+a",
+        "-a",
+        "@a",
+        "\ta",
+        " =a",
+        "1e3",
+        "007",
+        "2024-01-05",
+        "1/2",
+        "Mar1",
+        "TRUE",
+    ]
     safe = ["active", "my:Law", "a;=1", "/home/a.py", "marching", "r1"]
     write_csv([{"name": name, "cost": -1.5} for name in risky + safe], Path("a.csv"))
     with Path("a.csv").open(newline="") as file:

@@ -19,7 +19,10 @@ from coverage_control.scenario import (
 from coverage_control.scenario.resolved import revising, write_resolved
 
 ROOM = {"boundary": [[0, 0], [4, 0], [4, 3], [0, 3]]}
-PAIR = [{"name": "no", "pose": [1, 1], "model": "burger"}, {"name": "y", "pose": [2, 1], "body_radius": 0.2}]
+PAIR = [
+    {"name": "no", "pose": [1, 1], "model": "burger"},
+    {"name": "y", "pose": [2, 1], "body_radius": 0.2},
+]
 POINTS = np.linspace(0.1, 3.9, 23) + 1j * np.linspace(0.1, 2.9, 17)[:, None]
 
 
@@ -65,7 +68,7 @@ def test_what_python_changed_is_what_is_written(again):
     robots = (replace(first, max_speed=np.inf, safety_margin=0.01), replace(second, pose=(3, 2, 1)))
     control = replace(scenario.control, law="yielding", gain=np.float64(1e-5))
     changed = replace(scenario, robots=robots, control=control)
-    assert again(changed) == changed
+    assert replace(again(changed), path=None) == changed
 
 
 @pytest.mark.parametrize("side", [5, 200])
@@ -73,7 +76,10 @@ def test_a_density_from_python_comes_back(again, side):
     draw = np.random.default_rng(0)
     density = Density(
         0.5,
-        (Gaussian((1, 1), 0.3), Gaussian((2, 2), covariance=((1, 0.2), (0.2, 1)), path=((0, 2, 2),))),
+        (
+            Gaussian((1, 1), 0.3),
+            Gaussian((2, 2), covariance=((1, 0.2), (0.2, 1)), path=((0, 2, 2),)),
+        ),
         (Patch(((0, 0), (2, 0), (0, 2)), 2.0),),
         (Grid(draw.random((side, side + 1)), 3 / side, (0.1234, 0.0567, 0.1)),),
         (Events(draw.random((4, 2)) * 3, draw.random(4), 0.4),),
@@ -88,7 +94,9 @@ def test_a_function_is_sampled_and_the_file_says_so(again):
     scenario = scenario_from_dict({"workspace": ROOM, "robots": PAIR, "density": density})
     loaded = again(scenario)
     assert "functions are sampled" in loaded.path.read_text()
-    np.testing.assert_allclose(evaluate(loaded.density, POINTS), POINTS.real + 2 * POINTS.imag, atol=0.02)
+    np.testing.assert_allclose(
+        evaluate(loaded.density, POINTS), POINTS.real + 2 * POINTS.imag, atol=0.02
+    )
 
 
 def test_a_file_edited_since_loading_is_not_copied(load, tmp_path, again):

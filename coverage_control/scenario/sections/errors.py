@@ -17,6 +17,7 @@ _NUMBERS = {
     "pose_latency": fields.LATENCY,
     "command_latency": fields.LATENCY,
     "motor_lag": fields.LATENCY,
+    "command_timeout": fields.LATENCY,
 }
 _OFFSETS = ("bias", "misplaced")
 ERROR_KEYS = ("preset", *_NUMBERS, *_OFFSETS, "odometry")

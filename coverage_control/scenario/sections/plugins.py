@@ -6,7 +6,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from coverage_control.plugins.estimator import Estimator
 from coverage_control.plugins.loading import PluginError, check_options, find_class
+from coverage_control.plugins.registry import ESTIMATORS
 from coverage_control.scenario.validation.document import Node
 from coverage_control.scenario.validation.fields import Field, Section
 
@@ -40,6 +42,21 @@ def read_plugin(
 
 def _is_spare(options: Field, name: str) -> bool:
     return isinstance(options.value[name], Node) and options.value[name].spare
+
+
+def read_estimator(section: Section, folder: Path) -> tuple[str | type | None, dict[str, Any]]:
+    """Return the estimator, if there is one, and its options. A built-in one checks them now."""
+    named, options = read_plugin(section, "estimator", Estimator, ESTIMATORS, "", folder)
+    if options and not named:
+        section["estimator_options"].error("has no estimator to go to. Add estimator: gp.")
+    elif options and named in ESTIMATORS:
+        try:
+            find_class(named, Estimator, ESTIMATORS)(**options).check()
+        except TypeError:
+            pass  # An unknown option, which has been reported.
+        except ValueError as error:
+            section["estimator_options"].error(f"are wrong: {error}.")
+    return named or None, options
 
 
 def _read_name(field: Field, built_in: Mapping[str, str], default: str) -> str:

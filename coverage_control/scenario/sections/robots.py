@@ -11,7 +11,7 @@ from coverage_control.plugins.law import Law
 from coverage_control.scenario.model import COORDINATIONS, DRIVES, PRESENCES, Control, Lidar, Robot
 from coverage_control.scenario.platforms import MODELS
 from coverage_control.scenario.sections.errors import read_errors
-from coverage_control.scenario.sections.plugins import read_plugin
+from coverage_control.scenario.sections.plugins import read_estimator, read_plugin
 from coverage_control.scenario.validation import fields, limits
 from coverage_control.scenario.validation.fields import Field, Quantity, Section
 from coverage_control.scenario.validation.problems import quote
@@ -30,6 +30,7 @@ _ROBOT_NUMBERS = {
     "sensor_radius": fields.DISTANCE,
     "sensor_range": fields.EXTENT,
     "sensor_noise": fields.WEIGHT,
+    "sensor_full_scale": replace(fields.WEIGHT, low=1e-30),
     "max_speed": _SPEED,
     "max_turn_rate": Quantity(1e-6, math.inf, "radians a second", 20, "degrees a second"),
     "max_acceleration": Quantity(1e-6, math.inf, "m/s²", 100, "mm/s²"),
@@ -46,7 +47,16 @@ _LIDAR_NUMBERS = {
     "range_max": fields.EXTENT,
     "rate": fields.RATE,
 }
-CONTROL_KEYS = ("law", "law_options", *_CONTROL_NUMBERS, *_TEAM_NUMBERS, "guards", "coordination")
+CONTROL_KEYS = (
+    "law",
+    "law_options",
+    *_CONTROL_NUMBERS,
+    *_TEAM_NUMBERS,
+    "guards",
+    "coordination",
+    "estimator",
+    "estimator_options",
+)
 ROBOT_KEYS = (
     "name",
     "pose",
@@ -59,7 +69,7 @@ ROBOT_KEYS = (
     *_ROBOT_NUMBERS,
 )
 TEAM_KEYS = tuple(_TEAM_NUMBERS)
-LIDAR_KEYS = (*_LIDAR_NUMBERS, "beams")
+LIDAR_KEYS = (*_LIDAR_NUMBERS, "beams", "reversed")
 
 _NAME = re.compile(r"[A-Za-z](_?[A-Za-z0-9])*_?")
 _TURN_MARGIN_LEAD = Robot.turn_margin - Robot.safety_margin
@@ -69,7 +79,10 @@ def read_control(field: Field, folder: Path) -> tuple[Control, dict[str, Any]]:
     """Return the law's settings, and the values that the block sets for every robot."""
     section = field.section(CONTROL_KEYS)
     law, law_options = read_plugin(section, "law", Law, registry.LAWS, "active", folder)
+    estimator, estimator_options = read_estimator(section, folder)
     control = Control(
+        estimator=estimator,
+        estimator_options=estimator_options,
         law=law,
         law_options=law_options,
         coordination=section["coordination"].choice(COORDINATIONS, Control.coordination),
@@ -169,7 +182,8 @@ def _read_lidar(field: Field, mounting: Lidar) -> Lidar | None:
         return mounting if field.flag(False) else None
     section = field.section(LIDAR_KEYS)
     beams = section["beams"].integer(Quantity(4, 10_000), mounting.beams)
-    lidar = replace(mounting, beams=beams, **section.numbers(_LIDAR_NUMBERS))
+    backward = section["reversed"].flag(mounting.reversed)
+    lidar = replace(mounting, beams=beams, reversed=backward, **section.numbers(_LIDAR_NUMBERS))
     if lidar.range_max <= lidar.range_min:
         field.error(f"needs a range_max above its range_min of {lidar.range_min:g}.")
     return lidar

@@ -43,7 +43,7 @@ _NOT_LEFT_AS_TEXT = re.compile(
     rf"[^a-z_/\[{{].*|{_MONTH}[-/ .,]*\d[-/ .,\d]*|true|false|nan|inf(inity)?",
     re.IGNORECASE | re.DOTALL,
 )
-_NAMES = ("name", "file", "column", "map")
+_NAMES = ("name", "file", "column", "map", "keepout")
 
 Row = dict[str, Any]
 

@@ -25,7 +25,7 @@ class Starts:
         from shapely.ops import unary_union
 
         room = scenario.workspace
-        closed = [Polygon(ring).buffer(0) for ring in (*room.obstacles, *room.unmapped)]
+        closed = [Polygon(ring).buffer(0) for ring in (*room.closed, *room.unmapped)]
         self._floor = Polygon(room.boundary).buffer(0).difference(unary_union(closed))
         self._scenario = scenario
         self._radii = np.array([_room_for(robot) for robot in scenario.robots])

@@ -95,9 +95,12 @@ def _says_nothing(value: Any) -> bool:
 
 
 def _workspace(scenario: Scenario, notes: list[str]) -> dict[str, Any]:
-    if scenario.workspace.occupancy is not None:
+    room = scenario.workspace
+    if room.occupancy is not None:
         notes.append("The map could not be copied, so the room is the polygons traced from it.")
-    return _entries(scenario.workspace, WORKSPACE_KEYS)
+    if room.keepout:
+        notes.append("The keepout mask could not be copied, so its zones are obstacles.")
+    return _entries(replace(room, obstacles=room.closed, keepout=()), WORKSPACE_KEYS)
 
 
 def _robot(robot: Robot, brief: bool, notes: list[str]) -> dict[str, Any]:

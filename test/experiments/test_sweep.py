@@ -61,12 +61,12 @@ def test_a_scenario_and_a_law_that_exist_only_in_memory():
     density = cc.Density(functions=(lambda x, y: 1 + x,))
     scenario = replace(cc.load_scenario("demo"), density=density)
     seen = []
-    vary = {"control.gain": np.array([1.0, 2.0])}
+    vary = {"control.gain": np.array([0.01, 0.02])}
     results = cc.sweep(
         scenario, [Stay, "active"], [4], vary, duration=0.2, progress=lambda *at: seen.append(at)
     )
     assert seen == [(done, 4) for done in range(5)]
-    assert [row["control.gain"] for row in results.rows] == [1, 2, 1, 2]
+    assert [row["control.gain"] for row in results.rows] == [0.01, 0.02] * 2
     stays, _, slow, fast = (row["cost_over_best"] for row in results.rows)
     assert stays > slow > fast == 1
     assert cc.load_scenario(results.folder / "sweep_scenario.yaml").robots == scenario.robots

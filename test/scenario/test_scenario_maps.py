@@ -205,7 +205,7 @@ def test_bad_images(save, content, message):
         room_of(path)
 
 
-@pytest.mark.parametrize(("side", "limit"), [(400, "20,000 vertices"), (1000, "pixel corners")])
+@pytest.mark.parametrize(("side", "limit"), [(400, "7,000 obstacles"), (1000, "pixel corners")])
 def test_a_map_of_noise_is_refused(save, side, limit):
     grey = np.full((side, side), FREE, np.uint8)
     grey[::4, ::4] = WALL

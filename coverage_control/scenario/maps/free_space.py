@@ -26,7 +26,10 @@ from coverage_control.workspace.model import Occupancy
 
 _SPECKLE = Quantity(unit="square metres", doubt_above=0.25, mistaken_for="a number of pixels")
 _NOISE_HINT = "Clean the map, or raise workspace.speckle or workspace.tolerance."
-_TOO_MANY_VERTICES = f"is past the limit of {limits.VERTICES:,} vertices. {_NOISE_HINT}"
+MOST_VERTICES = 100_000
+"""Of a map, or of a mask: fifteen floors of a large office building."""
+_MOST_OBSTACLES = 7_000
+"""That stand free. More are a scanner's noise, and their lines of sight fill the memory."""
 
 
 def read_floor(section: Section, folder: Path, bodies: Bodies, tolerance: float) -> Workspace:
@@ -62,14 +65,14 @@ def _trace(
     if count_corners(floor) > limits.MAP_CORNERS:
         field.error(f"is past the limit of {limits.MAP_CORNERS:,} pixel corners. {_NOISE_HINT}")
         return Workspace(())
-    if 3 * count_holes(floor) > limits.VERTICES:
-        field.error(_TOO_MANY_VERTICES)
+    if count_holes(floor) > _MOST_OBSTACLES:
+        field.error(f"is past the limit of {_MOST_OBSTACLES:,} obstacles. {_NOISE_HINT}")
         return Workspace(())
     room = _simplify(outlines(floor)[0], tolerance / occupancy.resolution, occupancy, bodies)
     boundary = in_world(room.exterior, occupancy)
     obstacles = sorted(filter(None, (in_world(hole, occupancy) for hole in room.interiors)))
-    if len(boundary) + sum(map(len, obstacles)) > limits.VERTICES:
-        field.error(_TOO_MANY_VERTICES)
+    if len(boundary) + sum(map(len, obstacles)) > MOST_VERTICES:
+        field.error(f"is past the limit of {MOST_VERTICES:,} vertices. {_NOISE_HINT}")
         return Workspace(())
     return Workspace(boundary, tuple(obstacles), occupancy=occupancy)
 

@@ -7,7 +7,7 @@ import numpy as np
 from shapely.geometry import MultiPolygon, Point, Polygon, box
 
 from coverage_control.arrays import to_pairs, to_points
-from coverage_control.scenario.maps.free_space import in_world
+from coverage_control.scenario.maps.free_space import MOST_VERTICES, in_world
 from coverage_control.scenario.maps.occupancy import read_named
 from coverage_control.scenario.maps.pixels import count_corners, label, outlines
 from coverage_control.scenario.maps.simplify import grow
@@ -18,7 +18,7 @@ from coverage_control.scenario.validation.placement import TOUCH, Bodies
 from coverage_control.workspace.model import Occupancy
 from coverage_control.workspace.outline import floor_of, pieces_of
 
-_SEAM = 1e-3
+_SEAM = 1e-4
 """Pixels by which a zone is cut short of a wall, far above rounding. It then grows twice as much,
 so that no crack is left along a wall or between pixels that meet at a corner."""
 
@@ -44,6 +44,8 @@ def read_keepout(
         if any(simple.distance(point) < radius for point, radius in standing):
             simple = zone
         rings += [in_world(part.exterior, mask) for part in _without_holes(pieces_of(simple))]
+    if sum(map(len, rings)) > MOST_VERTICES:
+        field.error(f"is past the limit of {MOST_VERTICES:,} vertices. Clean the mask.")
     return tuple(sorted(filter(None, rings)))
 
 

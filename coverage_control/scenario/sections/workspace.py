@@ -18,8 +18,7 @@ TOLERANCE = 0.1
 _DOUBTFUL_WIDTH = 1000.0
 """Metres across from which a room was more likely drawn in millimetres."""
 _DOUBTFUL_CORNERS = 1000
-"""Of a convex room, whose cells are cut by every wall."""
-_TOO_MANY = f"takes the workspace past the limit of {limits.VERTICES:,} vertices."
+"""In an empty convex room, every wall is cut against every other at each step."""
 
 
 def read_workspace(field: Field, folder: Path, bodies: Bodies) -> Workspace:
@@ -37,7 +36,7 @@ def read_workspace(field: Field, folder: Path, bodies: Bodies) -> Workspace:
         room = read_floor(section, folder, bodies, tolerance)
     else:
         room = Workspace(_read_boundary(section, bodies))
-    spare = limits.VERTICES - len(room.boundary) - sum(map(len, room.obstacles))
+    spare = limits.VERTICES - (0 if "map" in section else len(room.boundary))
     obstacles = _read_obstacles(section["obstacles"], room.boundary, bodies, spare)
     spare -= sum(map(len, obstacles))
     unmapped = _read_obstacles(section["unmapped"], room.boundary, bodies, spare)
@@ -47,8 +46,6 @@ def read_workspace(field: Field, folder: Path, bodies: Bodies) -> Workspace:
     from coverage_control.scenario.maps.keepout import read_keepout
 
     keepout = read_keepout(section["keepout"], folder, room, bodies, tolerance)
-    if sum(map(len, keepout + unmapped)) > max(spare, 0):
-        section["keepout"].error(_TOO_MANY)
     return replace(room, keepout=keepout)
 
 
@@ -74,7 +71,7 @@ def _read_boundary(section: Section, bodies: Bodies) -> Ring:
 def _read_obstacles(field: Field, boundary: Ring, bodies: Bodies, spare: int) -> tuple[Ring, ...]:
     entries = field.items()
     if sum(len(entry.value) for entry in entries if entry.is_list) > max(spare, 0):
-        field.error(_TOO_MANY)
+        field.error(f"takes the workspace past the limit of {limits.VERTICES:,} vertices.")
         return ()
     first = entries[0].items() if entries and entries[0].is_list else []
     if first and not first[0].is_list:

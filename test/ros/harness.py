@@ -11,6 +11,8 @@ from pathlib import Path
 
 import pytest
 import yaml
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
 import coverage_control
@@ -78,6 +80,7 @@ class Sandbox:
         self.stack = stack
         self.children = []
         self.pumps = []
+        self._clients = {}
 
     @cached_property
     def node(self):
@@ -120,6 +123,35 @@ class Sandbox:
         child = self.start([*CLI, *arguments])
         self.wait(child)
         return child
+
+    def ask(self, kind, service, **fields):
+        """Call a service, and return the future of its response."""
+        if service not in self._clients:
+            self._clients[service] = self._caller.create_client(kind, service)
+        self.until(self._clients[service].service_is_ready, what=service)
+        return self._clients[service].call_async(kind.Request(**fields))
+
+    def answer(self, future):
+        """Return the response to `ask`."""
+        self.until(lambda: self._executor.spin_once(0) or future.done(), what="a response")
+        return future.result()
+
+    def call(self, kind, service, **fields):
+        return self.answer(self.ask(kind, service, **fields))
+
+    @cached_property
+    def _caller(self):
+        """A node for clients alone, since an executor would empty the other's inboxes."""
+        node = Node("caller", context=self.node.context, start_parameter_services=False)
+        self.stack.callback(node.destroy_node)
+        return node
+
+    @cached_property
+    def _executor(self):
+        executor = SingleThreadedExecutor(context=self.node.context)
+        executor.add_node(self._caller)
+        self.stack.callback(executor.shutdown)
+        return executor
 
     def until(self, condition, timeout=DEADLINE, what=""):
         """Return the condition's first true value. On a timeout, fail with every log."""

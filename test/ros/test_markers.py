@@ -9,6 +9,8 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed: pip install '.[ros]
 
 from geometry_msgs.msg import PointStamped
 from harness import Floor
+from nav_msgs.msg import OccupancyGrid
+from rcl_interfaces.srv import ListParameters
 from visualization_msgs.msg import Marker, MarkerArray
 
 from coverage_control.agent import Agent
@@ -28,12 +30,12 @@ PAIR = [
 ]
 
 
-def assert_rviz_accepts(array):
+def assert_rviz_accepts(array, frame=topics.WORLD_FRAME):
     keys = [(marker.ns, marker.id) for marker in array.markers]
     assert len(set(keys)) == len(keys)
     for marker in array.markers:
         if marker.action == Marker.ADD:
-            assert marker.header.frame_id == topics.WORLD_FRAME
+            assert marker.header.frame_id == frame
             assert marker.scale.x > 0 and marker.color.a > 0
             assert all(
                 math.isfinite(p.x + p.y + p.z) for p in [*marker.points, marker.pose.position]
@@ -127,13 +129,13 @@ def test_real_nodes_draw_every_layer_in_their_own_color(ros):
             assert (color.r, color.g, color.b) == pytest.approx(robot_color(index))
 
 
-def test_the_room_is_drawn_and_its_density_follows_a_click(ros):
+def test_the_room_is_drawn_and_follows_a_click_and_its_map_gives_way_to_a_server(ros):
     path = ros.scenario(PAIR, density={"gaussians": [{"center": [3, 2], "std": 0.4}]})
-    ros.start(node_command("room", {"scenario": str(path)}))
+    ros.start(node_command("room", {"scenario": str(path), "map_frame": "lab"}))
     inbox = Inbox(ros.node, MarkerArray, topics.ROOM, LATCHED)
 
     def hot_spot(array):
-        assert_rviz_accepts(array)
+        assert_rviz_accepts(array, "lab")
         assert {m.ns for m in array.markers[1:]} == layers_in_config(load_scenario(path), "Room")
         darkest = min((m for m in array.markers if m.ns == "density"), key=lambda m: m.color.b)
         return np.mean([(point.x, point.y) for point in darkest.points], axis=0)
@@ -143,3 +145,9 @@ def test_the_room_is_drawn_and_its_density_follows_a_click(ros):
     click.point.x, click.point.y = 1.0, 2.5
     redrawn = ros.until(lambda: clicks.publish(click) or inbox.latest())
     assert hot_spot(redrawn) == pytest.approx((1, 2.5), abs=0.03)
+
+    floor = ros.until(Inbox(ros.node, OccupancyGrid, topics.MAP, LATCHED).latest)
+    assert floor.header.frame_id == "lab" and set(floor.data) == {0, 100}
+    ros.node.create_publisher(OccupancyGrid, topics.MAP, LATCHED)
+    ros.until(lambda: ros.node.count_publishers(topics.MAP) == 1)
+    assert "publish_map" in ros.call(ListParameters, "/coverage_room/list_parameters").result.names

@@ -1,11 +1,13 @@
 """Conversions to and from ROS messages, with no node running."""
 
 import math
+from types import SimpleNamespace
 
 import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
+import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from hypothesis import given, settings
@@ -17,10 +19,14 @@ from std_msgs.msg import MultiArrayDimension, UInt8MultiArray
 from coverage_control.agent.status import STOPPED, Status
 from coverage_control.density.terms import Density, Gaussian
 from coverage_control.ros.io import diagnostics
-from coverage_control.ros.io.link import Label, unpack
+from coverage_control.ros.io.floor_map import floor_grid
+from coverage_control.ros.io.grids import read_grid
+from coverage_control.ros.io.link import Label, RunClock, unpack
 from coverage_control.ros.io.live_density import clicked_density, grid_density
 from coverage_control.ros.io.poses import Arrivals, compose
+from coverage_control.ros.io.telemetry import outline
 from coverage_control.ros.runtime import cdr
+from coverage_control.scenario import load_scenario
 from coverage_control.scenario.model import Scenario, Workspace
 
 seeded = settings(derandomize=True, deadline=None, max_examples=60)
@@ -75,14 +81,51 @@ def test_labels():
     assert {Label.decode(text) for text in (b"1 2", b"1 2 z", b"-1 0 0")} == {Label()}
 
 
+def test_a_team_keeps_its_oldest_nodes_time_and_does_not_talk_it_forward():
+    wall = [0.0]
+    starts = (0.0, 3.37, 20.04)
+    clocks = [SimpleNamespace(simulated=False, now=lambda at=at: wall[0] - at) for at in starts]
+    team = [RunClock(clock) for clock in clocks]
+    for wall[0] in np.arange(21, 200, 0.0937):
+        for one, other in ((0, 1), (1, 2), (2, 1), (1, 0)):
+            team[other].hear(team[one].tenths(clocks[one].now()))
+    team[0].hear(2**62)
+    assert team[0].lead == 0
+    assert [each.lead for each in team] == pytest.approx(starts, abs=0.25)
+
+
+def test_a_cell_goes_out_as_its_outer_ring():
+    square = np.array([(0.0, 0.0), (1, 0), (1, 1), (0, 1)])
+    assert (outline([square + 1, 3 * square[::-1], square + 9]) == 3 * square[::-1]).all()
+    assert len(outline([])) == len(outline([np.empty((0, 2))])) == 0
+
+
+def test_the_floor_goes_out_as_its_own_map_or_as_a_picture_of_its_rings():
+    office = load_scenario("office").workspace
+    pixels, resolution, origin = read_grid(floor_grid(office, "map"))
+    assert ((pixels == 0) == office.occupancy.free).all()
+    assert ((pixels == -1) == office.occupancy.unknown).all()
+    assert (resolution, *origin) == pytest.approx(
+        (office.occupancy.resolution, *office.occupancy.origin)
+    )
+
+    room = Workspace(((1, 1), (9, 1), (1, 5)), (((2, 2), (3, 2), (3, 3), (2, 3)),))
+    pixels, resolution, (left, bottom, _) = read_grid(floor_grid(room, "map"))
+    assert (pixels == 0).sum() * resolution**2 == pytest.approx(15, rel=0.01)
+    for x, y, value in ((8, 1.2, 0), (1.2, 4.5, 0), (2.5, 2.5, 100), (8, 4, 100)):
+        assert pixels[int((y - bottom) / resolution), int((x - left) / resolution)] == value
+
+
 def test_a_report_survives_the_trip_and_other_entries_are_passed_over():
-    status = Status(STOPPED, "why not", ("r2", "r3"), ("r4",), ("one thing", "another"))
+    status = Status(STOPPED, "why not", ("r2", "r3"), ("r4",), ("one thing", "another"), False)
     report = diagnostics.Report(
         "r1", status, (1.5, 2, -0.25), "tf", "twist", ("r2",), (), 4, 7, 8, 9
     )
     (entry,) = diagnostics.to_message(report, 1.5).status
     assert (entry.level, entry.message) == (DiagnosticStatus.ERROR, "stopped: why not")
     assert diagnostics.from_entry(entry) == report
+    entry.values = [pair for pair in entry.values if pair.key != "covering"]
+    assert diagnostics.from_entry(entry).status.covering
     assert diagnostics.from_entry(DiagnosticStatus(name="battery")) is None
     assert diagnostics.from_entry(DiagnosticStatus(name=entry.name)) is None
 

@@ -1,7 +1,8 @@
-"""Which of a robot's troubles are worth a line in its log. Imports no ROS."""
+"""What a robot has refused, and which troubles are worth a line in its log. Imports no ROS."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from coverage_control.agent.status import STOPPED, WAITING, Status
 
@@ -13,6 +14,32 @@ REPEAT = 10.0
 """Seconds for which a trouble must have been absent before it is logged again."""
 LONG_WAIT = 15.0
 """Seconds after which waiting for one thing is a trouble too."""
+REFUSAL_TIME = 10.0
+"""Seconds for which a refusal stays in the robot's report: longer than a command waits."""
+
+
+class Refusals:
+    """Why inputs were refused. A stream of bad ones gives one reason in each `REFUSAL_TIME`."""
+
+    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
+        self._clock = clock
+        self._reasons: dict[str, tuple[str, float]] = {}
+
+    @contextmanager
+    def of(self, what: str) -> Iterator[None]:
+        """Turn a ValueError in the block into the refusal of `what`."""
+        try:
+            yield
+        except ValueError as error:
+            reason, now = f"refused {what}: {error}", self._clock()
+            last, until = self._reasons.get(what, ("", now))
+            if reason == last or now >= until:
+                self._reasons[what] = reason, now + REFUSAL_TIME
+
+    @property
+    def recent(self) -> list[str]:
+        """The reasons that still stand."""
+        return [reason for reason, until in self._reasons.values() if self._clock() < until]
 
 
 class Complaints:
@@ -29,18 +56,28 @@ class Complaints:
         self._wait = ("", 0.0)
         self._last_seen: dict[str, float] = {}
         self._pending: dict[str, float] = {}
+        self._given_up: set[str] = set()
 
-    def update(self, status: Status) -> None:
-        """Take the present status."""
+    def update(self, status: Status, given_up: bool = False) -> None:
+        """Take the present status. The stop of a robot that has `given_up` is logged at once.
+
+        That is no part of starting up or of ending, and it is not repeated until the robot moves.
+        """
         now, lines = self._clock(), list(status.problems)
         wait = ""
         if status.state == STOPPED:
-            lines.append(f"Stopped: {status.reason}")
+            line = f"Stopped: {status.reason}"
+            if given_up and line not in self._given_up:
+                self._given_up.add(line)
+                if self._pending.pop(line, None) or line not in self._last_seen:
+                    self._warn(line)
+            lines += [] if line in self._given_up else [line]
         elif status.state == WAITING:
             names = f": {', '.join(status.waiting_for)}" if status.waiting_for else ""
             wait = f"Waiting {status.reason}{names}"
         else:
             self._quiet_until = now
+            self._given_up.clear()
         if wait != self._wait[0]:
             self._wait = (wait, now)
         elif wait and now - self._wait[1] > LONG_WAIT:

@@ -51,6 +51,7 @@ def to_message(report: Report, stamp: float) -> DiagnosticArray:
         "waiting_for": " ".join(status.waiting_for),
         "silent": " ".join(status.silent),
         "problems": "\n".join(status.problems),
+        "covering": str(status.covering).lower(),
         "pose": " ".join(f"{value:.3f}" for value in report.pose or ()),
         **{key: " ".join(getattr(report, key)) for key in _NAMES},
         **{key: str(getattr(report, key)) for key in _TEXTS + _COUNTS},
@@ -80,6 +81,7 @@ def from_entry(entry: DiagnosticStatus) -> Report | None:
             tuple(values["waiting_for"].split()),
             tuple(values["silent"].split()),
             tuple(values["problems"].splitlines()),
+            values.get("covering") != "false",  # Earlier releases leave it out.
         )
         pose = None
         if values["pose"]:
@@ -111,6 +113,10 @@ class Reports:
                 self.bytes_received += count - before if count >= before else count
                 self.latest[report.name] = report
                 self._heard_at[report.name] = time.monotonic()
+
+    def close(self) -> None:
+        """Stop reading."""
+        self._inbox.close()
 
     def is_live(self, name: str) -> bool:
         """Return whether a robot has reported lately."""

@@ -23,6 +23,11 @@ BASE_TIMEOUT = 0.5
 """Seconds after which a base with no watchdog must drop a command by itself."""
 WATCHDOG_PATIENCE = 2.0
 """Seconds without word from its watchdog after which a robot stops."""
+INSIST = 2.0
+"""Seconds of zeros before `cmd_vel` is left free: ample for a base on a lossy link to get one."""
+
+DRIVEN, FREE = "driven", "free"
+"""A heartbeat's last word: the robot has moved, or it has left `cmd_vel` to somebody else."""
 
 _TYPE_NAMES = {f"geometry_msgs/msg/{kind.__name__}": name for name, kind in KINDS.items()}
 
@@ -85,6 +90,7 @@ class Drive:
 
     A command to move is sent, and vouched for by beats, only for `fresh_for` seconds from the
     start of its step. So whatever befalls the node, the base drops it within `hold` of then.
+    While the topic is left free, neither the node nor its watchdog sends anything on it.
     """
 
     def __init__(self, node: Node, clock: Clock, frame: str, period: float) -> None:
@@ -102,7 +108,9 @@ class Drive:
         self.hold = self.fresh_for + (WATCHDOG_DELAY if self._watchdog else BASE_TIMEOUT)
         self._stale_at = math.inf
         self._late_steps = 0
-        self._announced = False
+        self._announced = self._driven = self._free = False
+        self._free_at = math.inf
+        self._armed = True
         self.trouble: str | None = None
         # A discovery server reveals a topic's subscribers only to those who publish on it.
         self._open("twist" if self._auto else wanted)
@@ -110,12 +118,11 @@ class Drive:
     def _open(self, kind: str) -> None:
         self._commander = Commander(self._node, self._clock, topics.CMD_VEL, kind, self._frame)
         self._announced = False
-        self._set_beat(driven=False)
+        self._set_beat()
 
-    def _set_beat(self, driven: bool) -> None:
-        self._driven = driven
-        text = f"{self.kind} {self._topic}{' driven' if driven else ''}"
-        self._beat = serialize_message(String(data=text))
+    def _set_beat(self) -> None:
+        word = FREE if self._free else DRIVEN if self._driven else ""
+        self._beat = serialize_message(String(data=f"{self.kind} {self._topic} {word}".strip()))
 
     @property
     def kind(self) -> str:
@@ -126,6 +133,22 @@ class Drive:
     def watched(self) -> bool:
         """Whether the robot insists on a watchdog."""
         return self._watchdog is not None
+
+    @property
+    def released(self) -> bool:
+        """Whether the topic is free, or the watchdog has yet to confirm that it no longer is."""
+        return self._free or not self._armed
+
+    def release(self, wanted: bool) -> None:
+        """Leave the topic free once that is `wanted` for `INSIST` seconds, or take it back."""
+        now = time.monotonic()
+        self._free_at = min(self._free_at, now + INSIST) if wanted else math.inf
+        if (now >= self._free_at) != self._free:
+            self.brake()  # The last word is a zero, even if this process has been held up.
+            self._free, self._armed = not self._free, not self.watched
+            self._set_beat()
+            if self._watchdog:
+                self._watchdog.take()  # An answer from before the change says nothing of it.
 
     @property
     def doubt(self) -> str | None:
@@ -144,7 +167,8 @@ class Drive:
         """Beat, and look after the type and `trouble`. Call this at least every 0.1 s."""
         if self._is_fresh() and self._beats.due():
             self._heart.publish(self._beat)
-        if self._checks.due() or (self.trouble and self._commander.heard):
+        urgent = self.trouble or not (self._armed or self._free)
+        if self._checks.due() or (urgent and self._commander.heard):
             self.trouble = self._check_base() or self._check_watchdog()
 
     def _check_base(self) -> str | None:
@@ -156,7 +180,7 @@ class Drive:
             (other,) = kinds
             if not self._auto:
                 return f"the base takes {other} on {self._topic}, but cmd_vel_type is {self.kind}"
-            self._commander.send(ZERO)
+            self.brake()
             self._commander.close()
             self._open(other)
         if not self._commander.heard:
@@ -171,8 +195,9 @@ class Drive:
         if self._watchdog is None:
             return None
         now = time.monotonic()
-        if self._watchdog.latest() is not None:
-            self._watched_at = now
+        # The watchdog answers only while it is ready to brake, so not while the topic is free.
+        if self._watchdog.latest() is not None or self._free:
+            self._watched_at, self._armed = now, not self._free
         if now - self._watched_at > WATCHDOG_PATIENCE:
             return "its watchdog does not answer, so nothing would stop the base after a crash"
         return None
@@ -182,9 +207,10 @@ class Drive:
         self._stale_at = began + self.fresh_for
         fresh = self._is_fresh()
         self._late_steps = 0 if fresh else self._late_steps + 1
-        if fresh and any(command):
+        if fresh and any(command) and not self.released:
             if not self._driven:
-                self._set_beat(driven=True)
+                self._driven = True
+                self._set_beat()
             self._publish(command)
         else:
             self.brake()
@@ -197,8 +223,10 @@ class Drive:
     def _publish(self, command: Sequence[float]) -> None:
         if self._beats.due():  # First, so that no command goes unwatched.
             self._heart.publish(self._beat)
-        self._commander.send(command)
+        if not self._free:
+            self._commander.send(command)
 
     def stop(self) -> None:
-        """Leave the base with a zero command."""
-        leave_stopped([self._commander])
+        """Leave the base with a zero command, unless it is somebody else's."""
+        if not self._free:
+            leave_stopped([self._commander])

@@ -11,19 +11,22 @@ from rclpy.node import Node
 from std_msgs.msg import UInt8MultiArray
 
 from coverage_control.ros.runtime import cdr, topics
-from coverage_control.ros.runtime.core import Every, Inbox, best_effort
+from coverage_control.ros.runtime.core import Clock, Every, Inbox, best_effort
+
+_LONGEST_RUN = 1e9
+"""Seconds, some 30 years. A later time is rubbish, and would soon overflow a label."""
 
 
 class Label(NamedTuple):
     """What a node adds to each of its agent's messages, so that it spreads through the team.
 
     These are the serial numbers of the operator's last order and of the live density, and the
-    time along the hot spots' paths in tenths of a second.
+    time since the run began in tenths of a second.
     """
 
     order: int = 0
     density: int = 0
-    path_time: int = 0
+    run_time: int = 0
 
     def encode(self) -> bytes:
         """Return the text for a `MultiArrayDimension`'s label."""
@@ -38,6 +41,28 @@ class Label(NamedTuple):
             return cls()
         sound = len(numbers) == len(cls._fields) and all(0 <= n < 2**63 for n in numbers)
         return cls(*numbers) if sound else cls()
+
+
+class RunClock:
+    """The time since the run began, which is when the first of the team's nodes started.
+
+    That is a node's own time plus `lead`, which rises to what its teammates say. A simulated clock
+    is the same for all, and needs none.
+    """
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self.lead = 0.0
+
+    def tenths(self, now: float) -> int:
+        """Return the time for a label. Rounding up would let a team talk its time forward."""
+        return 0 if self._clock.simulated else int(10 * (now + self.lead))
+
+    def hear(self, tenths: int) -> None:
+        """Take a teammate's time, if it is ahead by more than its rounding."""
+        if not self._clock.simulated and tenths < 10 * _LONGEST_RUN:
+            lead = tenths / 10 - (self._clock.now() or 0.0)
+            self.lead = lead if lead > self.lead + 0.1 else self.lead
 
 
 def unpack(raw: bytes) -> tuple[bytes, bytes]:
@@ -55,8 +80,8 @@ class Link:
         self._node = node
         self._topic = topics.state(name)
         self._state = node.create_publisher(UInt8MultiArray, self._topic, best_effort())
-        self._door = node.create_publisher(UInt8MultiArray, topics.LOBBY, best_effort())
-        self._lobby = self._subscribe(topics.LOBBY, depth=32)
+        self._requests = node.create_publisher(UInt8MultiArray, topics.LOBBY, best_effort())
+        self._discovery = self._subscribe(topics.LOBBY, depth=32)
         self._inboxes: dict[str, Inbox] = {}
         self._wanted: frozenset[str] = frozenset()
         self._sent: deque[bytes] = deque(maxlen=32)
@@ -92,9 +117,9 @@ class Link:
                 self._inboxes[name] = self._subscribe(topics.state(name))
 
     def receive(self) -> Iterator[tuple[str | None, bytes, bytes]]:
-        """Yield the sender (None for the lobby), label and data of each new message."""
+        """Yield the sender (None on the discovery topic), label and data of each new message."""
         self._look_for_twin()
-        for sender, inbox in (*self._inboxes.items(), (None, self._lobby)):
+        for sender, inbox in (*self._inboxes.items(), (None, self._discovery)):
             for raw in inbox.take():
                 label, data = unpack(raw)
                 if sender or data not in self._sent:
@@ -113,9 +138,9 @@ class Link:
         if self._echo and any(unpack(raw)[1] not in self._sent for raw in self._echo.take()):
             self._twin_heard_at = time.monotonic()
 
-    def send(self, label: bytes, message: bytes | None, knock: bytes | None) -> None:
-        """Publish the agent's state and its knock, where it has them."""
-        for publisher, data in ((self._state, message), (self._door, knock)):
+    def send(self, label: bytes, message: bytes | None, request: bytes | None) -> None:
+        """Publish the agent's state and its discovery request, where it has them."""
+        for publisher, data in ((self._state, message), (self._requests, request)):
             if data is not None:
                 self._sent.append(data)
                 publisher.publish(cdr.write_bytes(label, data))

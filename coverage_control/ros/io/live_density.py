@@ -4,7 +4,6 @@ The live density depends on the last such message alone, so whoever has that mes
 the team. Its serial number is the time at which it was sent.
 """
 
-import math
 import time
 from dataclasses import replace
 
@@ -17,30 +16,28 @@ from std_msgs.msg import UInt8MultiArray
 
 from coverage_control.density.terms import Density, Gaussian, Grid
 from coverage_control.density.total import is_void
+from coverage_control.ros.io.grids import FULL, check_frame, read_grid
 from coverage_control.ros.io.link import unpack
 from coverage_control.ros.runtime import cdr, topics
-from coverage_control.ros.runtime.core import LATCHED, Inbox, best_effort, parameter, reliable
+from coverage_control.ros.runtime.core import (
+    LATCHED,
+    Inbox,
+    best_effort,
+    map_frame,
+    parameter,
+    reliable,
+)
 from coverage_control.scenario.model import Scenario
 
-MAX_PIXELS = 4_000_000
 _KINDS = {b"grid": OccupancyGrid, b"click": PointStamped}
 
 
 def grid_density(message: OccupancyGrid) -> Density:
     """Return a grid as a density, 100 being 1 and unknown 0, or raise ValueError."""
-    info, at, q = message.info, message.info.origin.position, message.info.origin.orientation
-    values = np.asarray(message.data, dtype=np.int8)
-    if values.size != info.width * info.height:
-        raise ValueError(f"it is {info.width} by {info.height} but has {values.size} values")
-    if values.size > MAX_PIXELS:
-        raise ValueError(f"it has more than {MAX_PIXELS} pixels")
-    if not (values > 0).any():
+    pixels, resolution, origin = read_grid(message)
+    if not (pixels > 0).any():
         raise ValueError("it has no value above 0")
-    origin = (at.x, at.y, cdr.yaw(q.x, q.y, q.z, q.w) if q.z or q.w else 0.0)
-    if not 0 < info.resolution < math.inf or not math.isfinite(sum(origin)):
-        raise ValueError("its resolution or origin is not a proper number")
-    pixels = np.maximum(values, 0).reshape(info.height, info.width) / 100
-    return Density(grids=(Grid(pixels, float(info.resolution), origin),))
+    return Density(grids=(Grid(np.maximum(pixels, 0) / FULL, resolution, origin),))
 
 
 def clicked_density(scenario: Scenario, x: float, y: float) -> Density:
@@ -65,13 +62,15 @@ class DensityFeed:
 
     def __init__(self, node: Node, scenario: Scenario) -> None:
         self._node, self._scenario = node, scenario
-        self._frames = ("", topics.WORLD_FRAME, parameter(node, "map_frame", topics.WORLD_FRAME))
+        self._frame = map_frame(node)
         # Only a latched subscription gets an earlier grid, and it hears no volatile publisher.
         self._inboxes = [
             (b"grid", False, Inbox(node, OccupancyGrid, topics.DENSITY, LATCHED, raw=True)),
             (b"grid", True, Inbox(node, OccupancyGrid, topics.DENSITY, best_effort(), raw=True)),
-            (b"click", True, Inbox(node, PointStamped, topics.CLICKED_POINT, reliable(), raw=True)),
         ]
+        if parameter(node, "follow_clicks", True):
+            clicks = Inbox(node, PointStamped, topics.CLICKED_POINT, reliable(), raw=True)
+            self._inboxes.append((b"click", True, clicks))
         self._content: object = None
         self.serial = 0
         self.problem: str | None = None
@@ -91,8 +90,8 @@ class DensityFeed:
     def _accept(self, kind: bytes, raw: bytes, serial: int) -> Density | None:
         try:
             message = deserialize_message(raw, _KINDS[kind])
-            if message.header.frame_id not in self._frames:
-                raise ValueError(f"it is in frame {message.header.frame_id}")
+            if message.header.frame_id != topics.WORLD_FRAME:
+                check_frame(message, self._frame)
             if kind == b"grid":
                 info = message.info
                 content: object = (info.width, info.resolution, info.origin, message.data)

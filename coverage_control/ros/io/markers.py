@@ -24,6 +24,7 @@ from coverage_control.report.colors import robot_color
 from coverage_control.report.wording import doing
 from coverage_control.ros.io import shapes
 from coverage_control.ros.runtime import topics
+from coverage_control.ros.runtime.core import map_frame
 from coverage_control.scenario.model import Pose, Scenario
 
 if TYPE_CHECKING:
@@ -45,7 +46,7 @@ def explain(status: Status) -> str:
         return ""
     # The first sentence says what is wrong. The log and `status` have the advice that follows.
     words = doing(replace(status, reason=status.reason.partition(". ")[0]))
-    return textwrap.fill(words, width=28, max_lines=3, placeholder=" ...")
+    return textwrap.fill(words, width=32, max_lines=7, placeholder=" ...")
 
 
 class MarkerPublisher:
@@ -58,6 +59,7 @@ class MarkerPublisher:
         self._id = zlib.crc32(name.encode()) >> 1
         self._unit = shapes.pen(scenario.workspace)
         self._publisher = node.create_publisher(MarkerArray, topics.MARKERS, 2)
+        self._frame = map_frame(node)
         self._agent: Agent | None = None
         self._pose = self._robot.pose
         self._trail: deque[tuple[float, float]] = deque(maxlen=TRAIL_POINTS)
@@ -87,7 +89,7 @@ class MarkerPublisher:
         markers = passing + self._body()
         for marker in markers:
             marker.id = self._id
-        return MarkerArray(markers=markers)
+        return shapes.drawing(markers, self._frame)
 
     def _cells(self, agent: Agent) -> list[Marker]:
         cells = agent.cells()

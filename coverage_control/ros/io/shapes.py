@@ -1,4 +1,4 @@
-"""Lines, fills and text as RViz markers in the world frame.
+"""Lines, fills and text as RViz markers.
 
 A shape with nothing to draw, or with a number that is not finite, becomes the marker's
 deletion: RViz would show either as an error.
@@ -10,9 +10,8 @@ import numpy as np
 from geometry_msgs.msg import Point
 from numpy.typing import ArrayLike
 from std_msgs.msg import ColorRGBA
-from visualization_msgs.msg import Marker
+from visualization_msgs.msg import Marker, MarkerArray
 
-from coverage_control.ros.runtime import topics
 from coverage_control.scenario.model import Workspace
 
 INK = (0.1, 0.1, 0.1)
@@ -30,9 +29,14 @@ def rgba(color: Sequence[float], alpha: float = 1.0) -> ColorRGBA:
 
 def blank(layer: str) -> Marker:
     """Return the deletion of a layer's marker."""
-    marker = Marker(ns=layer, action=Marker.DELETE)
-    marker.header.frame_id = topics.WORLD_FRAME
-    return marker
+    return Marker(ns=layer, action=Marker.DELETE)
+
+
+def drawing(markers: Sequence[Marker], frame: str) -> MarkerArray:
+    """Return markers as one message, all in this frame."""
+    for marker in markers:
+        marker.header.frame_id = frame
+    return MarkerArray(markers=markers)
 
 
 def _shape(layer: str, kind: int, color: ColorRGBA, scale: Sequence[float]) -> Marker:

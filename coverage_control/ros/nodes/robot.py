@@ -4,7 +4,6 @@ import gc
 import math
 import os
 import sys
-import time
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -16,23 +15,30 @@ from coverage_control.agent import Agent
 from coverage_control.agent.status import STOPPED, WAITING, Status
 from coverage_control.density import density_at
 from coverage_control.ros.io import diagnostics, orders
-from coverage_control.ros.io.complaints import Complaints
+from coverage_control.ros.io.complaints import Complaints, Refusals
 from coverage_control.ros.io.drive import WATCHDOG_DELAY, Drive
-from coverage_control.ros.io.link import Label, Link
+from coverage_control.ros.io.link import Label, Link, RunClock
 from coverage_control.ros.io.live_density import SharedDensity
 from coverage_control.ros.io.markers import MarkerPublisher
 from coverage_control.ros.io.poses import PoseSource
+from coverage_control.ros.io.readings import Readings
 from coverage_control.ros.io.scans import ScanSource
-from coverage_control.ros.launch.processes import SetupError, has_paths
-from coverage_control.ros.runtime import topics
+from coverage_control.ros.io.telemetry import Telemetry
+from coverage_control.ros.io.tuning import Tuning
+from coverage_control.ros.launch.processes import SetupError
+from coverage_control.ros.operator.triggers import Triggers
+from coverage_control.ros.runtime import services, topics
 from coverage_control.ros.runtime.core import Clock, Every, Inbox, Interrupt, reliable, run_node
+from coverage_control.ros.runtime.hangs import breaking_hangs
 from coverage_control.ros.runtime.settings import read_scenario
 from coverage_control.scenario.model import Pose, Robot, Scenario
 
 LONGEST_NAP = 0.05
+"""Real seconds between turns of the loop, at most: half the time between heartbeats."""
 CLOCK_PATIENCE = 2.0
 """Real seconds for which a simulated clock may stand still before the robot reports it."""
 
+_BY_OPERATOR = "by the operator"
 _NO_CLOCK = "for /clock. Start the simulator, or turn use_sim_time off"
 _PAUSED = "while the simulated clock stands still"
 
@@ -51,7 +57,7 @@ class RobotNode:
     """Runs one agent against a base and its teammates."""
 
     def __init__(self, node: Node) -> None:
-        self._log = node.get_logger()
+        self._node, self._log = node, node.get_logger()
         self._scenario = scenario = read_scenario(node)
         self._robot = robot = _own_robot(node, scenario)
         self._clock = clock = Clock(node)
@@ -59,23 +65,29 @@ class RobotNode:
         self._scans = ScanSource(node, robot, clock)
         self._drive = Drive(node, clock, self._poses.base_frame, 1 / scenario.control.rate)
         self._link = Link(node, robot.name)
-        self._feed = SharedDensity(node, scenario, robot.name)
+        self._refusals = Refusals()
+        # A robot is either told the density, or learns it.
+        learns = scenario.control.estimator is not None
+        self._feed = None if learns else SharedDensity(node, scenario, robot.name)
+        self._readings = Readings(node, robot, self._refusals) if learns else None
         self._markers = MarkerPublisher(node, scenario, robot.name)
+        self._telemetry = Telemetry(node, clock)
+        self._triggers = Triggers(node, scenario.names, self._obey)
         self._orders = Inbox(node, String, topics.OPERATOR, reliable(10))
         self._reports = node.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, reliable())
         self._mail, self._chores, self._routine = Every(0.09), Every(0.19), Every(0.95)
 
         self._density = scenario.density
-        self._shares_time = not clock.simulated and has_paths(scenario)
-        self._path_lead = 0.0
+        self._run_clock = RunClock(clock)
         self._order = self._excused = 0
         self._label = b""
-        self._refusal: tuple[str, float] = ("", 0.0)
+        self._trouble: str | None = None
         self._pose: Pose | None = None
         self._status = Status(WAITING, _NO_CLOCK)
         self._reported: object = None
         self._complaints = Complaints(self._log.warning, teammates=len(scenario.robots) - 1)
         self._agent = self._new_agent()
+        self._tuning = Tuning(node, robot, scenario.control, lambda **to: self._agent.tune(**to))
         # rclpy's first log line looks through every imported module, which would stall a step.
         self._log.info(f"{robot.name} of {scenario.path}, with pose_source {self._poses.kind}.")
         if robot.model in ("burger", "waffle_pi") and not self._drive.watched:
@@ -85,36 +97,40 @@ class RobotNode:
 
     def _new_agent(self) -> Agent:
         nonce = int.from_bytes(os.urandom(4), "big")
-        return Agent(
-            self._scenario, self._robot.name, nonce=nonce, hold=self._drive.hold, began=0.0
-        )
+        return Agent(self._scenario, self._robot.name, nonce=nonce, hold=self._drive.hold)
 
     def run(self, interrupt: Interrupt) -> None:
-        """Drive until interrupted. However it ends, the base's last command is zero."""
+        """Drive until interrupted. However it ends, its last command is zero."""
+        try:
+            with breaking_hangs(self._log.warning):
+                self._loop(interrupt)
+        finally:
+            self._drive.stop()
+
+    def _loop(self, interrupt: Interrupt) -> None:
         period = 1 / self._scenario.control.rate
         early = period / 4 if self._clock.simulated else 0.0
         last = due = -math.inf
-        try:
-            while not interrupt:
-                now = self._clock.now()
-                self._drive.tend()
-                if self._mail.due():
-                    self._obey(self._orders.take())
-                if now is not None and now < last:
-                    self._start_again()
-                    due = now
-                if now is not None and now >= due - early:
-                    self._step(now)
-                    last, due = now, max(due + period, now + period / 2)
-                elif self._clock.overdue > WATCHDOG_DELAY:
-                    self._drive.brake()  # The world may be going on without its clock.
-                if self._chores.due():
-                    self._mind_the_clock(now)
-                    self._follow_density()
-                    self._report()
-                self._clock.nap(due, LONGEST_NAP)
-        finally:
-            self._drive.stop()
+        while not interrupt:
+            now = self._clock.now()
+            self._drive.tend()
+            if self._mail.due():
+                self._take_orders()
+            if now is not None and now < last:
+                self._start_again()
+                due = now
+            if now is not None and now >= due - early:
+                self._step(now)
+                last, due = now, max(due + period, now + period / 2)
+            elif self._clock.overdue > WATCHDOG_DELAY:
+                self._drive.brake()  # The world may be going on without its clock.
+            if self._chores.due():
+                self._mind_the_clock(now)
+                self._follow_density()
+                self._report()
+                services.serve(self._node)
+            self._markers.update(self._agent, self._pose, self._status)
+            self._clock.nap(due, LONGEST_NAP)
 
     def _mind_the_clock(self, now: float | None) -> None:
         """Say so if simulated time has not begun or has stopped."""
@@ -126,67 +142,79 @@ class RobotNode:
     def _start_again(self) -> None:
         self._log.info("The clock has jumped back: starting afresh.")
         self._agent = self._new_agent()
+        self._agent.tune(**self._tuning.values)
         self._poses.forget()
         self._scans.forget()
 
     def _step(self, now: float) -> None:
+        agent = self._agent
         for sender, label, data in self._link.receive():
             if label != self._label:
-                self._learn(sender, Label.decode(label), now)
-            self._agent.receive(data, now)
+                self._learn(sender, Label.decode(label))
+            agent.receive(data, now)
         self._pose = pose = self._poses.poll(now)
         scan = self._scans.poll(now, self._poses)
-        trouble = (
-            ("by the operator" if orders.is_stop(self._order) else None)
-            or self._poses.trouble
-            or self._link.trouble
-            or self._drive.trouble
-            or self._scans.trouble
-        )
-        self._agent.halt(trouble)
-        self._agent.set_density(density_at(self._density, now + self._path_lead))
-        step = self._agent.step(now, pose, self._poses.age if pose else 0.0, scan)
+        if self._readings:
+            self._readings.feed(agent)
+        self._halt_if_need_be()
+        agent.began = -self._run_clock.lead
+        agent.set_density(density_at(self._density, now - agent.began))
+        step = agent.step(now, pose, self._poses.age if pose else 0.0, scan)
         self._drive.send(step.command, now)
 
-        path_time = round(10 * (now + self._path_lead)) if self._shares_time else 0
-        self._label = Label(self._order, self._feed.serial, path_time).encode()
+        serial = self._feed.serial if self._feed else 0
+        self._label = Label(self._order, serial, self._run_clock.tenths(now)).encode()
         self._link.send(self._label, step.message, step.knock)
         self._link.listen(step.listen)
         self._status = step.status
-        if trouble:
-            self._status = replace(step.status, state=STOPPED, reason=trouble)
-        self._markers.update(self._agent, pose, self._status)
+        self._telemetry.update(agent, pose, self._poses.age)
 
-    def _learn(self, sender: str | None, label: Label, now: float) -> None:
+    def _halt_if_need_be(self) -> None:
+        """Halt the agent while the operator or the node's own connections say so."""
+        ordered = _BY_OPERATOR if orders.is_stop(self._order) else None
+        fault = (
+            self._poses.trouble or self._link.trouble or self._drive.trouble or self._scans.trouble
+        )
+        self._trouble = ordered or fault or (_BY_OPERATOR if self._drive.released else None)
+        self._agent.halt(self._trouble, disabled=fault is not None)
+
+    def _learn(self, sender: str | None, label: Label) -> None:
         self._order = max(self._order, label.order)
-        if sender:
+        self._run_clock.hear(label.run_time)
+        if sender and self._feed:
             self._feed.compare(sender, label.density)
-        if self._shares_time and label.path_time / 10 > now + self._path_lead + 0.3:
-            self._path_lead = label.path_time / 10 - now
 
-    def _obey(self, messages: Sequence[String]) -> None:
-        for message in messages:
-            try:
-                order = orders.Order.decode(message.data)
-                self._order = order.applied_to(self._order)
-                if order.order == orders.EXCUSE and order.serial != self._excused:
-                    self._agent.excuse(order.robot, order.position)
-                    self._excused = order.serial
-            except ValueError as error:
-                self._refusal = (f"refused an order: {error}", time.monotonic() + 10)
+    def _take_orders(self) -> None:
+        for message in self._orders.take():
+            with self._refusals.of("an order"):
+                self._obey(orders.Order.decode(message.data))
+        self._triggers.poll(self._order)
+        self._drive.release(orders.is_stop(self._order))
+
+    def _obey(self, order: orders.Order) -> None:
+        self._order = order.applied_to(self._order)
+        if order.order == orders.EXCUSE and order.serial != self._excused:
+            self._agent.excuse(order.robot, order.position)
+            self._excused = order.serial
 
     def _follow_density(self) -> None:
-        if (density := self._feed.poll()) is not None:
+        if self._readings:
+            self._readings.show(self._agent)
+        if self._feed and (density := self._feed.poll()) is not None:
             self._density = density
             self._log.info("The density has been replaced.")
 
     def _report(self) -> None:
         """Publish diagnostics every second and on a change, and log what has newly gone wrong."""
-        refusal = self._refusal[0] if time.monotonic() < self._refusal[1] else None
-        problems = (self._poses.doubt, self._drive.doubt, self._feed.problem, refusal)
+        problems = (
+            self._poses.doubt,
+            self._drive.doubt,
+            self._feed.problem if self._feed else None,
+            *self._refusals.recent,
+        )
         status = replace(self._status, problems=(*self._status.problems, *filter(None, problems)))
-        self._complaints.update(status)
-        news = (status.state, status.waiting_for, self._order, self._excused)
+        self._complaints.update(status, given_up=not (status.covering or self._trouble))
+        news = (status.state, status.covering, status.waiting_for, self._order, self._excused)
         if not self._routine.due() and news == self._reported:
             return
         self._reported = news

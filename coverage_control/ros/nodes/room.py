@@ -1,4 +1,4 @@
-"""The node that shows RViz what belongs to no robot: the walls and the density."""
+"""The node that shows RViz what belongs to no robot: the map, the walls and the density."""
 
 import sys
 import time
@@ -11,30 +11,40 @@ from visualization_msgs.msg import Marker, MarkerArray
 from coverage_control.density import Density
 from coverage_control.gazebo import ground
 from coverage_control.ros.io import shapes
+from coverage_control.ros.io.floor_map import MapPublisher
 from coverage_control.ros.io.live_density import DensityFeed
-from coverage_control.ros.runtime import topics
-from coverage_control.ros.runtime.core import LATCHED, Clock, Every, Interrupt, run_node
+from coverage_control.ros.runtime import services, topics
+from coverage_control.ros.runtime.core import (
+    LATCHED,
+    Clock,
+    Every,
+    Interrupt,
+    map_frame,
+    parameter,
+    run_node,
+)
 from coverage_control.ros.runtime.settings import read_scenario
 from coverage_control.scenario.model import Workspace
 
 ROOM_FRAME = "coverage_room"
 
 
-def room_markers(room: Workspace, density: Density, now: float = 0.0) -> MarkerArray:
+def room_markers(room: Workspace, density: Density, now: float, frame: str) -> MarkerArray:
     """Return the density, the walls and the obstacles, in place of all that was drawn before."""
+    # The fills lie just under the floor, or they would hide RViz's map displays.
     markers = [
-        shapes.fill("density", paint.triangles, shapes.rgba(paint.color), 0.0)
+        shapes.fill("density", paint.triangles, shapes.rgba(paint.color), -0.03)
         for paint in ground.shades(room, density, now)
     ]
     solids = (ground.surroundings(room), *ground.obstacles(room))
     for layer, paint in zip(("workspace", "workspace", "unmapped obstacles"), solids):
-        markers.append(shapes.fill(layer, paint.triangles, shapes.rgba(paint.color), 0.01))
+        markers.append(shapes.fill(layer, paint.triangles, shapes.rgba(paint.color), -0.02))
     rings, ink = (room.boundary, *room.obstacles), shapes.rgba(shapes.INK)
     markers.append(shapes.outlines("workspace", rings, ink, 1.5 * shapes.pen(room), 0.015))
     for number, marker in enumerate(markers):
         marker.id = number
     # The topic is this node's alone, so no robot's markers go with the old ones.
-    return MarkerArray(markers=[Marker(action=Marker.DELETEALL), *markers])
+    return shapes.drawing([Marker(action=Marker.DELETEALL), *markers], frame)
 
 
 def _name_the_world_frame(node: Node) -> None:
@@ -45,7 +55,7 @@ def _name_the_world_frame(node: Node) -> None:
         node.get_logger().info("tf2_msgs is missing: RViz will draw, but warn of its fixed frame.")
         return
     transform = TransformStamped(child_frame_id=ROOM_FRAME)
-    transform.header.frame_id = topics.WORLD_FRAME
+    transform.header.frame_id = map_frame(node)
     publisher = node.create_publisher(TFMessage, "/tf_static", LATCHED)
     publisher.publish(TFMessage(transforms=[transform]))
 
@@ -55,10 +65,14 @@ def _show(node: Node, interrupt: Interrupt) -> int:
     feed, density = DensityFeed(node, scenario), scenario.density
     publisher = node.create_publisher(MarkerArray, topics.ROOM, LATCHED)
     _name_the_world_frame(node)
+    floor = MapPublisher(node, scenario.workspace) if parameter(node, "publish_map", True) else None
     redraw = Every(1.0)
     shown: object = None
     now = 0.0
     while not interrupt:
+        services.serve(node)
+        if floor:
+            floor.poll()
         density = feed.poll() or density
         before, now = now, clock.now() or 0.0
         if now < before:  # RViz drops its markers when the clock jumps back.
@@ -66,7 +80,7 @@ def _show(node: Node, interrupt: Interrupt) -> int:
             redraw.due()
         moment = min(now, max((s.path[-1][0] for s in density.gaussians if s.path), default=0.0))
         if shown != (density, moment) and publisher.get_subscription_count() and redraw.due():
-            publisher.publish(room_markers(scenario.workspace, density, moment))
+            publisher.publish(room_markers(scenario.workspace, density, moment, map_frame(node)))
             shown = (density, moment)
         time.sleep(0.1)
     return 0
@@ -74,7 +88,7 @@ def _show(node: Node, interrupt: Interrupt) -> int:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Draw the room of the parameter `scenario` until interrupted."""
-    return run_node("coverage_room", _show, arguments)
+    return run_node(topics.ROOM_NODE, _show, arguments)
 
 
 if __name__ == "__main__":

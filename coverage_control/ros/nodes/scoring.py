@@ -15,6 +15,7 @@ from coverage_control.report.wording import INTERRUPTED
 from coverage_control.ros.io.diagnostics import Reports
 from coverage_control.ros.io.live_density import DensityFeed
 from coverage_control.ros.launch.processes import SetupError
+from coverage_control.ros.runtime import services
 from coverage_control.ros.runtime.core import Every, parameter
 from coverage_control.ros.runtime.settings import read_scenario
 from coverage_control.simulation.collisions import TOUCH
@@ -45,7 +46,7 @@ class Scorer:
             )
         except report.OutputError as error:
             raise SetupError(str(error)) from error
-        self._log = node.get_logger()
+        self._node, self._log = node, node.get_logger()
         self._touch = touch
         self._limit = self._duration or (math.inf if self._stay else time_limit(self.scenario))
         self._give_up_at = time.monotonic() + patience
@@ -54,6 +55,7 @@ class Scorer:
         self._cost = cost_function(self.scenario)
         self._progress = report.Progress()
         self._chores, self._shows, self._reminders = Every(0.2), Every(0.5), Every(10.0)
+        self._requests = Every(0.1)
         self._reminders.due()
         self.restart()
 
@@ -90,8 +92,10 @@ class Scorer:
         return min(1 / self.scenario.control.rate, self._limit - now)
 
     def poll(self) -> None:
-        """Read the robots' reports and any new density."""
+        """Read the robots' reports and any new density, and answer for the node's parameters."""
         self._reports.poll()
+        if self._requests.due():
+            services.serve(self._node)
         if self._chores.due() and (density := self._feed.poll()) is not None:
             self.scenario = self._recorder.scenario = replace(self.scenario, density=density)
             self._cost = cost_function(self.scenario)

@@ -11,8 +11,16 @@ from collections.abc import Sequence
 from rclpy.node import Node
 from std_msgs.msg import Empty, String
 
-from coverage_control.ros.io.drive import KINDS, ZERO, Commander, leave_stopped
-from coverage_control.ros.runtime import topics
+from coverage_control.ros.io.drive import (
+    DRIVEN,
+    FREE,
+    INSIST,
+    KINDS,
+    ZERO,
+    Commander,
+    leave_stopped,
+)
+from coverage_control.ros.runtime import services, topics
 from coverage_control.ros.runtime.core import (
     Clock,
     Every,
@@ -24,9 +32,9 @@ from coverage_control.ros.runtime.core import (
 )
 
 POLL = 0.04
+"""Seconds between looks. Two of them and `SILENCE` stay within `drive.WATCHDOG_DELAY`."""
 SILENCE = 0.3
-INSIST = 2.0
-"""Seconds for which zeros are repeated. After that the topic is free, for a joystick, say."""
+"""Seconds without a heartbeat after which the base is stopped: three beats in a row."""
 
 
 class Watch:
@@ -40,37 +48,46 @@ class Watch:
         self._beats = Inbox(node, String, topic(topics.HEARTBEAT), best_effort())
         self._answer = node.create_publisher(Empty, topic(topics.WATCHDOG), best_effort())
         self._answers = Every(0.4)
-        self._target = ""
-        self._driven = False
+        self._target = "", ""
+        self._word = ""
         self._heard_at = 0.0
         self._braking_since: float | None = None
         self.commander: Commander | None = None
 
-    def poll(self) -> None:
+    @property
+    def is_armed(self) -> bool:
+        """Whether the base is the controller's, and so this watch's to stop."""
+        return self.commander is not None and self._word != FREE
+
+    def can_spare(self, seconds: float) -> bool:
+        """Return whether no first zero can fall due within so many seconds."""
+        calm = time.monotonic() + seconds < self._heard_at + SILENCE
+        return calm or not self.is_armed or self._braking_since is not None
+
+    def poll(self, turn_began: float) -> None:
         """Answer a live controller, or brake for a silent one."""
         now = time.monotonic()
         if (beat := self._beats.latest()) is not None:
-            self._heard_at, self._braking_since = now, None
-            target = beat.data.removesuffix(" driven")
-            self._driven = target != beat.data
-            self._aim(target)
-            if self.commander and self.commander.heard and self._answers.due():
+            self._heard_at, self._braking_since = turn_began, None
+            kind, topic, self._word, *_ = *beat.data.split(), "", "", ""
+            self._connect(kind, topic)
+            if self.commander and self.is_armed and self.commander.heard and self._answers.due():
                 self._answer.publish(Empty())
-        elif self.commander and now - self._heard_at > SILENCE:
+        elif self.commander and self.is_armed and now - self._heard_at > SILENCE:
             first = self._braking_since is None
             self._braking_since = self._braking_since or now
             if now - self._braking_since < INSIST:
                 self.commander.send(ZERO)
-            if first and self._driven:  # A large team's start-up stalls nodes that stand still.
+            # A large team's start-up stalls nodes that stand still, which is not worth a line.
+            if first and self._word == DRIVEN:
                 self._node.get_logger().warning(f"{self._beats.topic} is silent: braking.")
 
-    def _aim(self, target: str) -> None:
-        kind, _, topic = target.partition(" ")
-        if target == self._target or kind not in KINDS or not topics.is_valid(topic):
+    def _connect(self, kind: str, topic: str) -> None:
+        if (kind, topic) == self._target or kind not in KINDS or not topics.is_valid(topic):
             return
         if self.commander:
             self.commander.close()
-        self._target = target
+        self._target = kind, topic
         self.commander = Commander(self._node, self._clock, topic, kind)
 
 
@@ -80,14 +97,18 @@ def _watch(node: Node, interrupt: Interrupt) -> int:
     watches = [Watch(node, clock, robot) for robot in robots] or [Watch(node, clock, None)]
     # rclpy's first log line is slow. Later, it would delay another robot's zero.
     node.get_logger().info(f"Watching {', '.join(robots) or node.get_namespace()}.")
+    chores = Every(0.1)
     try:
         while not interrupt:
             clock.now()
+            began = time.monotonic()
+            if all(watch.can_spare(services.LONGEST_TURN) for watch in watches) and chores.due():
+                services.serve(node)
             for watch in watches:
-                watch.poll()
+                watch.poll(began)
             time.sleep(POLL)
     finally:
-        leave_stopped([watch.commander for watch in watches if watch.commander])
+        leave_stopped([each.commander for each in watches if each.commander and each.is_armed])
     return 0
 
 

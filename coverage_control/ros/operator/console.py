@@ -1,8 +1,8 @@
 """The operator's end: hear the team, halt it, release it, and vouch for a missing robot."""
 
 import time
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 
 from rclpy.node import Node
 from std_msgs.msg import String
@@ -20,24 +20,42 @@ ROLL_CALL = 1.5
 
 @dataclass(frozen=True)
 class Answer:
-    """Who confirmed and who did not. `unnamed` counts further robots that nobody has named."""
+    """Who confirmed and who did not. `unnamed` counts further robots that nobody has named.
+
+    It is `final` once there is no use in waiting longer.
+    """
 
     reports: dict[str, Report]
     confirmed: list[str]
     missing: list[str]
     unnamed: int
+    final: bool = False
 
     @property
     def complete(self) -> bool:
         """Whether the whole team confirmed."""
         return bool(self.confirmed) and not self.missing and not self.unnamed
 
+    def summary(self, what: str) -> str:
+        """Return who confirmed `what`, and who did not, in one line."""
+        missing = [*self.missing, *([f"{self.unnamed} more"] if self.unnamed else [])]
+        rest = f" NOT confirmed: {', '.join(missing)}." if missing else ""
+        return f"Confirmed {what}: {', '.join(self.confirmed) or 'nobody'}.{rest}"
+
+
+def _await(answers: Iterator[Answer]) -> Answer:
+    while not (answer := next(answers)).final:
+        time.sleep(0.1)
+    return answer
+
 
 class Operator:
     """Talks to whichever robots report. `expected` names those that ought to, if known."""
 
-    def __init__(self, node: Node, timeout: float, expected: Iterable[str] = ()) -> None:
-        self._timeout = timeout
+    def __init__(
+        self, node: Node, timeout: float, expected: Iterable[str] = (), roll_call: float = ROLL_CALL
+    ) -> None:
+        self._node, self._timeout, self._roll_call = node, timeout, roll_call
         self._expected = set(expected)
         self._reports = Reports(node)
         self._publisher = node.create_publisher(String, topics.OPERATOR, reliable(10))
@@ -59,35 +77,49 @@ class Operator:
         done: Callable[[Report], bool],
         order: Callable[[], Order] | None = None,
         absent: Iterable[str] = (),
-    ) -> Answer:
-        """Listen, and repeat the order, until all are done or time is up."""
+    ) -> Iterator[Answer]:
+        """Yield the answer so far, each time after listening and repeating the order."""
         deadline = time.monotonic() + self._timeout
         while True:
             self._reports.poll()
             now = time.monotonic()
             if self._reports.latest:
-                self._called_at = min(self._called_at, now + ROLL_CALL)
-            answer = self._tally(done, set(absent))
-            if (answer.complete and now > self._called_at) or now > deadline:
-                return answer
+                self._called_at = min(self._called_at, now + self._roll_call)
             if order:
                 self._publisher.publish(String(data=order().encode()))
-            time.sleep(0.1)
+            answer = self._tally(done, set(absent))
+            yield replace(
+                answer, final=(answer.complete and now >= self._called_at) or now > deadline
+            )
 
     def status(self) -> Answer:
         """Collect every robot's report."""
-        return self._gather(lambda _: True)
+        return _await(self._gather(lambda _: True))
 
     def halt(self, stop: bool) -> Answer:
         """Stop the team, or release it."""
-        serial = orders.serial_after(time.time_ns() // 1000, stop)
+        return _await(self.halting(stop))
+
+    def halting(
+        self, stop: bool, after: int = 0, witness: Callable[[Order], None] = lambda _: None
+    ) -> Iterator[Answer]:
+        """Do as `halt`, one turn at a time, with an order that is newer than `after`.
+
+        `witness` sees the order whenever it is sent.
+        """
+        serial = orders.serial_after(max(time.time_ns() // 1000, after), stop)
+        taken = False
 
         def order() -> Order:
-            nonlocal serial
-            highest = max((report.order for report in self._reports.latest.values()), default=0)
-            if highest > serial:  # The last operator's clock was ahead of this one.
+            nonlocal serial, taken
+            known = {report.order for report in self._reports.latest.values()}
+            highest, taken = max(known, default=0), taken or serial in known
+            # A higher order that came before ours is from a clock that is ahead. One that came
+            # after ours is newer, and a start must not undo it.
+            if highest > serial and (stop or not taken):
                 serial = orders.serial_after(highest - 1, stop)
-            return Order(orders.STOP if stop else orders.START, serial)
+            witness(current := Order(orders.STOP if stop else orders.START, serial))
+            return current
 
         def done(report: Report) -> bool:
             return report.order >= serial and orders.is_stop(report.order) == stop
@@ -96,7 +128,14 @@ class Operator:
 
     def excuse(self, robot: str, position: tuple[float, float] | None) -> Answer:
         """Tell the team that a robot is switched off, at `position` or else off the floor."""
-        if robot in self._gather(lambda _: True, absent=[robot]).reports:
+        if robot in _await(self._gather(lambda _: True, absent=[robot])).reports:
             raise SetupError(f"{robot} is running. Switch it off before you excuse it.")
         order = Order(orders.EXCUSE, time.time_ns() // 1000, robot, position)
-        return self._gather(lambda report: report.excused == order.serial, lambda: order, [robot])
+        return _await(
+            self._gather(lambda report: report.excused == order.serial, lambda: order, [robot])
+        )
+
+    def close(self) -> None:
+        """Leave the operator's topics."""
+        self._reports.close()
+        self._node.destroy_publisher(self._publisher)

@@ -2,6 +2,7 @@
 
 The nodes have no executor, which would cost more than the control law. Each runs one loop that
 takes what has arrived since its last turn, so timers and subscription callbacks never fire.
+That loop also calls `services.serve`.
 """
 
 import signal
@@ -21,7 +22,9 @@ from rosgraph_msgs.msg import Clock as ClockMessage
 
 from coverage_control.report.wording import BAD_INPUT
 from coverage_control.ros.launch.processes import Interrupt, SetupError, choose
-from coverage_control.ros.runtime import cdr
+from coverage_control.ros.runtime import cdr, topics
+from coverage_control.ros.runtime.descriptions import DESCRIPTIONS
+from coverage_control.scenario import ScenarioError
 
 T = TypeVar("T")
 
@@ -41,8 +44,10 @@ def best_effort(depth: int = 1) -> QoSProfile:
 
 
 @contextmanager
-def open_node(name: str, arguments: Sequence[str] | None = None) -> Iterator[Node]:
-    """Yield a node in a context of its own, without the services that need an executor."""
+def open_node(
+    name: str, arguments: Sequence[str] | None = None, serves: bool = False
+) -> Iterator[Node]:
+    """Yield a node in a context of its own. If it `serves`, it has the parameter services."""
     context = rclpy.Context()
     try:
         rclpy.init(
@@ -53,9 +58,10 @@ def open_node(name: str, arguments: Sequence[str] | None = None) -> Iterator[Nod
         node = Node(
             name,
             context=context,
-            start_parameter_services=False,
+            start_parameter_services=serves,
             parameter_overrides=[Parameter("start_type_description_service", value=False)],
         )
+        node.set_descriptor("use_sim_time", _descriptor("use_sim_time"))
     except Exception as error:  # rclpy's errors share no narrower base.
         raise SetupError(f"ROS could not start the node: {error}") from error
     try:
@@ -71,21 +77,40 @@ def open_node(name: str, arguments: Sequence[str] | None = None) -> Iterator[Nod
 def run_node(
     name: str, body: Callable[[Node, Interrupt], int], arguments: Sequence[str] | None = None
 ) -> int:
-    """Run `body` on a new node and return its exit status, or `BAD_INPUT` after a `SetupError`."""
+    """Run `body` on a new node and return its exit status, or `BAD_INPUT` if it cannot start."""
     interrupt = Interrupt()
     try:
-        with open_node(name, arguments) as node:
+        with open_node(name, arguments, serves=True) as node:
             return body(node, interrupt)
-    except SetupError as error:
+    except (SetupError, ScenarioError) as error:
         print(error, file=sys.stderr)
         return BAD_INPUT
 
 
-def parameter(node: Node, name: str, default: T, choices: Sequence[str] = ()) -> T:
-    """Return a parameter of the default's type. A whole number serves as a float."""
+def _descriptor(
+    name: str, choices: Sequence[str] = (), read_only: bool = True
+) -> ParameterDescriptor:
+    # Typing is dynamic, or rclpy would refuse `1` where the default is `1.0`.
+    return ParameterDescriptor(
+        description=DESCRIPTIONS.get(name, ""),
+        additional_constraints=f"One of: {', '.join(choices)}." if choices else "",
+        read_only=read_only,
+        dynamic_typing=True,
+    )
+
+
+def declare(
+    node: Node, name: str, default: object, choices: Sequence[str] = (), read_only: bool = True
+) -> Parameter:
+    """Declare a parameter with its description, unless that has been done, and return it."""
     if not node.has_parameter(name):
-        node.declare_parameter(name, default, ParameterDescriptor(dynamic_typing=True))
-    value: Any = node.get_parameter(name).value
+        node.declare_parameter(name, default, _descriptor(name, choices, read_only))
+    return node.get_parameter(name)
+
+
+def parameter(node: Node, name: str, default: T, choices: Sequence[str] = ()) -> T:
+    """Return a read-only parameter of the default's type. A whole number serves as a float."""
+    value: Any = declare(node, name, default, choices).value
     if isinstance(default, float) and type(value) is int:
         value = float(value)
     if choices:
@@ -96,6 +121,11 @@ def parameter(node: Node, name: str, default: T, choices: Sequence[str] = ()) ->
         raise SetupError(f"The parameter {name} is {value}. Use a number that is not negative.")
     result: T = value
     return result
+
+
+def map_frame(node: Node) -> str:
+    """Return the name of the world's frame."""
+    return parameter(node, "map_frame", topics.WORLD_FRAME)
 
 
 def _take(subscription: Any) -> tuple[Any, dict[str, int]] | None:

@@ -11,11 +11,20 @@ SCAN = "scan"
 CMD_VEL = "cmd_vel"
 HEARTBEAT = "coverage/heartbeat"
 WATCHDOG = "coverage/watchdog"
+OWN_POSE = "coverage/pose"
+CELL = "coverage/cell"
+GOAL = "coverage/goal"
+READING = "coverage/reading"
+PATCH = "coverage/patch"
+ESTIMATE = "coverage/estimate"
+STOP = "coverage/stop"
+START = "coverage/start"
 
 # Shared by the team.
 CLOCK = "/clock"
 DIAGNOSTICS = "/diagnostics"
 CLICKED_POINT = "/clicked_point"
+MAP = "/map"
 DENSITY = "/coverage/density"
 MARKERS = "/coverage/markers"
 ROOM = "/coverage/room"
@@ -24,6 +33,7 @@ OPERATOR = "/coverage/operator"
 STATE_PREFIX = "/coverage/state/"
 
 ROBOT_NODE = "coverage_controller"
+ROOM_NODE = "coverage_room"
 WATCHDOG_NODE = "coverage_watchdog"
 
 

@@ -1,0 +1,108 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- An SROS 2 policy for a team whose robots may have any names. docs/topics.md shows its use. -->
+<policy version="0.2.0">
+  <enclaves>
+    <enclave path="/coverage/robot">
+      <!-- A robot's controller and its watchdog. -->
+      <profiles>
+        <profile ns="/" node="coverage_controller">
+          <topics publish="ALLOW" subscribe="ALLOW">
+            <topic>/coverage/state/*</topic>
+            <topic>/coverage/held_density/*</topic>
+            <topic>/coverage/lobby</topic>
+            <topic>/coverage/operator</topic>
+            <topic>/diagnostics</topic>
+            <topic>/*/coverage/heartbeat</topic>
+            <topic>/*/coverage/watchdog</topic>
+          </topics>
+          <topics publish="ALLOW">
+            <topic>/*/cmd_vel*</topic>
+            <topic>/*/coverage/pose</topic>
+            <topic>/*/coverage/cell</topic>
+            <topic>/*/coverage/goal</topic>
+            <topic>/*/coverage/estimate</topic>
+            <topic>/coverage/markers</topic>
+            <topic>/parameter_events</topic>
+            <topic>/rosout</topic>
+          </topics>
+          <topics subscribe="ALLOW">
+            <topic>/*/odom</topic>
+            <topic>/*/pose</topic>
+            <topic>/*/scan</topic>
+            <topic>/*/coverage/reading</topic>
+            <topic>/*/coverage/patch</topic>
+            <topic>/*tf</topic>
+            <topic>/*tf_static</topic>
+            <topic>/coverage/density</topic>
+            <topic>/clicked_point</topic>
+            <topic>/clock</topic>
+          </topics>
+          <services reply="ALLOW">
+            <service>/*/coverage/stop</service>
+            <service>/*/coverage/start</service>
+            <service>/*coverage_*/*_parameter*</service>
+          </services>
+        </profile>
+      </profiles>
+    </enclave>
+
+    <enclave path="/coverage/operator">
+      <!-- The laptop: the operator's commands, the room's node, RViz and the ros2 command. -->
+      <profiles>
+        <profile ns="/" node="coverage_operator">
+          <topics subscribe="ALLOW">
+            <topic>/*</topic>
+          </topics>
+          <topics publish="ALLOW">
+            <topic>/coverage/operator</topic>
+            <topic>/coverage/density</topic>
+            <topic>/coverage/room</topic>
+            <topic>/coverage/scans</topic>
+            <topic>/clicked_point</topic>
+            <topic>/*initialpose</topic>
+            <topic>/map</topic>
+            <topic>/tf_static</topic>
+            <topic>/parameter_events</topic>
+            <topic>/rosout</topic>
+          </topics>
+          <services request="ALLOW">
+            <service>/*/coverage/stop</service>
+            <service>/*/coverage/start</service>
+          </services>
+          <services request="ALLOW" reply="ALLOW">
+            <service>/*/*_parameter*</service>
+            <service>/*/get_type_description</service>
+          </services>
+        </profile>
+      </profiles>
+    </enclave>
+
+    <enclave path="/coverage/simulator">
+      <!-- The built-in simulator. Real drivers and localization need enclaves of their own. -->
+      <profiles>
+        <profile ns="/" node="coverage_simulator">
+          <topics publish="ALLOW">
+            <topic>/*/odom</topic>
+            <topic>/*/pose</topic>
+            <topic>/*/scan</topic>
+            <topic>/*/coverage/reading</topic>
+            <topic>/*/coverage/patch</topic>
+            <topic>/clock</topic>
+            <topic>/parameter_events</topic>
+            <topic>/rosout</topic>
+          </topics>
+          <topics subscribe="ALLOW">
+            <topic>/*/cmd_vel</topic>
+            <topic>/*/coverage/estimate</topic>
+            <topic>/coverage/density</topic>
+            <topic>/clicked_point</topic>
+            <topic>/diagnostics</topic>
+          </topics>
+          <services reply="ALLOW">
+            <service>~/*_parameter*</service>
+          </services>
+        </profile>
+      </profiles>
+    </enclave>
+  </enclaves>
+</policy>

@@ -36,6 +36,9 @@ def room_markers(room: Workspace, density: Density, now: float, frame: str) -> M
         shapes.fill("density", paint.triangles, shapes.rgba(paint.color), -0.03)
         for paint in ground.shades(room, density, now)
     ]
+    if room.keepout:
+        paint = ground.keepout(room)
+        markers.append(shapes.fill("keepout", paint.triangles, shapes.rgba(paint.color), 0.005))
     solids = (ground.surroundings(room), *ground.obstacles(room))
     for layer, paint in zip(("workspace", "workspace", "unmapped obstacles"), solids):
         markers.append(shapes.fill(layer, paint.triangles, shapes.rgba(paint.color), -0.02))

@@ -69,7 +69,7 @@ class Watch:
         now = time.monotonic()
         if (beat := self._beats.latest()) is not None:
             self._heard_at, self._braking_since = turn_began, None
-            kind, topic, self._word, *_ = *beat.data.split(), "", "", ""
+            kind, topic, self._word = [*beat.data.split(), "", "", ""][:3]
             self._connect(kind, topic)
             if self.commander and self.is_armed and self.commander.heard and self._answers.due():
                 self._answer.publish(Empty())

@@ -41,7 +41,7 @@ def serve(node: Node) -> None:
     deadline = time.monotonic() + _BUDGET
     for service in node.services:
         if service.callback is not by_hand and (call := take_call(service)):
-            response = service.srv_type.Response()
+            response = call.service.srv_type.Response()
             try:
                 response = service.callback(call.request, response)
             except Exception as error:  # rclpy's callbacks raise on a malformed request.

@@ -78,7 +78,7 @@ def _write_floor(scenario: Scenario, path: Path) -> None:
     """Write the density, and the lids of the obstacles, as a Wavefront mesh with its colors."""
     room, palette = scenario.workspace, path.with_suffix(".mtl")
     layers = [(paint, 0.0) for paint in ground.shades(room, scenario.density)]
-    layers += [(ground.surroundings(room), 0.005)]
+    layers += [(ground.keepout(room), 0.003), (ground.surroundings(room), 0.005)]
     layers += [(paint, WALL_HEIGHT) for paint in ground.obstacles(room)]
     mesh, colors = [f"mtllib {palette.name}", "vn 0 0 1"], []
     for index, ((color, triangles), z) in enumerate(layers):

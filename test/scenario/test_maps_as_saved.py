@@ -83,7 +83,7 @@ def test_a_path_that_leads_to_a_picture_is_followed(save, tmp_path):
 
 
 def test_a_picture_of_another_name_is_suggested_and_not_taken(save):
-    with pytest.raises(ScenarioError, match="no map.pgm beside this one. If lab.pgm is that"):
+    with pytest.raises(ScenarioError, match=r"no map.pgm beside this one. If lab.pgm is that"):
         team({"map": save(hall(), image="/home/ubuntu/map.pgm")})
 
 
@@ -144,7 +144,7 @@ def test_a_start_in_a_zone_is_refused_and_one_beside_it_is_kept(save):
 def test_a_mask_that_misses_the_floor_is_doubted_and_a_missing_one_refused(save, tmp_path):
     with pytest.warns(ScenarioWarning, match="keepout closes none of the floor"):
         team({"boundary": BOX, "keepout": save(painted((2, 1, 3, 3)), origin=[50, 0, 0])})
-    with pytest.raises(ScenarioError, match="keepout cannot be used.*no such file"):
+    with pytest.raises(ScenarioError, match=r"keepout cannot be used.*no such file"):
         team({"boundary": BOX, "keepout": tmp_path / "gone.yaml"})
 
 

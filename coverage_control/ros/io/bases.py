@@ -71,16 +71,28 @@ class Base:
         stamped = self._platform.cmd_vel_type == "twist_stamped"
         return None if raw is None else cdr.read_twist(raw, stamped)
 
-    def publish_pose(self, stamp: float, pose: Pose, velocity: Pose = (0.0, 0.0, 0.0)) -> None:
-        """Publish odometry for a pose in the world and a velocity in the robot's frame."""
+    def publish_pose(
+        self,
+        stamp: float,
+        pose: Pose | None,
+        velocity: Pose = (0.0, 0.0, 0.0),
+        wheels: Pose | None = None,
+    ) -> None:
+        """Publish a pose in the world, if there is one, and a velocity in the robot's frame.
+
+        Odometry that starts from zero follows `wheels`, also in the world, and else the pose.
+        """
         if self._platform.odom_from_zero:
-            set_stamp(self._located.header.stamp, stamp)
-            at, turn = self._located.pose.position, self._located.pose.orientation
-            at.x, at.y = float(pose[0]), float(pose[1])
-            turn.z, turn.w = math.sin(pose[2] / 2), math.cos(pose[2] / 2)
-            self._pose.publish(self._located)
-            pose = compose(self._world_in_odom, pose)
-        self._odom.publish(cdr.write_odometry(stamp, self._frames, pose, velocity))
+            if pose is not None:
+                set_stamp(self._located.header.stamp, stamp)
+                at, turn = self._located.pose.position, self._located.pose.orientation
+                at.x, at.y = float(pose[0]), float(pose[1])
+                turn.z, turn.w = math.sin(pose[2] / 2), math.cos(pose[2] / 2)
+                self._pose.publish(self._located)
+            pose = wheels or pose
+            pose = pose and compose(self._world_in_odom, pose)
+        if pose is not None:
+            self._odom.publish(cdr.write_odometry(stamp, self._frames, pose, velocity))
 
     def publish_scan(self, stamp: float, ranges: Floats) -> None:
         """Publish a full turn of ranges that starts at the lidar's x axis. No return is inf."""

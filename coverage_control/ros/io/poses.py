@@ -19,7 +19,19 @@ Sample = tuple[float, str, Pose]
 """A stamp, a frame and a pose."""
 
 _WINDOW = 10.0
+"""Seconds over which the quickest arrival is remembered. Two clocks drift little in that time."""
+
 _HISTORY = 64
+"""Poses kept to place a scan by: three seconds of them."""
+
+_AT_ZERO = 0.02
+"""Metres from its origin within which odometry has not begun."""
+
+_NEAR, _ALIGNED = 0.03, 0.05
+"""Metres and radians, beyond the stated errors, within which a pose is the file's start."""
+
+_LEAP = 0.25
+"""Metres between two poses that show that the source has been given a new place."""
 
 
 class Arrivals:
@@ -119,7 +131,7 @@ class PoseSource:
     """The robot's pose in the world, as the node's parameters say to get it.
 
     After `poll`, `age` is the pose's age, `trouble` says why there is none, and `doubt` what
-    looks wrong with it.
+    looks wrong with it. `odometry` is the wheels' own pose, if that is another source and is fresh.
     """
 
     def __init__(self, node: Node, robot: Robot, clock: Clock) -> None:
@@ -132,7 +144,12 @@ class PoseSource:
             if self.kind == "tf"
             else _Topic(node, odometry=self.kind != "pose")
         )
+        self._wheels = _Topic(node, odometry=True) if self.kind in ("pose", "tf") else None
+        self._wheels_at = -math.inf
         self._robot = robot
+        self._last: Sample | None = None
+        self._misread: str | None = None
+        self.odometry: Pose | None = None
         self._arrivals = Arrivals(clock.simulated)
         self._history: deque[tuple[float, Pose]] = deque(maxlen=_HISTORY)
         self._lost = False
@@ -143,7 +160,7 @@ class PoseSource:
     def forget(self) -> None:
         """Start afresh, after the clock has jumped back."""
         self._history.clear()
-        self._lost = False
+        self._lost, self._last, self._misread, self._wheels_at = False, None, None, -math.inf
         if isinstance(self._source, _Transform):
             self._source.forget()
 
@@ -153,7 +170,13 @@ class PoseSource:
         if (sample := self._source.take()) and all(map(math.isfinite, sample[2])):
             self._add(*sample)
         self.age = now - self._history[-1][0] if self._history else math.inf
-        if self._lost:
+        if self._wheels and (sample := self._wheels.take()) and all(map(math.isfinite, sample[2])):
+            self.odometry, self._wheels_at = sample[2], now
+        elif now - self._wheels_at > self._timeout:
+            self.odometry = None
+        if self._misread:
+            self.trouble = self._misread
+        elif self._lost:
             self.trouble = (
                 "wheel odometry jumped back to zero, so the base has restarted. Put the robot "
                 "on its start pose, then restart the base and this node"
@@ -171,11 +194,13 @@ class PoseSource:
 
     def _add(self, stamp: float, frame: str, pose: Pose) -> None:
         if self.kind == "odom":
-            at_zero = math.hypot(*pose[:2]) < 0.02
+            at_zero = math.hypot(*pose[:2]) < _AT_ZERO
             pose = compose(self._robot.pose, pose)
             if at_zero and self._history:
                 reach = 0.2 + min(self._robot.max_speed, 5.0) * self._timeout
                 self._lost |= math.dist(pose[:2], self._history[-1][1][:2]) > reach
+        elif self._is_misread(stamp, frame, pose):
+            return
         elif frame not in ("", self._map_frame):
             self.doubt = (
                 f"the pose is in frame {frame}, not {self._map_frame}. If it is wheel odometry, "
@@ -184,6 +209,43 @@ class PoseSource:
         measured = self._arrivals.date(stamp)
         if measured > (self._history[-1][0] if self._history else -math.inf):
             self._history.append((measured, pose))
+
+    def _is_misread(self, stamp: float, frame: str, pose: Pose) -> bool:
+        """Whether poses that should be the world's look like wheel odometry.
+
+        The first pose decides. A source that is refused gets another chance when it leaps, as
+        localization does when it is given its initial pose.
+        """
+        last, self._last = self._last, (stamp, frame, pose)
+        leaps = last is not None and (frame != last[1] or math.dist(pose[:2], last[2][:2]) > _LEAP)
+        if last is None or (self._misread and (leaps or self._is_start(pose))):
+            self._misread = None
+            if not self._is_start(pose):
+                self._misread = self._likeness(frame, pose)
+        return self._misread is not None
+
+    def _is_start(self, pose: Pose) -> bool:
+        robot = self._robot
+        turn = abs(math.remainder(pose[2] - robot.pose[2], math.tau))
+        near = math.dist(pose[:2], robot.pose[:2]) <= robot.pose_error + _NEAR
+        return near and turn <= robot.heading_error + _ALIGNED
+
+    def _likeness(self, frame: str, pose: Pose) -> str | None:
+        """Return how a first pose that is not the start looks like odometry, and what to do."""
+        start = "({:g}, {:g}, {:g})".format(*self._robot.pose)
+        remedy = "Set pose_source:=odom to count from that start, or give it a pose in the world"
+        if frame.endswith("odom") and frame != self._map_frame:
+            return (
+                f"its pose is in frame {frame} and did not begin at the scenario's start {start}, "
+                f"so it looks like wheel odometry. {remedy}. If {frame} is the world's frame, "
+                "set map_frame"
+            )
+        if math.hypot(*pose[:2]) < _AT_ZERO and abs(pose[2]) < _ALIGNED:
+            return (
+                f"its first pose is zero and the scenario's start is {start}, so it looks like "
+                f"wheel odometry, or localization with no initial pose. {remedy}"
+            )
+        return None
 
     def pose_at(self, time: float) -> Pose | None:
         """Return the pose at a recent time, between samples if need be."""

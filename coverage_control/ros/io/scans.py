@@ -63,15 +63,15 @@ class ScanSource:
         return self._scan
 
     def _read(self, message: LaserScan, now: float, poses: PoseSource) -> None:
-        sweep = message.time_increment * (len(message.ranges) - 1)
+        lidar = replace(self._lidar, reversed=True) if message.time_increment < 0 else self._lidar
+        sweep = abs(message.time_increment) * (len(message.ranges) - 1)
         sweep = sweep if 0 < sweep < self._timeout else 0.0
-        # A stamp is the first beam's time, but on another clock only the arrival can be dated.
+        # A stamp is the time of beam 0, but on another clock only the arrival can be dated.
         end = self._arrivals.date(stamp_seconds(message.header.stamp))
-        end = min(end + sweep, now) if self._shared_clock else end
+        end = min(end + sweep, now) if self._shared_clock and not lidar.reversed else end
         first, last = poses.pose_at(end - sweep), poses.pose_at(end)
         if first is None or last is None or end <= self._measured:
             return
-        lidar = self._lidar
         if 0 <= message.range_min < message.range_max < math.inf:
             # Some drivers advertise a range_min of 0, which no lidar has.
             nearest = message.range_min or lidar.range_min

@@ -1,9 +1,10 @@
 """The built-in simulator as a node: it stands in for the bases, and scores the run.
 
-It computes nothing for the robots. The radio is the real middleware, so a scenario's `network:`
-and `faults:` have no effect here.
+It computes nothing for the robots. It has a scenario's `errors:`, and the faults of poses and
+wheels. The radio and the nodes are real, so `network:` and the other faults have no effect here.
 """
 
+from coverage_control.simulation.imperfect import Robots
 import math
 import sys
 import threading
@@ -25,6 +26,9 @@ from coverage_control.simulation.bodies import Bodies
 MOST_CATCH_UP = 0.1
 """Seconds of lag that are made up. More would replay fresh commands for too long."""
 
+_LINGER_STEP = 0.1
+"""Seconds between poses once the run is over: well within a node's `pose_timeout`."""
+
 
 class Simulator:
     """Moves the bodies one control step at a time. With a `speed`, it also publishes /clock."""
@@ -32,20 +36,23 @@ class Simulator:
     def __init__(self, node: Node) -> None:
         self._speed = parameter(node, "speed", 0.0)
         self._noise = parameter(node, "pose_noise", 0.0)
+        # Robots that have nothing but odometry get their errors and faults there.
+        self._on_wheels = parameter(node, "pose_source", "odom") == "odom"
         platform = PLATFORMS[parameter(node, "base", "ideal", BASES)]
         self._scorer = Scorer(node)
         self._scenario = scenario = self._scorer.scenario
-        self._bodies = Bodies(scenario.robots, platform.timeout)
+        seed = parameter(node, "seed", 0)
+        self._robots = Robots(scenario, seed, platform.timeout)
         self._bases = [Base(node, robot, platform) for robot in scenario.robots]
         self._scans_due = [0.0 if robot.lidar else math.inf for robot in scenario.robots]
-        self._random = np.random.default_rng(0)
+        self._random = np.random.default_rng(abs(seed))
         self._clock = None
         if self._speed:
             self._clock = node.create_publisher(Clock, topics.CLOCK, reliable())
 
     def run(self, interrupt: Interrupt) -> int:
         """Run to the end or an interrupt, and return the exit status."""
-        scorer, bodies = self._scorer, self._bodies
+        scorer, robots = self._scorer, self._robots
         period = 1 / self._scenario.control.rate
         # Time 0 waits for the nodes, unless some of them set off without the others.
         while not interrupt and not scorer.ready and not self._take_commands(0.0):
@@ -53,7 +60,7 @@ class Simulator:
             time.sleep(min(2 * period, 0.1))
             scorer.poll()
         if not interrupt:
-            scorer.record(0.0, bodies.poses)
+            scorer.record(0.0, robots.poses)
         now, steps, due = 0.0, 0, time.monotonic()
         while not interrupt and not scorer.over:
             dt = scorer.step_after(now)
@@ -62,21 +69,25 @@ class Simulator:
             due = max(due + wall_dt, time.monotonic() - lag)
             time.sleep(max(due - time.monotonic(), wall_dt / 2 if self._clock else 0.0))
             self._take_commands(now)
-            bodies.advance(now, dt)
+            robots.advance(now, dt)
             steps += 1
             now = steps * period if dt == period else now + dt
             self._publish(now)
             scorer.poll()
-            scorer.record(now, bodies.poses)
+            scorer.record(now, robots.poses)
         return self._finish(now)
 
     def _finish(self, now: float) -> int:
-        """Write the outputs. Poses keep coming meanwhile, or every robot would warn of it."""
-        written = threading.Event()
+        """Write the outputs. The world goes on meanwhile, or every robot would warn of it."""
+        written, step = threading.Event(), 0.0 if self._clock else _LINGER_STEP
 
         def linger() -> None:
-            while not written.wait(0.1):
-                self._publish(now, scan_anyway=True)
+            later = now
+            while not written.wait(_LINGER_STEP):
+                self._take_commands(later)
+                self._robots.advance(later, step)
+                later += step
+                self._publish(later, scan_anyway=True)
 
         thread = threading.Thread(target=linger)
         thread.start()
@@ -91,20 +102,19 @@ class Simulator:
         moves = False
         for row, base in enumerate(self._bases):
             if (command := base.take_command()) is not None:
-                self._bodies.command(row, command, now)
+                self._robots.command(row, command, now)
                 moves |= any(command)
         return moves
 
     def _publish(self, now: float, scan_anyway: bool = False) -> None:
         stamp = now if self._clock else time.time()
-        poses = self._bodies.poses
-        sensed = poses
-        if self._noise:
-            sensed = poses + self._random.uniform(-self._noise, self._noise, poses.shape)
-        for base, pose, velocity in zip(
-            self._bases, sensed.tolist(), self._bodies.velocities.tolist()
-        ):
-            base.publish_pose(stamp, pose, velocity)
+        robots, poses = self._robots, self._robots.poses
+        velocities = robots.bodies.velocities.tolist()
+        for row, (base, pose) in enumerate(zip(self._bases, robots.sensed)):
+            if pose is not None and self._noise:
+                pose = tuple((pose + self._random.uniform(-self._noise, self._noise, 3)).tolist())
+            wheels = None if self._on_wheels else robots.odometry(row)
+            base.publish_pose(stamp, pose, velocities[row], wheels)
         for row, robot in enumerate(self._scenario.robots):
             if robot.lidar and (scan_anyway or now >= self._scans_due[row] - 1e-9):
                 self._scans_due[row] = now + 1 / robot.lidar.rate

@@ -153,7 +153,10 @@ class Fault:
 
 @dataclass(frozen=True)
 class Scenario:
-    """A room, what matters in it, and the team that covers it."""
+    """A room, what matters in it, and the team that covers it.
+
+    Robots whose `presence` is `absent` are moved from `robots` to `absent`.
+    """
 
     workspace: Workspace
     robots: tuple[Robot, ...]
@@ -163,8 +166,12 @@ class Scenario:
     faults: tuple[Fault, ...] = ()
     path: Path | None = None
     source: Source | None = field(default=None, compare=False, repr=False)
+    absent: tuple[Robot, ...] = ()
 
     def __post_init__(self) -> None:
+        if absent := tuple(robot for robot in self.robots if robot.presence == "absent"):
+            object.__setattr__(self, "robots", tuple(r for r in self.robots if r not in absent))
+            object.__setattr__(self, "absent", self.absent + absent)
         object.__setattr__(self, "density", self.density.on(self.workspace.boundary))
 
     @property

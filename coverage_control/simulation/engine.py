@@ -21,12 +21,12 @@ from coverage_control.simulation.talking import TalkingTeam
 def cost_function(scenario: Scenario) -> Callable[[Floats, float], float]:
     """Return the coverage cost as a function of the team's poses and the time.
 
-    A robot that has crashed by then is only a body, and covers nothing.
+    A robot that is parked or has crashed by then is only a body, and covers nothing.
     """
     partition, team = make_partition(scenario), TeamState.of(scenario.robots)
 
     def cost(poses: Floats, time: float) -> float:
-        covering = np.array(live_at(scenario, time)) if time > 0 else team.covering
+        covering = np.array(live_at(scenario, time if time > 0 else -math.inf))
         partition.density = density_at(scenario.density, time)
         return partition.cost(team.at(poses)._replace(covering=covering | (not covering.any())))
 
@@ -46,7 +46,9 @@ def time_limit(scenario: Scenario) -> float:
 def needs_agents(scenario: Scenario) -> bool:
     """Whether anything in a scenario keeps its robots from knowing all at once, and exactly."""
     senses = any(robot.lidar or robot.errors for robot in scenario.robots)
-    return bool(senses or scenario.network or scenario.faults or scenario.control.estimator)
+    parked = any(robot.presence == "parked" for robot in scenario.robots)
+    talks = scenario.network or scenario.control.coordination == "local"
+    return bool(senses or parked or talks or scenario.faults or scenario.control.estimator)
 
 
 class Simulation:

@@ -29,7 +29,7 @@ def last_event(scenario: Scenario) -> float:
 
 def live_at(scenario: Scenario, time: float) -> list[bool]:
     """Return, for each robot, whether the scenario's faults leave it running at `time`."""
-    live = dict.fromkeys(scenario.names, True)
+    live = {robot.name: robot.presence == "present" for robot in scenario.robots}
     for fault in sorted(scenario.faults, key=lambda fault: fault.at):
         if fault.kind in ("crash", "restart") and fault.at <= time:
             live.update(dict.fromkeys(fault.robots, fault.kind == "restart"))

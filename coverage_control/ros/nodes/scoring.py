@@ -10,7 +10,7 @@ from rclpy.node import Node
 
 from coverage_control import report
 from coverage_control.agent.status import STOPPED, WAITING, Status
-from coverage_control.arrays import Floats
+from coverage_control.arrays import Floats, Mask
 from coverage_control.report.wording import INTERRUPTED
 from coverage_control.ros.io.diagnostics import Reports
 from coverage_control.ros.io.live_density import DensityFeed
@@ -108,13 +108,18 @@ class Scorer:
             return _UNHEARD
         return self._reports.latest[name].status if self._reports.is_live(name) else None
 
-    def record(self, now: float, poses: Floats) -> None:
-        """Add one control step's true (x, y, theta) rows. The first is at time 0."""
+    def record(self, now: float, poses: Floats, aloft: Mask | None = None) -> None:
+        """Add one control step's true (x, y, theta) rows. The first is at time 0.
+
+        Robots that are `aloft` are being carried.
+        """
         if self._time is None:
             self._began = (time.monotonic(), self._reports.bytes_received)
         self._time = now
         statuses = [self._status(name) for name in self.scenario.names]
         recorder = self._recorder
+        if aloft is not None:
+            recorder.checker.lift(aloft)
         recorder.record(now, poses, statuses)
         if self._shows.due():
             self._progress.show(now, recorder.cost, recorder.checker.min_clearance, statuses)

@@ -4,7 +4,6 @@ It computes nothing for the robots. It has a scenario's `errors:`, and the fault
 wheels. The radio and the nodes are real, so `network:` and the other faults have no effect here.
 """
 
-from coverage_control.simulation.imperfect import Robots
 import math
 import sys
 import threading
@@ -21,7 +20,7 @@ from coverage_control.ros.nodes.scoring import Scorer
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import Interrupt, parameter, reliable, run_node, set_stamp
 from coverage_control.simulation import lidar
-from coverage_control.simulation.bodies import Bodies
+from coverage_control.simulation.imperfect import Robots
 
 MOST_CATCH_UP = 0.1
 """Seconds of lag that are made up. More would replay fresh commands for too long."""
@@ -74,7 +73,7 @@ class Simulator:
             now = steps * period if dt == period else now + dt
             self._publish(now)
             scorer.poll()
-            scorer.record(now, robots.poses)
+            scorer.record(now, robots.poses, robots.aloft)
         return self._finish(now)
 
     def _finish(self, now: float) -> int:

@@ -52,9 +52,9 @@ class Disks:
             blocked |= np.abs(offset - along * line) < radius
         for a, b in self._bars:
             across = (b - a).conjugate()
-            blocked |= (((a - start) * back).imag * ((b - start) * back).imag <= 0) & (
-                ((start - a) * across).imag * ((end - a) * across).imag < 0
-            )
+            # A corner that lies on a bar counts as on one side of it.
+            parted = (((start - a) * across).imag > 0) != (((end - a) * across).imag > 0)
+            blocked |= parted & (((a - start) * back).imag * ((b - start) * back).imag <= 0)
         return blocked
 
 

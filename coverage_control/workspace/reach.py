@@ -102,7 +102,7 @@ class Reach:
 
     def _parts(self) -> list[Polygon]:
         eroded = (whole.buffer(-self.radius, _ARC_SEGMENTS) for whole in self.room)
-        return [part for shape in eroded for part in pieces_of(shape)]
+        return untouching([part for shape in eroded for part in pieces_of(shape)])
 
     def _enter(self, point: complex) -> tuple[complex, Range | None]:
         """Return the nearest place where the disk fits, and its range; none if it fits nowhere."""
@@ -125,7 +125,7 @@ class Reach:
             self.points,
             Outline([whole]).holds(self.points) & ~Outline(beyond).holds(self.points),
             lambda: whole.difference(unary_union(beyond)) if beyond else whole,
-            lambda _: Corners(Outline(untouching([centers]))),
+            Corners,
         )
 
 

@@ -1,25 +1,50 @@
-"""Random teams on a bad radio with random faults: count the runs with a contact.
+"""Random teams with errors, on a bad radio, with random faults: count the runs with a contact.
 
-python -m benchmarks.faults --runs 1000          the sweep, with the guards on and off
-python -m benchmarks.faults --room table         the same in a bundled scenario's room
-python -m benchmarks.faults --first 17 --runs 1  replay one seed
+python -m benchmarks.faults                       1,000 runs, every second one among walls
+python -m benchmarks.faults --coordination local  the same, with the faults that `local` allows
+python -m benchmarks.faults --hostile --runs 200  the same, under laws that seek a contact
+python -m benchmarks.faults --no-guards           the same, with the safety filter off
+python -m benchmarks.faults --first 17 --runs 1   replay one seed
 """
 
 import argparse
+import cmath
 import math
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.hostile import HOSTILE
 from benchmarks.teams import convex_room, floor_of, hot_spots, scatter, unequal
-from coverage_control.scenario import load_scenario
-from coverage_control.scenario.model import Control, Fault, Network, Robot, Scenario, Workspace
+from coverage_control.density import Density
+from coverage_control.scenario import MODELS, load_scenario
+from coverage_control.scenario.model import (
+    COORDINATIONS,
+    Control,
+    Errors,
+    Fault,
+    Network,
+    Robot,
+    Scenario,
+    Workspace,
+)
 from coverage_control.simulation.engine import Simulation
 
-SECONDS = 15.0
+SECONDS, MOVES = 60.0, 3
+"""How long a run lasts, and how many places its hot spot has in that time."""
+
+HOLD = 0.55
+"""Seconds for which a real node's base may keep a command."""
+
+MOST_ERRORS = (0.08, 0.12, 0.3)
+"""The largest `pose_error`, `heading_error` and `latency` that a team states."""
+
+ROOMS = ("l_room", "u_room", "two_rooms", "table")
+_RADIO_FAULTS = ("partition", "mute", "deaf")
+_OTHER_FAULTS = ("crash", "restart", "freeze", "no_pose", "stall")
 
 
 class Outcome(NamedTuple):
@@ -31,57 +56,126 @@ class Outcome(NamedTuple):
 
 
 def random_robot(rng: np.random.Generator, robot: Robot) -> Robot:
-    """Give a robot a random drive, and usually limits."""
-    robot = replace(robot, drive="holonomic" if rng.random() < 0.4 else "differential")
+    """Make a robot a TurtleBot, or give it a random drive, and usually limits."""
     if rng.random() < 0.25:
+        model = vars(MODELS[rng.choice(list(MODELS))])
+        return replace(robot, **{**model, "lidar": None})
+    robot = replace(robot, drive="holonomic" if rng.random() < 0.4 else "differential")
+    if rng.random() < 0.2:
         return robot
     speed, turn_rate, acceleration = rng.uniform((0.3, 1.0, 0.4), (1.5, 3.0, 3.0)).tolist()
     limits = {"max_speed": speed, "max_turn_rate": turn_rate, "max_acceleration": acceleration}
-    return replace(robot, reverse=bool(rng.random() < 0.8), **limits)
+    return replace(robot, reverse=bool(robot.holonomic or rng.random() < 0.8), **limits)
 
 
-def random_faults(rng: np.random.Generator, names: list[str]) -> tuple[Fault, ...]:
-    """Return one to four faults of any kind, which may overlap, while the team is on the move."""
+def with_errors(rng: np.random.Generator, robot: Robot, bounds: list[float], worst: bool) -> Robot:
+    """State the bounds, and share out each among its causes. The `worst` errors never leave them."""
+    position, heading, latency = bounds
+    fill = np.ones(3) if worst else rng.random(3)
+    bias, noise, wander = fill[0] * position * (np.eye(3)[0] if worst else rng.dirichlet([1] * 3))
+    turn = fill[1] * heading * (np.eye(3)[0] if worst else rng.dirichlet([1] * 3))
+    late = fill[2] * latency * rng.dirichlet([0.5] * 3)
+    off = cmath.rect(bias, rng.uniform(0, math.tau))
+    errors = Errors(
+        bias=(off.real, off.imag, float(turn[0] * rng.choice([-1, 1]))),
+        noise=float(noise),
+        wander=float(wander),
+        heading_noise=float(turn[1]),
+        heading_wander=float(turn[2]),
+        **dict(zip(("pose_latency", "command_latency", "motor_lag"), late.tolist())),
+        command_timeout=HOLD,
+        odometry=bool(rng.random() < 0.5),
+    )
+    return replace(
+        robot, pose_error=position, heading_error=heading, latency=latency, errors=errors
+    )
+
+
+def random_faults(rng: np.random.Generator, names: list[str], radio: bool) -> tuple[Fault, ...]:
+    """Return two to seven faults, which may overlap, and at times a death of one after another."""
     faults = []
-    for _ in range(rng.integers(1, 5)):
-        kind = str(rng.choice(["crash", "restart", "partition", "mute", "deaf"]))
-        at = float(rng.uniform(1.5, 0.5 * SECONDS))
-        until = at + float(rng.uniform(0.2, 8))
+    for _ in range(rng.integers(2, 8)):
+        kind = str(rng.choice([*_RADIO_FAULTS * radio, *_OTHER_FAULTS]))
+        at = float(rng.integers(MOVES) * SECONDS / MOVES + rng.uniform(1.5, 10))
+        until = at + float(rng.uniform(0.2, 30 if rng.random() < 0.3 else 8))
         count = rng.integers(1, len(names) // 2 + 1) if kind == "partition" else 1
         count = len(names) if kind == "restart" and rng.random() < 0.15 else count
         robots = tuple(rng.choice(names, count, replace=False).tolist())
         faults.append(Fault(kind, robots, at, math.inf if kind in ("crash", "restart") else until))
         if kind == "crash" and rng.random() < 0.6:
             faults.append(Fault("restart", robots, until))
-    return tuple(faults)
+    if rng.random() < 0.2:
+        times = rng.uniform(3, 12, len(names) - 1).cumsum().tolist()
+        faults += [Fault("crash", (name,), at) for name, at in zip(names, times)]
+    return tuple(_with_a_live_pose(fault, faults) for fault in faults)
 
 
-def random_scenario(seed: int, room: Workspace | None = None) -> Scenario:
+def _with_a_live_pose(fault: Fault, faults: list[Fault]) -> Fault:
+    """Put a restart off while a pose is frozen. A new process would take that for the truth."""
+    for other in sorted(faults, key=lambda each: each.at) if fault.kind == "restart" else ():
+        shared = other.kind == "freeze" and set(other.robots) & set(fault.robots)
+        if shared and other.at - _COASTING < fault.at < other.until + 0.2:
+            fault = replace(fault, at=other.until + 0.2)
+    return fault
+
+
+_COASTING = 3.0
+"""Seconds for which a restarted robot may still be rolling, and needs a live pose to know where."""
+
+
+@cache
+def _room(name: str) -> Workspace:
+    return load_scenario(name).workspace
+
+
+def random_spot(rng: np.random.Generator, room: Workspace) -> Density:
+    """Return one narrow hot spot, which draws the whole team together."""
+    width = math.sqrt(floor_of(room).area) / 12
+    return hot_spots(rng, room, 1, (width / 2, width))
+
+
+def random_scenario(
+    seed: int, room: Workspace | None = None, coordination: str = "majority"
+) -> Scenario:
     """Return three to six robots that are all drawn to one spot, with faults on the way."""
     rng = np.random.default_rng(seed)
-    room = room or convex_room(rng, 5.0)
-    team = unequal(rng, int(rng.integers(3, 7)), (0.12, 0.35), 1.0)
-    robots = scatter(rng, room, [random_robot(rng, robot) for robot in team], gap=0.02)
+    room = room or (_room(ROOMS[seed // 2 % len(ROOMS)]) if seed % 2 else convex_room(rng, 5.5))
+    bounds, worst = rng.uniform(0, MOST_ERRORS).tolist(), seed % 3 == 0
+    team = [random_robot(rng, r) for r in unequal(rng, int(rng.integers(3, 7)), (0.12, 0.3), 1.0)]
+    team = [with_errors(rng, robot, bounds, worst) for robot in team]
+    robots = scatter(rng, room, team, gap=2 * bounds[0] + 0.02)
     delay, jitter, loss, duplicate = rng.uniform(0, (0.6, 1.0, 0.5, 0.3)).tolist()
-    width = math.sqrt(floor_of(room).area) / 12
+    gain, rate = float(rng.uniform(0.8, 3.0)), float(rng.choice([5, 10]))
     return Scenario(
         room,
         robots,
-        hot_spots(rng, room, 1, (width / 2, width)),
-        Control(gain=float(rng.uniform(0.8, 2.5)), rate=float(rng.choice([5, 10]))),
+        random_spot(rng, room),
+        Control(gain=gain, rate=rate, coordination=coordination),
         Network(delay, delay * jitter, loss, duplicate),
-        random_faults(rng, [robot.name for robot in robots]),
+        random_faults(rng, [robot.name for robot in robots], True),
     )
 
 
-def trial(seed: int, guards: bool = True, room: Workspace | None = None) -> Outcome:
+def trial(
+    seed: int,
+    guards: bool = True,
+    room: Workspace | None = None,
+    coordination: str = "majority",
+    hostile: bool = False,
+    seconds: float = SECONDS,
+) -> Outcome:
     """Run one seed, up to its first contact."""
-    scenario = random_scenario(seed, room)
-    simulation = Simulation(
-        replace(scenario, control=replace(scenario.control, guards=guards)), seed
-    )
-    while simulation.time < SECONDS and not simulation.recorder.checker.contacts:
-        simulation.step()
+    scenario, rng = random_scenario(seed, room, coordination), np.random.default_rng([seed, 1])
+    control = replace(scenario.control, guards=guards)
+    if hostile:
+        control = replace(control, law=HOSTILE[seed % len(HOSTILE)])
+    simulation = Simulation(replace(scenario, control=control), seed)
+    for move in range(1, MOVES + 1):
+        end = min(move * SECONDS / MOVES, seconds)
+        while simulation.time < end - 1e-9 and not simulation.recorder.checker.contacts:
+            simulation.step()
+        density = random_spot(rng, scenario.workspace)
+        simulation.scenario = replace(simulation.scenario, density=density)
     run = simulation.result()
     steps = np.linalg.norm(np.diff(run.poses[..., :2], axis=0), axis=-1)
     return Outcome(run.collisions > 0, run.min_clearance, float(steps.sum(axis=0).mean()))
@@ -94,25 +188,30 @@ def main() -> int:
     )
     parser.add_argument("--runs", type=int, default=1000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--room", help="a scenario whose room to use, in place of random ones")
+    parser.add_argument("--room", help="a scenario whose room to use for every run")
+    parser.add_argument("--coordination", choices=COORDINATIONS, default="majority")
+    parser.add_argument("--hostile", action="store_true", help="use the laws of benchmarks.hostile")
+    parser.add_argument("--no-guards", action="store_true")
     parser.add_argument("--jobs", type=int, default=2)
     args = parser.parse_args()
-    room = load_scenario(args.room).workspace if args.room else None
-    seeds, failed = range(args.first, args.first + args.runs), []
+    room, guards = _room(args.room) if args.room else None, not args.no_guards
+    run = partial(
+        trial, guards=guards, room=room, coordination=args.coordination, hostile=args.hostile
+    )
+    seeds, outcomes = range(args.first, args.first + args.runs), []
     with ProcessPoolExecutor(args.jobs) as pool:
-        for guards in (True, False):
-            outcomes = list(pool.map(partial(trial, guards=guards, room=room), seeds))
-            touched = [seed for seed, outcome in zip(seeds, outcomes) if outcome.touched]
-            print(
-                f"guards {'on' if guards else 'off'}: contact in {len(touched)} of {len(seeds)},"
-                f" smallest gap {min(outcome.clearance for outcome in outcomes):.4f} m,"
-                f" {np.mean([outcome.travelled for outcome in outcomes]):.2f} m a robot",
-                flush=True,
-            )
-            if guards and touched:
-                failed = touched
-                print("seeds with a contact:", *failed)
-    return int(bool(failed))
+        for seed, outcome in zip(seeds, pool.map(run, seeds)):
+            outcomes.append(outcome)
+            if guards and outcome.touched:
+                print(f"seed {seed} has a contact", flush=True)
+            if len(outcomes) % 100 == 0 or seed == seeds[-1]:
+                touched, clearances, ways = zip(*outcomes)
+                print(
+                    f"contact in {sum(touched)} of {len(outcomes)} runs,"
+                    f" smallest gap {min(clearances):.4f} m, {np.mean(ways):.2f} m a robot",
+                    flush=True,
+                )
+    return int(guards and any(outcome.touched for outcome in outcomes))
 
 
 if __name__ == "__main__":

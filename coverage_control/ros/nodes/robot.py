@@ -159,7 +159,8 @@ class RobotNode:
         self._halt_if_need_be()
         agent.began = -self._run_clock.lead
         agent.set_density(density_at(self._density, now - agent.began))
-        step = agent.step(now, pose, self._poses.age if pose else 0.0, scan)
+        age = self._poses.age if pose else 0.0
+        step = agent.step(now, pose, age, scan, self._poses.odometry)
         self._drive.send(step.command, now)
 
         serial = self._feed.serial if self._feed else 0

@@ -33,5 +33,6 @@ DESCRIPTIONS = {
     "animation": "Whether to write an animation too.",
     "speed": "Publish /clock at so many times real time. With 0, use the wall clock.",
     "pose_noise": "The largest random error added to a pose, in m and rad.",
+    "seed": "Seeds the simulated errors of senses and wheels.",
     "base": "Whose driver the simulated bases imitate.",
 }

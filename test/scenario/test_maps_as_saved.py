@@ -10,10 +10,11 @@ from PIL import Image
 from shapely.geometry import Point, Polygon, box
 from shapely.ops import unary_union
 
-from coverage_control import simulate
+from coverage_control import load_scenario, simulate
 from coverage_control.gazebo.walls import walls
 from coverage_control.lidar.chart import Chart
 from coverage_control.scenario import ScenarioError, ScenarioWarning, scenario_from_dict
+from coverage_control.scenario.resolved import write_resolved
 from coverage_control.scenario.template import new_scenario_text
 from coverage_control.simulation.collisions import CollisionChecker
 from coverage_control.simulation.lidar import scan
@@ -74,6 +75,17 @@ def test_a_picture_named_by_another_computers_path_is_found_beside_the_map(save,
     room = team({"map": save(hall())}).workspace
     with pytest.warns(ScenarioWarning, match=r"lab.yaml:1: image names .* not here.*lab.pgm is"):
         assert team({"map": save(hall(), image=image)}).workspace == room
+
+
+@pytest.mark.filterwarnings("ignore::coverage_control.scenario.ScenarioWarning")
+def test_a_saved_scenario_takes_along_the_pictures_that_were_used(save, tmp_path):
+    lab = save(hall(), image=r"C:\maps\lab.pgm", origin="[0, 0, -nan]")
+    mask = save(painted((2, 1, 3, 3)), "mask", image="/home/pi/mask.pgm")
+    scenario = team({"map": lab, "keepout": mask})
+    write_resolved(scenario, tmp_path / "again.yaml", "files")
+    for picture in tmp_path.glob("*.pgm"):
+        picture.unlink()
+    assert load_scenario(tmp_path / "again.yaml").workspace == scenario.workspace
 
 
 def test_a_path_that_leads_to_a_picture_is_followed(save, tmp_path):

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from coverage_control.arrays import Floats, Indices, Points
-from coverage_control.estimation.pixels import ACROSS, Pixels
+from coverage_control.estimation.pixels import ACROSS, Pixels, floor_pixels
 from coverage_control.laws.ground import inside, own_ground
 from coverage_control.partition.interface import Shares
 from coverage_control.scenario.model import Robot, Workspace
@@ -29,7 +29,9 @@ class Explorer:
         self._pixels, self._memory, self._centers = pixels, memory, pixels.centers.ravel()
         self._step = pixels.size * math.sqrt(pixels.count) / ACROSS
         self._near = self._step + robot.body_radius + robot.turn_margin
-        self._floor = inside(room, self._centers)
+        self._floor = floor_pixels(room, pixels) & (
+            not room.is_convex or inside(room, self._centers)
+        )
         self._doubt, self._done = np.zeros(pixels.count), ~self._floor
         self._due = False
         self._was_at: complex | None = None

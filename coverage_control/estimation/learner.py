@@ -12,7 +12,7 @@ from coverage_control.arrays import Floats, Points
 from coverage_control.density import Density, Estimate, Grid
 from coverage_control.estimation.exchange import Exchange
 from coverage_control.estimation.exploring import Explorer
-from coverage_control.estimation.pixels import pixels_of
+from coverage_control.estimation.pixels import floor_pixels, pixels_of
 from coverage_control.estimation.pool import Pool
 from coverage_control.partition.interface import Goals, Shares
 from coverage_control.plugins import registry
@@ -57,6 +57,7 @@ class Learner:
         self._estimator = estimator = self._make(scenario)
         self._robot, self._floor = robot, scenario.workspace.boundary
         self._pixels = pixels = pixels_of(self._floor, estimator.resolution)
+        self._on_floor = floor_pixels(scenario.workspace, pixels).reshape(pixels.shape)
         noise = max(other.sensor_noise for other in scenario.robots)
         own = max(robot.sensor_noise, noise / math.sqrt(_MOST_WEIGHT))
         self._weight = (noise / own) ** 2 if own else 1.0
@@ -165,6 +166,7 @@ class Learner:
         except (Exception, SystemExit) as error:
             self.failure = f"its estimator failed: {blame(error, type(self._estimator).estimate)}"
             return
+        mean *= self._on_floor
         self._doubt = std / (readings.scale * self._estimator.tolerance)
         kept = self.estimate.grids[0].values, self.estimate.uncertainty.values
         if any(

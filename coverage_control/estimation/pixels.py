@@ -6,9 +6,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from coverage_control.arrays import Floats, Indices, Points, to_points
+from coverage_control.arrays import Floats, Indices, Mask, Points, to_points
 from coverage_control.density import Grid
-from coverage_control.workspace.model import Ring
+from coverage_control.laws.ground import inside
+from coverage_control.workspace.model import Ring, Workspace
 
 ACROSS = 64
 """Pixels along the side of a square room by default: 20 kB, which a radio passes on in seconds."""
@@ -55,3 +56,15 @@ class Pixels:
 def pixels_of(boundary: Ring, resolution: float | None = None) -> Pixels:
     """Return a room's pixels, which all robots in one process share."""
     return Pixels(boundary, resolution)
+
+
+@lru_cache(maxsize=4)
+def floor_pixels(room: Workspace, pixels: Pixels) -> Mask:
+    """Return, by number, which pixels have some floor in them: at their center, or by a wall."""
+    found = np.append(inside(room, pixels.centers.ravel()), False)
+    for ring in map(to_points, (room.boundary, *room.closed)):
+        corners = np.append(ring, ring[0])
+        along = np.append(0.0, np.abs(np.diff(corners)).cumsum())
+        steps = np.arange(0.0, along[-1], max(pixels.size / 4, along[-1] / _MOST))
+        found[pixels.at(np.interp(steps, along, corners))] = True
+    return found[:-1]

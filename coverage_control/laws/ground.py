@@ -9,11 +9,14 @@ from coverage_control.workspace.model import Workspace
 
 
 def inside(room: Workspace, points: Points) -> Mask:
-    """Return which points are in a convex room. In any other, `own_ground` has its own points."""
+    """Return which of a flat array of points are on the floor that is to be covered."""
+    if not room.is_convex:
+        from coverage_control.workspace.outline import Outline, floor_of  # These load shapely.
+
+        return Outline(floor_of(room.boundary, room.closed)).holds(points)
     found = np.ones(points.shape, bool)
-    if room.is_convex:
-        for normal, offset in zip(*ring_planes(to_points(room.boundary))):
-            found &= (points * normal.conjugate()).real < offset
+    for normal, offset in zip(*ring_planes(to_points(room.boundary))):
+        found &= (points * normal.conjugate()).real < offset
     return found
 
 

@@ -14,6 +14,7 @@ from coverage_control.arrays import Floats, Mask
 from coverage_control.report.wording import INTERRUPTED
 from coverage_control.ros.io.diagnostics import Reports
 from coverage_control.ros.io.live_density import DensityFeed
+from coverage_control.ros.io.sensor_feed import SensorFeed
 from coverage_control.ros.launch.processes import SetupError
 from coverage_control.ros.runtime import services
 from coverage_control.ros.runtime.core import Every, parameter
@@ -52,6 +53,7 @@ class Scorer:
         self._give_up_at = time.monotonic() + patience
         self._reports = Reports(node)
         self._feed = DensityFeed(node, self.scenario)
+        self._sensors = SensorFeed(node, self.scenario) if self.scenario.control.estimator else None
         self._cost = cost_function(self.scenario)
         self._progress = report.Progress()
         self._chores, self._shows, self._reminders = Every(0.2), Every(0.5), Every(10.0)
@@ -121,6 +123,9 @@ class Scorer:
         if aloft is not None:
             recorder.checker.lift(aloft)
         recorder.record(now, poses, statuses)
+        if self._sensors and recorder.learning:
+            self._sensors.publish(now, poses, self.scenario.density)
+            recorder.learning.note(now, self.scenario.density, self._sensors.estimates())
         if self._shows.due():
             self._progress.show(now, recorder.cost, recorder.checker.min_clearance, statuses)
 

@@ -193,15 +193,22 @@ def _compare(team: Running, name: str, pid: int, seconds: float) -> Result | Non
     }
 
 
-def memory() -> Result:
-    """Return the megabytes of the largest node in bundled teams. The last two load SciPy."""
+def memory(seconds: float = 20.0) -> Result:
+    """Return the peak megabytes and share of a core of the costliest node of bundled teams."""
     result = {}
-    for scenario in ("turtlebots", "lidar", "office"):
-        with running(scenario, duration=3600.0) as (team, _):
+    for label, scenario, overrides in (
+        ("turtlebots", "turtlebots", ()),
+        ("office", "office", ()),
+        ("office with lidars", "office", ("robots.all.lidar=true",)),
+    ):
+        with running(scenario, overrides=overrides, duration=3600.0) as (team, _):
             team.await_reports(lambda reports: _moving(reports) > 0)
-            time.sleep(3)
-            robots = [child for name, child in team.children.items() if name.startswith("robot_")]
-            result[scenario] = max(peak_megabytes(child.pid) for child in robots)
+            pids = {k: child.pid for k, child in team.children.items() if k.startswith("robot_")}
+            share = max(cpu_shares(pids, seconds).values())
+            result[label] = {
+                "cpu_share": share,
+                "megabytes": max(map(peak_megabytes, pids.values())),
+            }
     return result
 
 

@@ -42,6 +42,22 @@ class Box(NamedTuple):
         up = max(self.south - other.north, other.south - self.north, 0)
         return math.hypot(across, up) * MM
 
+    def nearest(self, point: complex) -> complex:
+        """Return the point of the box that is nearest to another."""
+        x = min(max(point.real, self.west * MM), self.east * MM)
+        return complex(x, min(max(point.imag, self.south * MM), self.north * MM))
+
+    def furthest(self, point: complex) -> float:
+        """Return the distance from a point to the furthest corner, in metres."""
+        x, y = point.real / MM, point.imag / MM
+        return (
+            math.hypot(max(x - self.west, self.east - x), max(y - self.south, self.north - y)) * MM
+        )
+
+    def hull(self, other: "Box") -> "Box":
+        """Return the smallest box that holds another as well."""
+        return Box(*map(min, self[:2], other[:2]), *map(max, self[2:], other[2:]))
+
     def differs(self, other: "Box") -> float:
         """Return how far any side is from the same side of another box, in metres."""
         return max(abs(mine - theirs) for mine, theirs in zip(self, other)) * MM

@@ -1,11 +1,13 @@
 """All that an agent asks of coordination. Positions here are in the world."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 from coverage_control.coordination import wire
+from coverage_control.coordination.local import LocalProtocol
+from coverage_control.coordination.majority import MajorityProtocol
 from coverage_control.coordination.neighborhood import QUIET
 from coverage_control.coordination.protocol import Protocol
+from coverage_control.coordination.protocol import Wait as Wait
 from coverage_control.partition.interface import Partition
 from coverage_control.partition.team import TeamState
 from coverage_control.scenario.model import Robot, Scenario
@@ -14,21 +16,15 @@ _FURTHEST = 1e5
 """Metres from the room's corner beyond which a position does not fit on the wire."""
 
 
-class Wait(NamedTuple):
-    """Why a robot is held up, and by whom. If it is `stopped`, waiting alone will not help."""
-
-    reason: str
-    names: Sequence[str] = ()
-    stopped: bool = False
-
-
 class Coordinator:
     """One robot's part in agreeing on who may be where."""
 
     def __init__(self, scenario: Scenario, robot: Robot, nonce: int, partition: Partition) -> None:
-        self.protocol = Protocol(scenario, robot, nonce, partition)
+        kind = LocalProtocol if scenario.control.coordination == "local" else MajorityProtocol
+        self.protocol: Protocol = kind(scenario, robot, nonce, partition)
         self._name, self._guarded = robot.name, scenario.control.guarded
         self._origin = self.protocol.neighborhood.origin
+        self._now = 0.0
 
     @property
     def listens(self) -> frozenset[str]:
@@ -72,26 +68,29 @@ class Coordinator:
 
     def tick(self, now: float) -> None:
         """Act on what has come in. It is called at every control step."""
-        self.protocol.settle_votes(now)
+        self._now = now
+        self.protocol.settle(now)
 
     def team(self, now: float, position: complex, heading: float) -> TeamState:
         """Return this robot, in row 0, and the teammates that it listens to."""
         protocol, local = self.protocol, position - self._origin
-        if self._name not in protocol.ledger.latest:
+        if self._name not in protocol.table.latest:
             protocol.neighborhood.update(now, local, set(), set())
         return protocol.neighborhood.team(local, heading)
 
     def negotiate(self, now: float, path: Sequence[complex], leads: Sequence[complex]) -> None:
         """Ask for room, for a robot on a braking `path` that would like to go on by `leads`."""
         self.protocol.negotiate(now, [point - self._origin for point in path], leads)
-        self.protocol.settle_votes(now)
+        self.protocol.settle(now)
 
     def stand_by(self, now: float, idle: bool) -> None:
         """Say whether the robot cannot move, and so leaves its share to the others."""
+        reservation = self.protocol.reservation
+        reservation.flags = reservation.flags & ~wire.IDLE | wire.IDLE * idle
 
     def displace(self, now: float) -> None:
         """Give up all room, since the robot is not where it had promised to be, and ask anew."""
-        self.protocol.reservation.outlive(self.protocol.reservation.life)
+        self.protocol.displace(now)
 
     def rooms(self, position: complex) -> list[tuple[complex, float]]:
         """Return how far the robot's center may go along some normals. It must not be barred."""
@@ -100,27 +99,26 @@ class Coordinator:
     def speak(
         self, now: float, position: complex, attachments: Mapping[int, bytes]
     ) -> tuple[bytes | None, bytes | None]:
-        """Return the next message, and a request to everyone if a teammate does not answer."""
-        if self._name not in self.protocol.ledger.latest:
+        """Return the next message, and a discovery request if one is due."""
+        if self._name not in self.protocol.table.latest:
             return None, None
         self.protocol.neighborhood.note = attachments.get(wire.NOTE, b"")
         return self.protocol.speak(now, position - self._origin, attachments)
 
     def unheard(self) -> list[str]:
         """Return the teammates that must still be heard before this robot can join."""
-        ledger = self.protocol.ledger
-        return ledger.missing() if self._guarded and not ledger.sworn else []
+        return self.protocol.unheard() if self._guarded else []
 
     def barred(self, now: float) -> Wait | None:
         """Return why the robot may not move at all, if there is a reason."""
         protocol = self.protocol
         if not self._guarded:
             return None
-        if protocol.twin(now):
-            return Wait(f"two robots are named {protocol.twin(now)}", stopped=True)
-        if not protocol.ledger.sworn:
-            return Wait("to hear from every teammate", protocol.ledger.missing())
-        return self._awaited_grant() if protocol.reservation.zone is None else None
+        if clash := protocol.clash(now):
+            return Wait(clash, stopped=True)
+        if not protocol.table.joined:
+            return Wait("to hear from every teammate", protocol.unheard())
+        return self._awaited_grant() if protocol.reservation.box is None else None
 
     def awaited(self, now: float) -> Wait | None:
         """Return the neighbors that have gone quiet, and are not yet given up."""
@@ -128,7 +126,10 @@ class Coordinator:
         quiet = [
             name
             for name, peer in neighborhood.peers.items()
-            if peer.wanted(now) and peer.unheard(now) > QUIET and neighborhood.is_expected(name)
+            if peer.unheard(now) > QUIET
+            and peer.wanted(now)
+            and peer.vouched_at <= peer.heard_at
+            and neighborhood.is_expected(name)
         ]
         return Wait("for word from a neighbor", quiet) if quiet else None
 
@@ -139,8 +140,7 @@ class Coordinator:
         return Wait("for room to move", self.silent)
 
     def _awaited_grant(self) -> Wait:
-        ledger = self.protocol.ledger
-        objections = ledger.objections(self.protocol.reservation.record)
+        objections = self.protocol.table.objections(self.protocol.reservation.record)
         if objections:
             return Wait("for a teammate to give up ground", objections)
-        return Wait("for a majority of the team", ledger.abstainers())
+        return self.protocol.awaited_grant(self._now)

@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
-from coverage_control.coordination.hyperplane import Fence
-from coverage_control.coordination.table import Ledger
-from coverage_control.coordination.wire import PARKED, REMOVED, Sizes
+from coverage_control.coordination.hyperplane import Hyperplane
+from coverage_control.coordination.table import ReservationTable
+from coverage_control.coordination.wire import IDLE, PARKED, Sizes
 from coverage_control.partition.interface import Partition
 from coverage_control.partition.team import TeamState, margins_of
 from coverage_control.safety.filter import keep_radius
@@ -20,9 +21,19 @@ SILENT = 3.0
 """Seconds without a message after which its share of the room is taken over."""
 
 _SLACK = 0.15
+"""Metres from shaping a cell at which a teammate is listened to, so that it is heard in time."""
 _LINGER = 2.0
+"""Seconds for which a teammate is still listened to, so that subscriptions do not flicker."""
 _CHOOSE_PERIOD = 0.3
+"""Seconds between choices of peers: a Burger covers half of the slack in that time."""
 _PROBES = 4
+"""How many silent robots are listened for at once, beyond those that matter."""
+
+
+def origin_of(scenario: Scenario) -> complex:
+    """Return the point of the world from which the wire measures positions."""
+    xs, ys = zip(*scenario.workspace.boundary)
+    return complex(min(xs), min(ys))
 
 
 def sizes_of(robot: Robot) -> Sizes:
@@ -34,20 +45,25 @@ def sizes_of(robot: Robot) -> Sizes:
 class Peer:
     """A teammate that is listened to, because this robot wants to or was asked to.
 
-    `life`, `tick` and `position` are from its newest message. Its gossip is believed once it has
-    acknowledged `met_tick`, this robot's first message after learning of that life.
+    `incarnation`, `tick`, `serial` and `position` are from its newest message, which
+    `acknowledged` a tick of this robot's. `met_tick` is this robot's first message after learning
+    of that incarnation. It was last known to hear as well as talk at `alive_at`.
     """
 
     since: float
-    life: int = 0
+    incarnation: int = 0
     tick: int = 0
+    serial: int = 0
+    acknowledged: int = 0
     met_tick: int = 0
     position: complex | None = None
     wanted_at: float = -math.inf
     asked_at: float = -math.inf
     heard_at: float = -math.inf
     answered_at: float = -math.inf
-    fence: Fence = field(default_factory=Fence)
+    alive_at: float = -math.inf
+    vouched_at: float = -math.inf
+    hyperplane: Hyperplane = field(default_factory=Hyperplane)
     note: bytes = b""
 
     def wanted(self, now: float) -> bool:
@@ -56,26 +72,30 @@ class Peer:
 
     def unheard(self, now: float) -> float:
         """Return for how long it has been listened to in vain."""
-        return now - max(self.heard_at, self.since)
+        return now - max(self.heard_at, self.vouched_at, self.since)
 
 
 class Neighborhood:
     """Chooses `peers` from everyone's last known place. Positions are relative to `origin`."""
 
     def __init__(
-        self, scenario: Scenario, robot: Robot, ledger: Ledger, partition: Partition
+        self, scenario: Scenario, robot: Robot, table: ReservationTable, partition: Partition
     ) -> None:
-        xs, ys = zip(*scenario.workspace.boundary)
-        self.origin = complex(min(xs), min(ys))
+        self.origin = origin_of(scenario)
         self.peers: dict[str, Peer] = {}
         self.note = b""
         self.silent: dict[str, tuple[int, int]] = {}
         self._robot, self._sizes = robot, sizes_of(robot)
-        self._ledger, self._partition = ledger, partition
-        self._listed = {other.name: other for other in scenario.robots}
+        self._table, self._partition = table, partition
+        self._robots = scenario.robots
         self._chosen: set[str] = set()
         self._chosen_at = -math.inf
         self._chosen_from: TeamState | None = None
+
+    @cached_property
+    def listed(self) -> dict[str, Robot]:
+        """The robots of the file."""
+        return {robot.name: robot for robot in self._robots}
 
     def peer(self, name: str, now: float) -> Peer:
         """Return a peer, and listen to it from now on."""
@@ -85,13 +105,23 @@ class Neighborhood:
 
     def place(self, name: str) -> tuple[complex, Sizes]:
         """Return where a teammate last said it was, or else where the file puts it."""
-        record, peer = self._ledger.latest.get(name), self.peers.get(name)
+        record, peer = self._table.latest.get(name), self.peers.get(name)
         if record is None:
-            robot = self._listed[name]
+            robot = self.listed[name]
             return complex(*robot.pose[:2]) - self.origin, sizes_of(robot)
-        if peer is not None and peer.position is not None and peer.life == record.life:
+        if peer and peer.position is not None and (peer.incarnation, peer.serial) >= record.age:
             return peer.position, record.sizes
-        return record.position, record.sizes
+        return record.box.center if record.presumed else record.position, record.sizes
+
+    def vouch(self, name: str, now: float) -> None:
+        """Take a teammate to be running, though it may not be heard."""
+        self.silent.pop(name, None)
+        if (peer := self.peers.get(name)) is not None:
+            peer.vouched_at = peer.alive_at = now
+
+    def choose_anew(self) -> None:
+        """Have the next `update` choose the peers without delay."""
+        self._chosen_at = -math.inf
 
     def update(self, now: float, position: complex, needed: set[str], kept: set[str]) -> None:
         """Choose the peers anew if robots have moved.
@@ -118,17 +148,18 @@ class Neighborhood:
         return self._team(position, heading, names, True)
 
     def is_expected(self, name: str) -> bool:
-        """Whether a teammate is neither silent nor excused, and so has a share of the room."""
-        record = self._ledger.latest.get(name)
+        """Whether a teammate is neither silent nor parked."""
+        record = self._table.latest.get(name)
         return name not in self.silent and (record is None or record.kind < PARKED)
 
     def _on_floor(self, name: str) -> bool:
-        record = self._ledger.latest.get(name)
-        return name in self._listed if record is None else record.kind != REMOVED
+        if name not in self._table.latest:
+            return name in self.listed
+        return next(self._table.grounds(name), None) is not None
 
     def _stamp(self, name: str) -> tuple[int, int]:
-        record = self._ledger.latest.get(name)
-        return (record.life, record.serial) if record else (0, 0)
+        record = self._table.latest.get(name)
+        return record.age if record else (0, 0)
 
     def _mark_silent(self, now: float) -> None:
         """A robot is silent until it is heard, or a new record of it arrives by gossip."""
@@ -144,7 +175,7 @@ class Neighborhood:
                 self.silent.pop(name, None)
 
     def _choose(self, position: complex) -> None:
-        names = [n for n in self._ledger.members if n != self._robot.name and self._on_floor(n)]
+        names = [n for n in self._table.members if n != self._robot.name and self._on_floor(n)]
         team, last = self._team(position, 0.0, names, True), self._chosen_from
         if last is not None and team.is_like(last, _SLACK / 2):
             return
@@ -156,18 +187,18 @@ class Neighborhood:
         self._chosen = {names[row - 1] for row in rows if row}
 
     def _team(self, position: complex, heading: float, names: list[str], wary: bool) -> TeamState:
-        """If `wary`, a silent robot has no share, and is as large as the zone that it is in."""
+        """If `wary`, a silent robot has no share, and is as large as the box that it is in."""
         points, sizes, covering = [position], [self._sizes], [True]
         for name in names:
             point, size = self.place(name)
-            record = self._ledger.latest.get(name)
+            record = self._table.latest.get(name)
             gone = wary and not self.is_expected(name)
             if gone and record is not None:
-                zone = max((r.zone for r in self._ledger.grounds(name)), key=lambda z: z.radius)
-                point, size = zone.center, size._replace(body=size.body + zone.radius)
+                box = max((r.box for r in self._table.grounds(name)), key=lambda z: z.radius)
+                point, size = box.center, size._replace(body=size.body + box.radius)
             points.append(point)
             sizes.append(size)
-            covering.append(not gone)
+            covering.append(not (gone or (wary and record is not None and record.flags & IDLE)))
         body, sensor, margin, turn_margin, _ = np.array(sizes).T
         count = len(points)
         return TeamState(

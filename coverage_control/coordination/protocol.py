@@ -1,65 +1,119 @@
-"""One end of the conversation: messages in, messages out, and the room that they leave."""
+"""One end of the conversation: messages in, messages out, and the room that they leave.
+
+This is what both kinds of coordination share. They differ in who must agree to a reservation.
+"""
 
 import math
 import zlib
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from types import MappingProxyType
+from typing import NamedTuple
 
 from coverage_control.coordination import wire
 from coverage_control.coordination.box import Box
-from coverage_control.coordination.hyperplane import Flag
+from coverage_control.coordination.hyperplane import Claim, Hyperplane
 from coverage_control.coordination.neighborhood import QUIET, Neighborhood, Peer, sizes_of
 from coverage_control.coordination.reservation import Reservation
-from coverage_control.coordination.table import Ledger
+from coverage_control.coordination.skirting import skirting_rooms
+from coverage_control.coordination.table import ReservationTable
 from coverage_control.coordination.wire import Link, Message, Record, WireError, name_id, nonce_of
 from coverage_control.partition.interface import Partition
 from coverage_control.safety.filter import CLEARANCE
 from coverage_control.scenario.model import Robot, Scenario, Workspace
 
-GOSSIP_BYTES = 900
-"""How much of each message is records, whatever the size of the team."""
-
-_KNOCKS_PER_SECOND = 5
+_REQUESTS_PER_SECOND = 5
+"""The whole team's ration on the discovery topic, which every robot hears."""
 _REMEMBERED = 5.0
+"""Seconds for which a problem shows: long enough for `status` to catch it."""
 _MOST_PROBLEMS = 8
 _CARRIED = 0.25
+"""Metres from a running robot beyond which another of its name cannot be a restart of it."""
+
+
+class Wait(NamedTuple):
+    """Why a robot is held up, and by whom. If it is `stopped`, waiting alone will not help."""
+
+    reason: str
+    names: Sequence[str] = ()
+    stopped: bool = False
 
 
 def workspace_digest(workspace: Workspace) -> int:
     """Return 32 bits that agree for two files with the same room, however they write it."""
-    rings = (workspace.boundary, *workspace.obstacles)
+    rings = (workspace.boundary, *workspace.closed)
     corners = sorted((round(x * 1000), round(y * 1000)) for ring in rings for x, y in ring)
     return zlib.crc32(repr(corners).encode())
 
 
-class Protocol:
-    """Keeps the ledger, the reservation and the fences up to date. Positions are the wire's."""
+def request_ration(team_size: int) -> float:
+    """Return the least seconds between one robot's discovery requests to everyone."""
+    return max(QUIET, team_size / _REQUESTS_PER_SECOND)
 
-    def __init__(self, scenario: Scenario, robot: Robot, nonce: int, partition: Partition) -> None:
-        self.ledger = Ledger(robot.name, scenario.names)
-        self.reservation = Reservation(self.ledger, nonce, sizes_of(robot))
-        self.neighborhood = Neighborhood(scenario, robot, self.ledger, partition)
+
+class Protocol(ABC):
+    """Keeps the table, the reservation and the hyperplanes up to date. Positions are the wire's."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        robot: Robot,
+        nonce: int,
+        partition: Partition,
+        table: ReservationTable,
+        flags: int,
+    ) -> None:
+        self.table = table
+        self.reservation = Reservation(table, nonce, sizes_of(robot), flags)
+        self.neighborhood = Neighborhood(scenario, robot, table, partition)
         self._name, self._sizes, self._nonce = robot.name, sizes_of(robot), nonce
         self._guarded = scenario.control.guarded
         self._workspace = workspace_digest(scenario.workspace)
         self._tick = 0
         self._born: float | None = None
-        self._knocked_at = -math.inf
-        self._twin, self._twin_at = "", -math.inf
+        self._requested_at = self._displaced_at = -math.inf
+        self._clash, self._clash_at = "", -math.inf
         self._problems: dict[str, float] = {}
+
+    @abstractmethod
+    def settle(self, now: float) -> None:
+        """Act on what has come in, and take up a grant."""
+
+    @abstractmethod
+    def speak(
+        self, now: float, position: complex, attachments: Mapping[int, bytes]
+    ) -> tuple[bytes, bytes | None]:
+        """Return the next message, and a discovery request if one is due."""
+
+    @abstractmethod
+    def unheard(self) -> list[str]:
+        """Return the teammates that must still be heard before this robot can join."""
+
+    @abstractmethod
+    def awaited_grant(self, now: float) -> Wait:
+        """Return what the newest record waits for, given that it conflicts with none."""
+
+    @abstractmethod
+    def _receive(self, message: Message, now: float) -> bool:
+        """Take in a teammate's message, and return whether it is a peer's newest."""
 
     def problems(self, now: float) -> tuple[str, ...]:
         """Return what has been refused lately."""
         return tuple(text for text, at in self._problems.items() if now - at < _REMEMBERED)
 
-    def twin(self, now: float) -> str:
-        """Return a name that two live robots seem to share, if there is one."""
-        return self._twin if now - self._twin_at < _REMEMBERED else ""
+    def clash(self, now: float) -> str:
+        """Return why some robots that are running cannot work together safely, if that is so."""
+        return self._clash if now - self._clash_at < _REMEMBERED else ""
 
     def receive(self, data: bytes, now: float) -> Message | None:
         """Take in a message, or note why it is refused. Return it if it is a peer's newest."""
         try:
             message = wire.decode(data)
+            sender = message.gossip[0][0]
+            if message.workspace != self._workspace:
+                raise WireError(self._misfit(sender, now))
+            if sender.name == self._name:
+                self._learn_own(sender, now)
+                return None
             return message if self._receive(message, now) else None
         except WireError as error:
             self._report(f"refused a message: {error}", now)
@@ -67,170 +121,171 @@ class Protocol:
 
     def excuse(self, name: str, position: complex | None, now: float) -> None:
         """Record the operator's word that a robot is off, and where it stands, if anywhere."""
-        known, peer = self.ledger.latest.get(name), self.neighborhood.peers.get(name)
-        if name not in self.ledger.members:
+        known, peer = self.table.latest.get(name), self.neighborhood.peers.get(name)
+        if known is None and name not in self.neighborhood.listed:
             raise ValueError(f"{name} is not in the team")
-        if name == self._name or (peer is not None and now - peer.heard_at < QUIET):
+        running = name == self._name or (peer is not None and now - peer.heard_at < QUIET)
+        if known is not None and known.flags & wire.IDLE and position is not None:
+            # Its own word of where it stands is the better one, and it has no share as it is.
+            if abs(known.box.nearest(position) - position) <= _CARRIED:
+                return
+            if running:
+                raise ValueError(f"{name} is still running, and says that it stands elsewhere")
+        if running and not (known is None or known.kind >= wire.PARKED):
             raise ValueError(f"{name} is still running")
+        if name == self._name:
+            return
         kind, point = (wire.REMOVED, 0j) if position is None else (wire.PARKED, position)
-        point, zone = complex(wire.single(point.real), wire.single(point.imag)), Box.around([point])
-        if known is None or (known.kind, known.zone) != (kind, zone):
+        point, box = complex(wire.single(point.real), wire.single(point.imag)), Box.around([point])
+        if known is None or (known.kind, known.box, known.flags) != (kind, box, 0):
             sizes = wire.Sizes(*map(wire.single, self.neighborhood.place(name)[1]))
-            life = ((known.life >> 32) + 1) << 32 if known else 0
-            self.ledger.merge(Record(name, life, 1, 0, kind, point, sizes, zone, frozenset()))
+            incarnation = wire.next_epoch(known.incarnation) if known and known.incarnation else 0
+            serial = known.serial + 1 if known and not incarnation else 1
+            self.table.merge(Record(name, incarnation, serial, 0, kind, point, sizes, box))
+
+    def displace(self, now: float) -> None:
+        """Give up the reservation and every hyperplane, and tell the new neighbors at once."""
+        self.reservation.abandon()
+        for peer in self.neighborhood.peers.values():
+            peer.hyperplane = Hyperplane()
+        if now - self._displaced_at > QUIET:
+            self._displaced_at, self._requested_at = now, -math.inf
+            self.neighborhood.choose_anew()
 
     def negotiate(self, now: float, path: Sequence[complex], leads: Sequence[complex]) -> None:
-        """Renew the fences and the zone of a robot on a braking `path` that would go by `leads`."""
+        """Renew the hyperplanes and the box of a robot on a braking `path`, going by `leads`."""
         if self._born is None:
             self._born = now
         peers, reservation = self.neighborhood.peers, self.reservation
         binding = {name for name in peers if name_id(name) in reservation.partners}
-        needed = {name for name in binding if reservation.needs_fence(name, path)}
+        needed = self._needed(now, path, binding)
         self.neighborhood.update(now, path[0], needed, binding)
         friends = []
         for name, peer in peers.items():
-            self._tend_fence(name, peer, path, name in binding)
-            in_touch = peer.wanted(now) or now - peer.asked_at < QUIET
-            alive = in_touch and now - peer.answered_at < QUIET
-            if peer.fence.permit and (alive or reservation.needs_fence(name, path)):
-                friends.append(name)
+            if name in binding or peer.unheard(now) < QUIET or not peer.hyperplane.claims:
+                self._tend_hyperplane(name, peer, path, name in binding)
+                in_touch = peer.wanted(now) or now - peer.asked_at < QUIET
+                alive = in_touch and now - peer.answered_at < QUIET
+                if peer.hyperplane.permit and (alive or reservation.needs_hyperplane(name, path)):
+                    friends.append(name)
         if len(friends) > wire.MAX_PARTNERS:
             friends.sort(key=lambda name: abs(self.neighborhood.place(name)[0] - path[0]))
-        if self._guarded and not self.ledger.sworn and path[-1] == path[0] and self.ledger.swear():
-            reservation.round_trip = min(now - self._born, 0.1 * len(self.ledger.members)) / 2
+        if self._guarded and not self.table.joined and path[-1] == path[0]:
+            self._join(now - self._born)
         reservation.ask(now, path, leads, friends)
 
-    def settle_votes(self, now: float) -> None:
-        """Vote on what has come in, and take up a grant."""
-        if self._name in self.ledger.latest:
-            if not self.twin(now):
-                self.ledger.vote()
-            self.reservation.collect(now)
-
     def rooms(self, position: complex) -> list[tuple[complex, float]]:
-        """Return how far the robot's center may go along some normals. It must have a zone."""
-        assert self.reservation.zone is not None
-        rooms = self.reservation.zone.rooms(position)
+        """Return how far the robot's center may go along some normals. It must have a box."""
+        reservation, keep = self.reservation, self._sizes.keep
+        assert reservation.box is not None
+        rooms = reservation.box.rooms(position)
         for name, peer in self.neighborhood.peers.items():
-            if name_id(name) in self.reservation.partners:
-                rooms += [(n, room - self._sizes.keep) for n, room in peer.fence.rooms(position)]
+            if name_id(name) in reservation.partners:
+                rooms += [(n, room - keep) for n, room in peer.hyperplane.rooms(position)]
+        for record in reservation.skirted.values():
+            rooms += skirting_rooms(position, self._sizes, record)
         return rooms
 
-    def speak(
-        self, now: float, position: complex, attachments: Mapping[int, bytes] = MappingProxyType({})
-    ) -> tuple[bytes, bytes | None]:
-        """Return the next message, and a knock if a wanted teammate does not answer."""
-        self._tick += 1
-        links, unanswered = {}, {}
-        for name, peer in self.neighborhood.peers.items():
-            if peer.fence.flags:
-                flag = peer.fence.flags[-1][1]
-                link = Link(
-                    nonce_of(peer.life), peer.tick, peer.wanted(now), flag.angle, flag.offset
-                )
-                links[name_id(name)] = link
-                if link.wanted and now - max(peer.answered_at, peer.since) > QUIET / 2:
-                    unanswered[name_id(name)] = link
-        gossip = self.ledger.gossip(GOSSIP_BYTES)
-        message = Message(
-            False,
-            self._workspace,
-            self.ledger.roster,
-            self._tick,
-            position,
-            links,
-            gossip,
-            attachments,
-        )
-        # Everyone hears a knock, so each robot's ration shrinks as the team grows.
-        ration = max(QUIET, len(self.ledger.members) / _KNOCKS_PER_SECOND)
-        if not unanswered or now - self._knocked_at < ration:
-            return wire.encode(message), None
-        self._knocked_at = now
-        knock = message._replace(
-            knock=True, links=unanswered, gossip=[(gossip[0][0], 0)], attachments={}
-        )
-        return wire.encode(message), wire.encode(knock)
+    def _join(self, waited: float) -> None:
+        self.table.joined = True
 
-    def _tend_fence(self, name: str, peer: Peer, path: Sequence[complex], binding: bool) -> None:
+    def _needed(self, now: float, path: Sequence[complex], binding: set[str]) -> set[str]:
+        """Return who must be listened to, whether or not they shape this robot's cells."""
+        needed = {name for name in binding if self.reservation.needs_hyperplane(name, path)}
+        if self.reservation.box is None and self._name in self.table.latest:
+            needed.update(self.table.objections(self.reservation.record))
+        return needed
+
+    def _links(self, now: float) -> tuple[dict[int, Link], dict[int, Link]]:
+        """Return the links of the next message, and those to wanted peers that do not answer."""
+        links, unanswered = {}, {}
+        patience = QUIET / 2 if now - self._displaced_at > QUIET else -math.inf
+        for name, peer in self.neighborhood.peers.items():
+            if peer.hyperplane.claims:
+                angle, _, offset = peer.hyperplane.claims[-1][1]
+                link = Link(nonce_of(peer.incarnation), peer.tick, peer.wanted(now), angle, offset)
+                links[name_id(name)] = link
+                if link.wanted and now - max(peer.answered_at, peer.since) > patience:
+                    unanswered[name_id(name)] = link
+        return links, unanswered
+
+    def _tend_hyperplane(
+        self, name: str, peer: Peer, path: Sequence[complex], binding: bool
+    ) -> None:
         other, sizes = self.neighborhood.place(name)
         distance, radius = max(abs(other - path[0]), 1e-9), self._sizes.keep
         share = (distance + (radius**2 - sizes.keep**2) / distance) / 2
-        if peer.fence.permit is None and path[-1] == path[0] and distance < radius + sizes.keep:
-            # Robots that start closer than the guard likes split what gap there is.
+        if path[-1] == path[0] and distance < radius + sizes.keep and self._is_new(name, peer):
+            # Robots that start closer than the safety filter likes split what gap there is.
             radius = share = (distance + self._sizes.body - sizes.body) / 2
-        peer.fence.renew(path, radius - CLEARANCE / 2, binding)
-        peer.fence.raise_flag(self._tick + 1, path, radius, other, share)
+        peer.hyperplane.renew(path, radius - CLEARANCE / 2, binding)
+        peer.hyperplane.make_claim(self._tick + 1, path, radius, other, share)
 
-    def _receive(self, message: Message, now: float) -> bool:
-        sender = message.gossip[0][0]
-        if message.workspace != self._workspace:
-            raise WireError(f"{sender.name} has another workspace; give all robots the same one")
-        link = message.links.get(name_id(self._name))
-        if sender.name == self._name:
-            self._learn(sender, 0, False, now)
-            return False
-        if link is None and (message.knock or sender.name not in self.neighborhood.peers):
-            return False
-        self._learn(sender, 0, False, now)
+    def _is_new(self, name: str, peer: Peer) -> bool:
+        """Whether either side has yet to take up the hyperplane with a peer."""
+        record = self.table.latest.get(name)
+        theirs = record is not None and name_id(self._name) in record.partners
+        return peer.hyperplane.permit is None or not theirs
+
+    def _hear_peer(self, message: Message, now: float) -> Peer | None:
+        """Take in what a message says to this robot. Return its sender, if it is its newest."""
+        sender, link = message.gossip[0][0], message.links.get(name_id(self._name))
         peer = self.neighborhood.peer(sender.name, now)
         if link is not None and link.wanted:
             peer.asked_at = now
-        if sender.life != self.ledger.latest[sender.name].life:
-            # Two robots may each be outranked by a dead life, which only the other knows of.
+        if sender.incarnation != self.table.latest[sender.name].incarnation:
+            # Two robots may each be outranked by a dead process, which only the other knows of.
             for record, _ in message.gossip:
                 if record.name == self._name:
-                    self._learn(record, 0, False, now)
-            return False
-        if message.knock:
-            return False
-        if peer.life != sender.life:
-            peer.life, peer.tick, peer.met_tick = sender.life, 0, self._tick + 1
+                    self._learn_own(record, now)
+            return None
+        if message.request:
+            return None
+        if peer.incarnation != sender.incarnation:
+            peer.incarnation, peer.tick, peer.met_tick = sender.incarnation, 0, self._tick + 1
         if message.tick <= peer.tick:
-            return False
-        peer.tick, peer.position, peer.heard_at = message.tick, message.position, now
-        peer.note = message.attachments.get(wire.NOTE, b"")
-        believed = False
-        if link is not None and link.nonce == self._nonce and 0 < link.tick <= self._tick:
-            peer.answered_at, believed = now, link.tick >= peer.met_tick
-            peer.fence.hear(link.tick, Flag.of(link.angle, link.offset))
-        for record, votes in message.gossip:
-            # Votes go by seat, and a guest in this very message may have moved the seats.
-            seated = record.name in self.ledger.latest and message.roster == self.ledger.roster
-            self._learn(record, votes if believed and seated else 0, believed, now)
-        return True
+            return None
+        peer.tick, peer.serial, peer.position = message.tick, sender.serial, message.position
+        peer.heard_at, peer.note = now, message.attachments.get(wire.NOTE, b"")
+        answers = link is not None and link.nonce == self._nonce and 0 < link.tick <= self._tick
+        acknowledged = link.tick if link is not None and answers else 0
+        if not answers or acknowledged != peer.acknowledged:
+            peer.alive_at = now
+        peer.acknowledged = acknowledged
+        if link is not None and answers:
+            peer.answered_at = now
+            peer.hyperplane.hear(link.tick, Claim.of(link.angle, link.offset))
+        return peer
 
-    def _learn(self, record: Record, votes: int, believed: bool, now: float) -> None:
-        """Merge a record. From a source that is not yet believed, it only announces a life."""
-        known = self.ledger.latest.get(record.name)
-        if record.name == self._name:
-            if record.life > self.reservation.life:
-                self._note_return(record, now)
-                self.reservation.outlive(record.life)
-            elif record == known:
-                self.ledger.merge(record, votes)
-            return
-        if known is not None and record.life > known.life:
-            self._check_successor(known, record, now)
-        if record.kind != wire.HELLO and not believed:
-            if known is not None and record.life <= known.life:
-                return
-            record = record._replace(kind=wire.HELLO, serial=0, view=0, partners=frozenset())
-        self.ledger.merge(record, votes)
+    def _learn_own(self, record: Record, now: float) -> None:
+        if record.incarnation > self.reservation.incarnation:
+            self._note_return(record, now)
+            self.reservation.reincarnate(record.incarnation)
 
     def _check_successor(self, known: Record, record: Record, now: float) -> None:
-        """Refuse a new life that turns up elsewhere while the old one is still talking."""
+        """Refuse a new process that turns up elsewhere while the old one is still talking."""
         peer = self.neighborhood.peers.get(record.name)
-        talking = peer is not None and peer.life == known.life and now - peer.heard_at < QUIET
-        other_process = nonce_of(record.life) not in (0, nonce_of(known.life))
-        if talking and other_process and known.zone.gap(record.zone) > _CARRIED:
+        talking = peer and peer.incarnation == known.incarnation and now - peer.heard_at < QUIET
+        other_process = nonce_of(record.incarnation) not in (0, nonce_of(known.incarnation))
+        if talking and other_process and known.box.gap(record.box) > _CARRIED:
             raise WireError(f"two robots are named {record.name}")
         self._note_return(record, now)
 
     def _note_return(self, record: Record, now: float) -> None:
-        if self.ledger.returns(record):
-            self._twin, self._twin_at = record.name, now
-            self._report(f"two robots are named {record.name}", now)
+        if self.table.returns(record):
+            self._clash, self._clash_at = f"two robots are named {record.name}", now
+            self._report(self._clash, now)
+
+    def _misfit(self, sender: Record, now: float) -> str:
+        """Return why a message from another kind of team is refused, and stop if need be."""
+        mine, theirs = self.reservation.flags & wire.LOCAL, sender.flags & wire.LOCAL
+        what = "coordination" if mine != theirs else "workspace"
+        if mine and theirs:
+            what += " or another distance that counts as near"
+        text = f"{sender.name} has another {what}; give all robots the same one"
+        if mine or theirs:
+            self._clash, self._clash_at = text, now
+        return text
 
     def _report(self, text: str, now: float) -> None:
         self._problems.pop(text, None)

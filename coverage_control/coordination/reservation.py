@@ -1,22 +1,25 @@
-"""One robot's own zone: what it asks the team for, and where it may therefore be."""
+"""One robot's own reservation: what it asks the team for, and where it may therefore be."""
 
 from collections.abc import Collection, Sequence
 
 from coverage_control.coordination.box import Box
-from coverage_control.coordination.table import Ledger, fenced
+from coverage_control.coordination.table import ReservationTable, conflict, record_id, separated
 from coverage_control.coordination.wire import (
     HELLO,
+    JOINED,
     MAX_PARTNERS,
-    SWORN,
     Record,
     Sizes,
     name_id,
+    next_epoch,
     nonce_of,
     single,
 )
 
 _SLACK = 0.04
+"""Metres round a robot at rest, so that small corrections need no new grant."""
 _WORTH_SAYING = 0.01
+"""Metres of change below which a new record would only load the gossip."""
 _SHARES = (
     (1.0, 1.0),
     (1.0, 0.3),
@@ -32,44 +35,59 @@ _SHARES = (
 
 
 class Reservation:
-    """Issues a robot's records. It obeys every one since the last that was granted.
+    """Issues a robot's records, with its `flags`. It obeys every one since the last granted.
 
-    So its center stays in `zone`, which is `None` before the first grant, and it keeps behind its
-    fences with all of `partners`. `round_trip` is about how long a grant takes.
+    So its center stays in `box`, which is `None` before the first grant. It keeps behind its
+    hyperplanes with all of `partners`, and off the boxes of the `skirted` records.
+    `round_trip` is about how long a grant takes.
     """
 
-    def __init__(self, ledger: Ledger, nonce: int, sizes: Sizes) -> None:
-        self.zone: Box | None = None
+    def __init__(self, table: ReservationTable, nonce: int, sizes: Sizes, flags: int) -> None:
+        self.box: Box | None = None
         self.partners: frozenset[int] = frozenset()
-        self.life = 1 << 32 | nonce
+        self.skirted: dict[int, Record] = {}
+        self.incarnation = 1 << 32 | nonce
+        self.flags = flags
         self.round_trip = 0.0
         self.asked_at: float | None = None
-        self._ledger = ledger
+        self._table = table
         self._sizes = Sizes(*map(single, sizes))
         self._serial = 0
+        self._outdated = False
 
     @property
     def record(self) -> Record:
         """The newest record issued."""
-        return self._ledger.latest[self._ledger.name]
+        return self._table.latest[self._table.name]
 
-    def outlive(self, life: int) -> None:
-        """Begin a life above one that the team holds under this name, with no oath and no zone."""
-        self.life = ((life >> 32) + 1) << 32 | nonce_of(self.life)
-        self.zone, self.asked_at, self._ledger.sworn = None, None, False
+    def reincarnate(self, above: int) -> None:
+        """Begin an incarnation above one that the team holds under this name. It must join anew."""
+        self.incarnation = next_epoch(above) | nonce_of(self.incarnation)
+        self.box = self.asked_at = None
+        self._table.leave()
         if self._serial:
             self._issue(self.record._replace(kind=HELLO))
 
-    def collect(self, now: float) -> None:
-        """Take up the newest record if it has been granted, and speak in the current view."""
+    def abandon(self) -> None:
+        """Give up the box and all partners. The next `ask` says where the robot is now."""
+        self.box = self.asked_at = None
+        self.partners, self.skirted, self._outdated = frozenset(), {}, True
+
+    def repeat(self) -> None:
+        """Have the next `ask` issue a record, though nothing may have changed."""
+        self._outdated = True
+
+    def collect(self, now: float, granted: bool) -> None:
+        """Take up the newest record if it is `granted`, and endorse the current digest."""
         record = self.record
-        if self.asked_at is not None and self._ledger.granted(record.name):
-            self.zone, self.partners = record.zone, record.partners
+        if self.asked_at is not None and granted:
+            self.box, self.partners = record.box, record.partners
+            self.skirted = {key: r for key, r in self.skirted.items() if key in record.partners}
             took = now - self.asked_at
             # One long outage says little about the next round.
             self.round_trip += 0.4 * (min(took, 3 * self.round_trip + 1) - self.round_trip)
             self.asked_at = None
-        if self._ledger.view not in (0, record.view):
+        if self._table.digest not in (0, record.digest) and not self._outdated:
             self._issue(record, now)
 
     def ask(
@@ -81,70 +99,93 @@ class Reservation:
     ) -> None:
         """Ask for room to go on by `leads` from a braking `path`, if that is worth a new record.
 
-        `friends` are the robots with which a fence stands and is being kept up.
+        `friends` are the robots with which a hyperplane stands and is being kept up.
         """
-        known = self._ledger.latest.get(self._ledger.name)
-        sworn = self._ledger.sworn
-        if known and self.asked_at is not None and not self._ledger.objections(known):
+        table = self._table
+        known = None if self._outdated else table.latest.get(table.name)
+        known = known if known and known.flags == self.flags else None
+        if known and self.asked_at is not None and not table.objections(known):
             return
         position = complex(single(path[0].real), single(path[0].imag))
         partners = frozenset(name_id(name) for name in list(friends)[:MAX_PARTNERS])
-        kind = SWORN if sworn else HELLO
+        kind, least = JOINED if table.joined else HELLO, Box.around(path)
         record = Record(
-            self._ledger.name, 0, 0, 0, kind, position, self._sizes, Box.around(path), partners
+            table.name, 0, 0, 0, kind, position, self._sizes, least, partners, self.flags
         )
-        if sworn:
-            record = record._replace(zone=self._fit(record, path, leads))
+        skirted = self._to_skirt(record, path) if table.joined else {}
+        if table.joined:
+            record = record._replace(partners=partners.union(skirted))
+            record = record._replace(box=self._fit(record, path, leads))
         if (
             known is None
-            or (known.kind, known.partners) != (kind, partners)
+            or (known.kind, known.partners) != (kind, record.partners)
             or abs(known.position - position) > _WORTH_SAYING + self._noise
-            or known.zone.differs(record.zone) > _WORTH_SAYING + self._noise
-            or (self.asked_at is not None and not self._ledger.objections(record))
+            or known.box.differs(record.box) > _WORTH_SAYING + self._noise
+            or (self.asked_at is not None and not table.objections(record))
         ):
+            self._outdated = False
+            self.skirted.update(skirted)
             self._issue(record, now)
 
-    def needs_fence(self, name: str, path: Sequence[complex]) -> bool:
-        """Whether only a fence lets this robot be where it is, given another's zone."""
+    def needs_hyperplane(self, name: str, path: Sequence[complex]) -> bool:
+        """Whether only a hyperplane lets this robot be where it is, given another's box."""
         least = Box.around(path)
         return any(
-            least.gap(ground.zone) < self._sizes.keep + ground.sizes.keep + _WORTH_SAYING
-            for ground in self._ledger.grounds(name)
+            least.gap(ground.box) < self._sizes.keep + ground.sizes.keep + _WORTH_SAYING
+            for ground in self._table.grounds(name)
         )
 
     @property
     def _noise(self) -> float:
         return self._sizes.keep - self._sizes.body
 
+    def _to_skirt(self, least: Record, path: Sequence[complex]) -> dict[int, Record]:
+        """Return, by id, the records in the way whose robots cannot be asked to give up ground.
+
+        A robot takes on a new one only at rest, since the bound could cut its braking path.
+        """
+        close = least._replace(box=Box.around(path, _WORTH_SAYING))
+        found: dict[int, Record] = {}
+        for ground in self._table.grounds_near(close.box, self._sizes.keep):
+            if self._table.is_still(ground) and conflict(close, ground):
+                key = record_id(ground)
+                room = len(least.partners) + len(found) < MAX_PARTNERS
+                if room and (key in self.skirted or path[0] == path[-1]):
+                    found[key] = ground
+        return found
+
     def _fit(self, least: Record, path: Sequence[complex], leads: Sequence[complex]) -> Box:
-        """Return the most generous zone that takes at most half the gap to any unfenced zone."""
+        """Return the most generous box that takes at most half the gap to any in its way."""
         slack = _SLACK + self._noise + 0.15 * max(map(abs, leads)) + 0.02 * self.round_trip
 
-        def zone(lead_share: float, slack_share: float) -> Box:
+        def box(lead_share: float, slack_share: float) -> Box:
             ahead = [path[0] + lead_share * lead for lead in leads]
             return Box.around([*path, *ahead], slack_share * slack)
 
-        widest = zone(*_SHARES[0])
+        widest = box(*_SHARES[0])
         limits = []
-        for ground in self._ledger.grounds_near(widest, self._sizes.keep + 2 * widest.radius):
-            if ground.name != least.name and not fenced(least, ground):
-                touch = self._sizes.keep + ground.sizes.keep
-                limits.append((ground.zone, (least.zone.gap(ground.zone) + touch) / 2))
+        for ground in self._table.grounds_near(widest, self._sizes.keep + 2 * widest.radius):
+            if ground.name != least.name:
+                gap = (least.box.gap(ground.box) + self._sizes.keep + ground.sizes.keep) / 2
+                if widest.gap(ground.box) < gap and not separated(least, ground):
+                    limits.append((ground.box, gap))
         for shares in _SHARES:
-            tried = zone(*shares)
-            if all(tried.gap(other) >= gap for other, gap in limits):
+            tried = box(*shares)
+            if all(tried.gap(other) >= gap for other, gap in limits) and self._table.allows(tried):
                 break
         return tried
 
     def _issue(self, record: Record, now: float = 0.0) -> None:
         self._serial += 1
-        self._ledger.merge(
-            record._replace(life=self.life, serial=self._serial, view=self._ledger.view)
+        digest = self._table.endorse()
+        self._table.merge(
+            record._replace(incarnation=self.incarnation, serial=self._serial, digest=digest)
         )
-        if record.kind == SWORN:
+        if record.kind == JOINED:
             self.asked_at = now
-        if self.zone is None:
+        if self.box is None:
             self.partners = record.partners
+            self.skirted = {key: r for key, r in self.skirted.items() if key in record.partners}
         else:
-            self.zone = self.zone.within(record.zone)
+            self.box = self.box.within(record.box)
             self.partners |= record.partners

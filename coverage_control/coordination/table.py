@@ -1,15 +1,8 @@
-"""What one robot knows of every teammate's zone, and its vote on them.
-
-A record is granted when a majority has voted for it, and nobody votes for a record that conflicts
-with one that it holds. Any two majorities share a voter, so granted records never conflict. That
-needs voters with a memory, so a new process first takes an oath: it has heard from every teammate
-since it started. docs/safety.md has the argument.
-"""
+"""The reservation table: what one robot knows of where every teammate may be."""
 
 import zlib
 from collections import deque
 from collections.abc import Iterable, Iterator
-from hashlib import blake2b
 
 import numpy as np
 
@@ -18,10 +11,8 @@ from coverage_control.coordination.wire import (
     HELLO,
     PARKED,
     REMOVED,
-    SWORN,
     Record,
     WireError,
-    encode_record,
     name_id,
     nonce_of,
 )
@@ -30,106 +21,84 @@ MAX_GUESTS = 256
 """How many robots that are not in its file a robot will keep records of."""
 
 _MOST_SCANNED = 16
+"""Up to this many robots, looking at each is quicker than an array operation."""
 
 
 def conflict(first: Record, second: Record) -> bool:
     """Whether two robots could touch while each keeps to its record."""
-    return not fenced(first, second) and (
-        first.zone.gap(second.zone) < first.sizes.keep + second.sizes.keep
+    return first.box.gap(second.box) < first.sizes.keep + second.sizes.keep and not separated(
+        first, second
     )
 
 
-def fenced(first: Record, second: Record) -> bool:
-    """Whether each of two robots has promised to keep behind its fence with the other."""
-    return name_id(first.name) in second.partners and name_id(second.name) in first.partners
+def separated(first: Record, second: Record) -> bool:
+    """Whether two robots both keep behind their hyperplane, or one skirts the other's box."""
+    if name_id(first.name) in second.partners and name_id(second.name) in first.partners:
+        return True
+    return record_id(first) in second.partners or record_id(second) in first.partners
 
 
-class Ledger:
-    """The newest record of each robot, this one included, and the votes for it.
+def record_id(record: Record) -> int:
+    """Return the 32 bits by which a robot promises to skirt the box of exactly this record."""
+    text = b"%d %d %d %d %d %d" % (record.incarnation, record.serial, *record.box)
+    return zlib.crc32(text, name_id(record.name))
 
-    A `HELLO` is `latest` but does not replace a robot's last sworn record, its bond: it may come
+
+class ReservationTable:
+    """The newest record of each robot, this one included, for at most `most` robots.
+
+    A `HELLO` is `latest` but does not replace a robot's last joined record, its bond: it may come
     from a process that died long ago.
     """
 
-    def __init__(self, name: str, team: Iterable[str]) -> None:
+    def __init__(self, name: str, team: Iterable[str], most: int) -> None:
         self.name = name
-        self.sworn = False
+        self.joined = False
         self.latest: dict[str, Record] = {}
-        self.changes = 0
         self._bonds: dict[str, Record] = {}
-        self._votes: dict[str, int] = {}
         self._past_nonces: dict[str, deque[int]] = {}
-        self._news: dict[str, None] = {}
-        self._to_judge: dict[str, None] = {}
-        self._lives = self._turn = self._absent = 0
+        self._most = most
         self._enrol(sorted(team))
-        self._most = len(self.members) + MAX_GUESTS
 
     @property
-    def view(self) -> int:
-        """A digest of everyone's life; 0 until all have been heard of."""
-        return (self._lives & 0xFFFFFFFF or 1) if len(self.latest) == len(self.members) else 0
+    def digest(self) -> int:
+        """The membership digest for this robot's records, or 0 for none."""
+        return 0
 
-    def missing(self) -> list[str]:
-        """Return who has not been heard of, or else who has not yet spoken in this view."""
-        view = self.view
-        if not view:
-            return [name for name in self.members if name not in self.latest]
-        return [r.name for r in self.latest.values() if r.view != view and r.kind < PARKED]
+    def endorse(self) -> int:
+        """Return the membership digest for a record that is about to be issued."""
+        return self.digest
 
-    def swear(self) -> bool:
-        """Take the oath if every teammate has spoken since it learned of this life."""
-        if not self.sworn and not self.missing():
-            self.sworn = True
-            self._bonds.update(self.latest)
-            self._to_judge = dict.fromkeys(self.members)
-        return self.sworn
+    def leave(self) -> None:
+        """Give up this robot's place in the team, for a new incarnation to join."""
+        self.joined = False
+
+    def allows(self, box: Box) -> bool:
+        """Whether this robot may ask for a box, as far as its own promises go."""
+        return True
+
+    def is_still(self, record: Record) -> bool:
+        """Whether a record's robot will not answer, and so cannot give up ground."""
+        return record.kind == PARKED
 
     def returns(self, record: Record) -> bool:
         """Whether a process that had been replaced is back, as when two robots share a name."""
         known = self.latest.get(record.name)
-        past = self._past_nonces.get(record.name, ())
-        return known is not None and record.life > known.life and nonce_of(record.life) in past
+        return (
+            known is not None
+            and record.incarnation > known.incarnation
+            and nonce_of(record.incarnation) in self._past_nonces.get(record.name, ())
+        )
 
-    def merge(self, record: Record, votes: int = 0) -> None:
-        """Keep a record, or more votes for it, unless a newer one is known."""
-        name = record.name
-        known = self.latest.get(name)
-        if known is None or (record.life, record.serial) > (known.life, known.serial):
+    def merge(self, record: Record) -> None:
+        """Keep a record, unless a newer one is known."""
+        known = self.latest.get(record.name)
+        if known is None or record.age > known.age:
             self._replace(known, record)
-        elif record != known:
-            return
-        votes &= (1 << len(self.members)) - 1
-        if votes & ~self._votes[name]:
-            if not self.granted(name):
-                self._news[name] = None
-            self._votes[name] |= votes
-
-    def vote(self) -> None:
-        """Vote for each sworn record that conflicts with nothing known."""
-        if not self.sworn:
-            return
-        for name in list(self._to_judge):
-            record = self.latest.get(name)
-            if record is not None and record.kind == SWORN and not self.granted(name):
-                if self.objections(record):
-                    continue
-                self.merge(record, 1 << self._seats[self.name])
-            del self._to_judge[name]
-
-    def granted(self, name: str) -> bool:
-        """Whether a robot's latest record has the votes of a majority, or of all who are here."""
-        votes, count = self._votes.get(name, 0), len(self.members)
-        return 2 * votes.bit_count() > count or votes | self._absent == (1 << count) - 1
-
-    def abstainers(self) -> list[str]:
-        """Return who is not known to have voted for this robot's latest record."""
-        votes = self._votes[self.name] | self._absent
-        return [n for n, seat in self._seats.items() if not votes >> seat & 1 and n != self.name]
 
     def objections(self, record: Record) -> list[str]:
         """Return the robots with whose records this one conflicts."""
-        near = self.grounds_near(record.zone, record.sizes.keep)
+        near = self.grounds_near(record.box, record.sizes.keep)
         return [r.name for r in near if r.name != record.name and conflict(record, r)]
 
     def grounds(self, name: str) -> Iterator[Record]:
@@ -139,85 +108,44 @@ class Ledger:
             if record is not None and record.kind != REMOVED:
                 yield record
 
-    def grounds_near(self, zone: Box, distance: float) -> Iterator[Record]:
-        """Yield at least the grounds from which a body could come within `distance` of a zone."""
+    def grounds_near(self, box: Box, distance: float) -> Iterator[Record]:
+        """Yield at least the grounds from which a body could come within `distance` of a box."""
         names = self.members
         if len(names) > _MOST_SCANNED:
-            limits = np.array([zone.east, zone.north, -zone.west, -zone.south]) + distance / MM
+            limits = np.array([box.east, box.north, -box.west, -box.south]) + distance / MM
             near = (self._extents <= limits[:, None]).all(axis=0)
             names = [names[seat] for seat in near.nonzero()[0]]
         for name in names:
             yield from self.grounds(name)
 
-    def gossip(self, budget: int) -> list[tuple[Record, int]]:
-        """Return this robot's record, then the news, then the rest in turn, in `budget` bytes."""
-        count = len(self.members)
-        chosen: dict[str, Record] = {}
-        turns = 0
-        name = self.name
-        while True:
-            record = self.latest.get(name)
-            if record is not None and name not in chosen:
-                budget -= len(encode_record(record)) + (count + 7) // 8
-                if budget < 0 and len(chosen) > 1:
-                    break
-                chosen[name] = record
-            if name in self._news:
-                del self._news[name]
-            elif turns:
-                self._turn += 1
-            if self._news:
-                name = next(iter(self._news))
-            elif turns < count:
-                name, turns = self.members[self._turn % count], turns + 1
-            else:
-                break
-        return [(record, self._votes[name]) for name, record in chosen.items()]
-
     def _replace(self, known: Record | None, record: Record) -> None:
         name = record.name
-        if name not in self._seats:
+        if name not in self.seats:
             if len(self.members) >= self._most:
                 raise WireError(f"{name} is one more than the {MAX_GUESTS} guests allowed")
             if name_id(name) in map(name_id, self.members):
                 raise WireError(f"the name {name} has the same checksum as another; change it")
             self._enrol(sorted([*self.members, name]))
-        if known is None or known.life != record.life:
-            self._lives ^= _life_digest(record) ^ (_life_digest(known) if known else 0)
-            if known is not None and nonce_of(known.life) not in (0, nonce_of(record.life)):
-                self._past_nonces.setdefault(name, deque(maxlen=8)).append(nonce_of(known.life))
-        self.latest[name], self._votes[name] = record, 0
+        if known is not None and known.incarnation != record.incarnation:
+            nonce = nonce_of(known.incarnation)
+            if nonce not in (0, nonce_of(record.incarnation)):
+                self._past_nonces.setdefault(name, deque(maxlen=8)).append(nonce)
+        self.latest[name] = record
         if record.kind != HELLO:
             self._bonds[name] = record
-        self._news[name] = self._to_judge[name] = None
         self._index(name)
-        self.changes += 1
 
     def _enrol(self, members: list[str]) -> None:
-        """Seat the members. Votes are counted by seat, so all are cast again."""
         self.members = members
-        self.roster = zlib.crc32(" ".join(members).encode())
-        self._seats = {name: seat for seat, name in enumerate(members)}
-        self._votes = dict.fromkeys(self.latest, 0)
-        self._to_judge = dict.fromkeys(self.latest)
+        self.seats = {name: seat for seat, name in enumerate(members)}
         self._extents = np.full((4, len(members)), np.inf)
-        self._absent = 0
         for name in self.latest:
             self._index(name)
 
     def _index(self, name: str) -> None:
-        seat = self._seats[name]
-        self._absent &= ~(1 << seat)
-        self._absent |= (self.latest[name].kind >= PARKED) << seat
         if len(self.members) > _MOST_SCANNED:
             sides = [np.inf] * 4
             for record in self.grounds(name):
-                (west, south, east, north), keep = record.zone, record.sizes.keep / MM + 1
+                (west, south, east, north), keep = record.box, record.sizes.keep / MM + 1
                 sides = [min(a, b - keep) for a, b in zip(sides, (west, south, -east, -north))]
-            self._extents[:, seat] = sides
-
-
-def _life_digest(record: Record) -> int:
-    # Not a CRC: those are linear, so two changes could cancel in the combined digest.
-    text = f"{record.name} {record.life}".encode()
-    return int.from_bytes(blake2b(text, digest_size=4).digest(), "little")
+            self._extents[:, self.seats[name]] = sides

@@ -17,10 +17,15 @@ from coverage_control.coordination.box import Box
 
 VERSION = 1
 MAX_BYTES = 65_000
-MAX_PARTNERS = 32
+MAX_PARTNERS = 31
+"""The wire has room for one more, which carries a record's flags."""
 
-HELLO, SWORN, PARKED, REMOVED = range(4)
-"""Kinds of record: before the oath, after it, and the operator's two words for an absent robot."""
+HELLO, JOINED, PARKED, REMOVED = range(4)
+"""Kinds of record: before the join handshake, after it, and two words for a robot that is off."""
+
+PARKS, IDLE, LOCAL, PRESUMED = 1, 2, 4, 8
+"""Flags of a record. Its robot knows the rules of parking; cannot move; coordinates locally; or
+is only presumed by its teammates to be off."""
 
 MEMBERSHIP, NOTE, ESTIMATE = 1, 2, 3
 """Topics of attachments: coordination's own, the planner's, and the estimator's."""
@@ -31,6 +36,8 @@ _LINK = struct.Struct("<III?ff")
 _NOBODY = 0
 _SPARE_LINK, _CARGO = struct.Struct("<4x8sx3sx3sx"), struct.Struct("<8s3s3s")
 """A link to nobody, and the bytes that it carries. Its two floats stay finite and near zero."""
+_FLAGS = 0xFFFFFF00
+"""A partner whose id has these bits is nobody, and its last byte holds the flags."""
 _ATTACHMENT = struct.Struct("<BH")
 _RECORD = struct.Struct("<QIIBB7f4i")
 _SIZE = struct.Struct("<H")
@@ -56,26 +63,38 @@ class Sizes(NamedTuple):
 class Record(NamedTuple):
     """A robot's word to the whole team, passed on by gossip.
 
-    It keeps its center inside `zone`, and behind its fences with `partners` (their `name_id`s).
-    `life` names the process: an epoch in the high 32 bits, and a random nonce in the low ones.
-    `serial` counts its records. `view` is a digest of all the lives that it knew of.
+    It keeps its center inside `box`. `partners` are the `name_id`s of those with whom it keeps a
+    hyperplane, and the `record_id`s of the boxes that it skirts. `incarnation` names the process:
+    an epoch in the high 32 bits, and a random nonce in the low ones. `serial` counts its records.
+    `digest` is the membership digest that it endorses.
     """
 
     name: str
-    life: int
+    incarnation: int
     serial: int
-    view: int
+    digest: int
     kind: int
     position: complex
     sizes: Sizes
-    zone: Box
-    partners: frozenset[int]
+    box: Box
+    partners: frozenset[int] = frozenset()
+    flags: int = 0
+
+    @property
+    def age(self) -> tuple[int, int]:
+        """What orders the records of one robot: the newer is the greater."""
+        return self[1:3]
+
+    @property
+    def presumed(self) -> bool:
+        """Whether a majority, and not the operator, has parked its robot."""
+        return self.kind == PARKED and bool(self.flags & PRESUMED)
 
 
 class Link(NamedTuple):
-    """A word to one neighbor: the newest `tick` heard from its `nonce`, and the sender's flag.
+    """A word to one neighbor: the newest `tick` heard from its `nonce`, and the sender's claim.
 
-    The flag is the half-plane x · (cos angle, sin angle) <= offset. `wanted` asks it to listen.
+    The claim is the half-plane x · (cos angle, sin angle) <= offset. `wanted` asks it to listen.
     """
 
     nonce: int
@@ -89,12 +108,12 @@ class Message(NamedTuple):
     """One broadcast. `links` are keyed by `name_id`, and `gossip` starts with the sender's record.
 
     Each record comes with its votes, a bit for each name in the sorted roster of which `roster`
-    is a digest. A `knock` goes to everyone, and only asks those in `links` to listen.
+    is a digest. A discovery `request` also reaches strangers, and asks those in `links` to listen.
     `attachments` are further bytes by topic. They travel as links that are addressed to nobody,
     which a robot that knows nothing of them passes over.
     """
 
-    knock: bool
+    request: bool
     workspace: int
     roster: int
     tick: int
@@ -110,9 +129,19 @@ def name_id(name: str) -> int:
     return zlib.crc32(name.encode())
 
 
-def nonce_of(life: int) -> int:
-    """Return the part of a life that tells one process from another."""
-    return life & 0xFFFFFFFF
+def nonce_of(incarnation: int) -> int:
+    """Return the part of an incarnation that tells one process from another."""
+    return incarnation & 0xFFFFFFFF
+
+
+def next_epoch(incarnation: int) -> int:
+    """Return the least incarnation above this one's epoch. It is no process's: its nonce is 0."""
+    return ((incarnation >> 32) + 1) << 32
+
+
+def position_in(data: bytes) -> complex:
+    """Return where the sender of a sound message is, without decoding the rest."""
+    return complex(*_HEADER.unpack_from(data)[6:8])
 
 
 def single(value: float) -> float:
@@ -122,13 +151,13 @@ def single(value: float) -> float:
 
 def encode(message: Message) -> bytes:
     """Return a message's bytes."""
-    knock, workspace, roster, tick, position, links, gossip, attachments = message
+    request, workspace, roster, tick, position, links, gossip, attachments = message
     spare = _attach(attachments)
     width = (max(votes for _, votes in gossip).bit_length() + 7) // 8
     counts = (len(links) + len(spare), len(gossip), width)
     parts = [
         _HEADER.pack(
-            _MAGIC, VERSION, knock, workspace, roster, tick, position.real, position.imag, *counts
+            _MAGIC, VERSION, request, workspace, roster, tick, position.real, position.imag, *counts
         )
     ]
     parts += [_LINK.pack(peer, *link) for peer, link in links.items()] + spare
@@ -140,10 +169,19 @@ def encode(message: Message) -> bytes:
 @lru_cache(maxsize=4096)
 def encode_record(record: Record) -> bytes:
     """Return a record's bytes, after their count."""
-    name, life, serial, view, kind, position, sizes, zone, partners = record
+    name, incarnation, serial, digest, kind, position, sizes, box, partners, flags = record
+    partners = partners | {_FLAGS | flags} if flags else partners
     data = (
         _RECORD.pack(
-            life, serial, view, kind, len(partners), position.real, position.imag, *sizes, *zone
+            incarnation,
+            serial,
+            digest,
+            kind,
+            len(partners),
+            position.real,
+            position.imag,
+            *sizes,
+            *box,
         )
         + struct.pack(f"<{len(partners)}I", *sorted(partners))
         + name.encode()
@@ -151,7 +189,7 @@ def encode_record(record: Record) -> bytes:
     return _SIZE.pack(len(data)) + data
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=2048)
 def decode(data: bytes) -> Message:
     """Return the message in `data`, which callers must not change, or raise `WireError`."""
     if len(data) < 3 or data[:2] != _MAGIC:
@@ -169,7 +207,9 @@ def decode(data: bytes) -> Message:
 
 
 def _decode(data: bytes) -> Message:
-    knock, workspace, roster, tick, x, y, link_count, records, width = _HEADER.unpack_from(data)[2:]
+    request, workspace, roster, tick, x, y, link_count, records, width = _HEADER.unpack_from(data)[
+        2:
+    ]
     at = _HEADER.size + link_count * _LINK.size
     links, spare_at = {}, _HEADER.size
     for row in _LINK.iter_unpack(data[spare_at:at]):
@@ -186,7 +226,7 @@ def _decode(data: bytes) -> Message:
         gossip.append((_decode_record(data[start:end]), int.from_bytes(data[end:at], "little")))
     if at != len(data) or not gossip:
         raise WireError("its length does not match its contents")
-    return Message(knock, workspace, roster, tick, complex(x, y), links, gossip, attachments)
+    return Message(request, workspace, roster, tick, complex(x, y), links, gossip, attachments)
 
 
 def _attach(attachments: Mapping[int, bytes]) -> list[bytes]:
@@ -209,18 +249,23 @@ def _detach(links: bytes) -> dict[int, bytes]:
 
 @lru_cache(maxsize=4096)
 def _decode_record(data: bytes) -> Record:
-    life, serial, view, kind, count, x, y, *rest = _RECORD.unpack_from(data)
-    sizes, zone = Sizes(*rest[:5]), Box(*rest[5:])
+    incarnation, serial, digest, kind, count, x, y, *rest = _RECORD.unpack_from(data)
+    sizes, box = Sizes(*rest[:5]), Box(*rest[5:])
     partners = frozenset(struct.unpack_from(f"<{count}I", data, _RECORD.size))
+    flags = max(partners, default=0)
+    partners, flags = (partners - {flags}, flags ^ _FLAGS) if flags >= _FLAGS else (partners, 0)
     name = data[_RECORD.size + 4 * count :]
     _check_numbers(x, y, *sizes)
     if not _NAME.fullmatch(name):
         raise WireError(f"{name[:40]!r} is not a robot's name")
-    if min(sizes) < 0 or zone.west > zone.east or zone.south > zone.north:
+    if min(sizes) < 0 or box.west > box.east or box.south > box.north:
         raise WireError(f"it gives {name.decode()} a negative size")
-    if kind > REMOVED or count > MAX_PARTNERS or life >> 63:
+    if kind > REMOVED or count > MAX_PARTNERS + 1 or incarnation >> 63:
         raise WireError(f"its record of {name.decode()} is out of range")
-    return Record(name.decode(), life, serial, view, kind, complex(x, y), sizes, zone, partners)
+    place = complex(x, y)
+    return Record(
+        name.decode(), incarnation, serial, digest, kind, place, sizes, box, partners, flags
+    )
 
 
 def _check_numbers(*values: float) -> None:

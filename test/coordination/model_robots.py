@@ -1,4 +1,4 @@
-"""Robots on a row of cells, made of the real `Ledger`, `Reservation` and `Fence`.
+"""Robots on a row of cells, made of the real `VotingTable`, `Reservation` and `Hyperplane`.
 
 A body fills one cell. A robot may be in any cell that its promises allow, so a state needs no
 position and a move needs no step: each event names the cell in which it finds the robot. What
@@ -8,10 +8,10 @@ position and a move needs no step: each event names the cell in which it finds t
 from typing import NamedTuple
 
 from coverage_control.coordination.box import MM, Box
-from coverage_control.coordination.hyperplane import Fence, Flag
+from coverage_control.coordination.hyperplane import Claim, Hyperplane
 from coverage_control.coordination.reservation import Reservation
-from coverage_control.coordination.table import Ledger
-from coverage_control.coordination.wire import HELLO, Record, Sizes, name_id, nonce_of
+from coverage_control.coordination.voting import VotingTable
+from coverage_control.coordination.wire import HELLO, PARKS, Record, Sizes, name_id, nonce_of
 
 RADIUS = 0.4
 NAMES = "abc"
@@ -23,13 +23,13 @@ class Vote(NamedTuple):
 
 
 class Signal(NamedTuple):
-    """The part of a message that is about a fence. `answers` is a nonce and a tick."""
+    """The part of a message that is about a hyperplane. `answers` is a nonce and a tick."""
 
     sender: str
     nonce: int
     tick: int
     answers: tuple[int, int]
-    flag: Flag
+    claim: Claim
 
 
 class Greedy(Reservation):
@@ -63,7 +63,7 @@ class Robot:
     def words_since(self, before):
         return []
 
-    def lives(self):
+    def incarnations(self):
         """Return the name and nonce of each process that it holds a record of."""
         return set()
 
@@ -72,16 +72,16 @@ class Robot:
 
 
 class Voter(Robot):
-    """Moves by its zone."""
+    """Moves by its box."""
 
     def __init__(self, name, nonce, cell, cells):
         super().__init__(name, nonce, cell, cells)
-        self.ledger = Ledger(name, NAMES)
-        self.reservation = Greedy(self.ledger, nonce, Sizes(RADIUS, 0, 0, 0, RADIUS))
+        self.table = VotingTable(name, NAMES)
+        self.reservation = Greedy(self.table, nonce, Sizes(RADIUS, 0, 0, 0, RADIUS), PARKS)
         self.reservation.ask(0.0, [complex(cell)], [], [])
 
     def rooms(self):
-        return self.reservation.zone and self.reservation.zone.rooms(0j)
+        return self.reservation.box and self.reservation.box.rooms(0j)
 
     def deeds(self):
         leads = [lead for lead in (0, -1, 1) if self.cell + lead in self.cells]
@@ -91,8 +91,8 @@ class Voter(Robot):
         seat = NAMES.index(self.name)
         votes = [
             Vote(record, seat)
-            for name, record in self.ledger.latest.items()
-            if name != self.name and self.ledger._votes[name] >> seat & 1
+            for name, record in self.table.latest.items()
+            if name != self.name and self.table._votes[name] >> seat & 1
         ]
         return [self.reservation.record, *votes, *super().words()]
 
@@ -102,20 +102,23 @@ class Voter(Robot):
         late = [vote for vote in votes if before.heeds(vote) and not self.heeds(vote)]
         return late + super().words_since(before)
 
-    def lives(self):
-        records = (record for name in NAMES for record in self.ledger.grounds(name))
-        return {(record.name, nonce_of(record.life)) for record in records}
+    def incarnations(self):
+        records = (record for name in NAMES for record in self.table.grounds(name))
+        return {(record.name, nonce_of(record.incarnation)) for record in records}
 
     def heeds(self, word):
         if isinstance(word, Vote):
             return self.reservation.asked_at is not None and word.record == self.reservation.record
         if isinstance(word, Record):
-            known = self.ledger.latest.get(word.name)
-            return known is None or (word.life, word.serial) > (known.life, known.serial)
+            known = self.table.latest.get(word.name)
+            return known is None or (word.incarnation, word.serial) > (
+                known.incarnation,
+                known.serial,
+            )
         return super().heeds(word)
 
     def ask(self, lead, friends=()):
-        self.ledger.swear()
+        self.table.join()
         self.reservation.ask(0.0, [complex(self.cell)], [lead], friends)
         self._settle()
 
@@ -123,32 +126,36 @@ class Voter(Robot):
         if isinstance(word, Signal):
             super().hear(word)
         elif isinstance(word, Vote):
-            self.ledger.merge(word.record, 1 << word.seat)
+            self.table.merge(word.record, 1 << word.seat)
         elif word.name == self.name:
-            self.reservation.outlive(word.life)
+            self.reservation.reincarnate(word.incarnation)
         else:
-            self.ledger.merge(word)
+            self.table.merge(word)
         self._settle()
 
     def _settle(self):
         for _ in range(2):
-            self.ledger.vote()
-            self.reservation.collect(0.0)
+            self.table.vote()
+            self.reservation.collect(0.0, self.table.may_take())
 
 
-class Fencer(Robot):
-    """`a` on the left or `b` on the right, moving by the fence between them."""
+class Separator(Robot):
+    """`a` on the left or `b` on the right, moving by the hyperplane between them."""
 
     def __init__(self, name, nonce, cell, cells):
         super().__init__(name, nonce, cell, cells)
-        self.fence, self.tick, self.heard, self.said = Fence(), 0, (0, 0), None
+        self.hyperplane, self.tick, self.heard, self.said = Hyperplane(), 0, (0, 0), None
         self.other, self.toward = ("b", 1) if name == "a" else ("a", -1)
 
     def binding(self):
-        return self.fence.permit is not None
+        return self.hyperplane.permit is not None
 
     def rooms(self):
-        return [(n, room - RADIUS) for n, room in self.fence.rooms(0j)] if self.binding() else None
+        return (
+            [(n, room - RADIUS) for n, room in self.hyperplane.rooms(0j)]
+            if self.binding()
+            else None
+        )
 
     def deeds(self):
         claims = [n for n in range(3) if self.cell + n * self.toward in self.cells]
@@ -161,14 +168,16 @@ class Fencer(Robot):
         return isinstance(word, Signal) and word.sender == self.other
 
     def renew(self):
-        self.fence.renew([complex(self.cell)], RADIUS - MM, self.binding())
+        self.hyperplane.renew([complex(self.cell)], RADIUS - MM, self.binding())
 
     def signal(self, claim):
         self.renew()
         self.tick += 1
         here = complex(self.cell)
-        self.fence.raise_flag(self.tick, [here], RADIUS, here + self.toward, claim + 0.5)
-        self.said = Signal(self.name, self.nonce, self.tick, self.heard, self.fence.flags[-1][1])
+        self.hyperplane.make_claim(self.tick, [here], RADIUS, here + self.toward, claim + 0.5)
+        self.said = Signal(
+            self.name, self.nonce, self.tick, self.heard, self.hyperplane.claims[-1][1]
+        )
         # It can hear the same message again, so nothing is lost by forgetting it.
         self.heard = (0, 0)
 
@@ -176,21 +185,21 @@ class Fencer(Robot):
         # An overtaken message is taken too, as by a robot that had dropped the sender.
         self.heard = (word.nonce, word.tick)
         if self.is_answered(*word.answers):
-            self.fence.hear(word.answers[1], word.flag)
+            self.hyperplane.hear(word.answers[1], word.claim)
 
     def is_answered(self, nonce, tick):
         return nonce == self.nonce and 0 < tick <= self.tick
 
 
-class Partner(Voter, Fencer):
-    """Moves by its zone, and behind the fence while a record that it obeys says so."""
+class Partner(Voter, Separator):
+    """Moves by its box, and behind the hyperplane while a record that it obeys says so."""
 
     def binding(self):
         return name_id(self.other) in self.reservation.partners
 
     def rooms(self):
-        zone = Voter.rooms(self)
-        return zone and zone + (Fencer.rooms(self) or [])
+        box = Voter.rooms(self)
+        return box and box + (Separator.rooms(self) or [])
 
     def deeds(self):
         deeds = super().deeds()
@@ -198,21 +207,23 @@ class Partner(Voter, Fencer):
 
     def ask(self, lead, friends=()):
         self.renew()
-        super().ask(lead, friends if self.fence.permit else ())
+        super().ask(lead, friends if self.hyperplane.permit else ())
 
 
 def forget(robots, air):
-    """Return the air after a restart: a life that no running robot knows of is only announced.
+    """Return the air after a restart: a process that no running robot knows of is only announced.
 
     That is what the acknowledgement before belief achieves; test_model_replays.py checks it.
     """
-    known = set().union(*(robot.lives() for robot in robots))
+    known = set().union(*(robot.incarnations() for robot in robots))
 
     def doubted(word):
-        sworn = isinstance(word, Record) and word.kind != HELLO
-        return sworn and (word.name, nonce_of(word.life)) not in known
+        joined = isinstance(word, Record) and word.kind != HELLO
+        return joined and (word.name, nonce_of(word.incarnation)) not in known
 
     return [
-        word._replace(kind=HELLO, serial=0, view=0, partners=frozenset()) if doubted(word) else word
+        word._replace(kind=HELLO, serial=0, digest=0, partners=frozenset())
+        if doubted(word)
+        else word
         for word in air
     ]

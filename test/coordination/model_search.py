@@ -13,12 +13,13 @@ from typing import NamedTuple
 
 from model_robots import Robot, forget
 
-from coverage_control.coordination.hyperplane import Fence
+from coverage_control.coordination.hyperplane import Hyperplane
+from coverage_control.coordination.membership import Membership
 from coverage_control.coordination.reservation import Reservation
-from coverage_control.coordination.table import Ledger
+from coverage_control.coordination.voting import VotingTable
 
-_MUTABLE = (Robot, Ledger, Reservation, Fence)
-_NOT_STATE = {"changes", "_news", "_turn", "_extents", "_past_nonces", "_seats", "_ledger", "said"}
+_MUTABLE = (Robot, VotingTable, Membership, Reservation, Hyperplane)
+_NOT_STATE = {"_permitted", "_news", "_turn", "_extents", "_past_nonces", "seats", "_table", "said"}
 
 TOUCH = "two bodies may touch"
 CUT = "a robot is outside the bounds that it has just taken on"
@@ -183,7 +184,7 @@ class _Search:
         if number == len(self.robots):
             self.robots.append(robot)
             self.places.append(sum(1 << cell for cell in places))
-            self.shown.append((places, robot.lives()))
+            self.shown.append((places, robot.incarnations()))
             self.hearings.append([])
             self.tried.append(0)
         return number

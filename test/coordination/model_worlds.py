@@ -1,13 +1,13 @@
 """Where each search begins."""
 
-from model_robots import Fencer, Partner, Voter, forget
+from model_robots import Partner, Separator, Voter, forget
 from model_search import search
 
 from coverage_control.coordination.wire import Record
 
 
 def started(robots):
-    """Let robots swear and be granted their own cells, and return all the records on the way."""
+    """Let robots join and be granted their own cells, and return all the records on the way."""
     air = {}
     for _ in range(4):
         for robot in robots:
@@ -16,7 +16,7 @@ def started(robots):
                     robot.hear(word)
             robot.ask(0)
             air.update(dict.fromkeys(robot.words()))
-    assert all(robot.reservation.zone for robot in robots)
+    assert all(robot.reservation.box for robot in robots)
     return [word for word in air if isinstance(word, Record)]
 
 
@@ -25,8 +25,8 @@ def rivals(nonce=64, kind=Voter):
     return [kind("a", nonce, 0, (0, 1)), kind("b", nonce, 2, (1, 2)), Voter("c", nonce, 4, (4,))]
 
 
-def zones(**budget):
-    """Three sworn robots in every other cell of five."""
+def boxes(**budget):
+    """Three joined robots in every other cell of five."""
     robots = [Voter(name, 64, 2 * at, range(5)) for at, name in enumerate("abc")]
     started(robots)
     return search(robots, **budget)
@@ -51,7 +51,7 @@ def restart(**budget):
 
 
 def ghosts(**budget):
-    """All have restarted at once and sworn. A record of `a`'s last life outranks its new ones."""
+    """All have restarted at once and joined. A record of the last `a` outranks its new ones."""
     old = [record for record in started(rivals(nonce=128)) if record.name == "a"][-1:]
     robots = rivals()
     started(robots)
@@ -67,26 +67,26 @@ def exchange(a, b, *turns):
         listener.hear(speaker.said)
         listener.renew()
         air.append(speaker.said)
-    assert a.fence.permit and b.fence.permit
+    assert a.hyperplane.permit and b.hyperplane.permit
     return air
 
 
-def new_fence(cells=3, **budget):
-    """Two robots that have never spoken stand at the ends of a row, with no zones."""
+def new_hyperplane(cells=3, **budget):
+    """Two robots that have never spoken stand at the ends of a row, with no boxes."""
     row = range(cells)
-    return search([Fencer("a", 64, row[0], row), Fencer("b", 64, row[-1], row)], **budget)
+    return search([Separator("a", 64, row[0], row), Separator("b", 64, row[-1], row)], **budget)
 
 
-def old_fence(**budget):
+def old_hyperplane(**budget):
     """`b` has gained the cell between the two, and every message on the way is still about."""
-    a, b = robots = [Fencer("a", 64, 0, (0, 1)), Fencer("b", 64, 2, (1, 2))]
+    a, b = robots = [Separator("a", 64, 0, (0, 1)), Separator("b", 64, 2, (1, 2))]
     air = exchange(a, b, (a, 0), (b, 0), (b, 1), (a, 0))
     assert b.places() == (1, 2)
     return search(robots, air, **budget)
 
 
 def both(**budget):
-    """The rivals have a fence, with cell 1 on the side of `a`, and are not yet partners."""
+    """The rivals have a hyperplane, with cell 1 on the side of `a`, and are not yet partners."""
     a, b, _ = robots = rivals(kind=Partner)
     started(robots)
     exchange(a, b, (a, 1), (b, 0), (a, 1))

@@ -11,40 +11,40 @@ import pytest
 from model_search import CUT, TOUCH
 
 SEARCHES = {
-    "zones": (worlds.zones, {"ask": 3}),
+    "boxes": (worlds.boxes, {"ask": 3}),
     "first start": (worlds.first_start, {"ask": 3}),
     "restart": (worlds.restart, {"ask": 2, "restart": 1, "restarting": "c"}),
     "ghosts": (worlds.ghosts, {"ask": 2}),
-    "new fence": (worlds.new_fence, {"signal": 4}),
-    "old fence": (worlds.old_fence, {"signal": 2, "restart": 1, "restarting": "ab"}),
+    "new hyperplane": (worlds.new_hyperplane, {"signal": 4}),
+    "old hyperplane": (worlds.old_hyperplane, {"signal": 2, "restart": 1, "restarting": "ab"}),
     "both": (worlds.both, {"ask": 3}),
 }
 
 DEEPER = {
-    "zones": {"ask": 4},
+    "boxes": {"ask": 4},
     "first start": {"ask": 5},
     "restart": {"restarting": "abc"},
-    "new fence": {"signal": 5},
-    "old fence": {"signal": 3},
+    "new hyperplane": {"signal": 5},
+    "old hyperplane": {"signal": 3},
     "both": {"signal": 1},
 }
 
 FLAWS = [
-    (flaws.votes_for_anything, "zones", TOUCH),
-    (flaws.one_vote_grants, "zones", TOUCH),
-    (flaws.obeys_only_the_granted_zone, "zones", CUT),
-    (flaws.obeys_only_the_newest_zone, "zones", TOUCH),
+    (flaws.votes_for_anything, "boxes", TOUCH),
+    (flaws.one_vote_grants, "boxes", TOUCH),
+    (flaws.obeys_only_the_granted_box, "boxes", CUT),
+    (flaws.obeys_only_the_newest_box, "boxes", TOUCH),
     (flaws.one_partner_is_enough, "both", TOUCH),
     (flaws.obeys_only_the_newest_partners, "both", TOUCH),
-    (flaws.no_oath, "restart", TOUCH),
-    (flaws.oath_on_records_of_any_view, "restart", TOUCH),
-    (flaws.hello_replaces_the_zone, "ghosts", TOUCH),
+    (flaws.no_handshake, "restart", TOUCH),
+    (flaws.handshake_on_records_of_any_digest, "restart", TOUCH),
+    (flaws.hello_replaces_the_box, "ghosts", TOUCH),
     (flaws.believes_the_dead, "ghosts", TOUCH),
-    (flaws.obeys_only_the_acknowledged_flag, "new fence", TOUCH),
-    (flaws.obeys_only_the_newest_flag, "old fence", TOUCH),
-    (flaws.ignores_the_other_flag, "new fence", TOUCH),
-    (flaws.takes_on_any_flag, "new fence", CUT),
-    (flaws.acknowledgement_names_no_nonce, "old fence", TOUCH),
+    (flaws.obeys_only_the_acknowledged_claim, "new hyperplane", TOUCH),
+    (flaws.obeys_only_the_newest_claim, "old hyperplane", TOUCH),
+    (flaws.ignores_the_other_claim, "new hyperplane", TOUCH),
+    (flaws.takes_on_any_claim, "new hyperplane", CUT),
+    (flaws.acknowledgement_names_no_nonce, "old hyperplane", TOUCH),
 ]
 
 

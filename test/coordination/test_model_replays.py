@@ -9,8 +9,8 @@ from itertools import product
 import pytest
 from scripts import team
 
+from coverage_control.coordination.majority import MajorityProtocol
 from coverage_control.coordination.neighborhood import Peer
-from coverage_control.coordination.protocol import Protocol
 from coverage_control.coordination.wire import HELLO, nonce_of
 from coverage_control.navigation.planner import make_partition
 
@@ -22,7 +22,7 @@ ROUNDS = 7
 
 def start(name, nonce):
     robot = SCENARIO.robots[SCENARIO.names.index(name)]
-    return Protocol(SCENARIO, robot, nonce, PARTITION)
+    return MajorityProtocol(SCENARIO, robot, nonce, PARTITION)
 
 
 def talk(robots, now):
@@ -30,10 +30,10 @@ def talk(robots, now):
     said = []
     for robot in SCENARIO.robots:
         protocol, place = robots[robot.name], complex(*robot.pose[:2])
-        protocol.settle_votes(now)
+        protocol.settle(now)
         protocol.negotiate(now, [place, place], [0j])
-        protocol.settle_votes(now)
-        said += [(robot.name, data) for data in protocol.speak(now, place) if data]
+        protocol.settle(now)
+        said += [(robot.name, data) for data in protocol.speak(now, place, {}) if data]
     return said
 
 
@@ -49,7 +49,7 @@ def old_team(history):
     for tick in range(ROUNDS):
         if history == "c restarts early, deaf" and tick == 4:
             robots["c"], rounds = start("c", EARLY), []
-        early = robots["c"].reservation.life > robots["a"].reservation.life
+        early = robots["c"].reservation.incarnation > robots["a"].reservation.incarnation
         rounds.append(talk(robots, tick / 10))
         if history != "nobody hears":
             deliver(robots, rounds[-1], tick / 10, deaf="c" * early)
@@ -68,12 +68,12 @@ def replays(history):
 
 
 def believes_the_dead(robots):
-    held = (r for p in robots.values() for name in "ab" for r in p.ledger.grounds(name))
-    return any(record.kind != HELLO and nonce_of(record.life) == OLD for record in held)
+    held = (r for p in robots.values() for name in "ab" for r in p.table.grounds(name))
+    return any(record.kind != HELLO and nonce_of(record.incarnation) == OLD for record in held)
 
 
 def is_granted(protocol):
-    return protocol.reservation.zone is not None and protocol.reservation.asked_at is None
+    return protocol.reservation.box is not None and protocol.reservation.asked_at is None
 
 
 @pytest.mark.parametrize("history", ["all hear", "nobody hears", "c restarts early, deaf"])
@@ -85,7 +85,7 @@ def test_late_messages_are_not_believed_and_the_team_starts_all_the_same(history
             if tick > 1 and all(map(is_granted, robots.values())):
                 break
         else:
-            pytest.fail(f"stuck: {[p.ledger.missing() for p in robots.values()]}")
+            pytest.fail(f"stuck: {[p.table.missing() for p in robots.values()]}")
 
 
 def test_the_dead_are_believed_if_any_acknowledgement_will_do(monkeypatch):

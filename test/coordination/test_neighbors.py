@@ -66,11 +66,11 @@ def test_robots_listen_to_few_and_traffic_does_not_grow_with_the_team():
 
 @pytest.mark.parametrize("drive", ["holonomic", "differential"])
 def test_the_batch_gives_the_commands_of_the_agents(drive):
-    """The bodies are held still, so that the agents' knowledge is as fresh as the batch's."""
+    """The bodies are held still, too briefly for a stall, so agents know what the batch does."""
     scenario = replace(random_team(5, 7, drive=drive, max_speed=0.3), network=Network())
     simulation = start(scenario)
     poses = simulation.poses
-    for step in range(1, 40):
+    for step in range(1, 11):
         twists, _ = simulation.team.step(step / 20, poses)
     expected, _ = BatchTeam(scenario).step(0.0, poses)
     assert np.abs(expected).max(axis=1).min() > 0

@@ -39,8 +39,8 @@ def with_record(message, **fields):
 
 
 def test_version_1_messages_keep_their_bytes():
-    sizes, zone = wire.Sizes(0.25, 1.0, 0.0625, 0.125, 0.5), Box(-1, 2, 3, 4)
-    record = wire.Record("r1", 1 << 32 | 7, 3, 9, wire.SWORN, 1 + 2j, sizes, zone, frozenset([5]))
+    sizes, box = wire.Sizes(0.25, 1.0, 0.0625, 0.125, 0.5), Box(-1, 2, 3, 4)
+    record = wire.Record("r1", 1 << 32 | 7, 3, 9, wire.JOINED, 1 + 2j, sizes, box, frozenset([5]))
     links = {5: wire.Link(8, 11, True, 0.5, 1.5)}
     message = wire.Message(False, 21, 22, 12, 1.5 + 2j, links, [(record, 0b101)])
     assert wire.encode(message) == VERSION_1
@@ -56,7 +56,7 @@ BAD = {
     "the number nan": lambda data, message: wire.encode(message._replace(position=math.nan + 0j)),
     "the number inf": lambda data, message: with_record(message, position=complex(0, math.inf)),
     "not a robot's name": lambda data, message: with_record(message, name="b/../c"),
-    "negative size": lambda data, message: with_record(message, zone=Box(1, 0, 0, 0)),
+    "negative size": lambda data, message: with_record(message, box=Box(1, 0, 0, 0)),
 }
 
 
@@ -116,7 +116,7 @@ def test_a_second_robot_of_the_same_name_is_reported_and_does_not_move(nonce, la
 def test_the_table_of_guests_is_bounded():
     simulation, data = running()
     for number in range(MAX_GUESTS + 1):
-        guest = with_record(wire.decode(data)._replace(knock=True), name=f"guest{number}")
+        guest = with_record(wire.decode(data)._replace(request=True), name=f"guest{number}")
         simulation.team.agents["a"].receive(guest, simulation.time)
     simulation.step()
     assert f"guest{MAX_GUESTS} is one more" in simulation.statuses[0].problems[0]

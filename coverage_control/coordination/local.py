@@ -1,0 +1,225 @@
+"""`coordination: local`: a reservation needs only the word of the robots that could reach it.
+
+That is safe if near robots hear each other. docs/coordination.md has the exact assumption.
+"""
+
+import heapq
+import math
+import struct
+import zlib
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from coverage_control.coordination import wire
+from coverage_control.coordination.horizon import HorizonTable
+from coverage_control.coordination.nearness import WITHIN
+from coverage_control.coordination.neighborhood import QUIET
+from coverage_control.coordination.protocol import Protocol, Wait
+from coverage_control.coordination.recollection import Recollection, overview_of
+from coverage_control.coordination.table import MAX_GUESTS
+from coverage_control.coordination.wire import Message, Record, WireError, name_id, nonce_of
+from coverage_control.partition.interface import Partition
+from coverage_control.scenario.model import Robot, Scenario
+
+_REQUEST_PERIOD = 0.5
+"""Seconds between discovery requests, so that several may be lost within the assumed time."""
+_CROWD = 8
+"""A horizon ends at this many running robots, so that a huddle does not all talk to each other."""
+_LEAST_REACH = 0.5
+"""Metres of horizon in the densest huddle: about 0.1 m/s."""
+_EARLY = 1.25
+"""A robot is listened to from this many times its reach, so that its word is there when needed."""
+_REACH = struct.Struct("<f")
+
+
+class Contact(NamedTuple):
+    """The newest message that came straight from a robot, and the horizon in it."""
+
+    heard_at: float
+    nonce: int
+    tick: int
+    position: complex
+    reach: float
+
+
+class LocalProtocol(Protocol):
+    """Takes up a record once every running robot whose horizon meets it has acknowledged it."""
+
+    table: HorizonTable
+
+    def __init__(self, scenario: Scenario, robot: Robot, nonce: int, partition: Partition) -> None:
+        overview = overview_of(scenario)
+        self._near = overview.near
+        table = HorizonTable(
+            robot.name, len(scenario.robots) + MAX_GUESTS, self._near / 2 - overview.widest
+        )
+        super().__init__(scenario, robot, nonce, partition, table, wire.LOCAL)
+        self._workspace = zlib.crc32(b"local %.2f" % self._near, self._workspace)
+        self._recollection = Recollection(overview, table, self.neighborhood)
+        self._contacts: dict[str, Contact] = {}
+        self._position = complex(math.inf)
+        self._listening_since = self._spoke_at = -math.inf
+        self._told: Record | None = None
+        self._told_from = 0
+
+    def clash(self, now: float) -> str:
+        """Return why the team cannot work safely, if that is so."""
+        if self.table.most_reach <= 0:
+            return f"a radio range of {self._near:g} m is too short for bodies of this size"
+        return super().clash(now)
+
+    def displace(self, now: float) -> None:
+        """Give up all room, and listen as at a start: the horizons have been broken."""
+        super().displace(now)
+        self.table.horizons.clear()
+        self._listening_since = now
+
+    def negotiate(self, now: float, path: Sequence[complex], leads: Sequence[complex]) -> None:
+        """Forget who is no longer heard, and renew the hyperplanes and the box."""
+        self._position = path[0]
+        for name in [n for n, c in self._contacts.items() if now - c.heard_at > WITHIN]:
+            del self._contacts[name]
+            self.table.running.remove(name)
+            self._recollection.miss(name)
+        self._recollection.update(now, path[0])
+        super().negotiate(now, path, leads)
+
+    def settle(self, now: float) -> None:
+        """Take up the newest record if all who must have acknowledged it."""
+        if self.reservation.asked_at is not None and not self._listens(now):
+            granted = not self._holdouts(now) and not self.table.objections(self.reservation.record)
+            self.reservation.collect(now, granted)
+
+    def speak(
+        self, now: float, position: complex, attachments: Mapping[int, bytes]
+    ) -> tuple[bytes, bytes | None]:
+        """Return the next message, and now and then a discovery request for all who are near."""
+        if self._has_paused(now):
+            self._listening_since = now
+        self._tick, self._spoke_at, record = self._tick + 1, now, self.reservation.record
+        if record is not self._told:
+            self._told, self._told_from = record, self._tick
+        reach = max(self._wished_reach(position), record.box.furthest(position))
+        self.table.announce(now, position, reach)
+        horizon = {wire.MEMBERSHIP: _REACH.pack(reach + 1e-3)}
+        links, unanswered = self._links(now)
+        gossip = [(told, 0) for told in (record, *self._recollection.relay())]
+        message = Message(
+            False,
+            self._workspace,
+            0,
+            self._tick,
+            position,
+            links,
+            gossip,
+            {**attachments, **horizon},
+        )
+        if now - self._requested_at < _REQUEST_PERIOD - 1e-6:
+            return wire.encode(message), None
+        self._requested_at = now
+        heard = set(map(name_id, self._contacts)) if unanswered else ()
+        links = {key: link for key, link in unanswered.items() if key in heard}
+        request = message._replace(
+            request=True, links=links, gossip=gossip[:1], attachments=horizon
+        )
+        return wire.encode(message), wire.encode(request)
+
+    def unheard(self) -> list[str]:
+        """Return nobody: a robot joins without waiting for anyone."""
+        return []
+
+    def awaited_grant(self, now: float) -> Wait:
+        """Return who has yet to acknowledge the newest record."""
+        if self._listens(now):
+            return Wait("while it listens for robots nearby")
+        return Wait("for word from a neighbor", self._holdouts(now))
+
+    def _has_paused(self, now: float) -> bool:
+        return now - self._spoke_at > WITHIN / 2
+
+    def _listens(self, now: float) -> bool:
+        """Whether it has not yet talked and listened, without a pause, for the assumed time."""
+        return self._has_paused(now) or now - self._listening_since < WITHIN
+
+    def _wished_reach(self, position: complex) -> float:
+        most = self.table.most_reach
+        if len(self._contacts) < _CROWD:
+            return most
+        distances = [abs(contact.position - position) for contact in self._contacts.values()]
+        return min(most, max(heapq.nsmallest(_CROWD, distances)[-1], _LEAST_REACH))
+
+    def _within_reach(self, record: Record, times: float = 1.0) -> list[str]:
+        """Return the running robots whose horizons, so many times as wide, meet a record's box."""
+        box, latest = record.box, self.table.latest
+        center, radius = box.center, box.radius + record.sizes.keep
+        return [
+            name
+            for name, contact in self._contacts.items()
+            if abs(contact.position - center)
+            < radius + times * contact.reach + latest[name].sizes.keep
+        ]
+
+    def _holdouts(self, now: float) -> list[str]:
+        """Return who must still acknowledge the newest record.
+
+        Neighbors that cannot reach it are waited for too, while they answer. They then hold this
+        robot's last box if it dies, and can pass that on.
+        """
+        record, peers = self.reservation.record, self.neighborhood.peers
+        if record is not self._told:
+            return [self._name]
+        names = {name for name, peer in peers.items() if now - peer.answered_at < QUIET}
+        return [
+            name
+            for name in names.union(self._within_reach(record))
+            if (peer := peers.get(name)) is None
+            or peer.acknowledged < self._told_from
+            or peer.incarnation != self.table.latest[name].incarnation
+        ]
+
+    def _needed(self, now: float, path: Sequence[complex], binding: set[str]) -> set[str]:
+        needed = super()._needed(now, path, binding)
+        if self._told is not None:
+            needed.update(self._within_reach(self.reservation.record, _EARLY))
+        return needed
+
+    def _receive(self, message: Message, now: float) -> bool:
+        sender, position = message.gossip[0][0], message.position
+        addressed = name_id(self._name) in message.links
+        listened = addressed or sender.name in self.neighborhood.peers
+        # Somewhat further than is near, since either robot may have moved since.
+        if not listened and self._told and abs(position - self._position) > 1.5 * self._near:
+            return False
+        horizon = message.attachments.get(wire.MEMBERSHIP, b"")
+        reach = _REACH.unpack(horizon)[0] if len(horizon) == _REACH.size else math.nan
+        if not 0 <= reach < math.inf:
+            raise WireError(f"{sender.name} gives no horizon")
+        self._learn(sender, now)
+        last, nonce = self._contacts.get(sender.name), nonce_of(sender.incarnation)
+        if last is None or last.nonce != nonce or last.tick < message.tick:
+            self._contacts[sender.name] = Contact(now, nonce, message.tick, position, reach)
+            self.table.running.add(sender.name)
+            self.table.revive(sender.name)
+            if message.request:
+                self.neighborhood.vouch(sender.name, now)
+        if not listened or self._hear_peer(message, now) is None:
+            return False
+        for record, _ in message.gossip[1:]:
+            self._learn(record, now)
+        return True
+
+    def _learn(self, record: Record, now: float) -> None:
+        known, fallen = self.table.latest.get(record.name), record.flags & wire.PRESUMED
+        if record.name == self._name:
+            self._learn_own(record, now)
+            if fallen and known is not None and record.age == known.age:
+                self.reservation.repeat()
+            return
+        if known is None or record.age > known.age:
+            if known is not None and record.incarnation > known.incarnation:
+                self._check_successor(known, record, now)
+            known = record._replace(flags=record.flags ^ fallen) if fallen else record
+            self.table.merge(known)
+        if fallen and record.age == known.age and record.name not in self._contacts:
+            self.table.revive(record.name)
+            self.table.fallen.add(record.name)

@@ -1,6 +1,9 @@
-"""`list` and `new`: scenarios to start from."""
+"""`list`, `new` and `schema`: scenarios to start from, and help in writing them."""
 
 import argparse
+import contextlib
+import json
+import os
 import shlex
 from pathlib import Path
 
@@ -8,6 +11,9 @@ from coverage_control.cli.options import Subparsers, add_command, positive, whol
 from coverage_control.report.folder import OutputError, whole_file
 from coverage_control.report.table import table
 from coverage_control.scenario import MODELS, bundled_scenarios, config_dir, describe_scenario
+from coverage_control.scenario.bundled import SCHEMA_LINE
+
+_SCHEMA = "coverage_control.schema.json"
 
 
 def register(subparsers: Subparsers) -> None:
@@ -34,6 +40,8 @@ def register(subparsers: Subparsers) -> None:
         "--model", type=str.lower, choices=list(MODELS), default="burger", help="(default: burger)"
     )
     parser.add_argument("--overwrite", action="store_true", help="replace FILE if it exists")
+    summary = "print the JSON Schema with which editors complete and check a scenario"
+    add_command(subparsers, "schema", _schema, summary, f"> {_SCHEMA}")
 
 
 def _list(args: argparse.Namespace) -> int:
@@ -54,7 +62,7 @@ def _new(args: argparse.Namespace) -> int:
         folder=file.parent if file else Path(),
     )
     if file is None:
-        print(text, end="")
+        print(f"{SCHEMA_LINE}{_cached_schema()}\n{text}", end="")
         return 0
     try:
         if file.is_dir():
@@ -66,6 +74,41 @@ def _new(args: argparse.Namespace) -> int:
     except OSError as error:
         raise OutputError(f"Cannot write {file}: {error.strerror}.") from error
     with whole_file(file) as scratch:
-        scratch.write_text(text, encoding="utf-8")
+        scratch.write_text(f"{SCHEMA_LINE}{_SCHEMA}\n{text}", encoding="utf-8")
+    _keep_schema(file.parent)
     print(f"Wrote {file}. Try it with: coverage_control simulate {shlex.quote(str(file))}")
     return 0
+
+
+def _schema(args: argparse.Namespace) -> int:
+    print(_schema_text(), end="")
+    return 0
+
+
+def _schema_text() -> str:
+    from coverage_control.scenario.schema import json_schema
+
+    return json.dumps(json_schema(), indent=1) + "\n"
+
+
+def _keep_schema(folder: Path) -> None:
+    """Write this release's schema to a folder, unless its name is taken by something else."""
+    from coverage_control.scenario.schema import TITLE
+
+    path = folder / _SCHEMA
+    with contextlib.suppress(OSError):
+        if os.path.lexists(path) and TITLE.encode() not in path.read_bytes()[:200]:
+            return
+    with whole_file(path) as scratch:
+        scratch.write_text(_schema_text(), encoding="utf-8")
+
+
+def _cached_schema() -> str:
+    """Return where a printed scenario finds the schema, since its own folder is not known."""
+    folder = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    try:
+        (folder := folder.absolute() / "coverage_control").mkdir(parents=True, exist_ok=True)
+        _keep_schema(folder)
+    except (OSError, OutputError):
+        return _SCHEMA
+    return (folder / _SCHEMA).as_uri()

@@ -6,6 +6,7 @@ from pathlib import Path
 from coverage_control.scenario.validation.problems import ScenarioError, suggest
 from coverage_control.scenario.validation.text import read_text, require_file
 
+SCHEMA_LINE = "# yaml-language-server: $schema="
 _SHARE = Path("share", "coverage_control", "config")
 
 
@@ -29,8 +30,9 @@ def bundled_scenarios() -> dict[str, Path]:
 
 
 def describe_scenario(path: Path) -> str:
-    """Return a scenario's one-line description: the comment on its first line."""
-    first = read_text(path).partition("\n")[0]
+    """Return a scenario's one-line description: its first line, but for that of a schema."""
+    lines = read_text(path).split("\n", 2)
+    first = next((line for line in lines[:2] if not line.startswith(SCHEMA_LINE)), "")
     return first.lstrip("# ").strip() if first.startswith("#") else ""
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from coverage_control.scenario.bundled import find_scenario
+from coverage_control.scenario.keys import SCENARIO_KEYS
 from coverage_control.scenario.model import FORMAT_VERSION, Scenario
 from coverage_control.scenario.overrides import Overrides, overriding
 from coverage_control.scenario.sections.densities import read_density
@@ -21,17 +22,6 @@ from coverage_control.scenario.validation.document import Node, read_document
 from coverage_control.scenario.validation.fields import Field, Quantity
 from coverage_control.scenario.validation.placement import Bodies
 from coverage_control.scenario.validation.problems import Problems
-
-SCENARIO_KEYS = (
-    "workspace",
-    "robots",
-    "density",
-    "control",
-    "network",
-    "errors",
-    "faults",
-    "version",
-)
 
 
 def load_scenario(scenario: str | os.PathLike[str], overrides: Overrides = ()) -> Scenario:

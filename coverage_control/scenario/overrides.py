@@ -8,7 +8,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from coverage_control.scenario.sections.robots import ROBOT_KEYS
+from coverage_control.scenario.keys import SCENARIO_KEYS
+from coverage_control.scenario.keys.team import ROBOT_KEYS
 from coverage_control.scenario.validation import limits
 from coverage_control.scenario.validation.document import Node, read_value
 from coverage_control.scenario.validation.problems import (
@@ -18,12 +19,11 @@ from coverage_control.scenario.validation.problems import (
     quote,
     suggest,
 )
+from coverage_control.scenario.validation.shapes import Block, Many
 from coverage_control.scenario.yaml_text import as_line
 
 _EVERY = ("*", "all")
 _INDEX = re.compile(r"-?[0-9]{1,9}")
-# A key that may hold one word in place of a mapping, and what that word is in the mapping.
-_SHORT_FORMS = {"errors": "preset", "image": "file", "events": "file", "lidar": None}
 
 
 class Override(NamedTuple):
@@ -85,6 +85,7 @@ def overriding(document: Node, given: Overrides, problems: Problems) -> Iterator
     """
     overrides = as_overrides(given)
     for override in overrides:
+        _check_home(override)
         if override.written:
             value = read_value(override.value, override.flag, problems)
         else:
@@ -108,6 +109,25 @@ def _shown(text: object) -> str:
 def _node(raw: Any) -> Node:
     """Return a value from Python as a node, and a node as it is."""
     return raw if isinstance(raw, Node) else Node(raw, 0, True)
+
+
+def _block_at(key: str) -> Block | None:
+    """Return the shape of the mapping, or of each mapping, that a dotted key holds."""
+    shape: Any = Block(SCENARIO_KEYS)
+    for step in key.split("."):
+        if isinstance(shape, Block) and not _INDEX.fullmatch(step):
+            shape = shape.keys[step].shape if step in shape.keys else None
+        shape = shape.entry if isinstance(shape, Many) else shape
+    return shape if isinstance(shape, Block) else None
+
+
+def _check_home(override: Override) -> None:
+    """Say where a key belongs, if it is given without its block."""
+    first = override.steps[0]
+    homes = [top for top in SCENARIO_KEYS if (block := _block_at(top)) and first in block.keys]
+    if homes and first not in SCENARIO_KEYS:
+        keys = [f"{top}{'.all' * (top == 'robots')}.{override.key}" for top in homes]
+        raise override.refusal(f"a key starts with its block. Did you mean {' or '.join(keys)}?")
 
 
 def _word(node: Node) -> str:
@@ -147,10 +167,10 @@ class _Edit:
 
     def _long(self, node: Node, key: str) -> dict[str, Node]:
         """Return the mapping that a single word stands for."""
-        last = [step for step in key.split(".") if not _INDEX.fullmatch(step)][-1]
-        if last not in _SHORT_FORMS:
+        block = _block_at(key)
+        if block is None or not (block.short or block.switch):
             raise self._override.refusal(f"{key} is one value, and has no keys.")
-        return {name: node} if (name := _SHORT_FORMS[last]) else {}
+        return {block.short: node} if block.short else {}
 
     def _in_list(self, items: list[Node], steps: list[str], key: str) -> list[Node]:
         step, rest = steps[0], steps[1:]

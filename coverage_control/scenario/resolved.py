@@ -13,13 +13,13 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from coverage_control.scenario.attachments import Attachments
+from coverage_control.scenario.keys.floor import WORKSPACE_KEYS
+from coverage_control.scenario.keys.simulated import POSE_KEYS
+from coverage_control.scenario.keys.team import CONTROL_KEYS, ROBOT_KEYS, TEAM_KEYS
 from coverage_control.scenario.loader import read_data
 from coverage_control.scenario.model import FORMAT_VERSION, Errors, Fault, Robot, Scenario
 from coverage_control.scenario.overrides import Overrides, as_overrides
 from coverage_control.scenario.platforms import MODELS
-from coverage_control.scenario.sections.faults import POSE_KEYS
-from coverage_control.scenario.sections.robots import CONTROL_KEYS, ROBOT_KEYS, TEAM_KEYS
-from coverage_control.scenario.sections.workspace import WORKSPACE_KEYS
 from coverage_control.scenario.yaml_text import as_yaml, plain_data
 
 _MOST_SPELT_OUT = 2000

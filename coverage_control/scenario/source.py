@@ -17,7 +17,7 @@ class NamedFile(NamedTuple):
     written: str
     path: Path
     absolute: Path
-    stamp: tuple[int, int] | None
+    stamp: tuple[int, int]
 
 
 def stamp_of(path: Path) -> tuple[int, int] | None:

@@ -83,6 +83,7 @@ def test_python_gives_values_as_they_are(team):
         ("control..gain=1", "needs a key"),
         ("=1", "needs a key"),
         ("control.gian=1", "Did you mean gain?"),
+        ("gain=1", "Did you mean control.gain?"),
         ("contrl.gain=1", "Did you mean control?"),
         ("robots.c.mass=1", "robots has no 'c'"),
         ("robots.max_sped=1", "Did you mean max_speed?"),

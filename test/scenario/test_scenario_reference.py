@@ -6,34 +6,39 @@ from pathlib import Path
 
 import pytest
 
-from coverage_control.scenario import LAWS, MODELS, Control, Lidar, Network, Robot, loader
+from coverage_control.scenario import LAWS, MODELS, Control, Lidar, Network, Robot
+from coverage_control.scenario.keys import SCENARIO_KEYS, floor, simulated, team
 from coverage_control.scenario.maps import occupancy
-from coverage_control.scenario.sections import densities, errors, faults, robots, workspace
+from coverage_control.scenario.model import Errors
+from coverage_control.scenario.schema import markdown_table
 from coverage_control.scenario.validation import limits
 
 PAGE = (Path(__file__).resolve().parents[2] / "docs" / "scenario.md").read_text("utf-8")
 KEYS = {
-    "Top level": loader.SCENARIO_KEYS,
-    "workspace": workspace.WORKSPACE_KEYS,
-    "Map files": occupancy.MAP_KEYS,
-    "robots": robots.ROBOT_KEYS,
-    "lidar": robots.LIDAR_KEYS,
-    "control": robots.CONTROL_KEYS,
-    "density": densities.DENSITY_KEYS,
-    "gaussians": densities.GAUSSIAN_KEYS,
-    "polygons": densities.POLYGON_KEYS,
-    "image": densities.IMAGE_KEYS,
-    "grid": densities.GRID_KEYS,
-    "events": densities.EVENTS_KEYS,
-    "network": faults.NETWORK_KEYS,
-    "errors": errors.ERROR_KEYS,
-    "faults": faults.FAULT_KEYS,
+    "Top level": SCENARIO_KEYS,
+    "workspace": floor.WORKSPACE_KEYS,
+    "robots": team.ROBOT_KEYS,
+    "lidar": team.LIDAR_KEYS,
+    "control": team.CONTROL_KEYS,
+    "density": floor.DENSITY_KEYS,
+    "gaussians": floor.GAUSSIAN_KEYS,
+    "polygons": floor.POLYGON_KEYS,
+    "image": floor.IMAGE_KEYS,
+    "grid": floor.GRID_KEYS,
+    "events": floor.EVENTS_KEYS,
+    "network": simulated.NETWORK_KEYS,
+    "errors": simulated.ERROR_KEYS,
+    "faults": simulated.FAULT_KEYS,
 }
+
+
+def section(heading):
+    return re.split(rf"(?m)^#+ `?{heading}`?\n", PAGE)[1].split("\n#")[0]
 
 
 def table(heading):
     """Return the table under a heading, as the other cells by the first cell of each row."""
-    text = re.split(rf"(?m)^#+ {heading}\n", PAGE.replace("`", ""))[1].split("\n#")[0]
+    text = section(heading).replace("`", "")
     rows = [
         [cell.strip() for cell in row.split("|")] for row in re.findall(r"(?m)^\|(.*)\|$", text)
     ]
@@ -45,27 +50,29 @@ def value(cell):
     return pytest.approx(float(cell), 1e-5) if cell[-1].isdigit() else words.get(cell, cell)
 
 
-@pytest.mark.parametrize(("heading", "keys"), [*KEYS.items(), ("Laws", LAWS)])
-def test_every_key_is_documented_and_no_other(heading, keys):
+@pytest.mark.parametrize("heading", KEYS)
+def test_a_table_of_keys_is_that_of_the_checks(heading):
+    wanted = markdown_table(KEYS[heading])
+    assert f"\n\n{wanted}\n\n" in f"\n{section(heading)}\n", f"Paste this:\n{wanted}"
+
+
+@pytest.mark.parametrize(("heading", "keys"), [("Map files", occupancy.MAP_KEYS), ("Laws", LAWS)])
+def test_every_name_is_documented_and_no_other(heading, keys):
     assert set(table(heading)) == set(keys)
 
 
 @pytest.mark.parametrize(
-    ("heading", "record"), [("robots", Robot), ("lidar", Lidar), ("network", Network)]
+    ("heading", "record", "more"),
+    [
+        ("robots", Robot, ()),
+        ("lidar", Lidar, ()),
+        ("network", Network, ()),
+        ("errors", Errors, ["preset"]),
+        ("control", Control, team.TEAM_KEYS),
+    ],
 )
-def test_every_field_has_a_key(heading, record):
-    assert set(record.__dataclass_fields__) == set(KEYS[heading])
-
-
-def test_defaults():
-    for heading, record in [("lidar", Lidar), ("network", Network), ("control", Control)]:
-        for key, (default, _) in table(heading).items():
-            if default != "none":
-                owner = record if hasattr(record, key) else Robot
-                assert getattr(owner, key) == value(default), key
-    for key, (default, _) in table("robots").items():
-        if not default.startswith(("required", "none", "the team's")) and key != "lidar":
-            assert getattr(Robot, key) == value(default), key
+def test_every_field_has_a_key(heading, record, more):
+    assert {*record.__dataclass_fields__, *more} == set(KEYS[heading])
 
 
 def test_models():
@@ -91,4 +98,5 @@ def test_examples_run(load):
 
 def test_the_version_1_files_use_every_key(version_1):
     text = "".join(path.read_text() for path in version_1.glob("*.yaml"))
-    assert set().union(*KEYS.values()) - set(re.findall(r"(\w+):", text)) == {"functions"}
+    keys = set(occupancy.MAP_KEYS).union(*KEYS.values())
+    assert keys - set(re.findall(r"(\w+):", text)) == {"functions"}

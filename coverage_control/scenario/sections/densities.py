@@ -1,6 +1,7 @@
 """The `density` block, as the terms of a sum."""
 
 import math
+from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
@@ -8,22 +9,22 @@ import numpy as np
 from coverage_control.arrays import Floats
 from coverage_control.density.terms import Density, Events, Gaussian, Grid, Patch, Point
 from coverage_control.density.total import is_void
+from coverage_control.scenario.keys.floor import (
+    DENSITY_KEYS,
+    EVENTS_KEYS,
+    GAUSSIAN_KEYS,
+    GRID_KEYS,
+    IMAGE_KEYS,
+    POLYGON_KEYS,
+    VARIANCE,
+)
 from coverage_control.scenario.maps.images import read_image
 from coverage_control.scenario.model import Ring
 from coverage_control.scenario.sections.events import read_events
 from coverage_control.scenario.validation import fields, limits
-from coverage_control.scenario.validation.fields import Field, Quantity, Section
+from coverage_control.scenario.validation.fields import Field, Section
 from coverage_control.scenario.validation.problems import ScenarioError
 from coverage_control.scenario.validation.rings import read_ring
-
-DENSITY_KEYS = ("uniform", "gaussians", "polygons", "image", "grid", "events", "functions")
-GAUSSIAN_KEYS = ("center", "std", "weight", "covariance", "path")
-POLYGON_KEYS = ("vertices", "weight")
-IMAGE_KEYS = ("file", "resolution", "origin", "weight", "negate")
-GRID_KEYS = ("values", "resolution", "origin", "weight")
-EVENTS_KEYS = ("file", "std", "weight", "x_column", "y_column", "weight_column")
-
-_VARIANCE = Quantity(-(limits.MAGNITUDE**2), limits.MAGNITUDE**2, "square metres")
 
 
 def read_density(field: Field, folder: Path, boundary: Ring) -> Density:
@@ -43,7 +44,7 @@ def read_density(field: Field, folder: Path, boundary: Ring) -> Density:
         if not callable(entry.value):
             entry.error("must be a Python function of arrays x and y, so a file cannot hold one.")
     density = Density(
-        uniform=section["uniform"].number(fields.WEIGHT, 0.0),
+        uniform=section.read("uniform"),
         gaussians=tuple(term for term in map(_read_gaussian, entries("gaussians")) if term.weight),
         patches=tuple(term for term in map(_read_patch, entries("polygons")) if term.weight),
         grids=tuple(term for term in grids if term and term.values.any()),
@@ -71,9 +72,9 @@ def _read_gaussian(entry: Field) -> Gaussian:
     if path and "center" in section and section["center"].point() != path[0][1:]:
         section["center"].warn("is ignored: the hot spot starts where its path does.")
     center = path[0][1:] if path else section["center"].point()
-    weight = section["weight"].number(fields.WEIGHT, 1.0)
+    weight = section.read("weight")
     if "covariance" not in section:
-        return Gaussian(center, section["std"].number(fields.EXTENT), weight, path=path)
+        return Gaussian(center, section.read("std"), weight, path=path)
     if "std" in section:
         entry.error("has both std and covariance. Keep one.")
     covariance = _read_covariance(section["covariance"])
@@ -84,7 +85,7 @@ def _read_covariance(field: Field) -> tuple[Point, Point] | None:
     if not field.is_list or len(field.value) != 2:
         field.expected("[[xx, xy], [xy, yy]]")
         return None
-    (xx, xy), (yx, yy) = (row.numbers("a row of 2", _VARIANCE, _VARIANCE) for row in field.items())
+    (xx, xy), (yx, yy) = (row.numbers("a row of 2", VARIANCE, VARIANCE) for row in field.items())
     if math.isnan(xx + xy + yx + yy):
         return None
     if abs(xy - yx) > 1e-9 * abs(xx + yy):
@@ -106,17 +107,17 @@ def _read_path(field: Field) -> tuple[tuple[float, float, float], ...]:
 
 def _read_patch(entry: Field) -> Patch:
     section = entry.section(POLYGON_KEYS)
-    return Patch(read_ring(section["vertices"]), section["weight"].number(fields.WEIGHT, 1.0))
+    return Patch(read_ring(section["vertices"]), section.read("weight"))
 
 
-def _with_file(entry: Field, keys: tuple[str, ...]) -> Section:
+def _with_file(entry: Field, keys: Collection[str]) -> Section:
     """Read a mapping with a `file`, or the name of a file alone."""
-    return entry.section(keys) if entry.is_mapping else Section(entry, {"file": entry.value})
+    return entry.section(keys) if entry.is_mapping else Section(entry, {"file": entry.value}, keys)
 
 
 def _read_image(entry: Field, folder: Path, boundary: Ring) -> Grid | None:
     section = _with_file(entry, IMAGE_KEYS)
-    negate = section["negate"].flag(False)
+    negate = section.read("negate")
     if not (path := section["file"].path(folder)):
         return None
     try:
@@ -160,8 +161,8 @@ def _place(section: Section, picture: Floats, boundary: Ring) -> Grid | None:
     low, high = np.min(boundary, axis=0), np.max(boundary, axis=0)
     fitted = float(((high - low) / picture.shape[::-1]).max())
     return Grid(
-        values=picture[::-1] * section["weight"].number(fields.WEIGHT, 1.0),
-        resolution=section["resolution"].number(fields.EXTENT, fitted),
+        values=picture[::-1] * section.read("weight"),
+        resolution=section.read("resolution", fitted),
         origin=section["origin"].pose()
         if "origin" in section
         else (float(low[0]), float(low[1]), 0.0),
@@ -170,8 +171,8 @@ def _place(section: Section, picture: Floats, boundary: Ring) -> Grid | None:
 
 def _read_events(entry: Field, folder: Path, boundary: Ring) -> Events | None:
     section = _with_file(entry, EVENTS_KEYS)
-    std = section["std"].number(fields.EXTENT, 0.5)
-    weight = section["weight"].number(fields.WEIGHT, 1.0)
+    std = section.read("std")
+    weight = section.read("weight")
     columns = {
         role: section[f"{role}_column"].text("the name of a column")
         for role in ("x", "y", "weight")

@@ -3,28 +3,22 @@
 import math
 from collections.abc import Collection
 
+from coverage_control.scenario.keys.simulated import (
+    FAULT_KEYS,
+    FAULT_KINDS,
+    NETWORK_KEYS,
+    POSE_KEYS,
+)
 from coverage_control.scenario.model import Fault, Network
-from coverage_control.scenario.validation import fields
-from coverage_control.scenario.validation.fields import Field, Quantity
+from coverage_control.scenario.validation.fields import Field
 from coverage_control.scenario.validation.problems import quote, suggest
 
-_DELAY = Quantity(unit="seconds", doubt_above=10, mistaken_for="milliseconds")
-NETWORK_KEYS = {
-    "delay": _DELAY,
-    "jitter": _DELAY,
-    "loss": fields.CHANCE,
-    "duplicate": fields.CHANCE,
-    "range": Quantity(1e-6, math.inf, "metres"),
-}
 _INSTANT = ("crash", "restart")
-_KINDS = (*_INSTANT, "partition", "mute", "deaf", "freeze", "no_pose", "jump", "stall", "carry")
-POSE_KEYS = {"jump": "by", "carry": "to"}
-FAULT_KEYS = ("at", "until", *_KINDS, *POSE_KEYS.values())
 
 
 def read_network(field: Field) -> Network | None:
     """Return the simulated radio, if the file has one."""
-    return Network(**field.section(NETWORK_KEYS).numbers(NETWORK_KEYS)) if field.given else None
+    return Network(**field.section(NETWORK_KEYS).scalars()) if field.given else None
 
 
 def read_faults(field: Field, names: Collection[str]) -> tuple[Fault, ...]:
@@ -44,13 +38,12 @@ def read_faults(field: Field, names: Collection[str]) -> tuple[Fault, ...]:
 
 def _read_fault(entry: Field, names: Collection[str]) -> Fault | None:
     section = entry.section(FAULT_KEYS)
-    kinds = [kind for kind in _KINDS if kind in section]
+    kinds = [kind for kind in FAULT_KINDS if kind in section]
     if len(kinds) != 1:
-        entry.error(f"needs exactly one of {', '.join(_KINDS)}, as in {{at: 10, crash: r2}}.")
+        entry.error(f"needs exactly one of {', '.join(FAULT_KINDS)}, as in {{at: 10, crash: r2}}.")
         return None
     kind = kinds[0]
-    at = section["at"].number(fields.TIME)
-    until = section["until"].number(Quantity(high=math.inf, unit="seconds"), math.inf)
+    at, until = section.read("at"), section.read("until", math.inf)
     if kind in _INSTANT and "until" in section:
         section["until"].error(f"does not go with {kind}. End a crash with a later restart.")
     elif until <= at:

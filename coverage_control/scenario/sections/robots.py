@@ -8,70 +8,16 @@ from typing import Any
 
 from coverage_control.plugins import registry
 from coverage_control.plugins.law import Law
-from coverage_control.scenario.model import COORDINATIONS, DRIVES, PRESENCES, Control, Lidar, Robot
+from coverage_control.scenario.keys.team import CONTROL_KEYS, LIDAR_KEYS, ROBOT_KEYS, TEAM_KEYS
+from coverage_control.scenario.model import Control, Lidar, Robot
 from coverage_control.scenario.platforms import MODELS
 from coverage_control.scenario.sections.errors import read_errors
 from coverage_control.scenario.sections.plugins import read_estimator, read_plugin
-from coverage_control.scenario.validation import fields, limits
-from coverage_control.scenario.validation.fields import Field, Quantity, Section
+from coverage_control.scenario.validation import limits
+from coverage_control.scenario.validation.fields import Field, Section
 from coverage_control.scenario.validation.problems import quote
 
-_SPEED = Quantity(1e-6, math.inf, "metres a second", 20, "millimetres a second")
-_TEAM_NUMBERS = {
-    "safety_margin": fields.MARGIN,
-    "turn_margin": fields.MARGIN,
-    "pose_error": fields.MARGIN,
-    "heading_error": fields.SMALL_ANGLE,
-    "latency": fields.LATENCY,
-}
-_CONTROL_NUMBERS = {"gain": fields.POSITIVE, "rate": fields.RATE}
-_ROBOT_NUMBERS = {
-    "body_radius": fields.SIZE,
-    "sensor_radius": fields.DISTANCE,
-    "sensor_range": fields.EXTENT,
-    "sensor_noise": fields.WEIGHT,
-    "sensor_full_scale": replace(fields.WEIGHT, low=1e-30),
-    "max_speed": _SPEED,
-    "max_turn_rate": Quantity(1e-6, math.inf, "radians a second", 20, "degrees a second"),
-    "max_acceleration": Quantity(1e-6, math.inf, "m/s²", 100, "mm/s²"),
-    "max_wheel_speed": _SPEED,
-    "wheel_separation": fields.SIZE,
-    "wheel_radius": fields.MARGIN,
-    "command_step": Quantity(high=1),
-    "mass": fields.POSITIVE,
-} | _TEAM_NUMBERS
-_LIDAR_NUMBERS = {
-    "x": replace(fields.MARGIN, low=-limits.MAGNITUDE),
-    "yaw": fields.ANGLE,
-    "range_min": fields.SIZE,
-    "range_max": fields.EXTENT,
-    "rate": fields.RATE,
-}
-CONTROL_KEYS = (
-    "law",
-    "law_options",
-    *_CONTROL_NUMBERS,
-    *_TEAM_NUMBERS,
-    "guards",
-    "coordination",
-    "estimator",
-    "estimator_options",
-)
-ROBOT_KEYS = (
-    "name",
-    "pose",
-    "model",
-    "drive",
-    "reverse",
-    "lidar",
-    "errors",
-    "presence",
-    *_ROBOT_NUMBERS,
-)
-TEAM_KEYS = tuple(_TEAM_NUMBERS)
-LIDAR_KEYS = (*_LIDAR_NUMBERS, "beams", "reversed")
-
-_NAME = re.compile(r"[A-Za-z](_?[A-Za-z0-9])*_?")
+_NAME = re.compile(ROBOT_KEYS["name"].shape.pattern)
 _TURN_MARGIN_LEAD = Robot.turn_margin - Robot.safety_margin
 
 
@@ -80,16 +26,15 @@ def read_control(field: Field, folder: Path) -> tuple[Control, dict[str, Any]]:
     section = field.section(CONTROL_KEYS)
     law, law_options = read_plugin(section, "law", Law, registry.LAWS, "active", folder)
     estimator, estimator_options = read_estimator(section, folder)
+    values = section.scalars()
+    team = {key: values.pop(key) for key in TEAM_KEYS if key in values}
     control = Control(
-        estimator=estimator,
-        estimator_options=estimator_options,
         law=law,
         law_options=law_options,
-        coordination=section["coordination"].choice(COORDINATIONS, Control.coordination),
-        guards=section["guards"].flag(Control.guards),
-        **section.numbers(_CONTROL_NUMBERS),
+        estimator=estimator,
+        estimator_options=estimator_options,
+        **values,
     )
-    team = section.numbers(_TEAM_NUMBERS)
     _order_margins(section, team)
     return control, team
 
@@ -115,23 +60,16 @@ def read_robots(field: Field, team: dict[str, Any]) -> list[tuple[Robot, Field]]
 
 
 def _read_robot(section: Section, team: dict[str, Any]) -> Robot:
-    model = section["model"].choice(MODELS, "")
+    own = section.scalars()
+    model = own.get("model")
     values: dict[str, Any] = dict(vars(MODELS[model])) if model else {"body_radius": math.nan}
-    values |= team | section.numbers(_ROBOT_NUMBERS)
+    values |= team | own
     if not section["model"].written and "body_radius" not in section:
         section.field.error(f"needs a body_radius, or a model: {', '.join(MODELS)}.")
     _order_margins(section, values)
     values["lidar"] = _read_lidar(section["lidar"], values.get("lidar", Lidar()))
     values["errors"] = read_errors(section["errors"], team.get("errors"))
-    values["presence"] = section["presence"].choice(PRESENCES, Robot.presence)
-    values["reverse"] = section["reverse"].flag(values.get("reverse", Robot.reverse))
-    robot = Robot(
-        name=_read_name(section["name"]),
-        pose=section["pose"].pose(),
-        model=model or None,
-        drive=section["drive"].choice(DRIVES, Robot.drive),
-        **values,
-    )
+    robot = Robot(name=_read_name(section["name"]), pose=section["pose"].pose(), **values)
     return _fit_drive(section, robot)
 
 
@@ -180,10 +118,7 @@ def _read_name(field: Field) -> str:
 def _read_lidar(field: Field, mounting: Lidar) -> Lidar | None:
     if not field.is_mapping:
         return mounting if field.flag(False) else None
-    section = field.section(LIDAR_KEYS)
-    beams = section["beams"].integer(Quantity(4, 10_000), mounting.beams)
-    backward = section["reversed"].flag(mounting.reversed)
-    lidar = replace(mounting, beams=beams, reversed=backward, **section.numbers(_LIDAR_NUMBERS))
+    lidar = replace(mounting, **field.section(LIDAR_KEYS).scalars())
     if lidar.range_max <= lidar.range_min:
         field.error(f"needs a range_max above its range_min of {lidar.range_min:g}.")
     return lidar

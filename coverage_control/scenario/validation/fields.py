@@ -8,7 +8,6 @@ import math
 import os
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -27,22 +26,13 @@ from coverage_control.scenario.validation.problems import (
     quote,
     suggest,
 )
+from coverage_control.scenario.validation.shapes import Choice, Flag, Key, Whole, Words
+from coverage_control.scenario.validation.shapes import Quantity as Quantity
 from coverage_control.scenario.validation.text import parse_number
 
-_FLAGS = dict.fromkeys(["true", "yes", "on", "y", "1"], True) | dict.fromkeys(
+FLAGS = dict.fromkeys(["true", "yes", "on", "y", "1"], True) | dict.fromkeys(
     ["false", "no", "off", "n", "0"], False
 )
-
-
-@dataclass(frozen=True)
-class Quantity:
-    """The legal range of a number, and the size past which its unit is in doubt."""
-
-    low: float = 0.0
-    high: float = limits.MAGNITUDE
-    unit: str = ""
-    doubt_above: float = math.inf
-    mistaken_for: str = ""
 
 
 COORDINATE = Quantity(-limits.MAGNITUDE, unit="metres")
@@ -140,7 +130,7 @@ class Field:
                 close = closest(word, keys)
                 if close and close not in self.value and ":" not in word:
                     found[close] = raw
-        return Section(self, found)
+        return Section(self, found, keys)
 
     def warn_of_near_misses(self, keys: Collection[str]) -> None:
         """In a mapping that may have other keys, doubt those that resemble an absent one."""
@@ -229,15 +219,19 @@ class Field:
 
     def path(self, folder: Path) -> Path | None:
         """Read the name of a file, relative to `folder`. A flag may name one from where it ran."""
-        if not (written := self.text("the name of a file")):
+        if not (name := self.text("the name of a file").replace("\\", "/")):
             return None
-        name = written.replace("\\", "/")
         path = Path(os.path.expanduser(name) if name[:2] == "~/" else name)
         from_flag = self.file and not self.line
         if not from_flag or os.path.exists(folder / path) or not os.path.exists(path):
             path = folder / path
-        named = NamedFile(self.file, written, path, path.absolute(), stamp_of(path))
-        self.problems.files.append(named)
+        return self.leads_to(path)
+
+    def leads_to(self, path: Path) -> Path:
+        """Note that this value stands for that file, so that a run's folder gets a copy of it."""
+        if stamp := stamp_of(path):
+            written = str(self.value).strip()
+            self.problems.files.append(NamedFile(self.file, written, path, path.absolute(), stamp))
         return path
 
     def flag(self, default: bool) -> bool:
@@ -245,9 +239,9 @@ class Field:
         if not self.written:
             return default
         word = "" if self.is_list or self.is_mapping else str(self.value).strip().lower()
-        if word not in _FLAGS:
+        if word not in FLAGS:
             self.expected("true or false")
-        return _FLAGS.get(word, default)
+        return FLAGS.get(word, default)
 
     def plain(self) -> Any:
         """Read a value of any shape. A file's numbers and truth values are typed, unless quoted."""
@@ -265,11 +259,12 @@ class Field:
 
 
 class Section:
-    """A mapping whose keys have been checked."""
+    """A mapping whose keys have been checked. Given their table, it reads them by their shapes."""
 
-    def __init__(self, field: Field, found: dict[str, Any]) -> None:
+    def __init__(self, field: Field, found: dict[str, Any], keys: Collection[str]) -> None:
         self.field = field
         self._found = found
+        self._keys: Mapping[str, Key] = keys if isinstance(keys, Mapping) else {}
 
     def __contains__(self, key: str) -> bool:
         return key in self._found and self[key].given
@@ -277,10 +272,28 @@ class Section:
     def __getitem__(self, key: str) -> Field:
         return self.field.child(self._found.get(key), f".{key}")
 
-    def numbers(self, quantities: Mapping[str, Quantity]) -> dict[str, Any]:
-        """Read those of these numbers that are written."""
-        found = {key: self[key] for key in self._found if key in quantities}
-        return {key: field.number(quantities[key]) for key, field in found.items() if field.written}
+    def read(self, key: str, default: Any = None) -> Any:
+        """Read a number, a truth value or a choice. One with no default is required."""
+        shape, _, usual = self._keys[key]
+        if default is None and not isinstance(usual, Words):
+            default = usual
+        if isinstance(shape, Quantity):
+            return self[key].number(shape, default)
+        if isinstance(shape, Whole):
+            return self[key].integer(shape.quantity, default)
+        if isinstance(shape, Flag):
+            return self[key].flag(default)
+        return self[key].choice(shape.options, default)
+
+    def scalars(self) -> dict[str, Any]:
+        """Read every number, truth value and plain choice that is written."""
+        shapes = {key: self._keys[key].shape for key in self._found if self[key].written}
+        return {
+            key: self.read(key)
+            for key, shape in shapes.items()
+            if isinstance(shape, Quantity | Whole | Flag)
+            or (isinstance(shape, Choice) and not shape.or_class)
+        }
 
 
 def _plain(value: Any) -> Any:
@@ -289,7 +302,7 @@ def _plain(value: Any) -> Any:
         if not isinstance(text, str) or value.quoted:
             return _plain(text)
         if text.lower() in ("true", "false"):
-            return _FLAGS[text.lower()]
+            return FLAGS[text.lower()]
         number = parse_number(text)
         return text if number is None else int(text) if re.fullmatch(r"[-+]?\d+", text) else number
     if isinstance(value, dict):

@@ -51,6 +51,7 @@ def measure(scenario: Scenario, duration: float | None, seed: int) -> Figures:
         "min_clearance": float(run.min_clearance),
         "distance": float(np.linalg.norm(np.diff(run.poses[..., :2], axis=0), axis=-1).sum()),
         "share_in_range": run.share_in_range,
+        "estimate_error": run.learning and float(run.learning.errors[-1]),
         "bytes_received_per_robot_per_second": run.bytes_received_per_robot_per_second,
         "failed_laws": len(failures),
         "failure": failures[0] if failures else "",

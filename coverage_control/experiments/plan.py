@@ -134,7 +134,7 @@ def shown_path(given: str | os.PathLike[str], found: Path) -> str:
 
 def _task(scenario: Scenario) -> str:
     """Return the digest of what sets the cost of given poses."""
-    team = [(r.body_radius, r.sensor_radius, r.sensor_range, r.presence) for r in scenario.robots]
+    team = [(r.body_radius, r.sensor_radius, r.presence) for r in scenario.robots]
     down = [(f.kind, f.robots) for f in scenario.faults if f.kind in ("crash", "restart")]
     return digest(scenario.workspace, scenario.density, team, down)
 

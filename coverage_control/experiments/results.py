@@ -31,12 +31,14 @@ _FIGURES = (
     "min_clearance",
     "distance",
     "share_in_range",
+    "estimate_error",
     "bytes_received_per_robot_per_second",
     "failed_laws",
     "failure",
     "error",
     "cpu_seconds",
 )
+_SHARES = {"share_in_range": "in range", "estimate_error": "estimate error"}
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 # What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
 _NOT_LEFT_AS_TEXT = re.compile(
@@ -65,7 +67,8 @@ class Sweep:
 
     def __str__(self) -> str:
         head = ["", "runs", "median cost", "over best: median", "worst", "settled", "in"]
-        lines = [[*head, "contacts", "failed laws"]]
+        shares = {key: name for key, name in _SHARES.items() if values_of(self.rows, key)}
+        lines = [[*head, *shares.values(), "contacts", "failed laws"]]
         notes = []
         for label, rows in self.cases.items():
             ended = [row for row in rows if not row["error"]]
@@ -80,6 +83,7 @@ class Sweep:
                     f"{max(ratios):.3f}" if ratios else "-",
                     str(len(settled)),
                     _median(settled, ".1f") + " s" * bool(settled),
+                    *(_median(values_of(ended, key), ".1%") for key in shares),
                     *(str(sum(values_of(ended, key))) for key in ("collisions", "failed_laws")),
                 ]
             )

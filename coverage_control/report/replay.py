@@ -136,5 +136,5 @@ def _costs(stored: StoredRun, scenario: Scenario) -> tuple[Floats, Floats]:
     # Squares put more samples early, where the cost falls fastest.
     places = np.linspace(0, 1, _COST_SAMPLES) ** 2 * (len(stored.times) - 1)
     steps, cost = np.unique(places.round().astype(int)), cost_function(scenario)
-    costs = [cost(stored.poses[step], stored.times[step]) for step in steps]
+    costs = [cost(stored.poses[step], stored.times.item(step)) for step in steps]
     return stored.times[steps], np.array(costs)

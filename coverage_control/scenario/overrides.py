@@ -196,7 +196,7 @@ class _Edit:
             rest = steps
         else:
             known = [name for name in names if isinstance(name, str)]
-            hint = suggest(step, ["all", *known, *ROBOT_KEYS * (not rest)])
+            hint = suggest(step, ["all", *known, *(() if rest else ROBOT_KEYS)])
             raise self._override.refusal(f"robots has no {quote(step)}. {hint}")
         for row in rows:
             items[row] = self.at(items[row], rest, f"{key}.{row}")

@@ -13,6 +13,7 @@ from PIL import Image
 import coverage_control
 from coverage_control import load_scenario, read_outputs
 from coverage_control.cli.main import build_parser
+from coverage_control.scenario import describe_scenario
 
 PAIR = """
 workspace: {boundary: [[0, 0], [4, 0], [4, 2], [0, 2]]}
@@ -105,10 +106,10 @@ def test_no_guards_shows_what_the_guards_prevent(command, team):
 
 
 def test_a_stuck_team_exits_1_and_says_why(command, team):
-    team.write_text(PAIR + "control: {rate: 10}\nfaults: [{at: 0.5, crash: b}]\n")
+    team.write_text(PAIR + "control: {rate: 10}\nnetwork: {loss: 1}\n")
     status, out, _ = command("simulate 'my team.yaml' --out run")
     assert status == 1
-    assert re.search(r"a: waiting for .*\bb\b", out)
+    assert re.search(r"a: waiting .*\bb\b", out)
     assert read_outputs("run").summary["converged"] is False
 
 
@@ -203,3 +204,13 @@ def test_running_out_of_memory_is_one_message(command, monkeypatch):
 def test_a_law_may_be_in_any_case(command):
     assert command("simulate 'my team.yaml' --law Yielding --duration 0.1 --out run")[0] == 0
     assert read_outputs("run").summary["law"] == "yielding"
+
+
+def test_new_points_editors_to_the_schema(command):
+    schema = json.loads(command("schema")[1])
+    Path("lab").mkdir()
+    command("new lab/team.yaml")
+    for text, folder in ((Path("lab/team.yaml").read_text(), "lab"), (command("new")[1], "")):
+        target = re.match(r"# yaml-language-server: \$schema=(.*)", text)[1]
+        assert json.loads(Path(folder, target.removeprefix("file://")).read_text()) == schema
+    assert describe_scenario(Path("lab/team.yaml")).startswith("4 burger robots")

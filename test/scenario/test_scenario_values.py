@@ -92,7 +92,8 @@ def test_the_file_overrides_a_model():
     robot = build(model="burger", max_speed=0.1).robots[0]
     assert (robot.max_speed, robot.body_radius, robot.command_step) == (0.1, 0.124, 0.01)
     assert (robot.pose_error, robot.lidar) == (0.005, None)
-    assert build(model="burger", lidar={"beams": 90}).robots[0].lidar == Lidar(-0.032, beams=90)
+    lidar = build(model="burger", lidar={"beams": 90}).robots[0].lidar
+    assert lidar == Lidar(-0.032, beams=90, reversed=True)
     robot = build(model="turtlebot4", drive="holonomic").robots[0]
     assert (robot.reverse, robot.max_wheel_speed) == (True, math.inf)
 

@@ -2,11 +2,10 @@
 
 from dataclasses import replace
 
-from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
 from coverage_control.ros.launch.processes import SetupError
-from coverage_control.ros.runtime.core import parameter
+from coverage_control.ros.runtime.core import declare, parameter
 from coverage_control.scenario import Scenario, ScenarioError, load_scenario
 
 
@@ -26,9 +25,7 @@ def read_scenario(node: Node) -> Scenario:
 
 def _overrides(node: Node) -> list[str]:
     """Return the parameter `set`: one `key=value`, or a list of them."""
-    if not node.has_parameter("set"):
-        node.declare_parameter("set", "", ParameterDescriptor(dynamic_typing=True))
-    value = node.get_parameter("set").value
+    value = declare(node, "set", "").value
     texts = list(value) if isinstance(value, list | tuple) else [value]
     if not all(isinstance(text, str | None) for text in texts):
         raise SetupError(f"The parameter set is {value!r}. Write -p set:=\"['control.gain=2']\".")

@@ -20,7 +20,7 @@ VARIANCE = Quantity(-(limits.MAGNITUDE**2), limits.MAGNITUDE**2, "square metres"
 
 WORKSPACE_KEYS = {
     "boundary": Key(POLYGON, "a polygon, convex or not", Words()),
-    "map": Key(Text(), "a [Nav2 map](maps.md)'s YAML file, in place of `boundary`", Words()),
+    "map": Key(Text(), "a [Nav2 map](#map-files)'s YAML file, in place of `boundary`", Words()),
     "keepout": Key(
         Text(), "a Nav2 keepout mask's YAML file: its occupied pixels are closed to bodies"
     ),

@@ -19,4 +19,5 @@ def read_errors(field: Field, inherited: Errors | None) -> Errors | None:
     values = section.scalars()
     base = ERROR_PRESETS.get(values.pop("preset", ""), inherited) or Errors()
     offsets = [name for name, key in ERROR_KEYS.items() if key.shape is POSE and name in section]
-    return replace(base, **values, **{name: section[name].pose() for name in offsets})
+    values |= {name: section[name].pose() for name in offsets}
+    return replace(base, **values)

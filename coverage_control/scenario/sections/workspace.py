@@ -5,15 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
+from coverage_control.scenario.keys.floor import WORKSPACE_KEYS
 from coverage_control.scenario.model import Ring, Workspace
-from coverage_control.scenario.validation import fields, limits
+from coverage_control.scenario.validation import limits
 from coverage_control.scenario.validation.fields import Field, Section
 from coverage_control.scenario.validation.placement import Bodies
 from coverage_control.scenario.validation.rings import read_ring
 
-WORKSPACE_KEYS = ("boundary", "map", "keepout", "speckle", "tolerance", "obstacles", "unmapped")
-TOLERANCE = 0.1
-"""Metres by which simplifying may move a wall, by default: two pixels of a usual map."""
+TOLERANCE: float = WORKSPACE_KEYS["tolerance"].default
 
 _DOUBTFUL_WIDTH = 1000.0
 """Metres across from which a room was more likely drawn in millimetres."""
@@ -25,7 +24,7 @@ def read_workspace(field: Field, folder: Path, bodies: Bodies) -> Workspace:
     """Return the room, and check that the bodies stand in it. After a mistake it may be empty."""
     section = field.section(WORKSPACE_KEYS)
     room, traced = Workspace(()), "map" in section or "keepout" in section
-    tolerance = section["tolerance"].number(fields.MARGIN, TOLERANCE) if traced else TOLERANCE
+    tolerance = section.read("tolerance") if traced else TOLERANCE
     if ("boundary" in section) == ("map" in section):
         both = "has both a boundary and a map. Keep one."
         neither = "needs a map or a boundary, such as boundary: [[0, 0], [5, 0], [5, 4], [0, 4]]."

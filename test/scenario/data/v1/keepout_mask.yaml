@@ -1,0 +1,3 @@
+image: keepout_mask.pgm
+resolution: 1.0
+origin: [0, 0, 0]

@@ -15,7 +15,7 @@ INTERFACES = (
     "std-srvs",
     "visualization-msgs",
 )
-TEST = ["pytest>=6.2", "pytest-xdist>=2.5", "hypothesis>=6.36"]
+TEST = ["pytest>=6.2", "pytest-xdist>=2.5", "hypothesis>=6.36", "jsonschema>=3.2"]
 
 
 def shared(folder: str) -> list[tuple[str, list[str]]]:

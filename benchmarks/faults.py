@@ -69,7 +69,7 @@ def random_robot(rng: np.random.Generator, robot: Robot) -> Robot:
 
 
 def with_errors(rng: np.random.Generator, robot: Robot, bounds: list[float], worst: bool) -> Robot:
-    """State the bounds, and share out each among its causes. The `worst` errors never leave them."""
+    """State the bounds, and share out each among its causes. The `worst` stay at them."""
     position, heading, latency = bounds
     fill = np.ones(3) if worst else rng.random(3)
     bias, noise, wander = fill[0] * position * (np.eye(3)[0] if worst else rng.dirichlet([1] * 3))

@@ -8,6 +8,7 @@ import numpy as np
 
 from coverage_control.agent import Agent, Status
 from coverage_control.arrays import Floats
+from coverage_control.coordination.nearness import area_width
 from coverage_control.density import Density
 from coverage_control.lidar.scan import Scan
 from coverage_control.scenario.model import Network, Pose, Scenario
@@ -30,8 +31,12 @@ class TalkingTeam:
         self._twists = np.zeros((len(scenario.robots), 3))
         self._sent_at = [-math.inf] * len(scenario.robots)
         self._chance = random.Random(seed)
-        self.radio = Radio(scenario.network or Network(), scenario.faults, self._chance)
-        self.agents: dict[str, Agent | None] = {name: self._start(name) for name in scenario.names}
+        network, near = scenario.network or Network(), area_width(scenario)
+        self.radio = Radio(network, scenario.faults, self._chance, scenario.names, near)
+        self.agents: dict[str, Agent | None] = {
+            r.name: self._start(r.name) if r.presence == "present" else None
+            for r in scenario.robots
+        }
         self.listens: dict[str, frozenset[str]] = dict.fromkeys(scenario.names, frozenset())
         faults = [fault for fault in scenario.faults if fault.kind in ("crash", "restart")]
         self._faults = deque(sorted(faults, key=lambda fault: fault.at))
@@ -86,11 +91,12 @@ class TalkingTeam:
         for name, speakers in self.listens.items():
             for speaker in speakers:
                 audiences.setdefault(speaker, []).append(name)
+        self.radio.place(poses)
         for name, step in said:
             if step.message is not None:
                 self.radio.send(now, name, audiences.get(name, ()), step.message)
             if step.knock is not None:
-                self.radio.send(now, name, (n for n in self.agents if n != name), step.knock)
+                self.radio.broadcast(now, name, step.knock)
         return twists.copy(), statuses
 
     def _scan(self, now: float, poses: Floats, row: int, pose: Pose | None) -> Scan | None:

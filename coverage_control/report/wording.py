@@ -1,5 +1,6 @@
 """The verdict on a run, in words and as an exit status."""
 
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -11,6 +12,8 @@ if TYPE_CHECKING:
 
 CLEAN, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 _MOST_LINES = 8
+_COMPLETING = ("for ", "to ", "by ")
+"""How a reason begins that goes on from its state, as in "waiting for r2"."""
 _LAW_FAILED = "its law failed: "
 
 
@@ -88,21 +91,30 @@ def _unsettled(names: Sequence[str], statuses: Sequence[Status | None]) -> list[
     return [f"{_listed(groups[words])}: {words}" for words in order]
 
 
+def why(status: Status) -> str:
+    """Return a status's reason on one line, with any teammate that it waits for and leaves out."""
+    reason = " ".join("".join(c if c.isprintable() else " " for c in status.reason).split())
+    if set(status.waiting_for) <= set(re.findall(r"\w+", reason)):
+        return reason
+    whom = _listed(status.waiting_for)
+    if reason.startswith(_COMPLETING):
+        return f"{reason} ({whom})"
+    return f"{reason}; waits for {whom}" if reason else f"for {whom}"
+
+
 def doing(status: Status | None) -> str:
-    """Return what a robot is doing and why, in a few words."""
+    """Return what a robot is doing and why, in one line."""
     if status is None:
         return "crashed"
-    whom = _listed(status.waiting_for)
-    if status.reason.startswith(("for ", "to ", "by ")):  # Such a reason completes the state.
-        return f"{status.state} {status.reason}" + (f" ({whom})" if whom else "")
-    state = f"{status.state} for {whom}" if whom else status.state
-    return f"{state} ({status.reason})" if status.reason else state
+    reason = why(status)
+    if reason.startswith(_COMPLETING):
+        return f"{status.state} {reason}"
+    return f"{status.state} ({reason})" if reason else status.state
 
 
 def law_failure(status: Status | None) -> str:
     """Return where and why a robot's law failed, or nothing if it has not."""
-    _, _, why = (status.reason if status else "").partition(_LAW_FAILED)
-    return why
+    return why(status).partition(_LAW_FAILED)[2] if status else ""
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -4,6 +4,7 @@ import pytest
 
 from coverage_control.agent.status import MOVING, STOPPED, WAITING, Status
 from coverage_control.report import Progress, exit_status, verdict
+from coverage_control.report.wording import doing
 
 
 def test_a_clean_run(scripted_run):
@@ -26,6 +27,19 @@ def test_a_stuck_team_says_who_waits_for_what(scripted_run):
     assert "b: crashed" in text
     stopped = [Status(STOPPED, "odometry is stale")] * 2
     assert "a, b: stopped (odometry is stale)" in verdict(scripted_run(statuses=stopped))
+
+
+@pytest.mark.parametrize(
+    ("status", "words"),
+    [
+        (Status(WAITING, "", ("r1",)), "waiting for r1"),
+        (Status(WAITING, "for r1 to answer", ("r1",)), "waiting for r1 to answer"),
+        (Status(WAITING, "for r10 to answer", ("r1",)), "waiting for r10 to answer (r1)"),
+        (Status(STOPPED, "its law failed: a.py:3:\n\x07 x"), "stopped (its law failed: a.py:3: x)"),
+    ],
+)
+def test_a_status_is_one_clean_line(status, words):
+    assert doing(status) == words
 
 
 @pytest.mark.parametrize(

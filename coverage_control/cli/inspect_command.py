@@ -2,13 +2,14 @@
 
 import argparse
 import json
+import warnings
 from typing import TYPE_CHECKING, Any
 
 from coverage_control.cli.options import Subparsers, add_command, add_scenario
 from coverage_control.report.stored import VERSION
 from coverage_control.report.table import table
 from coverage_control.report.wording import counted, out_of_reach
-from coverage_control.scenario import Scenario, load_scenario
+from coverage_control.scenario import Scenario, ScenarioWarning, load_scenario
 
 if TYPE_CHECKING:
     from coverage_control.navigation.planner import Cells
@@ -23,6 +24,7 @@ def register(subparsers: Subparsers) -> None:
 
 
 def _inspect(args: argparse.Namespace) -> int:
+    from coverage_control.simulation.connectivity import range_warning
     from coverage_control.simulation.snapshot import Onlooker
     from coverage_control.simulation.unreachable import unreachable
 
@@ -31,6 +33,8 @@ def _inspect(args: argparse.Namespace) -> int:
     cost, names = onlooker.cost(), scenario.names
     robots = [_entry(name, cells, names) for name, cells in zip(names, onlooker.cells())]
     lost = unreachable(scenario)
+    if (warning := range_warning(scenario)) is not None:
+        warnings.warn(warning, ScenarioWarning, stacklevel=1)
     if args.json:
         figures = {"version": VERSION, "cost": cost, "unreachable_area": lost.area}
         outlines = [piece[0].tolist() for piece in lost.pieces]

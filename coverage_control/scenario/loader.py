@@ -67,11 +67,14 @@ def _read(root: Field, folder: Path, path: Path | None) -> Scenario:
     team["errors"] = read_errors(section["errors"], None)
     entries = read_robots(section["robots"], team)
     robots = tuple(robot for robot, _ in entries)
+    if robots and all(robot.presence != "present" for robot in robots):
+        section["robots"].error("has no robot that is present. Set one's presence to present.")
+    entries = [entry for entry in entries if entry[0].presence != "absent"]
     bodies = Bodies(entries)
     workspace = read_workspace(section["workspace"], folder, bodies)
     density = read_density(section["density"], folder, workspace.boundary)
     network = read_network(section["network"])
-    faults = read_faults(section["faults"], dict.fromkeys(robot.name for robot in robots))
+    faults = read_faults(section["faults"], dict.fromkeys(robot.name for robot, _ in entries))
     bodies.check_apart()
     root.problems.finish()
     scenario = Scenario(workspace, robots, density, control, network, faults, path)

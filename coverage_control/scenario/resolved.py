@@ -64,7 +64,9 @@ def _blocks(scenario: Scenario, files: Attachments, brief: bool) -> dict[str, An
         control |= {k: v for k, v in (written["control"] or {}).items() if k in TEAM_KEYS}
         errors, robots = written["errors"], written["robots"]
     else:
-        robots = [_robot(robot, brief, files.notes) for robot in scenario.robots]
+        robots = [
+            _robot(robot, brief, files.notes) for robot in (*scenario.robots, *scenario.absent)
+        ]
         for keys in (
             ("safety_margin", "turn_margin"),
             *((k,) for k in TEAM_KEYS if "margin" not in k),

@@ -1,4 +1,4 @@
-"""The keys that only a simulation reads: the radio, errors of the senses, and faults."""
+"""The keys of what a simulation imitates: the radio, errors of the senses, and faults."""
 
 import math
 
@@ -25,7 +25,11 @@ NETWORK_KEYS = keys_of(
     jitter=Key(_DELAY, "added to the delay, uniformly either way"),
     loss=Key(CHANCE, "the chance that a message is lost, from 0 to 1"),
     duplicate=Key(CHANCE, "the chance that a message arrives twice"),
-    range=Key(Quantity(1e-6, math.inf, "metres"), "the radio carries no further"),
+    range=Key(
+        Quantity(1e-6, math.inf, "metres"),
+        "the radio carries no further; under `local` coordination real nodes read it too, "
+        "to tell a robot that has left from one that has died",
+    ),
 )
 
 ERROR_KEYS = keys_of(

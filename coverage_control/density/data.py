@@ -47,6 +47,13 @@ class Data:
             sampled = self._sampled_floor
         return [layer.moments(edges, second) for layer in (*self._layers, *sampled)]
 
+    @cached_property
+    def rasters(self) -> list[Raster] | None:
+        """All these terms as grids over the room, unless some are not."""
+        if self._window is None or self._density.patches:
+            return None
+        return [layer for layer in self._layers if isinstance(layer, Raster)] + self._sampled_floor
+
     def lure(self, moments: Moments, origins: Points) -> Moments:
         """Put the centroid of each polygon with no mass on the tile that pulls hardest.
 

@@ -7,7 +7,9 @@ polygon's perimeter in pixels and not with its area.
 """
 
 import cmath
+import math
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from coverage_control.arrays import Floats, Indices, Points, to_points
 from coverage_control.density.moments import Moments
 from coverage_control.density.terms import Grid, Patch
 from coverage_control.geometry.polygons import Edges
+from coverage_control.geometry.rings import Ring, clip_ring
 
 _NODES = 0.5 + np.array([[-0.5], [0.5]]) / 3**0.5
 _ROUNDING = 1e-10
@@ -129,6 +132,49 @@ class Raster:
         first = (first - origin * mass) * self._pixel
         log_scale = np.full((1, len(origin)), np.log(area))
         return Moments(log_scale, mass[None], first[None], area * spread[None])
+
+    def ring_moments(self, ring: Ring, origin: complex) -> tuple[float, complex]:
+        """Return the mass and the first moment of one convex ring, both about its `origin`.
+
+        It is `moments` in a third of the calls, which are most of the work for one cell.
+        """
+        (height, width), pixel = self._values.shape, self._pixel
+        shift = (origin - self._corner) / pixel
+        frame = [(-1 + 0j, 0.0), (-1j, 0.0), (1 + 0j, float(width)), (1j, float(height))]
+        ring = clip_ring([shift + vertex / pixel for vertex in ring], frame)
+        if len(ring) < 3:
+            return 0.0, 0j
+        ring.append(ring[0])
+        # Places along the ring, as edge + share of it, in runs that are evenly spaced.
+        firsts, spacings, counts, total = [0.0], [1.0], [len(ring)], len(ring)
+        for edge, (start, end) in enumerate(pairwise(ring)):
+            for begin, finish in ((start.real, end.real), (start.imag, end.imag)):
+                line = math.floor(begin) + 1 if begin < finish else math.ceil(begin) - 1
+                count = math.ceil(finish) - line if begin < finish else line - math.floor(finish)
+                if count > 0:
+                    spacing = 1 / max(abs(finish - begin), 1.0)
+                    firsts.append(edge + (line - begin) / (finish - begin) - total * spacing)
+                    spacings.append(spacing)
+                    counts.append(count)
+                    total += count
+        base, pitch = np.array([firsts, spacings]).repeat(counts, axis=1)
+        places = base + pitch * np.arange(total)
+        places.sort()
+        cuts = np.interp(places, range(len(ring)), ring)
+        run = cuts[1:] - cuts[:-1]
+        middle = cuts[:-1] + 0.5 * run
+        x, y, across, rise = middle.real, middle.imag, run.real, run.imag
+        column = np.minimum(x.astype(int), width - 1)
+        at = np.minimum(y.astype(int), height - 1) * width + column
+        value, (masses, levers) = self._values.take(at), self._sums
+        part = value * (x - column)
+        row, twist = masses.take(at) + part, value * across * rise
+        mass = float(row @ rise)
+        if mass <= _ROUNDING * (row @ np.abs(rise)):
+            return 0.0, 0j
+        first_x = (levers.take(at) + 0.5 * part * (x + column)) @ rise + twist @ across / 24
+        first = complex(first_x, (row * y + twist / 12) @ rise) - shift * mass
+        return mass * abs(pixel) ** 2, first * pixel * abs(pixel) ** 2
 
     @cached_property
     def _sums(self) -> tuple[Floats, Floats]:

@@ -8,6 +8,7 @@ from shapely.geometry import Polygon
 
 from coverage_control.arrays import to_pairs, to_points
 from coverage_control.density import Density, Events, Gaussian, Grid, Patch, evaluate, integrate
+from coverage_control.density.strips import Raster
 from coverage_control.geometry.polygons import clip, ring_planes
 
 ROOM = ((0, 0), (8, 0), (8, 6), (0, 6))
@@ -160,3 +161,16 @@ def test_a_bad_function_is_refused_with_the_cause(function, message):
         moments(density, [0, 1, 1j])
     with pytest.raises(ValueError, match=message):
         evaluate(density, np.array([0.5 + 0.5j, 3 + 1j]))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_one_ring_on_a_grid_has_the_moments_that_arrays_give(seed):
+    rng = np.random.default_rng(seed)
+    values = rng.random((9, 12)) * (rng.random((9, 12)) < 0.7)
+    grid = Grid(values, 0.5, (0.5, 0.0, rng.uniform(-0.5, 0.5) * (seed % 2)))
+    on_the_lines = np.array([1 + 1j, 3 + 1j, 3 + 2.5j, 1 + 2.5j])
+    for ring in (pentagon(rng), on_the_lines, pentagon(rng) / 4 + 2 + 2j):
+        (mass,), (centroid,), _ = moments(Density(grids=(grid,)), ring)
+        found, first = Raster(grid).ring_moments((ring - ring[0]).tolist(), ring[0])
+        assert (found, ring[0] + first / found) == pytest.approx((mass, centroid), rel=1e-9)
+    assert Raster(grid).ring_moments(pentagon(rng).tolist(), -20 + 0j) == (0.0, 0j)

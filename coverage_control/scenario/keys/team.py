@@ -127,7 +127,7 @@ ROBOT_KEYS = keys_of(
     ),
     presence=Key(
         Choice(PRESENCES),
-        "`parked` is switched off at its `pose`, until a `restart` fault; `absent` is not on the floor",
+        "`parked` is switched off at its `pose`, until a `restart`; `absent` is not on the floor",
     ),
     lidar=Key(
         Block(LIDAR_KEYS, switch=True),

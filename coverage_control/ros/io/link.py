@@ -10,6 +10,7 @@ from typing import NamedTuple
 from rclpy.node import Node
 from std_msgs.msg import UInt8MultiArray
 
+from coverage_control.ros.io.areas import AreaTopics
 from coverage_control.ros.runtime import cdr, topics
 from coverage_control.ros.runtime.core import Clock, Every, Inbox, best_effort
 
@@ -74,10 +75,14 @@ def unpack(raw: bytes) -> tuple[bytes, bytes]:
 
 
 class Link:
-    """One robot's publishers, and the subscriptions that follow its neighbors."""
+    """One robot's publishers, and the subscriptions that follow its neighbors.
 
-    def __init__(self, node: Node, name: str) -> None:
+    With an `area_width`, its discovery requests go only to the robots nearby.
+    """
+
+    def __init__(self, node: Node, name: str, area_width: float | None = None) -> None:
         self._node = node
+        self._areas = AreaTopics(node, area_width) if area_width else None
         self._topic = topics.state(name)
         self._state = node.create_publisher(UInt8MultiArray, self._topic, best_effort())
         self._requests = node.create_publisher(UInt8MultiArray, topics.LOBBY, best_effort())
@@ -119,7 +124,8 @@ class Link:
     def receive(self) -> Iterator[tuple[str | None, bytes, bytes]]:
         """Yield the sender (None on the discovery topic), label and data of each new message."""
         self._look_for_twin()
-        for sender, inbox in (*self._inboxes.items(), (None, self._discovery)):
+        discovery = [self._discovery, *(self._areas.inboxes if self._areas else ())]
+        for sender, inbox in (*self._inboxes.items(), *((None, each) for each in discovery)):
             for raw in inbox.take():
                 label, data = unpack(raw)
                 if sender or data not in self._sent:
@@ -140,7 +146,8 @@ class Link:
 
     def send(self, label: bytes, message: bytes | None, request: bytes | None) -> None:
         """Publish the agent's state and its discovery request, where it has them."""
-        for publisher, data in ((self._state, message), (self._requests, request)):
+        requests = self._areas.publisher(request) if self._areas and request else self._requests
+        for publisher, data in ((self._state, message), (requests, request)):
             if data is not None:
                 self._sent.append(data)
                 publisher.publish(cdr.write_bytes(label, data))

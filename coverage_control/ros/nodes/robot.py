@@ -13,6 +13,7 @@ from std_msgs.msg import String
 
 from coverage_control.agent import Agent
 from coverage_control.agent.status import STOPPED, WAITING, Status
+from coverage_control.coordination.nearness import area_width
 from coverage_control.density import density_at
 from coverage_control.ros.io import diagnostics, orders
 from coverage_control.ros.io.complaints import Complaints, Refusals
@@ -47,6 +48,11 @@ def _own_robot(node: Node, scenario: Scenario) -> Robot:
     name = node.get_namespace().rpartition("/")[2]
     if name in scenario.names:
         return scenario.robots[scenario.names.index(name)]
+    if name in (robot.name for robot in scenario.absent):
+        raise SetupError(
+            f"{scenario.path}: {name} is absent. To have it join the team, start its node with "
+            f"-p set:=robots.{name}.presence=present."
+        )
     raise SetupError(
         f"{scenario.path}: no robot is named after the namespace {node.get_namespace()}. "
         f"Add --ros-args -r __ns:=/NAME, with one of: {', '.join(scenario.names)}."
@@ -64,7 +70,7 @@ class RobotNode:
         self._poses = PoseSource(node, robot, clock)
         self._scans = ScanSource(node, robot, clock)
         self._drive = Drive(node, clock, self._poses.base_frame, 1 / scenario.control.rate)
-        self._link = Link(node, robot.name)
+        self._link = Link(node, robot.name, area_width(scenario))
         self._refusals = Refusals()
         # A robot is either told the density, or learns it.
         learns = scenario.control.estimator is not None

@@ -68,8 +68,12 @@ class Scorer:
         self._extra: dict[str, Any] = {}
 
     @property
+    def _present(self) -> list[str]:
+        return [robot.name for robot in self.scenario.robots if robot.presence == "present"]
+
+    @property
     def _missing(self) -> list[str]:
-        return [name for name in self.scenario.names if name not in self._reports.latest]
+        return [name for name in self._present if name not in self._reports.latest]
 
     @property
     def ready(self) -> bool:
@@ -78,7 +82,7 @@ class Scorer:
         if self._missing:
             return now > self._give_up_at
         self._give_up_at = min(self._give_up_at, now + _WIRING_TIME)
-        states = {self._reports.latest[name].status.state for name in self.scenario.names}
+        states = {self._reports.latest[name].status.state for name in self._present}
         return STOPPED not in states or now > self._give_up_at
 
     @property
@@ -107,7 +111,7 @@ class Scorer:
 
     def _status(self, name: str) -> Status | None:
         if name not in self._reports.latest:
-            return _UNHEARD
+            return _UNHEARD if name in self._present else None
         return self._reports.latest[name].status if self._reports.is_live(name) else None
 
     def record(self, now: float, poses: Floats, aloft: Mask | None = None) -> None:

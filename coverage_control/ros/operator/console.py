@@ -127,8 +127,9 @@ class Operator:
         return self._gather(done, order)
 
     def excuse(self, robot: str, position: tuple[float, float] | None) -> Answer:
-        """Tell the team that a robot is switched off, at `position` or else off the floor."""
-        if robot in _await(self._gather(lambda _: True, absent=[robot])).reports:
+        """Tell the team that a robot cannot move, and is at `position` or else off the floor."""
+        report = _await(self._gather(lambda _: True, absent=[robot])).reports.get(robot)
+        if report is not None and report.status.covering:
             raise SetupError(f"{robot} is running. Switch it off before you excuse it.")
         order = Order(orders.EXCUSE, time.time_ns() // 1000, robot, position)
         return _await(

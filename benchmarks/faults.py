@@ -43,6 +43,12 @@ MOST_ERRORS = (0.08, 0.12, 0.3)
 """The largest `pose_error`, `heading_error` and `latency` that a team states."""
 
 ROOMS = ("l_room", "u_room", "two_rooms", "table")
+_COASTING = 3.0
+"""Seconds for which a restarted robot may still be rolling, and needs a live pose to know where."""
+
+_LONGEST_CUT = 1.5
+"""Seconds that a cut of the radio lasts under `local`: half of the time that it assumes."""
+
 _RADIO_FAULTS = ("partition", "mute", "deaf")
 _OTHER_FAULTS = ("crash", "restart", "freeze", "no_pose", "stall")
 
@@ -91,11 +97,11 @@ def with_errors(rng: np.random.Generator, robot: Robot, bounds: list[float], wor
     )
 
 
-def random_faults(rng: np.random.Generator, names: list[str], radio: bool) -> tuple[Fault, ...]:
+def random_faults(rng: np.random.Generator, names: list[str]) -> tuple[Fault, ...]:
     """Return two to seven faults, which may overlap, and at times a death of one after another."""
     faults = []
     for _ in range(rng.integers(2, 8)):
-        kind = str(rng.choice([*_RADIO_FAULTS * radio, *_OTHER_FAULTS]))
+        kind = str(rng.choice(_RADIO_FAULTS + _OTHER_FAULTS))
         at = float(rng.integers(MOVES) * SECONDS / MOVES + rng.uniform(1.5, 10))
         until = at + float(rng.uniform(0.2, 30 if rng.random() < 0.3 else 8))
         count = rng.integers(1, len(names) // 2 + 1) if kind == "partition" else 1
@@ -119,8 +125,30 @@ def _with_a_live_pose(fault: Fault, faults: list[Fault]) -> Fault:
     return fault
 
 
-_COASTING = 3.0
-"""Seconds for which a restarted robot may still be rolling, and needs a live pose to know where."""
+def as_local_allows(scenario: Scenario) -> Scenario:
+    """Cut a scenario's faults down to those under which near robots still hear each other.
+
+    Cuts of the radio are short and apart. The last robot lives to tell restarted ones of the dead.
+    Nobody dies where the radio has a range, since that could be out of everyone's hearing.
+    """
+    network, witness = scenario.network or Network(), scenario.names[-1]
+    faults, clear = [], 0.0
+    deaths = network.range == math.inf and any(fault.kind == "crash" for fault in scenario.faults)
+    for fault in sorted(scenario.faults, key=lambda each: each.at):
+        if fault.kind in _RADIO_FAULTS:
+            at = max(fault.at, clear)
+            fault = replace(fault, at=at, until=at + min(fault.until - fault.at, _LONGEST_CUT))
+            clear = fault.until + 1.0
+        elif fault.kind in ("crash", "restart") and deaths:
+            fault = replace(fault, robots=tuple(name for name in fault.robots if name != witness))
+        if fault.robots and (deaths or fault.kind != "crash"):
+            faults.append(fault)
+    late = 0.6 / max(network.delay + network.jitter, 0.6)
+    network = replace(
+        network, delay=late * network.delay, jitter=late * network.jitter, loss=0.6 * network.loss
+    )
+    control = replace(scenario.control, coordination="local")
+    return replace(scenario, control=control, network=network, faults=tuple(faults))
 
 
 @cache
@@ -141,19 +169,23 @@ def random_scenario(
     rng = np.random.default_rng(seed)
     room = room or (_room(ROOMS[seed // 2 % len(ROOMS)]) if seed % 2 else convex_room(rng, 5.5))
     bounds, worst = rng.uniform(0, MOST_ERRORS).tolist(), seed % 3 == 0
-    team = [random_robot(rng, r) for r in unequal(rng, int(rng.integers(3, 7)), (0.12, 0.3), 1.0)]
+    count = int(rng.choice([3, 4, 5, 6], p=[0.4, 0.3, 0.2, 0.1]))
+    team = [random_robot(rng, robot) for robot in unequal(rng, count, (0.12, 0.3), 1.0)]
     team = [with_errors(rng, robot, bounds, worst) for robot in team]
+    if rng.random() < 0.5:  # With no margins, only the safety filter keeps robots apart.
+        team = [replace(robot, safety_margin=0.0, turn_margin=0.02) for robot in team]
     robots = scatter(rng, room, team, gap=2 * bounds[0] + 0.02)
     delay, jitter, loss, duplicate = rng.uniform(0, (0.6, 1.0, 0.5, 0.3)).tolist()
-    gain, rate = float(rng.uniform(0.8, 3.0)), float(rng.choice([5, 10]))
-    return Scenario(
+    reach = float(rng.uniform(3, 6)) if rng.random() < 0.2 else math.inf
+    scenario = Scenario(
         room,
         robots,
         random_spot(rng, room),
-        Control(gain=gain, rate=rate, coordination=coordination),
-        Network(delay, delay * jitter, loss, duplicate),
-        random_faults(rng, [robot.name for robot in robots], True),
+        Control(gain=float(rng.uniform(0.8, 3.0)), rate=10.0 if rng.random() < 0.15 else 5.0),
+        Network(delay, delay * jitter, loss, duplicate, reach),
+        random_faults(rng, [robot.name for robot in robots]),
     )
+    return as_local_allows(scenario) if coordination == "local" else scenario
 
 
 def trial(

@@ -19,12 +19,11 @@ from coverage_control.scenario.maps.pixels import (
 from coverage_control.scenario.maps.simplify import shrink, sound_parts
 from coverage_control.scenario.model import Ring, Workspace
 from coverage_control.scenario.validation import limits
-from coverage_control.scenario.validation.fields import Field, Quantity, Section
+from coverage_control.scenario.validation.fields import Field, Section
 from coverage_control.scenario.validation.placement import TOUCH, Bodies
 from coverage_control.scenario.validation.rings import tidy
 from coverage_control.workspace.model import Occupancy
 
-_SPECKLE = Quantity(unit="square metres", doubt_above=0.25, mistaken_for="a number of pixels")
 _NOISE_HINT = "Clean the map, or raise workspace.speckle or workspace.tolerance."
 MOST_VERTICES = 100_000
 """Of a map, or of a mask: fifteen floors of a large office building."""
@@ -35,7 +34,7 @@ _MOST_OBSTACLES = 7_000
 def read_floor(section: Section, folder: Path, bodies: Bodies, tolerance: float) -> Workspace:
     """Return the room under the bodies, or the largest if there are none. A mistake empties it."""
     field = section["map"]
-    speckle = section["speckle"].number(_SPECKLE, 0.0)
+    speckle = section.read("speckle")
     occupancy = read_named(field, folder)
     if occupancy is None or np.isnan(speckle + tolerance):
         return Workspace(())

@@ -8,7 +8,6 @@ import numpy as np
 
 from coverage_control.arrays import Floats, Mask
 from coverage_control.scenario.maps.images import read_image
-from coverage_control.scenario.source import stamp_of
 from coverage_control.scenario.validation import fields, limits
 from coverage_control.scenario.validation.document import read_document
 from coverage_control.scenario.validation.fields import Field, Quantity
@@ -87,11 +86,7 @@ def _find_image(field: Field, document: Path) -> Path | None:
     beside = folder / (alike[0] if len(alike) == 1 else image.name)
     if os.path.isfile(beside):
         field.warn(f"names {field.value}, which is not here. {beside} is used in its place.")
-        named = field.problems.files  # what a run copies into its folder
-        named[-1] = named[-1]._replace(
-            path=beside, absolute=beside.absolute(), stamp=stamp_of(beside)
-        )
-        return beside
+        return field.leads_to(beside)
     twins = [name for name in files if name in [document.stem + end for end in _PICTURES]]
     if twins and image.parent != folder:
         field.error(

@@ -3,9 +3,9 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.spatial import cKDTree
 
-from coverage_control.arrays import Floats, Mask, Points, to_pairs, to_points
+from coverage_control.arrays import Floats, Mask, Points, to_points
+from coverage_control.lidar.search import Nearest
 from coverage_control.lidar.sight import in_the_way
 from coverage_control.scenario.model import Workspace
 
@@ -15,6 +15,8 @@ _MOST_POINTS = 200_000
 """Six kilometres of wall, in about 15 MB. More wall spreads them out."""
 _DEEPEST = 0.5
 """Metres behind a wall up to which a hit is that wall's: several times a map's usual tolerance."""
+_CLOSE = 0.1
+"""Metres from a wall within which most hits lie. A search that short is several times as quick."""
 
 
 class Chart:
@@ -34,14 +36,12 @@ class Chart:
         place = np.arange(len(owner)) - (counts.cumsum() - counts)[owner]
         self.points = start[owner] + side[owner] * (place + 0.5) / counts[owner]
         self._inward = (1j * side / np.abs(side))[owner]
-        self._tree = self._solid = cKDTree(to_pairs(self.points))
-        if room.keepout:
-            solid = owner < len(start) - sum(map(len, room.keepout))
-            self._solid = cKDTree(to_pairs(self.points[solid]))
+        solid = self.points[owner < len(start) - sum(map(len, room.keepout))]
+        self._close, self._deep = Nearest(solid, _CLOSE), Nearest(solid, _DEEPEST)
 
     def clearance(self, points: Points, most: float) -> Floats:
         """Return the distance of each point from a wall, or infinity if it is over `most`."""
-        return self._tree.query(to_pairs(points), distance_upper_bound=most)[0]
+        return Nearest(self.points, most).find(points)[0]
 
     def is_between(self, start: complex, end: complex) -> bool:
         """Whether a wall crosses the straight line from `start` to `end`."""
@@ -49,8 +49,9 @@ class Chart:
 
     def explains(self, points: Points, tolerance: Floats) -> Mask:
         """Return which points are on a wall, or a little behind one, as on a simplified map."""
-        distance, index = self._solid.query(to_pairs(points), distance_upper_bound=_DEEPEST)
-        index = np.minimum(index, len(self.points) - 1)
+        distance, index = self._close.find(points)
+        if (further := np.isinf(distance)).any():
+            distance[further], index[further] = self._deep.find(points[further])
         height = ((points - self.points[index]) * self._inward[index].conj()).real
         # Beside a corner, a point may be level with a wall and yet far from it.
         return np.isfinite(distance) & ((distance < tolerance) | (height < -0.5 * distance))

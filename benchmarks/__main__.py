@@ -17,22 +17,34 @@ def main() -> int:
     parser.add_argument("--plot", type=Path, metavar="FILE.png", help="draw time against team size")
     parser.add_argument("--venv", type=Path, default=VENV, help="where the peers are installed")
     parser.add_argument("--no-peers", action="store_true", help="leave out what needs the peers")
+    parser.add_argument(
+        "--seeds", type=int, default=2, help="fields of an unknown density, a minute each (2)"
+    )
+    parser.add_argument("--no-speed", action="store_true", help="run only those fields")
     options = parser.parse_args()
+    if options.seeds < 0:
+        parser.error(f"--seeds cannot be {options.seeds}. Use 0 to leave those fields out.")
     if options.plot and not (options.plot.suffix == ".png" and options.plot.parent.is_dir()):
         parser.error(f"--plot needs a .png file in a folder that exists, not {options.plot}")
 
     # Before NumPy loads and counts the cores. The peers' process inherits this.
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    from benchmarks import speed
+    from benchmarks import peer_setting, speed
 
     try:
         with nullcontext() if options.no_peers else peers.running(options.venv) as ask:
-            print(speed.setting(ask), speed.HEADER, sep="\n\n", flush=True)
-            for row in speed.rows(ask):
-                print(row, flush=True)
+            print(speed.setting(ask), flush=True)
+            if not options.no_speed:
+                print(f"\n{speed.HEADER}")
+                for row in speed.rows(ask):
+                    print(row, flush=True)
             if options.plot:
                 speed.plot(speed.curves(ask), options.plot)
+            if ask and options.seeds:
+                seeds = range(peer_setting.FIRST_SEED, peer_setting.FIRST_SEED + options.seeds)
+                results = [peer_setting.compare(ask, seed) for seed in seeds]
+                print("", *peer_setting.table(results), sep="\n")
     except peers.PeerError as error:
         print(f"{error}\nUse --no-peers to measure without them.", file=sys.stderr)
         return 1

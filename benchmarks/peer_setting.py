@@ -11,6 +11,7 @@ import numpy as np
 
 from benchmarks.peers import Ask
 from benchmarks.teams import scatter, square
+from benchmarks.work import cpu_time
 from coverage_control.arrays import Floats
 from coverage_control.density import Density, Grid
 from coverage_control.scenario.model import Control, Network, Robot, Scenario
@@ -90,6 +91,37 @@ def compare(ask: Ask, seed: int) -> Result:
         for name, costs in ((OURS, ours), (RIVAL, rival))
     }
     return Result(ratios, contacts)
+
+
+def radio_steps(ask: Ask) -> Floats:
+    """Return a step's seconds along a run: of agents that are told, that learn, and the peer's."""
+    scenario = scene(ask, FIRST_SEED)
+    start(ask, scenario, RIVAL)
+    runs = [Simulation(_with(scenario, estimator)) for estimator in (None, "gp")]
+    return np.array(
+        [
+            [
+                *(cpu_time(run.step, SAMPLED) for run in runs),
+                ask("advance", steps=SAMPLED)["seconds"],
+            ]
+            for _ in range(STEPS // SAMPLED)
+        ]
+    )
+
+
+def larger_team(estimator: str | None) -> Floats:
+    """Return a step's seconds in the first 10 s, for ten times the robots and for the usual."""
+    runs = []
+    for count in (10 * ROBOTS, ROBOTS):
+        scenario = _with(team(FIRST_SEED, count), estimator)
+        waves = 1.1 + np.sin(np.arange(0.0, scenario.workspace.boundary[2][0], 4.0) / 40)
+        density = Density(grids=(Grid(np.outer(waves, waves), 4.0),))
+        runs.append(Simulation(replace(scenario, density=density)))
+    return np.mean([[cpu_time(run.step, SAMPLED) for run in runs] for _ in range(5)], axis=0)
+
+
+def _with(scenario: Scenario, estimator: str | None) -> Scenario:
+    return replace(scenario, control=replace(scenario.control, estimator=estimator))
 
 
 def table(results: list[Result]) -> Iterator[str]:

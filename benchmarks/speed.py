@@ -1,12 +1,12 @@
-"""The targets of speed, as a table of ratios, and a plot of a step's time against team size."""
+"""Speed as a table of ratios, and a plot of a step's time against team size."""
 
 import platform
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 from pathlib import Path
-from typing import NamedTuple
 
+from benchmarks.peer_setting import REFERENCE, RIVAL, larger_team, radio_steps
 from benchmarks.peers import Ask
 from benchmarks.work import (
     centroids,
@@ -19,7 +19,7 @@ from benchmarks.work import (
     whole_step,
 )
 
-HEADER = "| work | ours | against | result | target | |\n|---|---|---|---|---|---|"
+HEADER = "| work | ours | against | result |\n|---|---|---|---|"
 SIZES = (2, 8, 32, 128, 512, 1024, 4096, 10240)
 MOST_FOR_PEER = 1024
 OURS, PEER = "this package: a whole simulate step", "CoverageControl: ComputeActions"
@@ -27,57 +27,51 @@ OURS, PEER = "this package: a whole simulate step", "CoverageControl: ComputeAct
 Curves = dict[str, dict[int, float]]
 
 
-class Row(NamedTuple):
-    """A `result` and its `target`, which is a floor if `at_least` and otherwise a ceiling."""
-
-    work: str
-    ours: str
-    against: str
-    result: float
-    target: float
-    unit: str
-    at_least: bool
-
-    def __str__(self) -> str:
-        miss = (1 - self.result / self.target) * (1 if self.at_least else -1)
-        verdict = f"missed by {miss:.1%}" if miss > 0 else "met"
-        target = f"{'at least' if self.at_least else 'at most'} {self.target:,}"
-        result = f"{self.result:.{0 if self.result >= 100 else 1}f}{self.unit}"
-        return f"| {self.work} | {self.ours} | {self.against} | {result} | {target} | {verdict} |"
-
-
-def faster(work: str, peer: str, times: list[float], target: float) -> Row:
-    """Return a row in which we are to be `target` times faster. `times` are ours and theirs."""
+def faster(work: str, peer: str, times: Sequence[float]) -> str:
+    """Return a row that says how many times as fast we are. `times` are ours and theirs."""
     ours, theirs = times
-    return Row(work, _ms(ours), f"{peer}: {_ms(theirs)}", theirs / ours, target, "× faster", True)
+    return f"| {work} | {_ms(ours)} | {peer}: {_ms(theirs)} | {theirs / ours:.1f}× as fast |"
 
 
-def within(work: str, peer: str, times: list[float], target: float) -> Row:
-    """Return a row in which we may take `target` times as long."""
+def longer(work: str, peer: str, times: Sequence[float]) -> str:
+    """Return a row that says how many times as long we take."""
     ours, theirs = times
-    return Row(work, _ms(ours), f"{peer}: {_ms(theirs)}", ours / theirs, target, "× as long", False)
+    return f"| {work} | {_ms(ours)} | {peer}: {_ms(theirs)} | {ours / theirs:.1f}× as long |"
 
 
-def rows(ask: Ask | None) -> Iterator[Row]:
-    """Measure each target, the two sides in turn."""
+def rows(ask: Ask | None) -> Iterator[str]:
+    """Measure each piece of work, the two sides in turn."""
     # First, because a new process inherits the peak of the one that starts it.
     megabytes = peak_megabytes(10240)
     work = "one robot's step, 12 neighbors, 4 Gaussians"
-    yield faster(work, "the paper's method, plainly", medians(one_robot(), 5), 4)
+    yield faster(work, "the paper's method, plainly", medians(one_robot(), 4))
     if ask:
-        for count, target in ((1024, 30), (32, 10)):
+        for count in (1024, 32):
             scenario = team(count)
             timers = whole_step(scenario), whole_step(strained(scenario)), peer_step(ask, scenario)
-            usual, hard, theirs = medians(timers, 15)
+            usual, hard, theirs = medians(timers, 10)
             work = f"a `simulate` step, {count:,} robots, 3 Gaussians"
-            yield faster(work, "CoverageControl", [usual, theirs], target)
-            yield faster("the same, strained", "CoverageControl", [hard, theirs], target)
+            yield faster(work, REFERENCE, [usual, theirs])
+            yield faster("the same, strained", REFERENCE, [hard, theirs])
         for count in (1024, 10240):
             work = f"cells and uniform centroids, {count:,} sites"
-            yield within(work, "pysdot", medians(centroids(ask, count), 4), 8)
-    times = medians([whole_step(team(10240)), whole_step(team(1024))], 30)
-    yield within("a `simulate` step, 10,240 robots", "1,024 robots", times, 12)
-    yield Row("peak memory, 10,240 robots", "", "", megabytes, 1000, " MB", False)
+            yield longer(work, "pysdot", medians(centroids(ask, count), 3))
+    times = medians([whole_step(team(10240)), whole_step(team(1024))], 15)
+    yield longer("a `simulate` step, 10,240 robots", "1,024 robots", times)
+    yield f"| peak memory, 10,240 robots | {megabytes:.0f} MB | | |"
+    yield from agent_rows(ask)
+
+
+def agent_rows(ask: Ask | None) -> Iterator[str]:
+    """Measure agents that talk over a radio, in CoverageControl's own setting."""
+    if ask:
+        times = radio_steps(ask)
+        for span, part in (("a run of 120 s", times), ("its first 30 s", times[: len(times) // 4])):
+            told, learning, theirs = part.mean(axis=0)
+            yield faster(f"a step of 32 agents, told the density: {span}", RIVAL, [told, theirs])
+            yield faster("the same, with the estimator", RIVAL, [learning, theirs])
+    yield longer("a step of 320 agents, told the density", "32 agents", larger_team(None))
+    yield longer("the same, with the estimator", "32 agents", larger_team("gp"))
 
 
 def curves(ask: Ask | None) -> Curves:

@@ -8,7 +8,6 @@ since it started. docs/coordination.md has the argument.
 
 import zlib
 from collections.abc import Iterable
-from hashlib import blake2b
 
 from coverage_control.coordination.membership import Electorate, Membership
 from coverage_control.coordination.table import MAX_GUESTS, ReservationTable
@@ -24,6 +23,11 @@ from coverage_control.coordination.wire import (
     next_epoch,
     nonce_of,
 )
+
+try:  # hashlib has this same function, and loads 4 MB of OpenSSL beside it.
+    from _blake2 import blake2b
+except ImportError:
+    from hashlib import blake2b
 
 
 class VotingTable(ReservationTable):

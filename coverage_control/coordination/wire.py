@@ -206,6 +206,12 @@ def decode(data: bytes) -> Message:
         raise WireError("it is cut short") from None
 
 
+def drop_caches() -> None:
+    """Free up to 15 MB. The caches pay where a team shares a process, and hardly for one robot."""
+    for cache in (decode, encode_record, _decode_record):
+        cache.cache_clear()
+
+
 def _decode(data: bytes) -> Message:
     request, workspace, roster, tick, x, y, link_count, records, width = _HEADER.unpack_from(data)[
         2:

@@ -20,6 +20,8 @@ _CRUMB = 1e-8
 """Square metres under which a polygon is taken for an artifact of rounding."""
 _APART = 1e-7
 """Metres that walls are kept apart: far above rounding, and far below `NUDGE`."""
+_MOST_HOLES = 700
+"""Up to which GEOS offsets a polygon sooner whole than ring by ring."""
 
 
 def floor_of(boundary: Ring, obstacles: Sequence[Ring]) -> list[Polygon]:
@@ -33,7 +35,16 @@ def untouching(pieces: list[Polygon]) -> list[Polygon]:
     shape = MultiPolygon(pieces)
     if not pieces or (shape.boundary.is_simple and shape.minimum_clearance > _APART):
         return pieces
-    return pieces_of(shape.buffer(-_APART, join_style=2))
+    return [part for piece in pieces for part in offset(piece, -_APART, join_style=2)]
+
+
+def offset(piece: Polygon, distance: float, *arcs: int, **style: int) -> list[Polygon]:
+    """Return the polygons of `piece.buffer`, without its time in the square of the holes."""
+    if len(piece.interiors) <= _MOST_HOLES:
+        return pieces_of(piece.buffer(distance, *arcs, **style))
+    holes = [Polygon(ring).buffer(-distance, *arcs, **style) for ring in piece.interiors]
+    shell = Polygon(piece.exterior).buffer(distance, *arcs, **style)
+    return pieces_of(shell.difference(unary_union([hole for hole in holes if not hole.is_empty])))
 
 
 def pieces_of(shape: BaseGeometry) -> list[Polygon]:
@@ -48,17 +59,6 @@ def spans(first: Indices, counts: Indices) -> tuple[Indices, Indices]:
     """Return the pairs (k, first[k] + j) for all j below counts[k]."""
     owner = np.arange(len(counts)).repeat(counts)
     return owner, np.arange(len(owner)) + (first - counts.cumsum() + counts)[owner]
-
-
-def boxed(points: Points, shapes: Points, spare: float) -> tuple[Indices, Indices]:
-    """Return the pairs (shape, a point within `spare` of its box). Shapes are [vertex, shape]."""
-    order = np.argsort(points.real)
-    x, y = points.real[order], points.imag[order]
-    first = x.searchsorted(shapes.real.min(axis=0) - spare)
-    shape, rank = spans(first, x.searchsorted(shapes.real.max(axis=0) + spare) - first)
-    low, high, y = shapes.imag.min(axis=0) - spare, shapes.imag.max(axis=0) + spare, y[rank]
-    inside = (y >= low[shape]) & (y <= high[shape])
-    return shape[inside], order[rank[inside]]
 
 
 class Outline:

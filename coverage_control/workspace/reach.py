@@ -5,14 +5,14 @@ from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
-from shapely.geometry import Polygon
+from shapely.geometry import MultiPolygon, Polygon
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
 from coverage_control.arrays import Floats, Indices, Mask, Points
 from coverage_control.workspace.corners import Corners
 from coverage_control.workspace.disks import Disk, Disks
-from coverage_control.workspace.outline import Outline, pieces_of, untouching
+from coverage_control.workspace.outline import Outline, offset, pieces_of, untouching
 
 _ARC_SEGMENTS = 3
 """Chords to a quarter circle. They cut it by 3.4%, which `roomy` makes up for."""
@@ -101,8 +101,8 @@ class Reach:
         self.enter = lru_cache(_REMEMBERED)(self._enter)
 
     def _parts(self) -> list[Polygon]:
-        eroded = (whole.buffer(-self.radius, _ARC_SEGMENTS) for whole in self.room)
-        return untouching([part for shape in eroded for part in pieces_of(shape)])
+        eroded = (offset(whole, -self.radius, _ARC_SEGMENTS) for whole in self.room)
+        return untouching([part for parts in eroded for part in parts])
 
     def _enter(self, point: complex) -> tuple[complex, Range | None]:
         """Return the nearest place where the disk fits, and its range; none if it fits nowhere."""
@@ -114,9 +114,10 @@ class Reach:
     def _range(self, part: int) -> Range:
         centers, radius = self.parts[part], self.radius
         whole = min(self.room, key=centers.representative_point().distance)
+        swept = MultiPolygon(offset(centers, 1.04 * radius, _ARC_SEGMENTS))
         beyond = [
             piece
-            for piece in pieces_of(whole.difference(centers.buffer(1.04 * radius, _ARC_SEGMENTS)))
+            for piece in pieces_of(whole.difference(swept))
             if piece.area > _SLIVER * radius**2
             and math.dist(piece.bounds[:2], piece.bounds[2:]) > _NOOK * radius
         ]

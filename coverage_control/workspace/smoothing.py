@@ -7,8 +7,8 @@ bodies keep to the true walls.
 
 import numpy as np
 
-from coverage_control.arrays import Floats, Indices, Mask
-from coverage_control.workspace.outline import Outline, boxed
+from coverage_control.arrays import Floats, Indices, Mask, Points
+from coverage_control.workspace.outline import Outline, spans
 
 _ROUNDS = 12
 """Each cuts up to half of the corners that may go. After a dozen, next to none are left."""
@@ -48,17 +48,34 @@ def _posts(outline: Outline, width: float) -> Mask:
     )
     is_hole = np.diff(outline.piece[first], prepend=-1) == 0
     small = np.flatnonzero(is_hole & (np.abs(high - low) <= width))
-    box, vertex = boxed(points, np.array([low[small], high[small]]), _HAIR)
+    box, vertex = _boxed(points, np.array([low[small], high[small]]))
     return np.isin(ring, np.setdiff1d(small, small[box[ring[vertex] != small[box]]]))
 
 
 def _are_empty(outline: Outline, triangles: Indices) -> Mask:
     """Return which clockwise triangles of vertices, [3, triangle], hold no other vertex."""
     corners = outline.start[triangles]
-    triangle, vertex = boxed(outline.start, corners, _HAIR)
+    triangle, vertex = _boxed(outline.start, corners)
     other = (triangles[:, triangle] != vertex).all(axis=0)
     triangle, vertex = triangle[other], vertex[other]
     sides = np.roll(corners, -1, axis=0) - corners
     offsets = outline.start[vertex] - corners[:, triangle]
     beyond: Floats = (offsets * (np.abs(sides) / sides)[:, triangle]).imag.max(axis=0)
     return np.bincount(triangle[beyond < _HAIR], minlength=corners.shape[1]) == 0
+
+
+def _boxed(points: Points, shapes: Points) -> tuple[Indices, Indices]:
+    """Return the pairs (shape, a point in its box). Shapes are [vertex, shape]."""
+    low = shapes.real.min(axis=0) + 1j * shapes.imag.min(axis=0) - _HAIR * (1 + 1j)
+    high = shapes.real.max(axis=0) + 1j * shapes.imag.max(axis=0) + _HAIR * (1 + 1j)
+    # Complex numbers sort by their real part first: here that is a band, and then comes x.
+    height = np.ptp(points.imag) / len(points) ** 0.5 + _HAIR
+    keys = points.imag // height + 1j * points.real
+    order = np.argsort(keys)
+    bottom, top = ((end.imag // height).astype(int) for end in (low, high))
+    shape, band = spans(bottom, top - bottom + 1)
+    first, last = (keys[order].searchsorted(band + 1j * end.real[shape]) for end in (low, high))
+    pair, rank = spans(first, last - first)
+    shape, y = shape[pair], points.imag[order[rank]]
+    inside = (y >= low.imag[shape]) & (y <= high.imag[shape])
+    return shape[inside], order[rank[inside]]

@@ -16,7 +16,7 @@ from coverage_control.scenario.maps.pixels import label, outlines
 from coverage_control.workspace import corners
 from coverage_control.workspace.corners import Corners
 from coverage_control.workspace.disks import Disks
-from coverage_control.workspace.outline import Outline, floor_of, pieces_of, untouching
+from coverage_control.workspace.outline import Outline, floor_of, offset, pieces_of, untouching
 from coverage_control.workspace.paths import NO_WAY, Atlas
 from coverage_control.workspace.smoothing import smoothed
 from coverage_control.workspace.survey import Survey
@@ -134,3 +134,10 @@ def test_a_disk_in_a_door_shuts_it_though_a_point_could_pass():
         within = shut.reach(0.17).enter(start)[1]
         assert (within.covers == ((x < 4) == (start.real < 4)))[abs(x - 4) > 0.2].all()
         assert within.floor.area == pytest.approx(23.4, abs=0.2)
+
+
+@pytest.mark.parametrize("distance", [-0.7, 0.3])
+def test_offsetting_ring_by_ring_is_offsetting_the_whole(distance, monkeypatch):
+    monkeypatch.setattr("coverage_control.workspace.outline._MOST_HOLES", 0)
+    found = MultiPolygon(offset(cave(0), distance, 3))
+    assert found.symmetric_difference(cave(0).buffer(distance, 3)).area < 1e-6

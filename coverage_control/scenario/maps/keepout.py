@@ -16,7 +16,7 @@ from coverage_control.scenario.validation import limits
 from coverage_control.scenario.validation.fields import Field
 from coverage_control.scenario.validation.placement import TOUCH, Bodies
 from coverage_control.workspace.model import Occupancy
-from coverage_control.workspace.outline import floor_of, pieces_of
+from coverage_control.workspace.outline import floor_of, offset, pieces_of
 
 _SEAM = 1e-4
 """Pixels by which a zone is cut short of a wall, far above rounding. It then grows twice as much,
@@ -55,7 +55,8 @@ def _zones(mask: Occupancy, room: Workspace) -> list[Polygon]:
         to_pairs(mask.to_pixels(to_points(ring))).tolist()
         for ring in (room.boundary, *room.obstacles)
     )
-    floor = MultiPolygon(floor_of(boundary, obstacles)).buffer(-_SEAM, join_style=2)
+    pieces = floor_of(boundary, obstacles)
+    floor = MultiPolygon([part for one in pieces for part in offset(one, -_SEAM, join_style=2)])
     closed = pieces_of(MultiPolygon(outlines(label(~mask.free)[0])).intersection(floor))
     return pieces_of(MultiPolygon(closed).buffer(2 * _SEAM, join_style=2))
 

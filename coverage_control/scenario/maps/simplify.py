@@ -10,6 +10,7 @@ from shapely.validation import make_valid
 
 from coverage_control.arrays import to_pairs
 from coverage_control.scenario.validation.rings import tidy
+from coverage_control.workspace.outline import offset
 
 _EPSILON = 1e-9
 _HAIR = 1e-4
@@ -28,7 +29,10 @@ def shrink(room: Polygon, tolerance: float) -> BaseGeometry:
     if not outer.is_valid:
         outer = unary_union(_polygons(make_valid(outer))).intersection(Polygon(room.exterior))
     result = unary_union(_polygons(outer)).difference(unary_union(grown))
-    return result if room.buffer(1e-6, join_style=2).covers(result) else result.intersection(room)
+    pairs = [(Polygon(room.exterior), outer), *zip(grown, map(Polygon, room.interiors))]
+    if all(larger.buffer(1e-6, join_style=2).covers(smaller) for larger, smaller in pairs):
+        return result
+    return result.intersection(room)
 
 
 def grow(zone: Polygon, tolerance: float) -> BaseGeometry:
@@ -43,7 +47,7 @@ def sound_parts(shape: BaseGeometry) -> list[Polygon]:
     parts = []
     for part in _polygons(shape):
         apart = part.boundary.is_simple and part.minimum_clearance > _HAIR
-        parts += [part] if apart else _polygons(part.buffer(-_HAIR, join_style=2))
+        parts += [part] if apart else offset(part, -_HAIR, join_style=2)
     return parts
 
 

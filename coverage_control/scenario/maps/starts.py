@@ -12,7 +12,7 @@ from coverage_control.scenario.sections.workspace import TOLERANCE
 from coverage_control.scenario.validation.fields import Field
 from coverage_control.scenario.validation.placement import nearest_origin
 from coverage_control.scenario.validation.problems import Problems
-from coverage_control.workspace.outline import Outline, floor_of
+from coverage_control.workspace.outline import Outline, floor_of, offset
 from coverage_control.workspace.reach import Range, Reach, roomy
 
 _CHOICE, _LEAST_CHOICE = 4, 500
@@ -55,5 +55,5 @@ def _largest_part(room: Workspace, radius: float) -> _Part:
     """Return the range in which a disk sweeps the most floor."""
     floor = floor_of(room.boundary, room.closed) if room.boundary else []
     reach = Reach(floor, roomy(radius), np.zeros(0, complex))
-    areas = [part.buffer(radius).area for part in reach.parts]
+    areas = [offset(part, radius, 2)[0].area for part in reach.parts]
     return _Part(max(areas, default=0.0), room, reach.range(np.argmax(areas)) if areas else None)

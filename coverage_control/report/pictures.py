@@ -81,6 +81,8 @@ def _caption(run: Run) -> str:
         parts.append("no guards")
     if scenario.workspace.unmapped:
         parts.append("hatched: unmapped")
+    if scenario.workspace.keepout:
+        parts.append("red: keepout")
     if unreachable(scenario).pieces:
         parts.append("dotted: out of reach")
     if scenario.faults:

@@ -53,4 +53,4 @@ def test_a_stream_of_bad_inputs_gives_a_steady_reason_that_lapses():
 def test_only_a_long_wait_is_logged():
     waiting = Status(WAITING, "to hear from every teammate", ("r2", "r3"))
     assert logged((waiting, 10), (GOING, 5), (waiting, 10)) == []
-    assert logged((waiting, 60)) == ["Waiting to hear from every teammate: r2, r3"]
+    assert logged((waiting, 60)) == ["Waiting to hear from every teammate (r2, r3)"]

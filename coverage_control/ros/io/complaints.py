@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from coverage_control.agent.status import STOPPED, WAITING, Status
+from coverage_control.report.wording import why
 
 START_UP = 5.0
 """Seconds in which a new node may lack its base and its pose without complaint, in a small team."""
@@ -66,15 +67,14 @@ class Complaints:
         now, lines = self._clock(), list(status.problems)
         wait = ""
         if status.state == STOPPED:
-            line = f"Stopped: {status.reason}"
+            line = f"Stopped: {why(status)}"
             if given_up and line not in self._given_up:
                 self._given_up.add(line)
                 if self._pending.pop(line, None) or line not in self._last_seen:
                     self._warn(line)
             lines += [] if line in self._given_up else [line]
         elif status.state == WAITING:
-            names = f": {', '.join(status.waiting_for)}" if status.waiting_for else ""
-            wait = f"Waiting {status.reason}{names}"
+            wait = f"Waiting {why(status)}"
         else:
             self._quiet_until = now
             self._given_up.clear()

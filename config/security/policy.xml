@@ -10,6 +10,7 @@
             <topic>/coverage/state/*</topic>
             <topic>/coverage/held_density/*</topic>
             <topic>/coverage/lobby</topic>
+            <topic>/coverage/area/*</topic>
             <topic>/coverage/operator</topic>
             <topic>/diagnostics</topic>
             <topic>/*/coverage/heartbeat</topic>

@@ -18,8 +18,8 @@ from coverage_control.agent.status import MOVING, STOPPED, WAITING, Status
 from coverage_control.report.colors import robot_color
 from coverage_control.ros.io import shapes
 from coverage_control.ros.io.markers import MarkerPublisher, explain
-from coverage_control.ros.launch.gazebo_processes import rviz_config
 from coverage_control.ros.launch.processes import node_command
+from coverage_control.ros.launch.view import rviz_config
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import LATCHED, Inbox, reliable
 from coverage_control.scenario import load_scenario
@@ -99,7 +99,8 @@ def test_a_large_team_draws_no_faster_than_rviz_reads(ros, monkeypatch):
         markers.update(agent, None, Status(MOVING))
     manager = rviz_config(scenario)["Visualization Manager"]
     assert 0 < 40 * len(drawings) / 10 < manager["Global Options"]["Frame Rate"]
-    assert manager["Displays"][1]["Topic"]["Depth"] == 40
+    (robots,) = (each for each in manager["Displays"] if each["Name"] == "Robots")
+    assert robots["Topic"]["Depth"] == 40
 
 
 def test_real_nodes_draw_every_layer_in_their_own_color(ros):

@@ -119,12 +119,12 @@ def test_the_floor_goes_out_as_its_own_map_or_as_a_picture_of_its_rings():
 def test_a_report_survives_the_trip_and_other_entries_are_passed_over():
     status = Status(STOPPED, "why not", ("r2", "r3"), ("r4",), ("one thing", "another"), False)
     report = diagnostics.Report(
-        "r1", status, (1.5, 2, -0.25), "tf", "twist", ("r2",), (), 4, 7, 8, 9
+        "r1", status, (1.5, 2, -0.25), "tf", "twist", ("r2",), (), 4, 7, 8, 9, ("r4",)
     )
     (entry,) = diagnostics.to_message(report, 1.5).status
     assert (entry.level, entry.message) == (DiagnosticStatus.ERROR, "stopped: why not")
     assert diagnostics.from_entry(entry) == report
-    entry.values = [pair for pair in entry.values if pair.key != "covering"]
+    entry.values = [pair for pair in entry.values if pair.key not in ("covering", "parked")]
     assert diagnostics.from_entry(entry).status.covering
     assert diagnostics.from_entry(DiagnosticStatus(name="battery")) is None
     assert diagnostics.from_entry(DiagnosticStatus(name=entry.name)) is None

@@ -20,6 +20,7 @@ from std_srvs.srv import Trigger
 from teams import disk
 from visualization_msgs.msg import MarkerArray
 
+from coverage_control.cli.main import main
 from coverage_control.ros.io.drive import INSIST
 from coverage_control.ros.launch.processes import node_command
 from coverage_control.ros.runtime import topics
@@ -108,6 +109,7 @@ def check_policy(ros):
 
 def await_silence(ros, floor, name):
     """Wait until a base has had no command for a second, and return those that it has had."""
+    ros.until(lambda: floor.commands[name])
     ros.until(lambda: time.monotonic() - floor.commands[name][-1][0] > 1.0, what="a free cmd_vel")
     return list(floor.commands[name])
 
@@ -136,9 +138,11 @@ def test_a_node_has_parameters_topics_and_services(ros):
     ros.until(lambda: floor.last_command("r1") == ZERO and "braking" in watchdog.output)
 
 
-def test_a_robot_of_a_stopped_team_is_driven_by_hand_and_rejoins(ros):
-    spot = {"gaussians": {"center": [4, 1], "std": 0.5}}
-    path = ros.scenario([disk("r1", 0.4, 1), disk("r2", 0.4, 1.6)], size=(5, 2), density=spot)
+def test_a_robot_of_a_stopped_team_is_driven_by_hand_and_rejoins(ros, capsys):
+    spot = {"gaussians": {"center": [2, 1], "std": 0.5}}
+    robots = [disk("r1", 0.4, 1), disk("r2", 0.4, 1.6), disk("r3", 0.3, 0.3, presence="parked")]
+    room = {"boundary": [[-1, -2], [5, -2], [5, 2], [-1, 2]]}
+    path = ros.scenario(robots, workspace=room, density=spot)
     floor = Floor(ros, path, "turtlebot3_humble")
     nodes = [ros.robot("r1", path, pose_source="pose", watchdog=True)]
     nodes.append(ros.start(node_command("watchdog", {"robots": "r1 r2"})))
@@ -147,6 +151,11 @@ def test_a_robot_of_a_stopped_team_is_driven_by_hand_and_rejoins(ros):
     nodes.append(ros.robot("r2", path, pose_source="pose", watchdog=True))
     ros.until(lambda: ros.status("r2").reason == "by the operator")
     await_silence(ros, floor, "r2")
+    assert main(["listen", str(path), "--robot", "r2", "--once", "--timeout", "60"]) == 0
+    heard = capsys.readouterr().out
+    assert heard.startswith("r2 at (0.40, 1.60), joined")
+    for words in ("body 0.150 m", "along (0.00, -1.00), toward r1", "order      stop"):
+        assert words in heard
 
     # It is left just ahead of its teammate, far from the room that it had reserved.
     joystick, push = ros.node.create_publisher(Twist, "/r2/cmd_vel", reliable()), Twist()
@@ -154,8 +163,8 @@ def test_a_robot_of_a_stopped_team_is_driven_by_hand_and_rejoins(ros):
     ros.until(lambda: joystick.publish(push) or floor.position("r2").imag < 1.1)
     ros.until(lambda: joystick.publish(Twist()) or not floor.is_driven("r2"))
     started = ros.call(Trigger, "/r2/coverage/start")
-    assert started.message.startswith("Confirmed released: ")
-    ros.until(lambda: all(abs(floor.position(name) - (4 + 1j)) < 1 for name in ("r1", "r2")))
+    assert started.message == "Confirmed released: r1, r2."
+    ros.until(lambda: all(floor.position(name).real > 1.3 for name in ("r1", "r2")))
     assert not floor.recorder.checker.contacts
 
     # Neither a node's end nor its watchdog's interrupts whoever drives then.
@@ -168,7 +177,7 @@ def test_a_robot_of_a_stopped_team_is_driven_by_hand_and_rejoins(ros):
     for node in nodes[1:]:
         node.terminate()
         assert ros.wait(node) == 0
-    assert list(floor.commands.values()) == before
+    assert [floor.commands[name] for name in ("r1", "r2")] == before
 
 
 def test_every_parameter_is_described():

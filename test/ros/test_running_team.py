@@ -59,7 +59,10 @@ def test_with_no_robots_the_commands_say_who_is_missing(ros, capsys):
     path = str(ros.scenario(huddle(2)))
     assert main(["stop", path, "--timeout", "0.1"]) == 1
     assert main(["status", path, "--timeout", "0.1"]) == 1
+    assert main(["listen", "--timeout", "0.1"]) == 1
+    assert main(["listen", "--robot", "no/1"]) == 2
     output = capsys.readouterr().out
+    assert "No robot was heard" in output
     for words in ("stopped: nobody", "NOT confirmed: r1, r2", "no report", "No robot answered"):
         assert words in output
 

@@ -26,7 +26,8 @@ class Report:
     """One robot's report.
 
     It `listens` to some teammates' topics and `hears` its neighbors. `order` and `excused` are the
-    serial numbers of the last stop or start and of the last excuse. `team_size` is its file's.
+    serial numbers of the last stop or start and of the last excuse. `team_size` is its file's,
+    and includes those that the file gives as `parked`.
     """
 
     name: str
@@ -40,6 +41,7 @@ class Report:
     order: int = 0
     excused: int = 0
     bytes_received: int = 0
+    parked: tuple[str, ...] = ()
 
 
 def to_message(report: Report, stamp: float) -> DiagnosticArray:
@@ -52,6 +54,7 @@ def to_message(report: Report, stamp: float) -> DiagnosticArray:
         "silent": " ".join(status.silent),
         "problems": "\n".join(status.problems),
         "covering": str(status.covering).lower(),
+        "parked": " ".join(report.parked),
         "pose": " ".join(f"{value:.3f}" for value in report.pose or ()),
         **{key: " ".join(getattr(report, key)) for key in _NAMES},
         **{key: str(getattr(report, key)) for key in _TEXTS + _COUNTS},
@@ -70,7 +73,10 @@ def to_message(report: Report, stamp: float) -> DiagnosticArray:
 
 
 def from_entry(entry: DiagnosticStatus) -> Report | None:
-    """Return the report in one entry of a message, or None if it is something else."""
+    """Return the report in one entry of a message, or None if it is something else.
+
+    Earlier releases leave out `covering` and `parked`.
+    """
     if not entry.name.startswith(PREFIX):
         return None
     values = {pair.key: pair.value for pair in entry.values}
@@ -81,7 +87,7 @@ def from_entry(entry: DiagnosticStatus) -> Report | None:
             tuple(values["waiting_for"].split()),
             tuple(values["silent"].split()),
             tuple(values["problems"].splitlines()),
-            values.get("covering") != "false",  # Earlier releases leave it out.
+            values.get("covering") != "false",
         )
         pose = None
         if values["pose"]:
@@ -90,6 +96,7 @@ def from_entry(entry: DiagnosticStatus) -> Report | None:
         fields = {key: values[key] for key in _TEXTS}
         fields |= {key: tuple(values[key].split()) for key in _NAMES}
         fields |= {key: int(values[key]) for key in _COUNTS}
+        fields["parked"] = tuple(values.get("parked", "").split())
     except (KeyError, ValueError):
         return None
     return Report(entry.name.removeprefix(PREFIX), status, pose, **fields)

@@ -142,6 +142,7 @@ class Drive:
     def release(self, wanted: bool) -> None:
         """Leave the topic free once that is `wanted` for `INSIST` seconds, or take it back."""
         now = time.monotonic()
+        wanted = wanted and (self._free or self._commander.heard)  # Zeros count only if heard.
         self._free_at = min(self._free_at, now + INSIST) if wanted else math.inf
         if (now >= self._free_at) != self._free:
             self.brake()  # The last word is a zero, even if this process has been held up.

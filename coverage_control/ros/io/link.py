@@ -10,6 +10,7 @@ from typing import NamedTuple
 from rclpy.node import Node
 from std_msgs.msg import UInt8MultiArray
 
+from coverage_control.coordination import wire
 from coverage_control.ros.io.areas import AreaTopics
 from coverage_control.ros.runtime import cdr, topics
 from coverage_control.ros.runtime.core import Clock, Every, Inbox, best_effort
@@ -91,7 +92,7 @@ class Link:
         self._wanted: frozenset[str] = frozenset()
         self._sent: deque[bytes] = deque(maxlen=32)
         self._echo: Inbox | None = None
-        self._census = Every(2.0)
+        self._census, self._tidying = Every(2.0), Every(2.0)
         self._twin_heard_at = -math.inf
         self.bytes_received = 0
 
@@ -124,6 +125,8 @@ class Link:
     def receive(self) -> Iterator[tuple[str | None, bytes, bytes]]:
         """Yield the sender (None on the discovery topic), label and data of each new message."""
         self._look_for_twin()
+        if self._tidying.due():
+            wire.drop_caches()
         discovery = [self._discovery, *(self._areas.inboxes if self._areas else ())]
         for sender, inbox in (*self._inboxes.items(), *((None, each) for each in discovery)):
             for raw in inbox.take():

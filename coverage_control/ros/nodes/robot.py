@@ -237,6 +237,7 @@ class RobotNode:
             order=self._order,
             excused=self._excused,
             bytes_received=self._link.bytes_received,
+            parked=tuple(each.name for each in self._scenario.robots if each.presence == "parked"),
         )
         self._reports.publish(diagnostics.to_message(report, self._clock.stamp()))
 

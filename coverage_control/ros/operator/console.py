@@ -66,8 +66,12 @@ class Operator:
         names = self._expected | set(reports) | absent
         for report in reports.values():
             names.update(report.hears, report.status.waiting_for, report.status.silent)
+        # A robot that is parked from the start has no node to answer, until somebody hears one.
+        heard = set(reports).union(*(report.hears for report in reports.values()))
+        parked = {name for report in reports.values() for name in report.parked} - heard
+        names |= parked
         size = max((report.team_size for report in reports.values()), default=0)
-        team = sorted(names - absent, key=lambda name: (len(name), name))
+        team = sorted(names - absent - parked, key=lambda name: (len(name), name))
         confirmed = [name for name in team if name in reports and done(reports[name])]
         missing = [name for name in team if name not in confirmed]
         return Answer(reports, confirmed, missing, max(size - len(names), 0))

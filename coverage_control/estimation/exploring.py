@@ -62,6 +62,10 @@ class Explorer:
             if self._sweep_at == math.inf:
                 self._sweep_at = now + self._memory
 
+    def wait(self, now: float) -> None:
+        """Let time pass for a robot that may not drive, which says nothing of its way."""
+        self._nearer_at, self._now, self._was_at = now, now, None
+
     def _aim(self, now: float, shares: Shares) -> None:
         points, numbers, distances = self._open_ground(shares)
         if self.target is not None and (kept := points == self.target).any():

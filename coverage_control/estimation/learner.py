@@ -124,12 +124,17 @@ class Learner:
             self._explorer.learn(self._doubt)
         return self.estimate
 
-    def steer(self, shares: Shares, goals: Goals) -> Goals:
-        """Return the law's goals, or a place to explore. A user's law that leads keeps the lead."""
+    def steer(self, shares: Shares, goals: Goals, hindered: bool = False) -> Goals:
+        """Return the law's goals, or a place to explore. A user's law that leads keeps the lead.
+
+        A robot is `hindered` while it is stopped, or has yet to be given room.
+        """
         explorer, goal = self._explorer, goals.points.item(0)
         led = self._own_law and goal != shares.centroids().points.item(0)
         if led or self._now - self._read_at > _REMEMBERED:
             explorer.target = None
+        elif hindered:
+            explorer.wait(self._now)
         else:
             explorer.choose(self._now, shares, goal)
         if explorer.target is None:

@@ -5,11 +5,17 @@ import json
 import warnings
 from typing import TYPE_CHECKING, Any
 
-from coverage_control.cli.options import Subparsers, add_command, add_scenario
+from coverage_control.cli.options import (
+    Subparsers,
+    add_command,
+    add_law,
+    add_scenario,
+    read_scenario,
+)
 from coverage_control.report.stored import VERSION
 from coverage_control.report.table import table
 from coverage_control.report.wording import counted, out_of_reach
-from coverage_control.scenario import Scenario, ScenarioWarning, load_scenario
+from coverage_control.scenario import Scenario, ScenarioWarning
 
 if TYPE_CHECKING:
     from coverage_control.navigation.planner import Cells
@@ -20,6 +26,7 @@ def register(subparsers: Subparsers) -> None:
     summary = "check a scenario, and show its cells and commands at the start"
     parser = add_command(subparsers, "inspect", _inspect, summary, "team.yaml", "demo --json")
     add_scenario(parser)
+    add_law(parser)
     parser.add_argument("--json", action="store_true", help="print JSON, with the cells' vertices")
 
 
@@ -28,7 +35,7 @@ def _inspect(args: argparse.Namespace) -> int:
     from coverage_control.simulation.snapshot import Onlooker
     from coverage_control.simulation.unreachable import unreachable
 
-    scenario = load_scenario(args.scenario, args.overrides)
+    scenario = read_scenario(args)
     onlooker = Onlooker(scenario)
     cost, names = onlooker.cost(), scenario.names
     robots = [_entry(name, cells, names) for name, cells in zip(names, onlooker.cells())]

@@ -27,7 +27,7 @@ _EPILOG = """examples:
   coverage_control simulate demo                run a bundled scenario, with no ROS
   coverage_control swarm demo                   the same, as one ROS 2 process a robot
   coverage_control new team.yaml --size 5 4     start a scenario of your own
-  coverage_control sweep demo --law A --law B   compare laws over seeds
+  coverage_control sweep demo --law A --law B   compare two laws over ten seeds
   coverage_control simulate --help              a command's options and examples
 
 exit status: 0 clean, 1 a collision or a team that never settled, 2 bad input, 130 interrupted"""

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from coverage_control.experiments.starts import STARTS
+from coverage_control.scenario import LAWS, Scenario, load_scenario
+from coverage_control.scenario.overrides import Override
 
 Subparsers = Any
 
@@ -70,6 +72,18 @@ def add_overrides(parser: argparse.ArgumentParser) -> None:
         help="override a key of the scenario, as in control.gain=2, robots.r1.max_speed=0.1 or "
         "robots.all.lidar=true; may be repeated",
     )
+
+
+def add_law(parser: argparse.ArgumentParser) -> None:
+    """Add `--law`, which `read_scenario` reads."""
+    meaning = f"in place of the scenario's: {', '.join(LAWS)} or module:Class"
+    parser.add_argument("--law", metavar="LAW", help=meaning)
+
+
+def read_scenario(args: argparse.Namespace, *more: Override) -> Scenario:
+    """Load `scenario` with `--set` and `--law`."""
+    law = [] if args.law is None else [Override.of_law(args.law)]
+    return load_scenario(args.scenario, [*args.overrides, *law, *more])
 
 
 def add_output(parser: argparse.ArgumentParser, default: str = "a new folder in runs/") -> None:

@@ -3,7 +3,13 @@
 import argparse
 from dataclasses import replace
 
-from coverage_control.cli.options import Subparsers, add_command, add_output, positive
+from coverage_control.cli.options import (
+    Subparsers,
+    add_command,
+    add_output,
+    add_overrides,
+    positive,
+)
 from coverage_control.report.folder import prepare_output, whole_file
 from coverage_control.report.wording import contacts_of
 from coverage_control.scenario import bundled_scenarios, load_scenario
@@ -19,6 +25,7 @@ def register(subparsers: Subparsers) -> None:
     """Add the subcommand."""
     summary = "redraw the paper's two five-panel experiments"
     parser = add_command(subparsers, "paper", _paper, summary, "--out figures")
+    add_overrides(parser)
     add_output(parser)
     parser.add_argument(
         "--duration", type=positive, default=60.0, metavar="S", help="of each run (default: 60)"
@@ -30,9 +37,10 @@ def _paper(args: argparse.Namespace) -> int:
     from coverage_control.simulation.engine import simulate
 
     files = tuple(f"{name}.png" for name, _, _ in _EXPERIMENTS)
+    bundled = bundled_scenarios()
+    scenarios = [load_scenario(bundled[name], args.overrides) for name, _, _ in _EXPERIMENTS]
     folder = prepare_output(args.out, args.overwrite, files)
-    for (name, title, last_law), file in zip(_EXPERIMENTS, files):
-        scenario = load_scenario(bundled_scenarios()[name])
+    for (name, title, last_law), file, scenario in zip(_EXPERIMENTS, files, scenarios):
         panels = [(law, "holonomic") for law in ("centroid", "constrained", "active")]
         runs = {}
         for law, drive in [*panels, (last_law, "differential")]:

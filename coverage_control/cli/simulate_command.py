@@ -6,17 +6,19 @@ from typing import TYPE_CHECKING
 from coverage_control.cli.options import (
     Subparsers,
     add_command,
+    add_law,
     add_run_options,
     add_scenario,
     add_starts,
+    read_scenario,
     whole,
 )
 from coverage_control.experiments.measure import seeded
 from coverage_control.experiments.starts import Starts
 from coverage_control.report import Progress, conclude, prepare_output
 from coverage_control.report.folder import on_interrupt
-from coverage_control.scenario import LAWS, Scenario, load_scenario
-from coverage_control.scenario.overrides import Override
+from coverage_control.scenario import Scenario
+from coverage_control.scenario.overrides import NO_GUARDS
 
 if TYPE_CHECKING:
     from coverage_control.simulation.engine import Simulation
@@ -52,20 +54,16 @@ def register(subparsers: Subparsers) -> None:
         help="seeds the simulated radio and errors (default: 0)",
     )
     add_starts(parser, "file")
+    add_law(parser)
     parser.add_argument(
-        "--law",
-        metavar="LAW",
-        help=f"in place of the scenario's: {', '.join(LAWS)} or module:Class",
-    )
-    parser.add_argument(
-        "--no-guards", action="store_true", help="run the bare law, to see what the guards prevent"
+        "--no-guards",
+        action="store_true",
+        help="switch the safety filter off, to see what it prevents",
     )
 
 
 def _simulate(args: argparse.Namespace) -> int:
-    law = [] if args.law is None else [Override.of_law(args.law)]
-    guards = ["control.guards=false"] if args.no_guards else []
-    scenario = load_scenario(args.scenario, [*args.overrides, *law, *guards])
+    scenario = read_scenario(args, *[NO_GUARDS] * args.no_guards)
     if args.starts == "random":
         scenario = Starts(scenario).drawn(args.seed)
     folder = prepare_output(args.out, args.overwrite)

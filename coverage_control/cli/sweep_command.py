@@ -10,7 +10,7 @@ from coverage_control.report import Progress
 from coverage_control.report.folder import on_interrupt
 from coverage_control.report.wording import CLEAN, FAILED, INTERRUPTED, counted
 from coverage_control.scenario import ScenarioError, find_scenario
-from coverage_control.scenario.overrides import Override
+from coverage_control.scenario.overrides import NO_GUARDS, Override
 
 _RANGE = re.compile(r"([0-9]{1,18})(?:(-|\.\.)([0-9]{1,18}))?")
 _NEW_KEY = re.compile(r"[\w.*\[\]-]+:?=")
@@ -74,7 +74,7 @@ def _sweep(args: argparse.Namespace) -> int:
                 [law for word in args.law for law in re.split(r"[,\s]+", word.strip(", "))],
                 _seeds(args.seeds, args.seed),
                 _vary(args.vary),
-                overrides=args.overrides + ["control.guards=false"] * args.no_guards,
+                overrides=args.overrides + [NO_GUARDS] * args.no_guards,
                 duration=args.duration,
                 starts=args.starts,
                 out=args.out,

@@ -5,15 +5,14 @@ import hashlib
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
-from functools import partial
+from functools import cache, partial
+from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 
-from coverage_control import __version__
-from coverage_control.plugins import registry
-from coverage_control.plugins.loading import find_class, name_of
+from coverage_control.plugins.loading import name_of
 from coverage_control.scenario import Scenario
 from coverage_control.scenario.classes import own_classes, source_files
 
@@ -41,8 +40,6 @@ def code_digest(scenario: Scenario) -> str:
         for _, file in sorted(source_files(cls).items()):
             with contextlib.suppress(OSError):
                 texts.append(file.read_bytes())
-    if scenario.control.law in registry.LAWS:
-        classes.append(find_class(scenario.control.law, object, registry.LAWS))
     members = [
         [getattr(each, "__code__", None), getattr(each, "__defaults__", None)]
         for cls in classes
@@ -56,7 +53,13 @@ def code_digest(scenario: Scenario) -> str:
         for cls in classes
         if cls.__module__ == "__main__" and not source_files(cls).get("__main__")
     ]
-    return digest(__version__, texts, members, loose)
+    return digest(_package_digest(), texts, members, loose)
+
+
+@cache
+def _package_digest() -> str:
+    """Return the digest of this package's source, where the built-in laws are."""
+    return digest([file.read_bytes() for file in sorted(Path(__file__).parents[1].rglob("*.py"))])
 
 
 def _pieces(value: Any, above: tuple[int, ...]) -> Iterator[str | bytes]:

@@ -16,7 +16,7 @@ JOURNAL = ".sweep.jsonl"
 _CHANGES = {
     "starts": "with other --starts",
     "duration": "with another --duration",
-    "code": "of a law that has been edited since, or from another release",
+    "code": "of a law that has been edited since, or of another version of this package",
     "scenario": "of another scenario, or of this one before it was edited",
 }
 

@@ -66,7 +66,7 @@ class Sweep:
         return plot_comparison(self.title, self.cases)
 
     def __str__(self) -> str:
-        head = ["", "runs", "median cost", "over best: median", "worst", "settled", "in"]
+        head = ["", "runs", "median cost", "over best: median", "worst", "settled", "after"]
         shares = {key: name for key, name in _SHARES.items() if values_of(self.rows, key)}
         lines = [[*head, *shares.values(), "contacts", "failed laws"]]
         notes = []

@@ -58,8 +58,10 @@ def write_companions(run: "Run", stage: Path, folder: Path) -> dict[str, str]:
     # In a folder that the user's own scenario looks in, a copy would hide later edits.
     searched = folder.resolve() in {Path(p or "").resolve() for p in (run.scenario.folder, "")}
     for cls in own_classes(run.scenario):
-        for module, path in source_files(cls).items():
-            single = path.name == f"{module}.py" and module != "__main__" and path.is_file()
+        sources = source_files(cls)
+        home = sources.get(cls.__module__, Path()).parent
+        for module, path in sources.items() if cls.__module__ != "__main__" else ():
+            single = path == home / f"{module}.py" and path.is_file()
             if single and is_free(path.name) and (path.name in earlier or not searched):
                 shutil.copyfile(path, stage / path.name)
                 files[f"module {module}"] = path.name

@@ -12,7 +12,7 @@ import numpy as np
 from coverage_control.agent.status import Status
 from coverage_control.arrays import Floats
 from coverage_control.report.companions import listed
-from coverage_control.report.folder import SUMMARY, OutputError
+from coverage_control.report.folder import SUMMARY, TRAJECTORY, OutputError
 from coverage_control.report.stored import StoredRun
 from coverage_control.scenario import Scenario, ScenarioError, ScenarioWarning, find_scenario
 from coverage_control.scenario.loader import load_to_look_at
@@ -39,6 +39,8 @@ def rebuild(
     The scenario is the one `given`, else the folder's own, else the file that the run was made
     from, if that still fits the run.
     """
+    if not (np.isfinite(stored.poses).all() and np.isfinite(stored.times).all()):
+        raise OutputError(f"Cannot read {folder / TRAJECTORY}: it has a number that is not finite.")
     try:
         if given is not None:
             return _run(stored, _load(given, stored, overrides))

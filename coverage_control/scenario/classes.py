@@ -3,7 +3,6 @@
 import ast
 import contextlib
 import importlib.util
-import site
 import sys
 import sysconfig
 from dataclasses import fields
@@ -28,8 +27,6 @@ def own_classes(scenario: Scenario) -> list[type]:
 
 def source_files(cls: type) -> dict[str, Path]:
     """Return the files, by module, of a class, its bases, and all but libraries that they use."""
-    homes = [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")]
-    libraries = (*homes, *site.getsitepackages(), site.getusersitepackages())
     own = cls.__module__.partition(".")[0]
     files: dict[str, Path] = {}
     waiting = [base.__module__ for base in cls.__mro__]
@@ -38,10 +35,15 @@ def source_files(cls: type) -> dict[str, Path]:
         top, file = name.partition(".")[0], _file_of(name)
         if name in files or top == _PACKAGE or not file.endswith(".py"):
             continue
-        if top == own or not file.startswith(libraries):
+        if top == own or not _is_library(file):
             files[name] = Path(file)
             waiting += _imports(files[name], name)
     return files
+
+
+def _is_library(file: str) -> bool:
+    installed = {"site-packages", "dist-packages"}.intersection(Path(file).parts)
+    return bool(installed) or file.startswith(sysconfig.get_path("stdlib"))
 
 
 def _file_of(module: str) -> str:

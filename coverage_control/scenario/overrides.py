@@ -66,6 +66,8 @@ class Override(NamedTuple):
         return ScenarioError(Place(self.flag).says(cause))
 
 
+NO_GUARDS = Override("control.guards", False, "--no-guards")
+
 Overrides = Iterable[str | Override] | Mapping[str, Any]
 
 

@@ -35,6 +35,10 @@ def write_resolved(scenario: Scenario, file: Path, data: str, brief: bool = Fals
     blocks = _blocks(scenario, files, brief or len(scenario.robots) > _MOST_SPELT_OUT)
     origin = f" from {scenario.path.name}" if scenario.path else ""
     notes = [f"The scenario as it was run{origin}, with every override in it.", *files.notes]
+    if any(word in scenario.control.law_name for word in ("__main__:", "<locals>")):
+        notes.append(
+            "Its law is in no module that can be imported. To run it, name one with --law."
+        )
     head = "".join(f"# {''.join(filter(str.isprintable, note))}\n" for note in notes)
     file.write_text(head + as_yaml(blocks), encoding="utf-8")
 

@@ -1,10 +1,9 @@
 """Values as YAML that reads back the same, here and in other programs."""
 
-import math
 import os
 from collections.abc import Mapping
 from numbers import Integral, Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import yaml
@@ -13,12 +12,19 @@ from coverage_control.plugins.loading import name_of
 from coverage_control.scenario.validation.document import Node
 from coverage_control.scenario.validation.text import parse_number
 
+if TYPE_CHECKING:
+    from yaml import SafeDumper as _SafeDumper
+else:
+    _SafeDumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
+_NO_WRAPPING = 10**9
+
 
 class Bare(str):
     """Text that stood without quotes, so that its key decides whether it is a number."""
 
 
-class _Dumper(yaml.SafeDumper):
+class _Dumper(_SafeDumper):
     def ignore_aliases(self, data: Any) -> bool:
         return True
 
@@ -63,5 +69,9 @@ def as_yaml(value: Any) -> str:
 
 def as_line(value: Any) -> str:
     """Return a value as `--set` takes it."""
-    style: dict[str, Any] = {"default_flow_style": True, "width": math.inf, "allow_unicode": True}
+    style: dict[str, Any] = {
+        "default_flow_style": True,
+        "width": _NO_WRAPPING,
+        "allow_unicode": True,
+    }
     return str(yaml.dump([plain_data(value)], Dumper=_Dumper, sort_keys=False, **style))[1:-2]

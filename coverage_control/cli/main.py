@@ -11,6 +11,7 @@ from coverage_control import __version__
 from coverage_control.cli import (
     doctor_command,
     inspect_command,
+    listen_command,
     paper_command,
     replay_command,
     ros_commands,
@@ -58,6 +59,7 @@ def build_parser() -> argparse.ArgumentParser:
         replay_command,
         paper_command,
         ros_commands,
+        listen_command,
         doctor_command,
     ):
         module.register(subparsers)

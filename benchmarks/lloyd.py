@@ -1,4 +1,4 @@
-"""Offline geodesic Lloyd runs for points with no bodies: the yardstick for rooms with walls.
+"""The best offline placement of points with no bodies: the yardstick for rooms with walls.
 
 Nothing here is shared with the planner, which works on polygons. Distances are Dijkstra's on a
 lattice whose nodes are joined in 48 directions, and so are up to 0.8% too long in the open.
@@ -18,7 +18,8 @@ from coverage_control.scenario.model import Workspace
 
 _HOPS = [complex(x, y) for x, y in product(range(-4, 5), repeat=2) if math.gcd(x, y) == 1]
 _FIRST_LEG = 6
-_ROUNDS, _PATIENCE = 300, 10
+_ROUNDS, _PATIENCE = 300, 4
+_SAMPLES, _SAMPLES_A_SITE, _RESTARTS, _POLISHED = 200, 25, 12, 2
 
 
 def rasterize(room: Workspace, resolution: float = 0.02) -> Occupancy:
@@ -27,10 +28,23 @@ def rasterize(room: Workspace, resolution: float = 0.02) -> Occupancy:
     columns, rows = np.ceil(np.ptp(room.boundary, axis=0) / resolution).astype(int)
     centers = low + resolution * (np.indices((rows, columns)).reshape(2, -1)[::-1].T + 0.5)
     free = Path(room.boundary).contains_points(centers)
-    for obstacle in room.obstacles:
+    for obstacle in room.closed:
         free &= ~Path(obstacle).contains_points(centers)
     free = free.reshape(rows, columns)
     return Occupancy(free, np.zeros_like(free), resolution, (*low.tolist(), 0.0))
+
+
+def _exchanged(squares: Floats, count: int, rng: np.random.Generator) -> tuple[float, Indices]:
+    """Return the cost and the nodes of a placement that no exchange of one node improves."""
+    sites, cost = rng.choice(len(squares), count, replace=False), math.inf
+    while True:
+        before = cost
+        for site in range(count):
+            others = squares[np.delete(sites, site)].min(axis=0, initial=np.inf)
+            costs = np.minimum(squares, others).sum(axis=1)
+            sites[site], cost = costs.argmin(), float(costs.min())
+        if cost >= before:
+            return cost, sites
 
 
 class Lattice:
@@ -61,20 +75,43 @@ class Lattice:
         """Return ∫d², by walking distance to the nearest of some points in the world."""
         return self._integral(self._paths(self._grid.to_pixels(sites))[0])
 
-    def lloyd(self, count: int, seed: int) -> tuple[float, Points]:
-        """Return the least cost of one run from random places, and its points in the world."""
-        sites = np.random.default_rng(seed).choice(self._nodes, count, replace=False)
-        best, gained = (math.inf, sites), 0
+    def best(self, count: int, known: Points | None = None) -> float:
+        """Return the least cost found for `count` points.
+
+        From random starts, points are exchanged for nodes while that helps. Lloyd's steps then
+        polish the best results, and a `known` placement too, so that the yardstick is no worse.
+        """
+        squares, nodes = self._sampled(max(_SAMPLES, _SAMPLES_A_SITE * count))
+        rng = np.random.default_rng(0)
+        found = dict(_exchanged(squares, count, rng) for _ in range(_RESTARTS))
+        starts = [nodes[found[cost]] for cost in sorted(found)[:_POLISHED]]
+        starts += [] if known is None else [self._grid.to_pixels(known)]
+        return min(self._polished(sites) for sites in starts)
+
+    def _sampled(self, count: int) -> tuple[Floats, Points]:
+        """Return the weighted squared walks, [node, sample], to an even sample, and those nodes."""
+        side = self._pitch * math.sqrt(len(self._nodes) / count)
+        scaled = self._nodes / side
+        squares = np.floor(scaled.real) + 1j * np.floor(scaled.imag)
+        order = np.abs(scaled - squares - (0.5 + 0.5j)).argsort(kind="stable")
+        walks = dijkstra(self._graph, indices=order[np.unique(squares[order], True)[1]])
+        weights = np.bincount(walks.argmin(axis=0))
+        return (walks.T[::3] ** 2 * weights).astype(np.float32, "C"), self._nodes[::3]
+
+    def _polished(self, sites: Points) -> float:
+        """Return the least cost of Lloyd's steps from some points."""
+        count = len(sites)
+        best, gained = math.inf, 0
         for turn in range(_ROUNDS):
             distance, owner, heading = self._paths(sites)
             cost = self._integral(distance)
-            gained = turn if cost < (1 - 1e-4) * best[0] else gained
-            best = (cost, sites) if cost < best[0] else best
+            gained = turn if cost < (1 - 3e-4) * best else gained
+            best = min(best, cost)
             if turn - gained >= _PATIENCE:
                 break
             pulls = [(distance * heading)[owner == site].mean() for site in range(count)]
             sites = np.array([self._on_floor(point) for point in sites + pulls])
-        return best[0], self._grid.to_world(best[1])
+        return best
 
     def _integral(self, distance: Floats) -> float:
         return float(distance @ distance * self._pitch**2 * self._grid.resolution**4)

@@ -82,11 +82,6 @@ def in_corner(room: Workspace, corner: int) -> Scenario:
     return Scenario(room, tuple(replace(r, pose=(*at, 0.0)) for r, at in zip(team, places)))
 
 
-def best_of_ten(lattice: Lattice) -> float:
-    """Return the least cost of ten Lloyd runs."""
-    return min(lattice.lloyd(TEAM, seed)[0] for seed in range(10))
-
-
 def judge(scenario: Scenario, lattice: Lattice, best: float, timed: bool) -> bool:
     """Run a team, print how it did, and return whether that is good enough."""
     survey_of.cache_clear()
@@ -130,7 +125,7 @@ def main() -> int:
         mapped = name.endswith(".yaml")
         room = room_of(Path(name)) if mapped else load_scenario(name).workspace
         lattice = Lattice(read_occupancy(Path(name), Problems()) if mapped else rasterize(room))
-        best = best_of_ten(lattice)
+        best = lattice.best(TEAM)
         print(f"{Path(name).stem}: the best of ten costs {best:.5g}")
         for corner in args.corners:
             scenario = in_corner(room, corner)

@@ -1,11 +1,13 @@
 """The `active` law, which is the default."""
 
-from coverage_control.laws.batch import BatchLaw
+from coverage_control.laws.batch import Ambition, BatchLaw
 from coverage_control.partition.interface import Goals, Shares
 
 
 class Active(BatchLaw):
     """Make for the sensor cell's centroid, or the body cell's if that is empty [Acell]."""
+
+    ambition = Ambition()
 
     def goals(self, shares: Shares, time: float) -> Goals:
         """Return the goals of all rows of `shares`."""

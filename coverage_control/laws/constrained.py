@@ -1,11 +1,13 @@
 """The `constrained` law."""
 
-from coverage_control.laws.batch import BatchLaw
+from coverage_control.laws.batch import Ambition, BatchLaw
 from coverage_control.partition.interface import Goals, Shares
 
 
 class Constrained(BatchLaw):
     """Make for the sensor cell's centroid, and stay put if that cell is empty."""
+
+    ambition = Ambition(nudges=False)
 
     def goals(self, shares: Shares, time: float) -> Goals:
         """Return the goals of all rows of `shares`."""

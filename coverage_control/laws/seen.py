@@ -1,5 +1,6 @@
 """What a law is shown of one robot's share, in plain tuples."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -11,13 +12,18 @@ from coverage_control.partition.interface import Goals, Shares
 from coverage_control.plugins.law import Neighbor, Pose, Position
 from coverage_control.scenario.model import Robot
 
+Revise = Callable[[Callable[[], Goals]], Goals]
+"""Turns a law's usual goals into those with its relocations and nudges."""
+
 
 class SeenBy:
     """`Seen` for the robot at `index` of some shares. Only what a law reads is worked out."""
 
-    def __init__(self, shares: Shares, index: int, robot: Robot, time: float) -> None:
-        self.shares, self.robot, self.time = shares, robot, time
-        self.courses: dict[tuple[float, float], complex] = {}
+    def __init__(
+        self, shares: Shares, index: int, robot: Robot, time: float, revise: Revise
+    ) -> None:
+        self.shares, self.robot, self.time, self.revise = shares, robot, time, revise
+        self.picked: dict[tuple[float, float], tuple[bool, bool]] = {}
         self._index, self._row = index, shares.rows.item(index)
 
     @cached_property
@@ -51,7 +57,7 @@ class SeenBy:
     @cached_property
     def centroid(self) -> Position:
         """Where the default law would send it."""
-        return self.pick(self.shares.centroids())
+        return self.pick(self.revise(self.shares.centroids))
 
     def density(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """Return the density as this robot knows it."""
@@ -62,13 +68,13 @@ class SeenBy:
         return uncertainty(self.shares.density, np.asarray(x, float) + 1j * np.asarray(y, float))
 
     def pick(self, goals: Goals) -> Position:
-        """Return this robot's point of a built-in law's goals, and keep its course in `courses`.
+        """Return this robot's point of a built-in law's goals, and keep its flags in `picked`.
 
         So a law that hands the point back drives exactly as the built-in one does.
         """
         point = _position(goals.points.item(self._index))
-        if goals.routed[self._index]:
-            self.courses[point] = goals.courses.item(self._index)
+        busy = goals.busy is not None and goals.busy.item(self._index)
+        self.picked[point] = goals.routed.item(self._index), busy
         return point
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from coverage_control.arrays import Points
 from coverage_control.geometry.power import close_pairs
-from coverage_control.laws.batch import BatchLaw
+from coverage_control.laws.batch import Ambition, BatchLaw
 from coverage_control.partition.interface import Goals, Shares
 from coverage_control.partition.team import TeamState
 
@@ -20,6 +20,8 @@ _REACH = 0.1
 
 class Yielding(BatchLaw):
     """Make for the centroid, shifted away from teammates that are about to be met."""
+
+    ambition = Ambition()
 
     def goals(self, shares: Shares, time: float) -> Goals:
         """Return the goals of all rows of `shares`."""

@@ -17,35 +17,45 @@ from coverage_control.navigation.steering import (
 from coverage_control.partition.diagrams import BODY
 from coverage_control.partition.interface import Goals, Shares
 from coverage_control.partition.islands import led_round
+from coverage_control.partition.notes import joined
 from coverage_control.partition.power import Part, PowerShares
-from coverage_control.scenario.model import Control
+from coverage_control.scenario.model import Scenario
 
 
 class ConvexNavigator:
     """A `Navigator` that applies the paper's safe law within exact power cells."""
 
-    def __init__(self, control: Control) -> None:
-        self._gain, self._minds_bodies = control.gain, control.minds_bodies
-        self._last: tuple[PowerShares, Goals, Decision] | None = None
-        self._control = control
+    def __init__(self, scenario: Scenario) -> None:
+        self._gain, self._minds_bodies = scenario.control.gain, scenario.control.minds_bodies
+        self._last: tuple[PowerShares, Points, Decision] | None = None
+        self._scenario = scenario
 
     @cached_property
     def _walled(self) -> Any:
         """The navigator for a room that is barred by bodies."""
         from coverage_control.navigation.walled import WalledNavigator  # loads shapely and scipy
 
-        return WalledNavigator(self._control)
+        return WalledNavigator(self._scenario)
 
     def steer(self, shares: Shares, goals: Goals, time: float) -> Decision:
         """Return what the robots of `shares` wish to do, to get to their goals."""
         if not isinstance(shares, PowerShares):
             return self._walled.steer(shares, goals, time)
-        last = self._last
-        if last is None or last[0] is not shares or last[1] is not goals:
+        return self.peek(shares, goals)
+
+    def peek(self, shares: Shares, goals: Goals) -> Decision:
+        """Return the same for an onlooker, and change no state."""
+        if not isinstance(shares, PowerShares):
+            return self._walled.peek(shares, goals)
+        last, points = self._last, goals.points
+        if last is None or last[0] is not shares or not np.array_equal(last[1], points):
             position = shares.team.position[shares.rows]
-            decision = self._steer(shares, goals.points - position).placed(position, goals.points)
-            self._last = last = shares, goals, decision
-        return last[2]
+            decision = self._steer(shares, points - position).placed(position, points)
+            self._last = last = shares, points, decision
+        if goals.busy is None and not goals.notes:
+            return last[2]
+        notes = tuple(joined(b"", note) for note in goals.notes)
+        return last[2]._replace(notes=notes, busy=goals.busy)
 
     def _steer(self, shares: PowerShares, goals: Points) -> Steering:
         team, rows = shares.team, shares.rows

@@ -21,6 +21,9 @@ class Navigator(Protocol):
     def steer(self, shares: Any, goals: Goals, time: float) -> Decision:
         """Return what the robots of `shares` wish to do, to get to their goals."""
 
+    def peek(self, shares: Any, goals: Goals) -> Decision:
+        """Return the same for an onlooker, as if nobody had to give way, and change no state."""
+
 
 @dataclass(frozen=True, eq=False)
 class Cells:
@@ -55,7 +58,7 @@ class Planner:
     def peek(self, team: TeamState, row: int, time: float = 0.0) -> Decision:
         """Return what one robot would decide, and leave its law as it is."""
         shares = self.partition.divide(team, np.array([row]))
-        return self.navigator.steer(shares, self.law.peek(shares, time), time)
+        return self.navigator.peek(shares, self.law.peek(shares, time))
 
     def cells(self, team: TeamState, row: int, time: float = 0.0) -> Cells:
         """Return one robot's cells, to draw or to print."""
@@ -81,7 +84,7 @@ def make_planner(scenario: Scenario) -> Planner:
     """Return the planner for the scenario's room and law."""
     law = LawRunner(scenario)
     if scenario.workspace.is_convex:
-        return Planner(make_partition(scenario), law, ConvexNavigator(scenario.control))
+        return Planner(make_partition(scenario), law, ConvexNavigator(scenario))
     from coverage_control.navigation.walled import WalledNavigator
 
-    return Planner(make_partition(scenario), law, WalledNavigator(scenario.control))
+    return Planner(make_partition(scenario), law, WalledNavigator(scenario))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coverage_control.arrays import Floats, Indices, Mask, Points
-from coverage_control.geometry.polygons import Polygons, widen
+from coverage_control.geometry.polygons import HalfPlanes, Polygons, widen
 from coverage_control.geometry.projection import line_interval, project, project_on_hull
 from coverage_control.partition.team import TeamState
 
@@ -23,6 +23,10 @@ PRESSED = 0.01
 
 IDLE_DISTANCE, IDLE_ANGLE = 0.03, 0.1
 """Metres and radians to go, under which a pressed robot has reached the paper's equilibrium."""
+
+
+_SHY, _VEER = 0.05, 0.35
+"""Within these metres of a side a robot veers from it, by these radians: more than it errs."""
 
 
 class Steering(NamedTuple):
@@ -48,6 +52,7 @@ class Decision(NamedTuple):
     point is that a robot turns toward. A robot has `arrived` when it is near its target, or
     pressed against something with nothing left to do. `notes` are what each tells its neighbors,
     and `blocked_by` the teammates that keep each from its goal; either may be left empty.
+    A `busy` robot is not settled, however still it stands.
     """
 
     goal: Points
@@ -57,6 +62,7 @@ class Decision(NamedTuple):
     arrived: Mask
     notes: tuple[bytes, ...] = ()
     blocked_by: tuple[tuple[str, ...], ...] = ()
+    busy: Mask | None = None
 
 
 def move_to_centroid(team: TeamState, rows: Indices, goal: Points, gain: float) -> Steering:
@@ -86,6 +92,22 @@ def move_to_constrained_centroid(
     direct = outside | team.holonomic[rows]
     turn_target = np.where(direct, target, project_on_hull(turn, goal))
     return _steering(team, rows, target, ahead, turn_target, pressed, gain)
+
+
+def follow(
+    team: TeamState, rows: Indices, target: Points, free: HalfPlanes, gain: float
+) -> Steering:
+    """Drive at a `target` in the free cell, veering a little from the sides that are near.
+
+    This does the work of the paper's turn cell, which has no way through a narrow door.
+    """
+    facing = np.exp(-1j * team.heading[rows])
+    back, front = line_interval((free.normals * facing).real, np.maximum(free.offsets, 1e-12))
+    ahead = np.minimum(np.maximum((target * facing).real, back), front)
+    away = -(free.normals * np.clip(1 - free.offsets / _SHY, 0.0, 1.0)).sum(axis=0)
+    side = np.clip((away * np.exp(-1j * np.angle(target))).imag, -1.0, 1.0)
+    turn_target = target * np.exp(1j * _VEER * side)
+    return _steering(team, rows, target, ahead, turn_target, np.zeros(len(rows), bool), gain)
 
 
 def _steering(

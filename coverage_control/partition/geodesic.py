@@ -10,8 +10,15 @@ from coverage_control.geometry.polygons import HalfPlanes, clip
 from coverage_control.geometry.power import bisectors
 from coverage_control.partition.diagrams import BODY, TURN, nearby
 from coverage_control.partition.geodesic_goals import RecentGoals, centroids_of
-from coverage_control.partition.geodesic_neighbors import bordering, tiling_near, witnesses
-from coverage_control.partition.geodesic_shares import NO_CLAIM, Tiling, Weights, claim_of, weigh
+from coverage_control.partition.geodesic_neighbors import bordering, tiling_near
+from coverage_control.partition.geodesic_shares import (
+    NO_CLAIM,
+    Tiling,
+    Weights,
+    claim_of,
+    entry_of,
+    weigh,
+)
 from coverage_control.partition.interface import Goals, Outlines
 from coverage_control.partition.team import TeamState
 from coverage_control.scenario.model import Scenario
@@ -22,13 +29,24 @@ from coverage_control.workspace.walls import walls_of
 SQUARE = (1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j)
 
 _LEAST_TILES, _TILES_A_ROBOT, _MOST_TILES = 2500, 100, 20_000
+"""Tiles in a survey: a cell is about ten across, and the largest survey takes seconds."""
 _MOST_OTHERS = 12
+"""Teammates beyond which it pays to pick those that are near a body."""
 
 
 def survey_for(scenario: Scenario) -> Survey:
     """Return the survey of a scenario's room, fine enough for its team."""
     count = min(max(_LEAST_TILES, _TILES_A_ROBOT * len(scenario.robots)), _MOST_TILES)
-    return survey_of(scenario.workspace.boundary, scenario.workspace.obstacles, count)
+    return survey_of(scenario.workspace.boundary, scenario.workspace.closed, count)
+
+
+def among(survey: Survey, team: TeamState) -> Survey:
+    """Return a survey with the bodies that will not move as further obstacles."""
+    if team.covering.all():
+        return survey
+    still = ~team.covering
+    radii = (team.body + team.margin)[still]
+    return survey.around(zip(team.position[still].tolist(), radii.tolist()))
 
 
 class GeodesicPartition:
@@ -38,10 +56,15 @@ class GeodesicPartition:
         self.density = scenario.density
         self.survey, self.walls = survey_for(scenario), walls_of(scenario.workspace)
         self._weighed: tuple[Density, Weights, RecentGoals] | None = None
+        team = TeamState.of(scenario.robots)
+        for row in range(len(team.names)):  # Slow work is done now, and not in a control step.
+            if within := entry_of(self.survey, team, row)[1]:
+                within.prepare()
+        self._weigh()
 
     def divide(self, team: TeamState, rows: Indices) -> "GeodesicShares":
         """Return the shares of `rows`, which go round the bodies that will not move."""
-        return GeodesicShares(self, self._among(team), team, rows, *self._weigh())
+        return GeodesicShares(self, among(self.survey, team), team, rows, *self._weigh())
 
     def cost(self, team: TeamState) -> float:
         """Return ∫(d² - σ²)φ over the floor that some robot can cover, each part by its owner.
@@ -54,22 +77,12 @@ class GeodesicPartition:
 
     def neighbors(self, team: TeamState, row: int, slack: float) -> Indices:
         """Return the rows that shape one robot's cells or goal, or come within `slack` of it."""
-        weights = self._weigh()[1]
-        tiling = tiling_near(self._among(team), team, row, weights)
+        tiling = tiling_near(among(self.survey, team), team, row)
         share = tiling.share(row)
         found = bordering(tiling, row, share, slack)
         found.update(_near_bodies(team, row, slack).tolist())
-        found |= witnesses(tiling, row, share, weights, found)
         found.update(np.flatnonzero(~team.covering).tolist())
         return np.array(sorted(found - {row}), int)
-
-    def _among(self, team: TeamState) -> Survey:
-        """Return the survey with the bodies that will not move as further obstacles."""
-        if team.covering.all():
-            return self.survey
-        still = ~team.covering
-        radii = (team.body + team.margin)[still]
-        return self.survey.around(zip(team.position[still].tolist(), radii.tolist()))
 
     def _weigh(self) -> tuple[Density, Weights, RecentGoals]:
         """Return what is kept for as long as the density stays."""
@@ -101,7 +114,7 @@ class GeodesicShares:
         """Who owns which tile, as far as that matters to these rows."""
         team, rows = self.team, self.rows
         if len(rows) == 1:
-            return tiling_near(self.survey, team, rows.item(), self.weights)
+            return tiling_near(self.survey, team, rows.item())
         everyone = sorted({*np.flatnonzero(team.covering).tolist(), *rows.tolist()})
         return Tiling(
             self.survey, team, {row: claim_of(self.survey, team, row) for row in everyone}
@@ -119,7 +132,7 @@ class GeodesicShares:
         return body_sides(self.team, self.rows, self.walls)
 
     def centroids(self, active: bool = True) -> Goals:
-        """Return the centroids, or the first steps toward much better places."""
+        """Return the centroids. A robot with no share has its body cell's if `active`."""
         goals = self._recent.recall(self.team, self.rows, active)
         if goals is None:
             cells = HalfPlanes(self.sides.normals, self.sides.offsets[0])

@@ -1,4 +1,4 @@
-"""What a robot makes for among walls: its share's centroid, or the way to a better place."""
+"""What a robot makes for among walls: its share's centroid, and the way to any other goal."""
 
 from itertools import pairwise
 
@@ -6,17 +6,16 @@ import numpy as np
 
 from coverage_control.arrays import Floats, Indices
 from coverage_control.geometry.polygons import HalfPlanes
-from coverage_control.partition.geodesic_shares import Tiling, Weights
+from coverage_control.partition.geodesic_shares import Tiling, Weights, entry_of
 from coverage_control.partition.interface import Goals
-from coverage_control.partition.relocation import errand_of
 from coverage_control.partition.team import TeamState
-from coverage_control.workspace.planes import horizon
-from coverage_control.workspace.reach import Range
+from coverage_control.workspace.survey import Survey
 from coverage_control.workspace.tiles import Tiles
 
-_LOOK_AHEAD, _COURSE = 0.5, 1.0
 _STALE_SHARE, _STALE_MOST = 0.12, 0.04
+"""Goals serve for this share of the longest way to go, and these metres at most: four steps."""
 _REMEMBERED = 1024
+"""Goals that are kept, which bounds the memory of an onlooker that asks robot by robot."""
 
 
 def centroids_of(
@@ -24,27 +23,17 @@ def centroids_of(
 ) -> Goals:
     """Return the goals of `rows`, whose body `cells` are [side, row]."""
     position = tiling.team.position[rows]
-    goals, courses = np.zeros((2, len(rows)), complex)
+    goals = np.zeros(len(rows), complex)
     for index, row in enumerate(rows.tolist()):
-        share, goal = tiling.share(row), 0j
-        if within := tiling.claims[row].range:
-            within.prepare()
-        if not len(share.tiles) and not active:
-            continue
-        errand = errand_of(tiling, row, share, weights)
-        urge = errand.urge if errand else 0.0
-        if urge < 1 and len(share.tiles):
-            goal = tiling.centroid(row, share, weights)
-        elif urge < 1:
+        share = tiling.share(row)
+        if len(share.tiles):
+            goals[index] = tiling.centroid(row, share, weights)
+        elif active:
             cell = HalfPlanes(cells.normals[:, index, None], cells.offsets[:, index, None])
-            goal = _active_centroid(tiling.survey.tiles, weights, position.item(index), cell)
-        if errand and urge:
-            walks, _, start, within = tiling.claims[row]
-            assert within is not None
-            waypoint, course = set_out(within, walks.source, start, errand.goal)
-            goal, courses[index] = goal + urge * (waypoint - goal), urge * course
-        goals[index] = goal
-    return Goals(position + goals, courses, np.ones(len(rows), bool))
+            goals[index] = _active_centroid(
+                tiling.survey.tiles, weights, position.item(index), cell
+            )
+    return Goals.direct(position + goals)
 
 
 def _active_centroid(
@@ -58,23 +47,26 @@ def _active_centroid(
     return complex((lines * weights.mass + weights.first) @ fraction / mass) if mass else 0j
 
 
-def set_out(
-    within: Range, position: complex, start: complex, goal: complex
-) -> tuple[complex, complex]:
-    """Return a point, about a robot, on the first leg of its body's way to a goal, and its course.
+def way_to(survey: Survey, team: TeamState, row: int, goal: complex) -> list[complex]:
+    """Return a robot's position, and the bends of its body's way to the place nearest a goal."""
+    here, within = team.position.item(row), entry_of(survey, team, row)[1]
+    if within is None:
+        return [here, goal]
+    return [here, *within.way(within.nearest(here), within.nearest(goal))[1:]]
 
-    The course is the direction to a point further on, which is much the same for all at one door.
-    """
-    way = within.way(start, goal)
-    legs = [end - start for start, end in pairwise(way)]
-    first = abs(legs[0]) + 1e-12
-    length = min(max(first, _LOOK_AHEAD), sum(map(abs, legs)), horizon(0.0))
-    course, left = 0j, _COURSE
-    for leg in legs:
-        course += leg * min(left / (abs(leg) + 1e-12), 1.0)
-        left = max(left - abs(leg), 0.0)
-    waypoint = start - position + legs[0] * length / first
-    return waypoint, course / (abs(course) + 1e-12)
+
+def length_of(way: list[complex]) -> float:
+    """Return the length of a way."""
+    return sum(abs(end - start) for start, end in pairwise(way))
+
+
+def point_along(way: list[complex], length: float) -> complex:
+    """Return the point at some length along a way, or its end."""
+    for start, end in pairwise(way):
+        if (leg := abs(end - start)) > length:
+            return start + (end - start) * length / leg
+        length -= leg
+    return way[-1]
 
 
 class RecentGoals:

@@ -2,17 +2,16 @@
 
 import numpy as np
 
-from coverage_control.arrays import Indices
-from coverage_control.partition.geodesic_shares import NO_CLAIM, Share, Tiling, Weights, claim_of
-from coverage_control.partition.relocation import WORTH, errand_of
+from coverage_control.partition.geodesic_shares import NO_CLAIM, Share, Tiling, claim_of
 from coverage_control.partition.team import TeamState
 from coverage_control.workspace.survey import Survey
 
 _BATCH = 16
+"""Robots that are measured at a time: enough to surround nearly any cell."""
 
 
-def tiling_near(survey: Survey, team: TeamState, row: int, weights: Weights) -> Tiling:
-    """Return a tiling that is right about one robot's cell and its outlook.
+def tiling_near(survey: Survey, team: TeamState, row: int) -> Tiling:
+    """Return a tiling that is right about one robot's cell and who borders it.
 
     No walk is shorter than the straight line, so most of a large team can be left out unmeasured.
     """
@@ -26,7 +25,7 @@ def tiling_near(survey: Survey, team: TeamState, row: int, weights: Weights) -> 
         if not len(rest):
             return tiling
         share = tiling.share(row)
-        tiles = tiling.outlook(row, share, weights)
+        tiles = share.tiles
         lines = np.abs(survey.tiles.centers[tiles] - team.position[rest, None])
         doubtful = rest[(lines**2 - team.sensor[rest, None] ** 2 < share.rival[tiles]).any(axis=1)]
         if not len(doubtful):
@@ -43,26 +42,3 @@ def bordering(tiling: Tiling, row: int, share: Share, slack: float) -> set[int]:
             if other != row and ((nearer < rival) & (power[tiles] < NO_CLAIM)).any():
                 found.add(other)
     return found
-
-
-def witnesses(
-    tiling: Tiling, row: int, share: Share, weights: Weights, known: set[int]
-) -> set[int]:
-    """Return `known`, and enough further rows that a robot sees its errand as it truly is.
-
-    The far side of a neighbor's cell looks empty until one hears who covers it.
-    """
-    known = known & tiling.claims.keys()
-    while len(known) + 1 < len(tiling.claims):
-        claims = {j: claim for j, claim in tiling.claims.items() if j == row or j in known}
-        partial = Tiling(tiling.survey, tiling.team, claims)
-        seeming = partial.share(row)
-        errand = errand_of(partial, row, seeming, weights)
-        if errand is None or errand.saving < WORTH / 2:
-            break
-        tiles = errand.taken[share.rival[errand.taken] < seeming.rival[errand.taken]]
-        if not len(tiles):
-            break
-        missed: Indices = np.bincount(share.heir[tiles], weights.mass[tiles])
-        known.add(int(missed.argmax()))
-    return known

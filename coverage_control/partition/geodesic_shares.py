@@ -15,8 +15,9 @@ NO_CLAIM = np.float32(NO_WAY)
 """The power of a robot at a tile that it cannot cover."""
 
 _FAINT = 1e-30
+"""The least mass of a tile over the density's peak: a trace, which no sum notices."""
 _PITCH = 0.1
-_IDLE = 0.25
+"""Metres between anchors at most. A robot then needs a new search about twice a second."""
 
 
 class Weights(NamedTuple):
@@ -26,7 +27,6 @@ class Weights(NamedTuple):
     mass: Floats
     first: Points
     second: Floats
-    spot_mass: Floats
 
 
 def weigh(survey: Survey, density: Density) -> Weights:
@@ -41,8 +41,7 @@ def weigh(survey: Survey, density: Density) -> Weights:
         mass += _FAINT * np.exp(-np.minimum(20 * away / survey.area**0.5, 500))
     first = tiles.total(values * off)
     second = tiles.total(values * (off.real**2 + off.imag**2 + tiles.dot_area / 6))
-    spot_mass = np.bincount(survey.spot_of, mass, len(survey.spots))
-    return Weights(peak * tiles.dot_area, mass, first, second, spot_mass)
+    return Weights(peak * tiles.dot_area, mass, first, second)
 
 
 class Claim(NamedTuple):
@@ -138,19 +137,6 @@ class Tiling:
         tiles = share.tiles if len(share.tiles) else self.claims[row].walks.distance.argmin()
         found[share.heir[tiles]] = True
         return found
-
-    def outlook(self, row: int, share: Share, weights: Weights) -> Mask:
-        """Return the tiles on which a robot looks for a better place: its own and its neighbors'.
-
-        One whose whole share weighs next to nothing looks everywhere. It may be held against a
-        wall by the tail of a hot spot beyond it, among neighbors who are no better off.
-        """
-        within = self.claims[row].range
-        if within is None:
-            return np.zeros(len(share.heir), bool)
-        if weights.mass[share.tiles].sum() < _IDLE * weights.mass.max():
-            return within.covers
-        return self.adjoining(row, share)[share.heir] & within.covers
 
     def centroid(self, row: int, share: Share, weights: Weights) -> complex:
         """Return the centroid, about a robot, of its share with all paths pulled straight.

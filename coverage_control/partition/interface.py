@@ -12,18 +12,20 @@ from coverage_control.partition.team import TeamState
 class Goals(NamedTuple):
     """Where some robots want to go, as `points` in the world.
 
-    A `routed` point already lies on the way round the walls, and its `course` is the direction of
-    that way, at a length from 0 to 1 for its urgency. To any other point a way must still be found.
+    A `routed` point is a direction to set off in, as a centroid is. To any other a way round the
+    walls must be found. A `busy` robot is not settled even at its goal, for its law has more in
+    mind. `notes` are what each robot's law tells its neighbors, if anything.
     """
 
     points: Points
-    courses: Points
     routed: Mask
+    busy: Mask | None = None
+    notes: tuple[bytes, ...] = ()
 
     @classmethod
     def direct(cls, points: Points) -> "Goals":
         """Return goals to make straight for."""
-        return cls(points, np.zeros(len(points), complex), np.ones(len(points), bool))
+        return cls(points, np.ones(len(points), bool))
 
 
 class Outlines(NamedTuple):

@@ -6,6 +6,7 @@ LAWS = {
     "active": "coverage_control.laws.active:Active",
     "yielding": "coverage_control.laws.yielding:Yielding",
     "limited_range": "coverage_control.laws.limited_range:LimitedRange",
+    "relocating": "coverage_control.laws.relocating:Relocating",
 }
 
 ESTIMATORS = {"gp": "coverage_control.estimation.gp:GaussianProcess"}

@@ -53,8 +53,10 @@ class BatchTeam:
         return safety.commit(motion), self._statuses(decision)
 
     def _statuses(self, decision: Decision) -> list[Status | None]:
-        arrived = (decision.arrived | self._safety.parked).tolist()
-        statuses: list[Status | None] = [_STATUSES[there] for there in arrived]
+        arrived = decision.arrived | self._safety.parked
+        if decision.busy is not None:
+            arrived = arrived & ~decision.busy
+        statuses: list[Status | None] = [_STATUSES[there] for there in arrived.tolist()]
         for row, names in enumerate(decision.blocked_by):
             if names:
                 statuses[row] = Status(WAITING, STUCK, names)

@@ -55,7 +55,7 @@ def test_with_no_wall_in_the_way_walking_distance_gives_the_papers_cost_and_cent
 
 def test_the_yardstick_finds_the_known_best_of_a_square():
     lattice = Lattice(rasterize(square(4.0), 0.04), 2500)
-    assert min(lattice.lloyd(4, seed)[0] for seed in range(2)) == pytest.approx(32 / 3, rel=0.01)
+    assert lattice.best(4) == pytest.approx(32 / 3, rel=0.01)
 
 
 @pytest.mark.parametrize("name", ["u_room", "two_rooms"])

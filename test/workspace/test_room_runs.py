@@ -20,11 +20,11 @@ SANDBOX = Path(__file__).resolve().parents[3] / "shared" / "maps" / "tb3_sandbox
 def ratio_of(scenario, grid):
     run, lattice = simulate(scenario), Lattice(grid, 2000)
     assert run.converged and run.settled_at < rooms.SECONDS and not run.collisions
-    return lattice.cost(to_points(run.poses[-1])) / rooms.best_of_ten(lattice)
+    return lattice.cost(to_points(run.poses[-1])) / lattice.best(rooms.TEAM)
 
 
 @pytest.mark.parametrize("name", rooms.ROOMS)
-def test_six_burgers_from_a_corner_come_near_the_best_of_ten_lloyd_runs(name):
+def test_six_burgers_from_a_corner_come_near_the_best_placement(name):
     scenario = load_scenario(name)
     scenario = replace(scenario, control=replace(scenario.control, rate=10.0))
     assert 0.95 < ratio_of(scenario, rasterize(scenario.workspace, 0.04)) < rooms.ROOM_BOUND
@@ -45,7 +45,7 @@ def test_two_robots_that_meet_at_a_narrow_door_both_get_through():
 def test_robots_leave_the_wall_that_a_hot_spot_lies_behind():
     row = [robot(3.6, y, 1.57) for y in (0.4, 0.9, 1.4)]
     scenario = team(two_rooms(0.8), *row, robot(6.5, 0.6), density=hot_spot(6.5, 0.6, 0.3))
-    run = simulate(scenario, duration=6)
+    run = simulate(scenario, duration=10)
     assert (np.abs(run.poses[-1, :3, :2] - run.poses[0, :3, :2]).max(axis=1) > 0.3).all()
     assert (run.poses[-1, :3, 1] > run.poses[0, :3, 1]).all()
 

@@ -1,0 +1,1 @@
+"""Ways out of a poor optimum, which the cost's gradient cannot find."""

@@ -1,0 +1,244 @@
+"""Who gives way to whom among walls: priority inheritance with backing off, as in PIBT.
+
+A robot that teammates hold up draws a ticket, later than all that it hears of, and claims a lane.
+Whoever is in a lane of a better rank leaves it, and claims its own way out with that rank, so the
+oldest ticket clears any queue. A robot with nowhere to go takes the lead instead, and the others
+back off until it can. A ticket is kept until its holder is through, so each gets its turn.
+"""
+
+import math
+import zlib
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from coverage_control.navigation.lanes import Lane, Rank, decode, encode
+from coverage_control.navigation.refuge import Request, find_refuge, is_open
+from coverage_control.partition.geodesic import GeodesicShares
+from coverage_control.partition.geodesic_goals import length_of, point_along, way_to
+from coverage_control.partition.notes import parts_of
+from coverage_control.partition.team import TeamState
+
+_HEADWAY, _STALL = 0.06, 1.0
+"""A robot is held up if it makes under these metres in these seconds. A verdict takes 2 s."""
+_PRESSED = 0.06
+"""Metres between two turn margins within which one robot can hold the other up."""
+_THERE = 0.08
+"""Metres from the end of its way at which a robot is through: a little more than it parks at."""
+_NEAR, _THROUGH = 0.3, 2.0
+"""A ticket ends when nobody has been within these metres of its lane for these seconds."""
+_STEP = 0.25
+"""Metres that a robot looks ahead for a lane, which is more than it needs to brake."""
+_RETHINK, _FUTILE = 0.4, 4.0
+"""Seconds between searches for a refuge, and without headway after which one is given up."""
+_AWAY = 0.3
+"""The cosine above which a robot's own way leads away from one that pushes it."""
+_DEEPEST, _MOST_TURNS = 10, 4
+"""Bounds on handing a rank on, so that a ring of robots cannot keep one alive."""
+_LAST = Rank(2**32, 0, 0, 0, 0)
+
+
+class Move(NamedTuple):
+    """A `way` to take instead of a robot's own, its `note`, and the rows that it `waits_for`."""
+
+    way: list[complex] | None
+    note: bytes
+    waits_for: tuple[int, ...] = ()
+
+
+@dataclass
+class Driver:
+    """What one robot remembers. It has been near `place` since the time `since`.
+
+    It last `needed` its `ticket` at that time. While it gives way it has a `rank` and a `refuge`,
+    and `leads` if that is because it had nowhere to go.
+    """
+
+    key: int
+    place: complex
+    since: float
+    ticket: Rank | None = None
+    needed: float = 0.0
+    rank: Rank | None = None
+    leads: bool = False
+    refuge: complex | None = None
+    searched: float = -math.inf
+    failed: list[complex] = field(default_factory=list)
+
+
+class Traffic:
+    """The right of way of the robots that one planner decides for. Notes are about `origin`."""
+
+    def __init__(self, origin: complex, gain: float) -> None:
+        self._origin, self._futile = origin, _FUTILE / min(gain, 1.0)
+        self._drivers: dict[str, Driver] = {}
+
+    def moves(self, shares: GeodesicShares, ways: list[list[complex]], time: float) -> list[Move]:
+        """Return the moves of the robots of `shares`, which would like to take some `ways`."""
+        team = shares.team
+        notes = [parts_of(note)[0] if on else b"" for note, on in zip(team.notes, team.covering)]
+        lanes = [(lane, j) for j, note in enumerate(notes) for lane in decode(note, self._origin)]
+        turn = (team.body + team.turn_margin).tolist()
+        moves = []
+        for index, (row, way) in enumerate(zip(shares.rows.tolist(), ways)):
+            name, here = team.names[row], team.position.item(row)
+            if name not in self._drivers:
+                self._drivers[name] = Driver(zlib.crc32(name.encode()), here, time)
+            me = self._drivers[name]
+            if abs(here - me.place) > _HEADWAY:
+                me.place, me.since = here, time
+            requests = sorted(
+                (Request(lane, j, turn[row] + turn[j]) for lane, j in lanes if j != row),
+                key=lambda request: request.lane.rank,
+            )
+            moves.append(self._move(shares, index, me, way, requests, notes, time))
+        return moves
+
+    def _move(
+        self,
+        shares: GeodesicShares,
+        index: int,
+        me: Driver,
+        way: list[complex],
+        requests: list[Request],
+        notes: list[bytes],
+        time: float,
+    ) -> Move:
+        team, row = shares.team, shares.rows.item(index)
+        length, stalled = length_of(way), time - me.since >= _STALL
+        far = length > 2 * (team.body.item(row) + team.margin.item(row))
+        blockers: tuple[int, ...] = ()
+        if length < _THERE:
+            me.ticket = None
+        elif me.ticket or (far and stalled):
+            gaps = _gaps(team, row, Lane.along(_LAST, way))
+            blockers = tuple(j for j, (ahead, now) in gaps.items() if ahead < 0 and now < _PRESSED)
+            if not me.ticket and blockers and set(blockers) <= _crowd(team, row, way[-1], notes):
+                blockers, far = (), False
+            if blockers and not me.ticket:
+                last = max((request.lane.rank.ticket for request in requests), default=0)
+                me.ticket = Rank(min(last + 1, 2**32 - 1), me.key, 0, 0, me.key)
+            if any(ahead < _NEAR for ahead, _ in gaps.values()) or _is_beside(team, row):
+                me.needed = time
+            elif time - me.needed > _THROUGH:
+                me.ticket = None
+        wish = [Lane.along(me.ticket, way)] if me.ticket else []
+        better = [one for one in requests if one.lane.rank < (me.ticket or _LAST)]
+        if (out := self._give_way(shares, index, me, way, far, better, time)) and me.rank:
+            lanes = [Lane.along(me.rank, out), *(wish if me.rank.root == me.key else ())]
+            gaps = _gaps(team, row, lanes[0]) if stalled else {}
+            waits = tuple(j for j, (_, now) in gaps.items() if now < _PRESSED)
+            return Move(out, encode(lanes, self._origin), waits)
+        if crossed := _crossed(way, better):
+            mine = any(one.lane.rank.root == me.key for one in better)
+            return Move(way[:1], encode(wish if mine else [], self._origin), crossed)
+        note = encode(wish, self._origin) if far or wish else b""
+        return Move(None, note, blockers if stalled else ())
+
+    def _give_way(
+        self,
+        shares: GeodesicShares,
+        index: int,
+        me: Driver,
+        way: list[complex],
+        far: bool,
+        better: list[Request],
+        time: float,
+    ) -> list[complex] | None:
+        """Return a robot's way out of the lanes that it is in, if it is in any."""
+        team, row, here = shares.team, shares.rows.item(index), way[0]
+        pushing = [
+            r for r in better if r.lane.rank.depth < _DEEPEST and r.lane.meets(here, r.width)
+        ]
+        if me.leads and me.rank and me.refuge is not None:
+            wanted = any(one.lane.rank[:2] == me.rank[:2] for one in better)
+            through = not pushing and abs(me.refuge - here) < _THERE
+            me.leads = wanted and not through and not (pushing and pushing[0].lane.rank < me.rank)
+        if not me.leads and not pushing:
+            me.rank, me.refuge, me.failed = None, None, []
+            return None
+        if not (me.leads and me.rank):
+            first = pushing[0].lane.rank
+            if me.rank is None:
+                me.since = time
+            me.rank = first._replace(depth=first.depth + 1, owner=me.key)
+        rank = me.rank
+        above = [one for one in better if one.lane.rank < rank]
+        if far and not me.leads and _leads_away(way, above, pushing):
+            me.refuge = None
+            return way
+        firm = [one.row for one in above]
+        # The robot that drew the ticket must get by in the end, whoever leads now.
+        clear = [r for r in better if r.lane.rank < rank or r.lane.rank[:4] == (*rank[:2], 0, 0)]
+        if me.refuge is not None:
+            out = way_to(shares.survey, team, row, me.refuge)
+            if time - max(me.since, me.searched) > self._futile:
+                me.failed.append(me.refuge)
+            elif time - me.searched < _RETHINK or (
+                all(one.lane.distance(me.refuge) > one.width for one in clear)
+                and is_open(shares, row, Lane.along(rank, out), firm)
+            ):
+                return out
+        elif time - me.searched < _RETHINK:
+            return [here]
+        me.searched, clear = time, clear or pushing or better
+        me.refuge = find_refuge(shares, index, way[-1], clear, firm, me.failed)
+        if (me.refuge is None or len(me.failed) > 1) and rank.turn > -_MOST_TURNS:
+            me.failed, me.refuge = [], find_refuge(shares, index, way[-1], clear, (), ())
+            me.rank = rank._replace(turn=rank.turn - 1, depth=1)
+            me.leads = True
+        if me.refuge is None:
+            me.leads, me.failed = False, []
+            return [here]
+        return way_to(shares.survey, team, row, me.refuge)
+
+
+def _gaps(team: TeamState, row: int, lane: Lane) -> dict[int, tuple[float, float]]:
+    """Return, for each teammate ahead, the gap between turn margins along a lane, and now."""
+    turn = team.body + team.turn_margin
+    now, least = np.abs(team.position - team.position[row]), lane.distances(team.position)
+    ahead = np.flatnonzero(team.covering & (least < now - 1e-3)).tolist()
+    return {j: (least[j] - turn[row] - turn[j], now[j] - turn[row] - turn[j]) for j in ahead}
+
+
+def _is_beside(team: TeamState, row: int) -> bool:
+    """Whether any teammate is near a robot."""
+    turn = team.body + team.turn_margin
+    gaps = np.abs(team.position - team.position[row]) - turn - turn[row]
+    return np.count_nonzero((gaps < _NEAR) & team.covering) > 1
+
+
+def _crowd(team: TeamState, row: int, goal: complex, notes: list[bytes]) -> set[int]:
+    """Return the content robots that stand on a goal, or lean on those that do.
+
+    No room can be made there, but by driving another robot off its own goal.
+    """
+    turn = team.body + team.turn_margin
+    content = np.array([not note for note in notes]) & team.covering
+    content[row] = False
+    radii = team.body + team.margin
+    crowd = content & (np.abs(team.position - goal) < radii + radii[row])
+    touching = np.abs(team.position[:, None] - team.position) < turn[:, None] + turn + _PRESSED
+    while ((more := content & touching[crowd].any(axis=0)) != crowd).any():
+        crowd = more
+    return set(np.flatnonzero(crowd).tolist())
+
+
+def _crossed(way: list[complex], requests: list[Request]) -> tuple[int, ...]:
+    """Return the rows into whose lanes a robot is about to drive."""
+    step = point_along(way, _STEP) if requests else 0j
+    return tuple({one.row: 0 for one in requests if one.lane.meets(step, one.width)})
+
+
+def _leads_away(way: list[complex], above: list[Request], pushing: list[Request]) -> bool:
+    """Whether a robot's own way will do, since it goes on ahead of all that push it."""
+    ahead = point_along(way, _STEP) - way[0]
+    for one in above:
+        away = way[0] - one.lane.points[0]
+        if one not in pushing:
+            if _crossed(way, [one]):
+                return False
+        elif (ahead * away.conjugate()).real < _AWAY * abs(ahead) * abs(away):
+            return False
+    return True

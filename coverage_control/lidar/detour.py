@@ -8,12 +8,10 @@ import math
 from collections import deque
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import dijkstra
-from scipy.spatial import cKDTree
 
 from coverage_control.arrays import Floats, Indices, Points, to_pairs
 from coverage_control.lidar.chart import Chart
+from coverage_control.lidar.search import Nearest, cheapest_paths
 from coverage_control.lidar.sight import give, in_the_way
 from coverage_control.navigation.planner import Planner
 from coverage_control.navigation.steering import Decision
@@ -119,8 +117,7 @@ class Detour:
         away = np.abs(nodes - here)
         cost[(away < need) & (clearance >= clearance[away.argmin()]) & np.isinf(cost)] = 10.0
         start = int(away.argmin())
-        graph = _graph(cost.reshape(lattice.shape) * pixel)
-        lengths, before = dijkstra(graph, False, start, return_predecessors=True)
+        lengths, before = cheapest_paths(cost.reshape(lattice.shape) * pixel, start)
         end = self._choose_end(now, nodes, np.abs(nodes - goal) + _EFFORT * lengths, need)
         return nodes[_walk_back(before, end)]
 
@@ -158,28 +155,11 @@ class Detour:
 
 def _distances(places: Points, points: Points, most: float) -> Floats:
     """Return the distance from each place to the nearest point, or infinity beyond `most`."""
-    return cKDTree(to_pairs(points)).query(to_pairs(places), distance_upper_bound=most)[0]
+    return Nearest(points, most).find(places)[0]
 
 
 def _shortened(vector: complex, length: float) -> complex:
     return vector * length / max(abs(vector), length)
-
-
-def _graph(cost: Floats) -> csr_matrix:
-    """Return the steps between neighboring nodes, at their length times the mean cost."""
-    index, flat = np.arange(cost.size).reshape(cost.shape), cost.ravel()
-    pairs = [
-        (index[:, :-1], index[:, 1:], 1.0),
-        (index[:-1], index[1:], 1.0),
-        (index[:-1, :-1], index[1:, 1:], 2**0.5),
-        (index[:-1, 1:], index[1:, :-1], 2**0.5),
-    ]
-    starts, ends, steps = zip(*pairs)
-    a, b = np.concatenate(starts, axis=None), np.concatenate(ends, axis=None)
-    lengths = np.repeat(steps, [start.size for start in starts])
-    weights = lengths * (flat[a] + flat[b]) / 2
-    passable = np.isfinite(weights)
-    return csr_matrix((weights[passable], (a[passable], b[passable])), (cost.size, cost.size))
 
 
 def _walk_back(before: Indices, end: int) -> list[int]:

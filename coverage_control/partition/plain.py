@@ -10,7 +10,9 @@ import numpy as np
 
 from coverage_control.arrays import Indices, Points
 from coverage_control.density import Density
+from coverage_control.density.data import data_of
 from coverage_control.density.ring_centroid import Spot, ring_centroid, spots_of
+from coverage_control.density.strips import Raster
 from coverage_control.geometry.polygons import MIN_AREA, ring_planes
 from coverage_control.geometry.rings import Ring, Sides, clip_ring, ring_moments
 from coverage_control.partition.team import TeamState
@@ -43,7 +45,7 @@ class PlainRoom:
     def __init__(self, ring: Points) -> None:
         self._ring = ring.tolist()
         self._walls = list(zip(*(part.tolist() for part in ring_planes(ring))))
-        self._spots: tuple[Density | None, list[Spot]] = (None, [])
+        self._terms: tuple[Density | None, list[Spot], list[Raster] | None] = (None, [], [])
 
     def cells(self, team: TeamState, rows: Indices) -> list[PlainCells] | None:
         """Return the cells of `rows`, if they are few and no two robots are at one spot."""
@@ -58,12 +60,16 @@ class PlainRoom:
             return None
 
     def centroids(self, density: Density, cells: list[PlainCells], active: bool) -> Points | None:
-        """Return centroids in the world [mass_ctrd], under a constant and a few Gaussians."""
-        if density.has_data or len(cells) * len(density.gaussians) > _MOST_SPOTS:
+        """Return centroids in the world [mass_ctrd], under a constant, a few Gaussians or grids."""
+        if len(cells) * len(density.gaussians) > _MOST_SPOTS:
             return None
-        if self._spots[0] is not density:
-            self._spots = density, spots_of(density.gaussians)
-        return np.array([self._centroid(density.uniform, one, active) for one in cells])
+        if self._terms[0] is not density:
+            rasters = data_of(density).rasters if density.has_data else []
+            self._terms = density, spots_of(density.gaussians), rasters
+        if self._terms[2] is None or (self._terms[2] and len(cells) > 1):
+            return None
+        found = [self._centroid(density.uniform, one, active) for one in cells]
+        return None if None in found else np.array(found)
 
     def _cells(self, me: Site, others: list[Site]) -> PlainCells:
         """Return the bisectors of the sensor cell, and all sides of the other two [Fcell]."""
@@ -84,7 +90,7 @@ class PlainRoom:
         room = [corner - position for corner in self._ring]
         return PlainCells(position, beta, room, sensor if covers else None, free, turn)
 
-    def _centroid(self, uniform: float, cells: PlainCells, active: bool) -> complex:
+    def _centroid(self, uniform: float, cells: PlainCells, active: bool) -> complex | None:
         ring = [] if cells.sensor is None else clip_ring(cells.room, cells.sensor)
         area, first = ring_moments(ring)
         if area <= MIN_AREA and active:
@@ -93,7 +99,10 @@ class PlainRoom:
             area, first = ring_moments(ring)
         if area <= MIN_AREA:
             return cells.position
-        spots = self._spots[1]
-        return cells.position + ring_centroid(
-            ring, cells.position, uniform * area, uniform * first, spots
-        )
+        (_, spots, rasters), mass, first = self._terms, uniform * area, uniform * first
+        for raster in rasters or ():
+            more, lever = raster.ring_moments(ring, cells.position)
+            mass, first = mass + more, first + lever
+        if rasters and not (mass > 0 or spots):
+            return None  # Arrays find where mass is to be had.
+        return cells.position + ring_centroid(ring, cells.position, mass, first, spots)

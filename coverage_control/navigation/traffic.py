@@ -206,7 +206,7 @@ def _is_beside(team: TeamState, row: int) -> bool:
     """Whether any teammate is near a robot."""
     turn = team.body + team.turn_margin
     gaps = np.abs(team.position - team.position[row]) - turn - turn[row]
-    return np.count_nonzero((gaps < _NEAR) & team.covering) > 1
+    return int(np.count_nonzero((gaps < _NEAR) & team.covering)) > 1
 
 
 def _crowd(team: TeamState, row: int, goal: complex, notes: list[bytes]) -> set[int]:

@@ -77,7 +77,7 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=2)
     args = parser.parse_args()
     print(
-        "| errors | cost over the ideal team's: median | worst | time stopped | settled | contacts |"
+        "| errors | cost over ideal: median | worst | time stopped | settled | contacts |"
     )
     print("|---|---|---|---|---|---|")
     with ProcessPoolExecutor(args.jobs) as pool:

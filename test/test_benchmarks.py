@@ -1,4 +1,4 @@
-"""The benchmark compares like with like, and says when a target is missed."""
+"""The benchmark compares like with like."""
 
 import subprocess
 import sys
@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from benchmarks import peers, speed, work
+from benchmarks import peer_setting, peers, speed, work
 from coverage_control.navigation.planner import make_planner
 from coverage_control.partition.team import TeamState
 
@@ -23,18 +23,17 @@ def test_the_plain_method_is_the_same_law_on_a_coarse_grid(seed, monkeypatch):
     assert turn == pytest.approx(ours.command[0, 1], abs=1e-3 / ours.turn_distance[0])
 
 
-@pytest.mark.parametrize(
-    ("row", "ending"),
-    [
-        (speed.faster("w", "p", [0.002, 1.2345], 30), "2 ms | p: 1,230 ms | 617× faster"),
-        (speed.faster("w", "p", [1, 10], 10), "| 10.0× faster | at least 10 | met |"),
-        (speed.faster("w", "p", [1, 8], 10), "| 8.0× faster | at least 10 | missed by 20.0% |"),
-        (speed.within("w", "p", [7, 1], 8), "| 7.0× as long | at most 8 | met |"),
-        (speed.within("w", "p", [10, 1], 8), "| at most 8 | missed by 25.0% |"),
-    ],
-)
-def test_a_row_gives_its_verdict(row, ending):
-    assert ending in str(row)
+def test_a_row_gives_both_times_and_their_ratio():
+    assert speed.faster("w", "p", [0.002, 1.2345]) == "| w | 2 ms | p: 1,230 ms | 617.2× as fast |"
+    assert speed.longer("w", "p", [7, 1]).endswith("| 7.0× as long |")
+
+
+def test_the_table_of_costs_gives_the_mean_and_the_worst():
+    results = [
+        peer_setting.Result({peer_setting.OURS: ours, peer_setting.RIVAL: (2, 3)}, 1)
+        for ours in ((1.0, 1.4), (1.2, 1.0))
+    ]
+    assert "| 1.10, at worst 1.20 | 1.20, at worst 1.40 | 2 |" in [*peer_setting.table(results)][2]
 
 
 def test_the_plot_needs_no_peers(tmp_path, monkeypatch):

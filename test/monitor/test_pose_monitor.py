@@ -100,21 +100,17 @@ def test_a_jump_beyond_the_noise_is_reported_and_stops_the_robot(seed):
     assert arrived(watched)
 
 
-def test_without_the_monitor_a_jump_causes_a_contact(unwatched):
-    jump = {"jump": "r1", "by": [-0.3, 0, 0]}
-    scenario = room(
-        3, 3, [burger(2.8, 1.5, 0)], [2.99, 1.5], faults=[{"at": 4, "until": 5.5, **jump}]
-    )
-    assert watch(scenario, 10).run.collisions
+JUMP_AT_A_WALL = [{"at": 4, "until": 5.5, "jump": "r1", "by": [-0.3, 0, 0]}]
 
 
-def test_with_the_monitor_that_jump_causes_none():
-    jump = {"jump": "r1", "by": [-0.3, 0, 0]}
-    scenario = room(
-        3, 3, [burger(2.8, 1.5, 0)], [2.99, 1.5], faults=[{"at": 4, "until": 5.5, **jump}]
-    )
-    run = watch(scenario, 20).run
+def test_a_jump_that_is_soon_taken_back_causes_no_contact():
+    run = watch(room(3, 3, [burger(2.8, 1.5, 0)], [2.99, 1.5], faults=JUMP_AT_A_WALL), 20).run
     assert run.converged and not run.collisions
+
+
+def test_without_the_monitor_it_does(unwatched):
+    run = watch(room(3, 3, [burger(2.8, 1.5, 0)], [2.99, 1.5], faults=JUMP_AT_A_WALL), 20).run
+    assert run.collisions
 
 
 @pytest.mark.parametrize("by", [[0, -1.7, 0], [0, 1.0, 0]], ids=["outside", "in an obstacle"])
@@ -195,6 +191,6 @@ def test_a_boundary_may_be_only_tape_on_the_floor():
 
 
 def test_the_seed_decides_all_errors():
-    scenario = crossing({"stall": "r1"}, **AMCL)
+    scenario = room(3, 3, [burger(0.5, 0.5, 0)], **AMCL)
     one, same, other = (simulate(scenario, 3.5, seed).poses for seed in (1, 1, 2))
     assert (one == same).all() and (one != other).any()

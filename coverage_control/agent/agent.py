@@ -98,7 +98,7 @@ class Agent:
         self._shares: Shares | None = None
         self._decision: Decision | None = None
         self._halted: str | None = None
-        self._disabled = self._idle = False
+        self._disabled = self._idle = self._hindered = False
         self._now = 0.0
         self._steady_at = self._talk_at = self._held_since = self._unable_since = math.inf
 
@@ -186,6 +186,7 @@ class Agent:
         talks = now >= self._talk_at - 0.25 / self._control.rate
         plan = self._plan(scan)
         hindrance = self._coordinate(plan, talks)
+        self._hindered = hindrance is not None
         command, status = self._filtered(plan, hindrance)
         message, knock = self._speak() if talks else (None, None)
         return Step(command, message, knock, self._coordinator.listens, status)
@@ -216,7 +217,7 @@ class Agent:
         shares = self._divide(team)
         goals = planner.law.goals(shares, time)
         if self._learner:
-            goals = self._learner.steer(shares, goals)
+            goals = self._learner.steer(shares, goals, self._hindered)
         decision, seen = planner.navigator.steer(shares, goals, time), None
         if scan is not None and self._control.minds_bodies and self._where.monitor.fault is None:
             decision, seen = self._remembered().revise(self._now, team, decision, scan)
@@ -230,6 +231,8 @@ class Agent:
         failure = self._planner.law.failures.get(self.name)
         failure = failure or (self._learner.failure if self._learner else None)
         reason = self._halted or failure or fault
+        if reason or coordinator.barred(now):
+            self._planner.law.pause()
         self._unable_since = min(self._unable_since, now) if fault or self._disabled else math.inf
         self._idle = failure is not None or now - self._unable_since > _GIVE_UP
         coordinator.stand_by(now, self._idle)
@@ -308,10 +311,11 @@ class Agent:
             last is None
             or last.density is not partition.density
             or abs(last.team.heading[0] - team.heading[0]) >= _UNMOVED
-            or team.notes != last.team.notes
             or not team.is_like(last.team, _UNMOVED)
         ):
             self._shares = last = partition.divide(team, _ME)
+        elif team.notes != last.team.notes:
+            last.team = last.team._replace(notes=team.notes)
         return last
 
     def _remembered(self) -> "ObstacleMemory":
@@ -347,7 +351,8 @@ class Agent:
             return self._status(WAITING, STUCK, decision.blocked_by[0])
         if self._learner and self._learner.exploring and now - self._held_since < _PATIENCE:
             return self._status(MOVING, "to explore")
-        if decision.arrived[0] or self._filter.parked[0]:
+        busy = decision.busy is not None and decision.busy[0]
+        if (decision.arrived[0] or self._filter.parked[0]) and not busy:
             return self._status(SETTLED)
         if now - self._held_since < _PATIENCE:
             return self._status(MOVING)

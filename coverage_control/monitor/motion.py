@@ -1,6 +1,5 @@
 """Holds one robot's poses against what it has been told to do."""
 
-import cmath
 import math
 from bisect import bisect_right
 from enum import Enum, auto
@@ -184,19 +183,24 @@ class MotionCheck:
             return None
         # Commands just before and after those may count too, and may go the other way.
         length, turning = totals.length - start.shown.length, totals.turning - start.shown.turning
-        crooked = length - abs(totals.way - start.shown.way)
+        chord = totals.way - start.shown.way
+        crooked = max(length - abs(chord), 0.0)
         turned = math.copysign(1.0, turn) * (new.heading - start.heading)
         wavering = turning - abs(totals.turn - start.shown.turn)
         if turned + self.swing + wavering + length / 4 < _LEAST * abs(turn):
             return Finding.STILL
-        if not drove or not way:
+        if not drove or not chord:
             return Finding.OPEN
-        went = (new.position - start.position) * cmath.rect(1.0, -cmath.phase(way))
-        aside = length * math.sin(min(self._robot.heading_error + TURN_SLACK + turning, 1.5))
+        axis = chord.conjugate() / abs(chord)
+        went = (new.position - start.position) * axis
+        # No part of a path lies further off its chord than an ellipse of its length allows.
+        aside = math.sqrt(crooked * (length + abs(chord)))
+        aside += length * math.sin(min(self._robot.heading_error + TURN_SLACK + turning, 1.5))
         if went.real < -self.reach - crooked:
             return Finding.BACKWARD
-        if abs(went.imag) > self.reach + crooked + aside:
+        if abs(went.imag) > self.reach + aside:
             return Finding.ASTRAY
-        if went.real + self.reach + crooked < _LEAST * abs(way) * math.cos(min(turning, 1.5)):
+        owed = (way * axis).real * math.cos(min(turning, 1.5))
+        if went.real + self.reach + crooked < _LEAST * owed:
             return Finding.STILL
         return Finding.SOUND if went.real > self.reach else Finding.OPEN

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from senses import burger, room, watch
 
+from benchmarks.hostile import Erratic
 from coverage_control import load_scenario, simulate
 from coverage_control.agent import Agent
 from coverage_control.lidar.scan import Scan
@@ -188,6 +189,15 @@ def test_a_boundary_may_be_only_tape_on_the_floor():
         agent.step(step / 10, robot.pose, scan=scan)
     agent.halt(None)
     assert agent.step(4.0, robot.pose, scan=scan).status.state == "moving"
+
+
+@pytest.mark.parametrize("drive", ["holonomic", "differential"])
+def test_a_fast_robot_whose_goal_swings_about_is_never_stopped(drive):
+    robot = {"body_radius": 0.5, "max_speed": 5, "pose": [6, 6, 0], "drive": drive}
+    watched = watch(
+        room(12, 12, [robot], control={"law": Erratic, "rate": 5}, network={}), 100, settle=False
+    )
+    assert not watched.stops()
 
 
 def test_the_seed_decides_all_errors():

@@ -131,7 +131,8 @@ class PoseSource:
     """The robot's pose in the world, as the node's parameters say to get it.
 
     After `poll`, `age` is the pose's age, `trouble` says why there is none, and `doubt` what
-    looks wrong with it. `odometry` is the wheels' own pose, if that is another source and is fresh.
+    looks wrong with it. `misread` is the trouble if poses come, but look like wheel odometry.
+    `odometry` is the wheels' own pose, if that is another source and is fresh.
     """
 
     def __init__(self, node: Node, robot: Robot, clock: Clock) -> None:
@@ -148,7 +149,7 @@ class PoseSource:
         self._wheels_at = -math.inf
         self._robot = robot
         self._last: Sample | None = None
-        self._misread: str | None = None
+        self.misread: str | None = None
         self.odometry: Pose | None = None
         self._arrivals = Arrivals(clock.simulated)
         self._history: deque[tuple[float, Pose]] = deque(maxlen=_HISTORY)
@@ -160,7 +161,7 @@ class PoseSource:
     def forget(self) -> None:
         """Start afresh, after the clock has jumped back."""
         self._history.clear()
-        self._lost, self._last, self._misread, self._wheels_at = False, None, None, -math.inf
+        self._lost, self._last, self.misread, self._wheels_at = False, None, None, -math.inf
         if isinstance(self._source, _Transform):
             self._source.forget()
 
@@ -174,8 +175,8 @@ class PoseSource:
             self.odometry, self._wheels_at = sample[2], now
         elif now - self._wheels_at > self._timeout:
             self.odometry = None
-        if self._misread:
-            self.trouble = self._misread
+        if self.misread:
+            self.trouble = self.misread
         elif self._lost:
             self.trouble = (
                 "wheel odometry jumped back to zero, so the base has restarted. Put the robot "
@@ -218,11 +219,11 @@ class PoseSource:
         """
         last, self._last = self._last, (stamp, frame, pose)
         leaps = last is not None and (frame != last[1] or math.dist(pose[:2], last[2][:2]) > _LEAP)
-        if last is None or (self._misread and (leaps or self._is_start(pose))):
-            self._misread = None
+        if last is None or (self.misread and (leaps or self._is_start(pose))):
+            self.misread = None
             if not self._is_start(pose):
-                self._misread = self._likeness(frame, pose)
-        return self._misread is not None
+                self.misread = self._likeness(frame, pose)
+        return self.misread is not None
 
     def _is_start(self, pose: Pose) -> bool:
         robot = self._robot

@@ -19,6 +19,7 @@ def register(subparsers: Subparsers) -> None:
         "doctor",
         _doctor,
         "check a live set-up without moving it, and say how to fix what is wrong",
+        "lab.yaml",
         "lab.yaml --pose-source odom",
         "lab.yaml --robot tb1 --pose-source tf --base-frame base_link --tf-topic tf",
     )
@@ -29,7 +30,8 @@ def register(subparsers: Subparsers) -> None:
     parser.add_argument(
         "--pose-source",
         choices=POSE_SOURCES,
-        help="as for robot.launch.py (default: what a running controller uses, else world)",
+        help="as for robot.launch.py (default: what a running controller uses; else tf beside an "
+        "AMCL, and world without)",
     )
     for name, meaning in _SETTINGS.items():
         parser.add_argument("--" + name.replace("_", "-"), metavar="NAME", help=meaning)

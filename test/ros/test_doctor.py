@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -10,13 +11,15 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed: pip install '.[ros]
 
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from harness import ROOT, Floor
-from nav_msgs.msg import Odometry
+from nav_msgs.msg import OccupancyGrid, Odometry
+from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import LaserScan
 from std_msgs.msg import String
 
 from coverage_control.ros.launch.processes import node_command
-from coverage_control.ros.operator.doctor import findings
-from coverage_control.ros.runtime import topics
+from coverage_control.ros.operator.doctor import amcl, findings
+from coverage_control.ros.runtime import services, topics
 from coverage_control.ros.runtime.core import LATCHED, Every, Inbox, reliable
 
 
@@ -42,7 +45,7 @@ def listen(ros, name, kind=Twist, qos=None):
 def report_pose(ros, name, x, y=1.0, frame="map", period=0.05):
     publisher = ros.node.create_publisher(Odometry, topics.of(name, topics.ODOM), 1)
     message, every = Odometry(), Every(period)
-    message.header.frame_id = frame
+    message.header.frame_id, message.child_frame_id = frame, f"{name}/base_footprint"
     message.pose.pose.position.x, message.pose.pose.position.y = float(x), float(y)
     ros.pumps.append(lambda: every.due() and publisher.publish(message))
 
@@ -194,8 +197,95 @@ def test_tf_passes_with_the_right_frame_and_names_a_wrong_one(ros):
     assert (status, found) == (0, {("a", "no-controller")})
 
 
+def in_namespace(ros, robot, name, **parameters):
+    """Return a plain node of a robot's, which has these parameters and answers for them."""
+    node = Node(name, namespace=f"/{robot}", context=ros.node.context)
+    ros.stack.callback(node.destroy_node)
+    node.declare_parameters("", list(parameters.items()))
+    ros.pumps.append(lambda: services.serve(node))
+    return node
+
+
+def test_bare_frames_a_turned_map_and_a_dock_are_named(ros):
+    robots = team("sound", "bare", "turned", "docked")
+    robots[3]["model"] = "turtlebot4"
+    for name in ("sound", "bare", "turned", "docked"):
+        listen(ros, name)
+        report_pose(ros, name, 0.5 * (name == "docked"), 0, frame=f"{name}/odom")
+    for name, odom in (("sound", "sound/odom"), ("bare", "odom"), ("turned", "turned/odom")):
+        grid = OccupancyGrid()
+        grid.info.origin.orientation.z = 0.1 * (name == "turned")
+        node = in_namespace(ros, name, "amcl", odom_frame_id=odom)
+        node.create_publisher(OccupancyGrid, "map", LATCHED).publish(grid)
+    status, found, output = doctor(ros, ros.scenario(robots, (6, 3)), "--pose-source", "odom")
+    assert status == 1
+    assert {each for each in found if each[1] != "no-controller"} == {
+        *(("bare", "amcl-frames"), ("turned", "map-yaw"), ("docked", "dock"))
+    }
+    assert "/docked/reset_pose" in output
+
+
+def test_nav2s_topics_and_a_bare_lidar_frame_are_named_on_a_turtlebot_3(ros):
+    pytest.importorskip("tf2_ros", reason="tf2_ros comes with a ROS install, and not from pip")
+    from geometry_msgs.msg import TransformStamped
+    from tf2_msgs.msg import TFMessage
+
+    scan, every, lidars = LaserScan(), Every(0.1), []
+    scan.header.frame_id = "base_scan"
+    for name, topic in (("stock", "tf"), ("lds01", "/tf")):
+        listen(ros, name)
+        report_pose(ros, name, 0, 0, frame=f"{name}/odom")
+        base, link = in_namespace(ros, name, "base"), TransformStamped()
+        link.header.frame_id, link.child_frame_id = f"{name}/base_footprint", f"{name}/base_scan"
+        base.create_publisher(TFMessage, "/tf_static", LATCHED).publish(
+            TFMessage(transforms=[link])
+        )
+        base.create_publisher(TFMessage, "/tf", 1)
+        lidars.append(base.create_publisher(LaserScan, "scan", 1))
+        in_namespace(ros, name, "amcl").create_publisher(TFMessage, topic, 1)
+    ros.pumps.append(lambda: every.due() and [lidar.publish(scan) for lidar in lidars])
+    _, found, _ = doctor(ros, ros.scenario(team("stock", "lds01")))
+    assert {each for each in found if each[1] != "no-controller"} == {
+        *(("stock", "tf-topic"), ("lds01", "scan-frame"))
+    }
+
+
+FITTING = amcl.Wiring(
+    parameters={"odom_frame_id": "a/odom", "base_frame_id": "a/base_link"},
+    tf_topics=frozenset({"/tf"}),
+    base_tf_topics=frozenset({"/tf"}),
+    odometry_frames=("a/odom", "a/base_footprint"),
+    scan_frame="a/base_scan",
+    static_topic="/tf_static",
+    parents={"a/base_link": {"a/base_footprint"}, "a/base_scan": {"a/base_link"}},
+    map_yaw=0.0,
+)
+SHARED = {**FITTING.parents, "base_scan": {"a/base_scan", "b/base_scan"}}
+
+
+@pytest.mark.parametrize(
+    ("change", "codes"),
+    [
+        ({}, []),
+        ({"tf_topics": frozenset({"/a/tf"})}, ["tf-topic"]),
+        ({"parameters": {"base_frame_id": "base_footprint"}}, ["amcl-frames"]),
+        ({"scan_frame": "base_scan"}, ["scan-frame"]),
+        ({"scan_frame": "base_scan", "parents": SHARED}, ["scan-frame"]),
+        ({"scan_frame": "base_scan", "parents": {**SHARED, "base_scan": {"a/base_scan"}}}, []),
+    ],
+)
+def test_amcls_wiring_is_held_against_the_robots(change, codes):
+    assert [finding.code for finding in amcl.mismatches(replace(FITTING, **change))] == codes
+
+
+def test_five_millimetres_are_too_few_for_amcl():
+    assert [finding.code for finding in amcl.bounds(0.005)] == ["amcl-bounds"]
+    assert not list(amcl.bounds(amcl.AMCL_BOUNDS["pose_error"]))
+
+
 def test_every_finding_is_provoked_here_and_listed_in_the_manual():
-    codes = set(re.findall(r'Finding\(\s*"([a-z-]+)"', Path(findings.__file__).read_text()))
+    sources = [path.read_text() for path in Path(findings.__file__).parent.glob("*.py")]
+    codes = set(re.findall(r'Finding\(\s*"([a-z-]+)"', "".join(sources)))
     assert len(codes) > 20
     assert {code for code in codes if f'"{code}"' not in Path(__file__).read_text()} == set()
     manual = ROOT / "docs" / "hardware.md"

@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 
 from rclpy.node import Node
 
-from coverage_control.report.wording import INTERRUPTED
+from coverage_control.report.wording import INTERRUPTED, doing
 from coverage_control.ros.launch.processes import Interrupt
-from coverage_control.ros.operator.doctor.findings import Finding, examine
+from coverage_control.ros.operator.doctor.findings import examine
 from coverage_control.ros.operator.doctor.survey import Survey, take_survey
+from coverage_control.ros.operator.doctor.verdict import Finding
 from coverage_control.ros.runtime.core import run_node
 from coverage_control.scenario.model import Scenario
 
@@ -20,6 +21,7 @@ def run(
     """Examine these robots and print the findings. Return 1 if any is a problem.
 
     `settings` are the robot node's parameters for its pose; "{name}" in one is the robot's name.
+    What they leave out is taken from a running controller.
     """
     if os.getenv("ROS_DISCOVERY_SERVER"):
         # A plain client is told only of the topics that it uses itself.
@@ -48,7 +50,10 @@ def describe(survey: Survey, findings: Sequence[Finding]) -> str:
         if seen.scan_rate:
             facts.append(f"scan {seen.scan_rate:.0f} Hz")
         if seen.report:
-            facts += [seen.report.status.state, f"hears {', '.join(seen.report.hears) or 'nobody'}"]
+            facts += [
+                doing(seen.report.status),
+                f"hears {', '.join(seen.report.hears) or 'nobody'}",
+            ]
         lines.append(f"{seen.robot.name}: {'; '.join(facts)}")
     for finding in findings:
         level = "PROBLEM" if finding.is_problem else "note"

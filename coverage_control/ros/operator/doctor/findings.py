@@ -3,16 +3,18 @@
 import math
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from rclpy.duration import Duration
 from rclpy.qos import QoSCompatibility, qos_check_compatible
-from rclpy.topic_endpoint_info import TopicEndpointInfo
 
 from coverage_control.agent.status import STOPPED
 from coverage_control.ros.io import orders
+from coverage_control.ros.operator.doctor import amcl
 from coverage_control.ros.operator.doctor.survey import Seen, Survey
+from coverage_control.ros.operator.doctor.verdict import Finding
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import reliable
 from coverage_control.scenario.model import Scenario
@@ -25,33 +27,17 @@ BEST_POSE = 0.01
 PLACE_TOLERANCE = 0.1
 TURN_TOLERANCE = 0.2
 
-NOTES = ("no-controller", "no-margin", "no-braking", "other-commander")
-"""The findings that a sound set-up may have."""
-
 # The controller's cmd_vel as the graph would show it, where "none" is an infinite duration.
 _OFFERED = reliable()
 _OFFERED.deadline = _OFFERED.liveliness_lease_duration = Duration(nanoseconds=2**63 - 1)
 
+_MISPLACED = ("pose-frame", "start-pose", "dock", "map-yaw")
 _POSE_TYPES = {
     "world": "nav_msgs/msg/Odometry",
     "odom": "nav_msgs/msg/Odometry",
     "pose": "geometry_msgs/msg/PoseStamped",
     "tf": "tf2_msgs/msg/TFMessage",
 }
-
-
-@dataclass(frozen=True)
-class Finding:
-    """One fault, by the `code` that docs/hardware.md lists."""
-
-    code: str
-    what: str
-    fix: str
-
-    @property
-    def is_problem(self) -> bool:
-        """Whether a run would fail or be unsafe."""
-        return self.code not in NOTES
 
 
 def examine(scenario: Scenario, survey: Survey) -> list[Finding]:
@@ -63,11 +49,13 @@ def examine(scenario: Scenario, survey: Survey) -> list[Finding]:
     findings = list(_absences([seen.robot.name for seen in absent], scenario, survey))
     for seen in survey.robots:
         if seen not in absent:
-            own = [*_commands(seen), *_pose(seen), *_scan(seen)]
+            miswired = list(amcl.mismatches(seen.amcl)) if seen.amcl else []
+            poses = [f for f in _pose(seen) if not (miswired and f.code == "no-transform")]
+            own = [*_commands(seen), *miswired, *poses, *_scan(seen)]
             explained = any(finding.is_problem for finding in own)
             own += [*_controller(seen, scenario, survey, explained), *_margin(seen, survey)]
             findings += [replace(each, what=f"{seen.robot.name}: {each.what}") for each in own]
-    if not any(finding.code in ("pose-frame", "start-pose") for finding in findings):
+    if not any(finding.code in _MISPLACED for finding in findings):
         findings += _overlaps(scenario, survey)
     return sorted(findings, key=lambda finding: not finding.is_problem)
 
@@ -76,7 +64,7 @@ def _is_present(seen: Seen, survey: Survey) -> bool:
     return any(topic.startswith(topics.of(seen.robot.name, "")) for topic in survey.topics)
 
 
-def _who(endpoints: list[TopicEndpointInfo]) -> str:
+def _who(endpoints: list[Any]) -> str:
     return ", ".join(sorted({f"{e.node_namespace.rstrip('/')}/{e.node_name}" for e in endpoints}))
 
 
@@ -134,7 +122,7 @@ def _commands(seen: Seen) -> Iterator[Finding]:
     if others := [each for each in seen.commanders if each.node_name not in ours]:
         yield Finding(
             "other-commander",
-            f"{_who(others)} can also publish on {topic}, past the guard.",
+            f"{_who(others)} can also publish on {topic}, past the safety filter.",
             "End it, or make sure that it stays silent during a run.",
         )
 
@@ -151,6 +139,8 @@ def _pose(seen: Seen) -> Iterator[Finding]:
             f"{topic} carries {', '.join(sorted(kinds))}, not {_POSE_TYPES[source]}.",
             "Publish the type that this pose_source reads. For AMCL or SLAM, use pose_source:=tf.",
         )
+    elif seen.pose is None and seen.wrong_frame:
+        yield _wrong_frame(seen.wrong_frame)
     elif seen.pose is None and source == "tf":
         yield Finding(
             "no-transform",
@@ -169,6 +159,11 @@ def _pose(seen: Seen) -> Iterator[Finding]:
         yield from _sound_pose(seen)
 
 
+def _wrong_frame(complaint: str) -> Finding:
+    what, _, fix = complaint.partition(". ")
+    return Finding("pose-frame", f"{what}.", f"{fix}.")
+
+
 def _sound_pose(seen: Seen) -> Iterator[Finding]:
     topic, robot = seen.pose_topic, seen.robot
     if seen.pose_source != "tf" and len(seen.pose_publishers) > 1:
@@ -185,12 +180,21 @@ def _sound_pose(seen: Seen) -> Iterator[Finding]:
             "Publish faster, also at rest, or relieve the network. For AMCL, use pose_source:=tf.",
         )
     if seen.wrong_frame:
-        what, _, fix = seen.wrong_frame.partition(". ")
-        yield Finding("pose-frame", f"{what}.", f"{fix}.")
+        yield _wrong_frame(seen.wrong_frame)
     elif seen.pose and not seen.report:  # With a controller, it may have driven off by right.
         away = math.dist(seen.pose[:2], robot.pose[:2])
         turned = abs(math.remainder(seen.pose[2] - robot.pose[2], math.tau))
-        if away > PLACE_TOLERANCE + robot.pose_error or turned > TURN_TOLERANCE:
+        if away <= PLACE_TOLERANCE + robot.pose_error and turned <= TURN_TOLERANCE:
+            return
+        if seen.pose_source == "odom" and robot.model == "turtlebot4":
+            yield Finding(
+                "dock",
+                f"its odometry's zero is {away:.2f} m and {turned:.2f} rad from where it stands. "
+                "A Create 3 counts from its dock, where it powered on.",
+                f"Put it on its mark, and run: ros2 service call /{robot.name}/reset_pose "
+                "irobot_create_msgs/srv/ResetPose. AMCL does not need this.",
+            )
+        else:
             measured = ", ".join(f"{value:.2f}" for value in seen.pose)
             yield Finding(
                 "start-pose",
@@ -257,16 +261,18 @@ def _controller(
 
 
 def _margin(seen: Seen, survey: Survey) -> Iterator[Finding]:
-    if seen.robot.pose_error < BEST_POSE and not survey.simulated:
+    if seen.amcl and seen.pose_source == "tf":
+        yield from amcl.bounds(seen.robot.pose_error) if seen.report else ()
+    elif seen.robot.pose_error < BEST_POSE and not survey.simulated:
         yield Finding(
             "no-margin",
             f"pose_error is {seen.robot.pose_error:g} m, which only motion capture achieves.",
-            "On hardware, set pose_error to the worst error of its pose, and safety_margin above.",
+            "On hardware, measure pose_error, heading_error and latency, and write them down.",
         )
     if math.isinf(seen.robot.max_acceleration) and not survey.simulated:
         yield Finding(
             "no-braking",
-            "the file gives no max_acceleration, so the guard takes the base to stop dead.",
+            "the file gives no max_acceleration, so the safety filter takes the base to stop dead.",
             "On hardware, set max_acceleration to the weakest braking of the loaded robot.",
         )
 

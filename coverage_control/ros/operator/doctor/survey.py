@@ -3,24 +3,28 @@
 import math
 import time
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
+from typing import Any
 
 from rclpy.node import Node
 from rclpy.parameter import Parameter
-from rclpy.topic_endpoint_info import TopicEndpointInfo
 from sensor_msgs.msg import LaserScan
 
 from coverage_control.ros.io.diagnostics import Report, Reports
 from coverage_control.ros.io.drive import subscriber_types
 from coverage_control.ros.io.poses import PoseSource
-from coverage_control.ros.launch.processes import Interrupt
+from coverage_control.ros.launch.localization import AMCL_NODE, Frames
+from coverage_control.ros.launch.processes import Interrupt, Value
+from coverage_control.ros.operator.doctor import amcl, parameters
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import Clock, Inbox, best_effort
+from coverage_control.scenario import ScenarioError, load_scenario
 from coverage_control.scenario.model import Pose, Robot, Scenario
 
 _LONGEST_DISCOVERY = 4
 """In units of the time to listen. DDS repeats a greeting that was missed only after 3 s."""
+_FRAMES = ("map_frame", "base_frame", "tf_topic")
 
 
 @dataclass(frozen=True)
@@ -28,16 +32,17 @@ class Seen:
     """One robot, as surveyed.
 
     `pose` is what its controller would make of `pose_source`, and `wrong_frame` that source's
-    complaint. `unheard` are the teammates that it missed in every report.
+    complaint. `unheard` are the teammates that it missed in every report. `robot` has the
+    bounds that a running controller has, and `amcl` is there if one runs in its namespace.
     """
 
     robot: Robot
     base_types: frozenset[str]
-    bases: Sequence[TopicEndpointInfo]
-    commanders: Sequence[TopicEndpointInfo]
+    bases: Sequence[Any]
+    commanders: Sequence[Any]
     pose_source: str
     pose_topic: str
-    pose_publishers: Sequence[TopicEndpointInfo]
+    pose_publishers: Sequence[Any]
     base_frame: str
     pose: Pose | None
     pose_rate: float
@@ -47,6 +52,7 @@ class Seen:
     watchdog: bool
     report: Report | None
     unheard: frozenset[str]
+    amcl: amcl.Wiring | None
 
 
 @dataclass(frozen=True)
@@ -67,7 +73,10 @@ def _rate(times: Sequence[float]) -> float:
 class _Probe:
     """Listens in one robot's namespace, with the very code that its controller would use."""
 
-    def __init__(self, node: Node, robot: Robot, clock: Clock) -> None:
+    def __init__(
+        self, node: Node, robot: Robot, clock: Clock, localizer: Mapping[str, Any] | None
+    ) -> None:
+        self._amcl = None if localizer is None else amcl.AmclProbe(node, localizer)
         self._node, self._robot = node, robot
         self._poses = PoseSource(node, robot, clock)
         self._scans = Inbox(node, LaserScan, topics.SCAN, best_effort(), raw=True)
@@ -108,12 +117,13 @@ class _Probe:
             base_frame=self._poses.base_frame,
             pose=self._pose,
             pose_rate=_rate(self._pose_times),
-            wrong_frame=self._poses.doubt,
+            wrong_frame=self._poses.misread or self._poses.doubt,
             scan_published=bool(node.count_publishers(self._scans.topic)),
             scan_rate=_rate(self._scan_times),
             watchdog=bool(node.count_publishers(node.resolve_topic_name(topics.WATCHDOG))),
             report=self._report,
             unheard=self._unheard or frozenset(),
+            amcl=self._amcl.result() if self._amcl else None,
         )
 
 
@@ -135,6 +145,28 @@ def _discover(node: Node, reports: Reports, quiet: float, interrupt: Interrupt) 
             end = min(time.monotonic() + quiet, latest)
 
 
+def _ask_nodes(asker: Node, names: Sequence[str], patience: float) -> dict[str, dict[str, Any]]:
+    """Return the parameters of each of these robots' controllers and AMCLs that is running."""
+    running = {f"{space}/{name}" for name, space in asker.get_node_names_and_namespaces()}
+    offered = dict(asker.get_service_names_and_types())
+    wanted = {
+        full_name: keys if f"{full_name}/get_parameters" in offered else ()
+        for name in names
+        for node, keys in ((topics.ROBOT_NODE, (*_FRAMES, "set")), (AMCL_NODE, amcl.PARAMETERS))
+        if (full_name := topics.of(name, node)) in running
+    }
+    return parameters.ask(asker, wanted, patience)
+
+
+def _as_launched(scenario: Scenario, name: str, overrides: str | Sequence[str] | None) -> Robot:
+    """Return a robot with its controller's overrides, if they fit this file."""
+    if overrides and scenario.path:
+        with suppress(ScenarioError, ValueError):
+            launched = load_scenario(scenario.path, overrides)
+            return launched.robots[launched.names.index(name)]
+    return scenario.robots[scenario.names.index(name)]
+
+
 def take_survey(
     node: Node,
     scenario: Scenario,
@@ -150,7 +182,7 @@ def take_survey(
 
     with ExitStack() as stack:
 
-        def helper(namespace: str, values: Mapping[str, str | bool]) -> Node:
+        def helper(namespace: str, values: Mapping[str, Value]) -> Node:
             made = Node(
                 f"{node.get_name()}_probe",
                 namespace=f"/{namespace}",
@@ -162,14 +194,19 @@ def take_survey(
             stack.callback(made.destroy_node)
             return made
 
+        answers = _ask_nodes(helper("doctor", {}), names, _LONGEST_DISCOVERY * listen)
         clock = Clock(helper("", {"use_sim_time": simulated}))
         probes = {}
         for name in names:
-            values = {key: value.replace("{name}", name) for key, value in settings.items()}
+            controller = answers.get(topics.of(name, topics.ROBOT_NODE), {})
+            localizer = answers.get(topics.of(name, AMCL_NODE))
+            robot = _as_launched(scenario, name, controller.pop("set", None))
+            values = {**controller, **{k: v.replace("{name}", name) for k, v in settings.items()}}
             if name in reports.latest:
                 values.setdefault("pose_source", reports.latest[name].pose_source)
-            robot = scenario.robots[scenario.names.index(name)]
-            probes[name] = _Probe(helper(name, values), robot, clock)
+            elif localizer is not None:
+                values = {"pose_source": "tf", **values, **Frames.of(robot, values).node_parameters}
+            probes[name] = _Probe(helper(name, values), robot, clock, localizer)
 
         times = set()
         end = time.monotonic() + listen

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from coverage_control.cli import options
 from coverage_control.report.table import table
+from coverage_control.report.wording import why
 from coverage_control.ros.launch.processes import (
     BASES,
     Launch,
@@ -169,7 +170,7 @@ def _operator(args: argparse.Namespace) -> Iterator["Operator"]:
         scenario = load_scenario(args.scenario, args.overrides)
         names = [robot.name for robot in scenario.robots if robot.presence == "present"]
         if args.command == "excuse":
-            choose("ROBOT", args.robot, scenario.names)
+            choose("ROBOT", args.robot, [r.name for r in (*scenario.robots, *scenario.absent)])
     elif args.overrides:
         raise SetupError("--set changes a scenario. Name one, or leave --set out.")
     with open_node("coverage_operator", ["operator", *args.ros_args]) as node:
@@ -178,14 +179,12 @@ def _operator(args: argparse.Namespace) -> Iterator["Operator"]:
 
 def _row(report: "Report") -> list[str]:
     status = report.status
-    why = [status.reason, *status.problems]
-    if any(name not in status.reason for name in status.waiting_for):
-        why.append(f"waits for {', '.join(status.waiting_for)}")
+    notes = [why(status), *status.problems]
     if status.silent:
-        why.append(f"covers for {', '.join(status.silent)}")
+        notes.append(f"covers for {', '.join(status.silent)}")
     at = [f"{value:.2f}" for value in report.pose[:2]] if report.pose else ["-", "-"]
     hears = ",".join(report.hears) or "-"
-    return [report.name, status.state, *at, hears, "; ".join(filter(None, why))]
+    return [report.name, status.state, *at, hears, "; ".join(filter(None, notes))]
 
 
 def _status(args: argparse.Namespace) -> int:

@@ -12,7 +12,7 @@ def bridge_config(scenario: Scenario) -> list[dict[str, str]]:
     """Return the entries of the bridge's `config_file`.
 
     Gazebo's `/clock` is left out. It ticks at every physics step and each node would pay for
-    each tick, so the judge publishes the time of the poses, once a control step.
+    each tick, so the collision checker publishes the time of the poses, once a control step.
     """
     return [
         {

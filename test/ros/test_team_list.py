@@ -96,11 +96,19 @@ def test_overrides_reach_every_reader_and_only_present_robots_get_a_node():
     names = [name for name in load_scenario(DEMO).names if name not in ("r1", "r3")]
     assert [process.name for process in robots] == [f"robot_{name}" for name in names]
     assert parameters(watchdog)["robots"].split() == names
+    assert team.notes[0] == "r3 is parked, so it gets no node."
     assert parameters(simulator)["seed"] == 7
     for process in (simulator, *robots):
         seen = load_scenario(DEMO, parameters(process)["set"])
         assert seen.control.gain == 2
-        assert [robot.presence for robot in seen.robots[:3]] == ["absent", "present", "parked"]
+        assert [robot.name for robot in seen.absent] == ["r1"]
+        assert [robot.presence for robot in seen.robots[:2]] == ["present", "parked"]
+
+
+def test_what_only_simulate_has_is_pointed_out():
+    faults = "faults=[{at: 1, crash: r1}, {at: 1, stall: r2}]"
+    with assemble(Launch(scenario=DEMO, overrides=("network.loss=0.1", faults))) as team:
+        assert team.notes[0].endswith("are ignored: the network, the fault crash.")
 
 
 def test_a_launch_argument_holds_several_overrides():

@@ -8,7 +8,13 @@ from pathlib import Path
 from coverage_control.ros.launch import localization as amcl
 from coverage_control.ros.launch.node_options import NodeOptions
 from coverage_control.ros.launch.processes import SetupError, Value, choose, scenario_parameters
-from coverage_control.ros.launch.team import Team, load_team, robot_processes, scratch_folder
+from coverage_control.ros.launch.team import (
+    Team,
+    everyone,
+    load_team,
+    robot_processes,
+    scratch_folder,
+)
 from coverage_control.ros.launch.view import drawing_processes, view_processes
 from coverage_control.ros.runtime import topics
 from coverage_control.scenario import find_scenario, load_scenario
@@ -36,7 +42,8 @@ def assemble_robot(request: Request, name: str, localization: str = "none") -> I
     given = {**options.parameters(topics.ROBOT_NODE, name), **request.parameters}
     overrides = (*_texts(given.get("set", "")), *request.overrides)
     scenario, overrides = load_team(path, overrides, request.absent, request.parked)
-    robot = scenario.robots[scenario.names.index(choose("name", name, scenario.names))]
+    robots = {robot.name: robot for robot in everyone(scenario)}
+    robot = robots[choose("name", name, list(robots))]
     if robot.presence != "present":
         raise SetupError(
             f"{name} is {robot.presence}, so it gets no node. To run it, take it out of "

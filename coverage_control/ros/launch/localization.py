@@ -26,21 +26,24 @@ AMCL_NODE = "amcl"
 LIDAR_TF = "coverage/tf_static"
 """Where a TurtleBot 3's AMCL learns of its lidar, in the robot's namespace."""
 
-AMCL_BOUNDS = {"pose_error": 0.1, "heading_error": 0.1, "latency": 0.2}
-"""Metres, radians and seconds that cover AMCL with this tuning. docs/hardware.md has the runs."""
+AMCL_BOUNDS = {"pose_error": 0.1, "heading_error": 0.2, "latency": 0.2}
+"""Metres, radians and seconds that cover AMCL with this tuning. docs/hardware.md has the runs.
+
+The heading's is wide because AMCL takes a scan for an instant, though the robot turns during it.
+"""
 
 AMCL_TUNING: dict[str, Value] = {
-    # Nav2 looks every 0.25 m, which is further than these robots keep apart.
-    "update_min_d": 0.05,
-    "update_min_a": 0.1,
-    # The variance of odometry per squared metre or radian. Nav2's 0.2 scatters the estimate.
-    **{f"alpha{number}": 0.05 for number in range(1, 5)},
+    # Metres between looks. Nav2's 0.25 is more than the gap that these robots keep.
+    "update_min_d": 0.1,
+    # The variance of odometry per squared metre or radian. With Nav2's 0.2, a robot that sees
+    # little but its teammates strays by metres.
+    **{f"alpha{number}": 0.02 for number in range(1, 6)},
     # Metres: a lidar's noise and a map's pixel together.
     "sigma_hit": 0.08,
     "z_hit": 0.9,
     "z_rand": 0.1,
-    "max_beams": 90,
-    "min_particles": 500,
+    # Twice Nav2's beams, to find a few far pillars, paid for with half its particles.
+    "max_beams": 120,
     "max_particles": 1000,
 }
 

@@ -83,7 +83,7 @@ class Process:
 
 @dataclass(frozen=True, kw_only=True)
 class Launch:
-    """What the user asked of a team's run. docs/topics.md explains each field."""
+    """What the user asked of a team's run. docs/launch.md explains each field."""
 
     scenario: Path
     sim: str = "builtin"

@@ -23,6 +23,8 @@ from coverage_control.ros.launch.processes import (
 from coverage_control.ros.launch.view import view_processes
 from coverage_control.ros.runtime import topics
 from coverage_control.scenario import Scenario, find_scenario, load_scenario
+from coverage_control.scenario.model import Robot
+from coverage_control.simulation.imperfect import BODY_FAULTS
 
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "PYTHONUNBUFFERED": "1"}
 
@@ -42,12 +44,17 @@ def scratch_folder() -> Iterator[Path]:
         yield Path(name)
 
 
+def everyone(scenario: Scenario) -> tuple[Robot, ...]:
+    """Return all the robots of the file, on the floor or not."""
+    return (*scenario.robots, *scenario.absent)
+
+
 def load_team(
     path: Path, overrides: Sequence[str], absent: Sequence[str], parked: Sequence[str]
 ) -> tuple[Scenario, tuple[str, ...]]:
     """Return a scenario, and the overrides by which a node gets the same one."""
     scenario = load_scenario(path, overrides)
-    if presences := presence_overrides(scenario.names, absent, parked):
+    if presences := presence_overrides([r.name for r in everyone(scenario)], absent, parked):
         scenario = load_scenario(path, [*overrides, *presences])
     return scenario, (*overrides, *presences)
 
@@ -100,7 +107,7 @@ def _processes(
 
 def _check(launch: Launch, scenario: Scenario) -> None:
     for name in launch.robots or ():
-        choose("A name in robots", name, scenario.names)
+        choose("A name in robots", name, [robot.name for robot in everyone(scenario)])
     if launch.sim == "gazebo" and launch.base != "ideal":
         raise SetupError("base is a setting of the built-in simulator: add sim:=builtin.")
     if launch.sim != "builtin" and launch.seed:
@@ -109,6 +116,16 @@ def _check(launch: Launch, scenario: Scenario) -> None:
         raise SetupError("With Gazebo, speed is at most 1: the watchdog counts real seconds.")
     if launch.sim == "none" and (launch.duration or launch.out):
         raise SetupError("duration and out belong on the host that runs the simulator.")
+
+
+def _ignored(launch: Launch, scenario: Scenario) -> list[str]:
+    """Return what the scenario would simulate that is real here, or that Gazebo lacks."""
+    acted = BODY_FAULTS if launch.sim != "gazebo" else ()
+    faults = sorted(
+        {f"the fault {each.kind}" for each in scenario.faults if each.kind not in acted}
+    )
+    errors = launch.sim == "gazebo" and any(robot.errors for robot in scenario.robots)
+    return [*["the network"] * bool(scenario.network), *["the errors"] * errors, *faults]
 
 
 @contextmanager
@@ -128,11 +145,11 @@ def assemble(launch: Launch) -> Iterator[Team]:
         launch = replace(launch, speed=launch.speed or 1.0)
 
     notes = []
-    if scenario.network or scenario.faults:
-        notes.append("network: and faults: apply to `simulate` only. This run ignores them.")
+    if ignored := _ignored(launch, scenario):
+        notes.append(f"These apply to `simulate` only, and are ignored: {', '.join(ignored)}.")
     notes += [
         f"{robot.name} is {robot.presence}, so it gets no node."
-        for robot in scenario.robots
+        for robot in everyone(scenario)
         if robot.presence != "present"
     ]
     with ExitStack() as stack:

@@ -16,6 +16,10 @@ INTERFACES = (
     "visualization-msgs",
 )
 TEST = ["pytest>=6.2", "pytest-xdist>=2.5", "hypothesis>=6.36", "jsonschema>=3.2"]
+TEST += [
+    "amcl==0.1.2; sys_platform == 'linux' and platform_machine == 'x86_64' "
+    "and python_version < '3.14'"
+]
 
 
 def shared(folder: str) -> list[tuple[str, list[str]]]:

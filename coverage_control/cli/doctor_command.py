@@ -3,6 +3,7 @@
 import argparse
 
 from coverage_control.cli.options import Subparsers, add_command, add_scenario, positive
+from coverage_control.cli.ros_commands import add_presence, read_team
 from coverage_control.ros.launch.processes import POSE_SOURCES, choose
 
 _SETTINGS = {
@@ -24,6 +25,7 @@ def register(subparsers: Subparsers) -> None:
         "lab.yaml --robot tb1 --pose-source tf --base-frame base_link --tf-topic tf",
     )
     add_scenario(parser)
+    add_presence(parser)
     parser.add_argument(
         "--robot", action="append", metavar="NAME", help="check only this one; may be repeated"
     )
@@ -45,9 +47,7 @@ def register(subparsers: Subparsers) -> None:
 
 
 def _doctor(args: argparse.Namespace) -> int:
-    from coverage_control.scenario import load_scenario
-
-    scenario = load_scenario(args.scenario, args.overrides)
+    scenario = read_team(args)
     present = [robot.name for robot in scenario.robots if robot.presence == "present"]
     names = [choose("--robot", name, scenario.names) for name in args.robot or present]
     settings = {key: value for key in ("pose_source", *_SETTINGS) if (value := getattr(args, key))}

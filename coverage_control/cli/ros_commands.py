@@ -19,7 +19,7 @@ from coverage_control.ros.launch.processes import (
     robot_names,
     ros_arguments,
 )
-from coverage_control.scenario import load_scenario
+from coverage_control.scenario import Scenario
 from coverage_control.scenario.model import LAWS
 
 if TYPE_CHECKING:
@@ -72,6 +72,7 @@ def register(subparsers: options.Subparsers) -> None:
             "scenario", metavar="SCENARIO", nargs="?", help="says which robots to expect"
         )
         options.add_overrides(parser)
+        add_presence(parser)
         parser.add_argument(
             "--timeout",
             type=options.positive,
@@ -79,6 +80,29 @@ def register(subparsers: options.Subparsers) -> None:
             metavar="S",
             help="how long to wait for robots that do not answer (default: 8)",
         )
+
+
+def add_presence(parser: argparse.ArgumentParser) -> None:
+    """Add `--absent` and `--parked`, each as a list of names."""
+    for presence, meaning in (
+        ("absent", "are not on the floor"),
+        ("parked", "stand switched off at their poses"),
+    ):
+        parser.add_argument(
+            f"--{presence}",
+            action="extend",
+            type=lambda text: robot_names(text) or (),
+            default=[],
+            metavar="A,B",
+            help=f"these robots {meaning}",
+        )
+
+
+def read_team(args: argparse.Namespace) -> Scenario:
+    """Return the scenario of a command that has `--set`, `--absent` and `--parked`."""
+    from coverage_control.ros.launch.team import load_team
+
+    return load_team(Path(args.scenario), args.overrides, args.absent, args.parked)[0]
 
 
 def _register_swarm(subparsers: options.Subparsers) -> None:
@@ -100,11 +124,7 @@ def _register_swarm(subparsers: options.Subparsers) -> None:
     add("--law", help=f"in place of the scenario's: {', '.join(LAWS)} or module:Class")
     add("--seed", type=options.whole, default=0, metavar="N", help="seeds the simulated errors")
     add("--no-guards", action="store_true", help="turn the safety filter off: robots may collide")
-    for presence, meaning in (
-        ("absent", "are not on the floor"),
-        ("parked", "stand switched off at their poses"),
-    ):
-        add(f"--{presence}", action="append", default=[], metavar="A,B", help=f"these {meaning}")
+    add_presence(parser)
     add("--params-file", default="", metavar="FILE", help="a ROS parameter file for the nodes")
     add("--remap", action="append", default=[], metavar="FROM:=TO", help="remap a topic")
     add("--no-clicks", action="store_true", help="ignore RViz's Publish Point")
@@ -140,8 +160,8 @@ def _swarm(args: argparse.Namespace) -> int:
         domain=args.domain,
         localhost=args.localhost,
         overrides=(*args.overrides, *([] if args.law is None else [f"control.law={args.law}"])),
-        absent=robot_names(",".join(args.absent)) or (),
-        parked=robot_names(",".join(args.parked)) or (),
+        absent=tuple(args.absent),
+        parked=tuple(args.parked),
         seed=args.seed,
         follow_clicks=False if args.no_clicks else None,
         params_file=args.params_file,
@@ -167,12 +187,12 @@ def _operator(args: argparse.Namespace) -> Iterator["Operator"]:
 
     names = []
     if args.scenario:
-        scenario = load_scenario(args.scenario, args.overrides)
+        scenario = read_team(args)
         names = [robot.name for robot in scenario.robots if robot.presence == "present"]
         if args.command == "excuse":
             choose("ROBOT", args.robot, [r.name for r in (*scenario.robots, *scenario.absent)])
-    elif args.overrides:
-        raise SetupError("--set changes a scenario. Name one, or leave --set out.")
+    elif args.overrides or args.absent or args.parked:
+        raise SetupError("--set, --absent and --parked change a scenario. Name one.")
     with open_node("coverage_operator", ["operator", *args.ros_args]) as node:
         yield Operator(node, args.timeout, names)
 

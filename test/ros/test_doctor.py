@@ -169,6 +169,20 @@ def test_each_fault_of_a_controller_is_named(ros):
     assert sorted(code for _, code in found if code in rare) == sorted(rare)
 
 
+def test_the_pose_monitors_reason_fails_doctor_and_shows_in_status(ros):
+    path = ros.scenario(team("a", "gone", pose_error=0))
+    floor = Floor(ros, path)
+    floor.sense = lambda poses: poses - [3, 0, 0]
+    watch(ros, "a")
+    ros.robot("a", path, set=["robots.gone.presence=absent", "robots.a.pose_error=0.02"])
+    ros.until(lambda: "outside the room" in ros.status("a").reason)
+    status, found, output = doctor(ros, path, "--absent", "gone", "--listen", "2")
+    assert (status, found - {("a", "overlap")}) == (1, {("a", "complaint")})
+    assert "its controller says: its pose is outside the room" in output
+    shown = ros.cli("status", path, "--absent", "gone")
+    assert shown.returncode == 0 and "outside the room" in shown.output
+
+
 def test_a_paused_simulator_is_named(ros):
     ros.node.create_publisher(Clock, topics.CLOCK, 1)
     status, found, _ = doctor(ros, ros.scenario(team("a")), "--listen", "2")

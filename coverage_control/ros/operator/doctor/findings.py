@@ -232,7 +232,7 @@ def _controller(
         yield Finding(
             "other-file",
             f"its file lists {report.team_size} robots, and this one {len(scenario.robots)}.",
-            "Copy one scenario file to every computer, and restart the controllers.",
+            "Give every computer the same file and the same absent robots.",
         )
     if unheard := ", ".join(sorted(seen.unheard & survey.reporting)):
         yield Finding(

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from rclpy.node import Node
@@ -24,6 +24,7 @@ from coverage_control.scenario.model import Pose, Robot, Scenario
 
 _LONGEST_DISCOVERY = 4
 """In units of the time to listen. DDS repeats a greeting that was missed only after 3 s."""
+_BOUNDS = ("pose_error", "heading_error", "latency", "max_acceleration")
 _FRAMES = ("map_frame", "base_frame", "tf_topic")
 
 
@@ -159,12 +160,19 @@ def _ask_nodes(asker: Node, names: Sequence[str], patience: float) -> dict[str, 
 
 
 def _as_launched(scenario: Scenario, name: str, overrides: str | Sequence[str] | None) -> Robot:
-    """Return a robot with its controller's overrides, if they fit this file."""
-    if overrides and scenario.path:
+    """Return a robot with the bounds that its controller's overrides give it.
+
+    The others are left out. They come from the network, and may name a module to import.
+    """
+    robot = scenario.robots[scenario.names.index(name)]
+    texts = [overrides] if isinstance(overrides, str) else map(str, overrides or ())
+    bounds = [text for text in texts if text.partition("=")[0].strip().endswith(_BOUNDS)]
+    if bounds and scenario.path:
         with suppress(ScenarioError, ValueError):
-            launched = load_scenario(scenario.path, overrides)
-            return launched.robots[launched.names.index(name)]
-    return scenario.robots[scenario.names.index(name)]
+            launched = load_scenario(scenario.path, bounds)
+            theirs = launched.robots[launched.names.index(name)]
+            return replace(robot, **{key: getattr(theirs, key) for key in _BOUNDS})
+    return robot
 
 
 def take_survey(

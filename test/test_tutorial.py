@@ -1,5 +1,6 @@
 """The tutorial, followed as it is written, but with shorter runs and fewer seeds."""
 
+import csv
 import re
 import shlex
 import subprocess
@@ -42,7 +43,7 @@ def test_the_steps_that_need_no_ros(tmp_path, monkeypatch):
     assert len(said) == 5
     assert all("no contact" in text and "failed" not in text for text in said[:4])
     (table,) = tmp_path.glob("lab/runs/*/sweep.csv")
-    laws = [row.partition(",")[0] for row in table.read_text("utf-8-sig").splitlines()[1:]]
+    laws = [row["law"] for row in csv.DictReader(table.read_text("utf-8-sig").splitlines())]
     assert sorted(laws) == ["active"] * 2 + ["my_laws:Patrol"] * 2
 
 

@@ -123,9 +123,9 @@ def test_a_slice_of_the_sweep_of_hostile_laws(seed):
 
 def test_only_the_built_in_name_and_guards_false_switch_the_filter_off():
     paper = cc.load_scenario("concentrated")
-    assert cc.simulate(under("centroid", paper), 4).collisions
+    assert cc.simulate(under("centroid", paper), 10).collisions
     for law in (Heir, registry.LAWS["centroid"]):
-        assert not cc.simulate(under(law, paper), 4).collisions
+        assert not cc.simulate(under(law, paper), 10).collisions
     brisk = {"gain": 8, "rate": 2}
     assert not cc.simulate(cc.scenario_from_dict(trio(Ram, **brisk)), 10).collisions
     assert cc.simulate(cc.scenario_from_dict(trio(Ram, guards=False, **brisk)), 10).collisions

@@ -18,6 +18,7 @@ Pose = tuple[float, float, float]
 FORMAT_VERSION = 1
 LAWS = tuple(registry.LAWS)
 COORDINATIONS = ("majority", "local")
+BODY_FAULTS = ("freeze", "no_pose", "jump", "stall", "carry")
 PRESENCES = ("present", "parked", "absent")
 DRIVES = ("differential", "holonomic")
 

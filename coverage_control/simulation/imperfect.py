@@ -8,10 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from coverage_control.arrays import Floats, Mask
-from coverage_control.scenario.model import Errors, Fault, Pose, Robot, Scenario
+from coverage_control.scenario.model import BODY_FAULTS, Errors, Fault, Pose, Robot, Scenario
 from coverage_control.simulation.bodies import Bodies, Rows
-
-BODY_FAULTS = ("freeze", "no_pose", "jump", "stall", "carry")
 
 _WANDER_TIME = 4.0
 """Seconds in which a wandering error forgets itself: about a metre of a TurtleBot's driving."""

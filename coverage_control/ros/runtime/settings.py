@@ -7,10 +7,11 @@ from rclpy.node import Node
 from coverage_control.ros.launch.processes import SetupError
 from coverage_control.ros.runtime.core import declare, parameter
 from coverage_control.scenario import Scenario, ScenarioError, load_scenario
+from coverage_control.scenario.model import BODY_FAULTS
 
 
 def read_scenario(node: Node) -> Scenario:
-    """Load the parameters `scenario` and `set`, without the radio and faults of `simulate`."""
+    """Load the parameters `scenario` and `set`, without the faults of a radio or a node."""
     path = parameter(node, "scenario", "")
     if not path:
         raise SetupError("No scenario is given. Add: --ros-args -p scenario:=FILE")
@@ -20,7 +21,8 @@ def read_scenario(node: Node) -> Scenario:
         raise SetupError(str(error)) from error
     guards = parameter(node, "guards", True) and scenario.control.guards
     control = replace(scenario.control, guards=guards)
-    return replace(scenario, control=control, network=None, faults=())
+    faults = tuple(fault for fault in scenario.faults if fault.kind in BODY_FAULTS)
+    return replace(scenario, control=control, network=None, faults=faults)
 
 
 def _overrides(node: Node) -> list[str]:

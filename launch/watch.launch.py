@@ -11,7 +11,7 @@ from coverage_control.ros.launch.team import Team
 ARGUMENTS = {
     "scenario": (None, "The team's scenario file, or the name of a bundled one."),
     "robot": ("", "Whose pose RViz's 2D Pose Estimate sets at first. By default the first's."),
-    "rviz": ("true", "false starts only the nodes that draw, for a bag or another RViz."),
+    "rviz": ("true", "false starts only the node that draws, for a bag or another RViz."),
     "map_frame": ("", "The world's frame. By default map."),
     "use_sim_time": ("", "Whether to follow /clock. By default false."),
 }

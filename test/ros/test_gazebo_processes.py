@@ -35,7 +35,7 @@ def test_rviz_frames_the_room_and_uses_the_nodes_topics():
         "/map": "Transient Local",
         "/tb1/coverage/estimate": "Transient Local",
         "/tb1/initialpose": "Volatile",
-        "/coverage/scans": "Volatile",
+        topics.SCANS: "Volatile",
         topics.ROOM: "Transient Local",
         topics.MARKERS: "Volatile",
         topics.CLICKED_POINT: "Volatile",

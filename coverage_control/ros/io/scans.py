@@ -21,7 +21,7 @@ class ScanSource:
 
     def __init__(self, node: Node, robot: Robot, clock: Clock) -> None:
         mode = parameter(node, "scan", "auto", SCAN_MODES)
-        self._lidar = robot.lidar or (MODELS[robot.model].lidar if robot.model else Lidar())
+        self._lidar = lidar_of(robot)
         self._timeout = parameter(node, "scan_timeout", max(1.0, 3 / self._lidar.rate))
         self._inbox = None
         if mode != "ignore":
@@ -48,7 +48,7 @@ class ScanSource:
         self._arrivals.look(now)
         if (message := self._inbox.latest()) is not None:
             self._expected = True
-            self._flaw = _flaw(message)
+            self._flaw = flaw_of(message)
             if not self._flaw:
                 self._read(message, now, poses)
         self.trouble = None
@@ -72,16 +72,27 @@ class ScanSource:
         first, last = poses.pose_at(end - sweep), poses.pose_at(end)
         if first is None or last is None or end <= self._measured:
             return
-        if 0 <= message.range_min < message.range_max < math.inf:
-            # Some drivers advertise a range_min of 0, which no lidar has.
-            nearest = message.range_min or lidar.range_min
-            lidar = replace(lidar, range_min=nearest, range_max=message.range_max)
+        lidar = with_ranges_of(lidar, message)
         angles = message.angle_min, message.angle_increment
         self._scan = Scan.of(message.ranges, *angles, lidar, self._robot, (first, last))
         self._measured = end
 
 
-def _flaw(message: LaserScan) -> str:
+def lidar_of(robot: Robot) -> Lidar:
+    """Return the lidar that a robot's scans come from: its own, or else its model's."""
+    return robot.lidar or (MODELS[robot.model].lidar if robot.model else Lidar())
+
+
+def with_ranges_of(lidar: Lidar, message: LaserScan) -> Lidar:
+    """Return the lidar with the least and greatest range that a scan states, if they make sense."""
+    if not 0 <= message.range_min < message.range_max < math.inf:
+        return lidar
+    # Some drivers advertise a range_min of 0, which no lidar has.
+    nearest = message.range_min or lidar.range_min
+    return replace(lidar, range_min=nearest, range_max=message.range_max)
+
+
+def flaw_of(message: LaserScan) -> str:
     """Return why a scan is of no use, or nothing."""
     if len(message.ranges) < 2:
         return f"The last one had {len(message.ranges)} ranges"

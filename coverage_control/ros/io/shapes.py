@@ -80,6 +80,11 @@ def path(layer: str, vertices: ArrayLike, color: ColorRGBA, width: float, z: flo
     return _through(_shape(layer, Marker.LINE_STRIP, color, (width, 0, 0)), vertices, z)
 
 
+def dots(layer: str, places: ArrayLike, color: ColorRGBA, size: float, z: float) -> Marker:
+    """Return two or more points, given as (n, 2)."""
+    return _through(_shape(layer, Marker.POINTS, color, (size, size, 0)), places, z)
+
+
 def fill(layer: str, triangles: ArrayLike, color: ColorRGBA, z: float) -> Marker:
     """Return flat triangles, given as (n, 3, 2)."""
     return _through(_shape(layer, Marker.TRIANGLE_LIST, color, (1, 1, 1)), triangles, z)

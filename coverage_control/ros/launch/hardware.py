@@ -15,7 +15,7 @@ from coverage_control.ros.launch.team import (
     robot_processes,
     scratch_folder,
 )
-from coverage_control.ros.launch.view import drawing_processes, view_processes
+from coverage_control.ros.launch.view import room_process, view_processes
 from coverage_control.ros.runtime import topics
 from coverage_control.scenario import find_scenario, load_scenario
 
@@ -76,7 +76,7 @@ def assemble_robot(request: Request, name: str, localization: str = "none") -> I
 
 @contextmanager
 def assemble_watch(request: Request, robot: str | None = None, rviz: bool = True) -> Iterator[Team]:
-    """Yield RViz, whose pose tool is for `robot`, and the nodes that draw for it."""
+    """Yield RViz, whose pose tool is for `robot`, and the node that draws for it."""
     path, options = find_scenario(request.scenario).resolve(), request.options
     scenario, overrides = load_team(path, request.overrides, request.absent, request.parked)
     if robot is not None:
@@ -87,7 +87,7 @@ def assemble_watch(request: Request, robot: str | None = None, rviz: bool = True
             window, *others = view_processes(scenario, parameters, folder, options, robot)
             processes = [replace(window, vital=True), *others]
         else:
-            processes = drawing_processes(parameters, options)
+            processes = [room_process(parameters, options)]
         yield Team(tuple(processes), tuple(options.notes()))
 
 

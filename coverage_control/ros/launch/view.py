@@ -1,4 +1,4 @@
-"""RViz, and the nodes that draw for it what no robot draws: the room and the scans."""
+"""RViz, and the node that draws for it what no robot draws: the room and the scans."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -23,12 +23,10 @@ from coverage_control.scenario import Scenario, config_dir
 RVIZ_FILE = "coverage.rviz"
 
 
-def drawing_processes(parameters: Mapping[str, Value], options: NodeOptions) -> list[Process]:
-    """Return the nodes that draw the room and the scans. They send nothing until watched."""
-    return [
-        Process(name, (*node_program(name), *options.arguments(f"coverage_{name}", parameters)))
-        for name in ("room",)
-    ]
+def room_process(parameters: Mapping[str, Value], options: NodeOptions) -> Process:
+    """Return the node that draws the room and the scans. It sends nothing until watched."""
+    arguments = options.arguments(topics.ROOM_NODE, parameters)
+    return Process("room", (*node_program("room"), *arguments))
 
 
 def view_processes(
@@ -38,7 +36,7 @@ def view_processes(
     options: NodeOptions,
     robot: str | None = None,
 ) -> list[Process]:
-    """Write a configuration into `folder`, and return RViz and the nodes that draw for it."""
+    """Write a configuration into `folder`, and return RViz and the node that draws for it."""
     rviz = ros_program("rviz2", "rviz2")
     if rviz is None:
         raise SetupError(
@@ -47,14 +45,14 @@ def view_processes(
             "neither Gazebo nor RViz is needed."
         )
     screen.require("RViz", "add rviz:=false")
-    frame = {**options.parameters("coverage_room"), **parameters}.get("map_frame")
+    frame = {**options.parameters(topics.ROOM_NODE), **parameters}.get("map_frame")
     config = rviz_config(scenario, str(frame or topics.WORLD_FRAME), robot)
     path = folder / RVIZ_FILE
     path.write_text(yaml.safe_dump(config, sort_keys=False), encoding="utf-8")
     arguments = options.arguments("rviz", {"use_sim_time": parameters.get("use_sim_time", False)})
     return [
         Process("rviz", (rviz, "-d", str(path), *arguments), advice=screen.RVIZ_ADVICE),
-        *drawing_processes(parameters, options),
+        room_process(parameters, options),
     ]
 
 

@@ -1,4 +1,4 @@
-"""The node that shows RViz what belongs to no robot: the map, the walls and the density."""
+"""The node that shows RViz what no robot draws: the map, the walls, the density and the scans."""
 
 import sys
 import time
@@ -13,6 +13,7 @@ from coverage_control.gazebo import ground
 from coverage_control.ros.io import shapes
 from coverage_control.ros.io.floor_map import MapPublisher
 from coverage_control.ros.io.live_density import DensityFeed
+from coverage_control.ros.io.scan_markers import ScanMarkers
 from coverage_control.ros.runtime import services, topics
 from coverage_control.ros.runtime.core import (
     LATCHED,
@@ -69,11 +70,12 @@ def _show(node: Node, interrupt: Interrupt) -> int:
     publisher = node.create_publisher(MarkerArray, topics.ROOM, LATCHED)
     _name_the_world_frame(node)
     floor = MapPublisher(node, scenario.workspace) if parameter(node, "publish_map", True) else None
-    redraw = Every(1.0)
+    scans, redraw = ScanMarkers(node, scenario), Every(1.0)
     shown: object = None
     now = 0.0
     while not interrupt:
         services.serve(node)
+        scans.poll()
         if floor:
             floor.poll()
         density = feed.poll() or density

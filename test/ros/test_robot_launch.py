@@ -2,6 +2,7 @@
 
 import json
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -46,12 +47,12 @@ def team(tmp_path):
 
 
 def parameters(words):
-    pairs = (word.split(":=", 1) for flag, word in zip(words, words[1:]) if flag == "-p")
+    pairs = (word.split(":=", 1) for flag, word in pairwise(words) if flag == "-p")
     return {name: json.loads(value) for name, value in pairs}
 
 
 def rules(words):
-    return [word for flag, word in zip(words, words[1:]) if flag == "-r"]
+    return [word for flag, word in pairwise(words) if flag == "-r"]
 
 
 def controller(request, name, localization="external"):

@@ -1,15 +1,16 @@
-"""Each function takes one rule of docs/safety.md out, through pytest's `monkeypatch`."""
+"""Each function takes one rule of docs/coordination.md out, through pytest's `monkeypatch`."""
 
 import model_robots
 import model_search
 import model_worlds
 
-from coverage_control.coordination import reservation, table
+from coverage_control.coordination import reservation, table, voting
 from coverage_control.coordination.box import Box
 from coverage_control.coordination.hyperplane import Hyperplane
+from coverage_control.coordination.membership import Membership
 from coverage_control.coordination.reservation import Reservation
 from coverage_control.coordination.voting import VotingTable
-from coverage_control.coordination.wire import name_id
+from coverage_control.coordination.wire import PARKED, name_id
 
 
 def _then(patch, owner, method, afterwards):
@@ -93,3 +94,48 @@ def acknowledgement_names_no_nonce(patch):
     patch.setattr(
         model_robots.Separator, "is_answered", lambda self, _, tick: 0 < tick <= self.tick
     )
+
+
+def parks_within_one_robots_idea_of_the_box(patch):
+    patch.setattr(VotingTable, "_widened", lambda _, record: record._replace(digest=0, position=0j))
+
+
+def members_need_not_agree_on_a_parked_box(patch):
+    patch.setattr(voting, "_identity", lambda record: (record.incarnation,))
+
+
+def shrinks_with_no_barrier(patch):
+    patch.setattr(Membership, "endorse", lambda self, new: setattr(self, "electorates", (new,)))
+
+
+def any_side_takes_over(patch):
+    patch.setattr(Membership, "permits", lambda *_: True)
+
+
+def half_is_a_majority(patch):
+    patch.setattr(Membership, "is_majority", lambda _, count, of: 2 * count >= len(of))
+
+
+def both_hold_the_casting_vote(patch):
+    patch.setattr(Membership, "casts", lambda _, electorate: len(electorate) == 2)
+
+
+def a_restarted_robot_remembers(patch):
+    patch.setattr(Membership, "remembers", lambda _, record, was: record.kind < PARKED)
+
+
+def newcomers_vouch_for_each_other(patch):
+    patch.setattr(VotingTable, "_unvouched", lambda self: [])
+
+
+def the_last_one_forgets_the_other(patch):
+    _then(patch, Membership, "install", lambda self, *_: setattr(self, "_last_two", ()))
+
+
+def trusts_its_own_earlier_vote(patch):
+    patch.setattr(VotingTable, "may_take", lambda self: self.granted(self.name))
+
+
+def a_parked_robot_leaves_the_floor(patch):
+    real = VotingTable.grounds_near
+    patch.setattr(VotingTable, "grounds_near", lambda *at: (r for r in real(*at) if not r.presumed))

@@ -11,10 +11,17 @@ from coverage_control.coordination.box import MM, Box
 from coverage_control.coordination.hyperplane import Claim, Hyperplane
 from coverage_control.coordination.reservation import Reservation
 from coverage_control.coordination.voting import VotingTable
-from coverage_control.coordination.wire import HELLO, PARKS, Record, Sizes, name_id, nonce_of
+from coverage_control.coordination.wire import (
+    HELLO,
+    PARKED,
+    PARKS,
+    Record,
+    Sizes,
+    name_id,
+    nonce_of,
+)
 
 RADIUS = 0.4
-NAMES = "abc"
 
 
 class Vote(NamedTuple):
@@ -72,54 +79,71 @@ class Robot:
 
 
 class Voter(Robot):
-    """Moves by its box."""
+    """Moves by its box. It may park its `suspects` at any time, with no reason and no seconder.
 
-    def __init__(self, name, nonce, cell, cells):
+    It asks to go on by one of its `leads`. One that is `cut_off` keeps its box, and does no more.
+    """
+
+    def __init__(self, name, nonce, cell, cells, team="abc"):
         super().__init__(name, nonce, cell, cells)
-        self.table = VotingTable(name, NAMES)
+        self.suspects, self.leads, self.cut_off = "", (0, -1, 1), False
+        self.table = VotingTable(name, team)
         self.reservation = Greedy(self.table, nonce, Sizes(RADIUS, 0, 0, 0, RADIUS), PARKS)
         self.reservation.ask(0.0, [complex(cell)], [], [])
+
+    def reborn(self, nonce, cell):
+        robot = super().reborn(nonce, cell)
+        robot.suspects, robot.leads = self.suspects, self.leads
+        return robot
 
     def rooms(self):
         return self.reservation.box and self.reservation.box.rooms(0j)
 
     def deeds(self):
-        leads = [lead for lead in (0, -1, 1) if self.cell + lead in self.cells]
-        return [("ask", lead) for lead in leads] + super().deeds()
+        table, leads = self.table, [lead for lead in self.leads if self.cell + lead in self.cells]
+        present = [n for n in self.suspects if table.joined and table.latest[n].kind < PARKED]
+        parks = [("park", name) for name in present]
+        return [("ask", lead) for lead in leads] + parks + super().deeds()
 
     def words(self):
-        seat = NAMES.index(self.name)
+        seat = self.table.seats[self.name]
         votes = [
             Vote(record, seat)
             for name, record in self.table.latest.items()
             if name != self.name and self.table._votes[name] >> seat & 1
         ]
-        return [self.reservation.record, *votes, *super().words()]
+        parkings = [record for record in self.table.latest.values() if record.presumed]
+        return [self.reservation.record, *votes, *parkings, *super().words()]
 
     def words_since(self, before):
         """Votes that come too late are all put in the air, so that they tell no states apart."""
-        votes = [Vote(before.reservation.record, seat) for seat in range(len(NAMES))]
+        votes = [Vote(before.reservation.record, seat) for seat in self.table.seats.values()]
         late = [vote for vote in votes if before.heeds(vote) and not self.heeds(vote)]
         return late + super().words_since(before)
 
     def incarnations(self):
-        records = (record for name in NAMES for record in self.table.grounds(name))
+        records = (record for name in self.table.members for record in self.table.grounds(name))
         return {(record.name, nonce_of(record.incarnation)) for record in records}
 
     def heeds(self, word):
+        if self.cut_off:
+            return False
         if isinstance(word, Vote):
             return self.reservation.asked_at is not None and word.record == self.reservation.record
         if isinstance(word, Record):
             known = self.table.latest.get(word.name)
-            return known is None or (word.incarnation, word.serial) > (
-                known.incarnation,
-                known.serial,
-            )
+            if known is None or word.age > known.age:
+                return True
+            return word.presumed and word.age == known.age and word != known
         return super().heeds(word)
 
     def ask(self, lead, friends=()):
         self.table.join()
         self.reservation.ask(0.0, [complex(self.cell)], [lead], friends)
+        self._settle()
+
+    def park(self, name):
+        self.table.park(name)
         self._settle()
 
     def hear(self, word):
@@ -226,4 +250,5 @@ def forget(robots, air):
         if doubted(word)
         else word
         for word in air
+        if not (doubted(word) and word.presumed)
     ]

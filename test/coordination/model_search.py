@@ -3,12 +3,14 @@
 Whatever has been said stays in the air, and may be heard by anyone at any time, again, or never.
 That covers delay, loss, reordering, duplication, one-way links, partitions and crashes, and
 hearing is free. A *quiet* step changes nothing that others depend on. Since the air keeps every
-word, it can be put off until the same robot's next step that does, and so it is.
+word, it can be put off until the same robot's next step that does, and so it is. A state is left
+out if one was seen with the same robots, no less budget, and every word that they still heed.
 """
 
 from collections import deque
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
 from itertools import combinations
+from operator import le, or_
 from typing import NamedTuple
 
 from model_robots import Robot, forget
@@ -75,6 +77,7 @@ class _Search:
         self.restarting = restarting
         self.robots, self.numbers, self.places, self.shown = [], {}, [], []
         self.words, self.bits, self.hearings, self.tried = [], {}, [], []
+        self.seen, self.heeded = {}, []
         self.deeds = cache(self.deeds)
         self.spread = lru_cache(200_000)(self.spread)
         self.moves = lru_cache(200_000)(self.moves)
@@ -83,16 +86,28 @@ class _Search:
         air = self.pack([*air, *(word for robot in robots for word in robot.words())])
         first = (tuple(map(self.number, robots)), air, tuple(budget.values()))
         came_from, queue = {first: None}, deque([first])
+        restarts = [at for at, kind in enumerate(budget) if kind == "restart"]
         while queue:
             state = queue.popleft()
             for row, step, after in self.successors(state, (None, *budget)):
-                if after is None or after not in came_from:
+                if after is None or (after not in came_from and self.is_new(*after, restarts)):
                     came_from[after] = (state, row, step.deeds)
                     queue.append(after)
                     if after is None or self.touch(after[0]):
                         failure = TOUCH if after else CUT
                         return Outcome(len(came_from), failure, self.story(came_from, after))
         return Outcome(len(came_from))
+
+    def is_new(self, team, air, budget, restarts):
+        if not any(budget[at] for at in restarts):  # A new process heeds every word again.
+            for number in team:
+                self.listen(number, air)
+            air &= reduce(or_, (self.heeded[number] for number in team))
+        seen = self.seen.setdefault(team, [])
+        if any(not air & ~more and all(map(le, budget, left)) for more, left in seen):
+            return False
+        seen.append((air, budget))
+        return True
 
     def touch(self, team):
         return any(self.places[m] & self.places[n] for m, n in combinations(team, 2))
@@ -145,12 +160,16 @@ class _Search:
                     queue.append(after)
         return quiet, loud
 
-    def free_steps(self, number, air):
+    def listen(self, number, air):
         for word in self.unpack(air & ~self.tried[number]):
             if self.robots[number].heeds(word):
+                self.heeded[number] |= self.bits[word]
                 steps = self.steps(number, lambda _, word=word: [("hear", word)])
                 self.hearings[number] += [(self.bits[word], step) for step in steps]
         self.tried[number] |= air
+
+    def free_steps(self, number, air):
+        self.listen(number, air)
         heard = [step for bit, step in self.hearings[number] if bit & air]
         return heard + self.deeds(number, "renew")
 
@@ -187,6 +206,7 @@ class _Search:
             self.shown.append((places, robot.incarnations()))
             self.hearings.append([])
             self.tried.append(0)
+            self.heeded.append(0)
         return number
 
     def pack(self, words):

@@ -1,5 +1,7 @@
 """Where each search begins."""
 
+from itertools import permutations
+
 from model_robots import Partner, Separator, Voter, forget
 from model_search import search
 
@@ -37,17 +39,103 @@ def first_start(**budget):
     return search(rivals(), **budget)
 
 
-def restart(**budget):
-    """`a` has been granted cell 1 by the vote of `c`, and `b` has heard nothing of it."""
-    a, _, c = robots = rivals()
+def talk(*robots):
+    """Let robots hear each other until they have nothing new to say."""
+    for _ in range(5):
+        for speaker, listener in permutations(robots, 2):
+            for word in speaker.words():
+                if listener.heeds(word):
+                    listener.hear(word)
+
+
+def cast(robots, air=(), suspects=None, asking="abc", cut_off="", **budget):
+    """Search with the parts given out: who may park whom, who asks, and who does nothing."""
+    for robot in robots:
+        robot.suspects, robot.cut_off = (suspects or {}).get(robot.name, ""), robot.name in cut_off
+        robot.leads = robot.leads if robot.name in asking and not robot.cut_off else ()
+    return search(robots, air, **budget)
+
+
+def granted(robots, voters):
+    """Let `a` be granted cell 1 by some `voters` alone, and return what it said before."""
+    a = robots[0]
     started(robots)
     air = a.words()
     a.ask(1)
-    c.hear(a.reservation.record)
-    for word in filter(a.heeds, c.words()):
-        a.hear(word)
+    for voter in (robot for robot in robots if robot.name in voters):
+        voter.hear(a.reservation.record)
+        for word in filter(a.heeds, voter.words()):
+            a.hear(word)
     assert a.places() == (0, 1)
-    return search(robots, air, **budget)
+    return air
+
+
+def unheard_grant(**parts):
+    """`a` has been granted cell 1 by the vote of `c`, and `b` has heard nothing of it."""
+    robots = rivals()
+    return cast(robots, granted(robots, "c"), **parts)
+
+
+def lost_voter(**parts):
+    """The same, but `b` has parked `a`, and `c` has restarted and been told so."""
+    _, b, c = robots = rivals()
+    granted(robots, "c")
+    b.park("a")
+    robots[2] = c.reborn(192, 4)
+    robots[2].hear(b.table.latest["a"])
+    return cast(robots, cut_off="a", **parts)
+
+
+def five(**parts):
+    """`a` has cell 1 by the votes of `d` and `e`, which `b` has parked without hearing of that."""
+    places = {"a": (0, 1), "b": (2, 1), "c": (4,), "d": (6,), "e": (8,)}
+    robots = [Voter(name, 64, cells[0], cells, "abcde") for name, cells in places.items()]
+    granted(robots, "de")
+    for name in "de":
+        robots[1].park(name)
+    return cast(robots, cut_off="de", **parts)
+
+
+def shrunk(robots, gone):
+    """Let the others park the robot `gone`, which hears nothing of it, and go on as two."""
+    started(robots)
+    first, second = (robot for robot in robots if robot.name != gone)
+    first.park(gone)
+    talk(first, second)
+    assert [len(electorate) for electorate in first.table.membership.electorates] == [2]
+    return robots
+
+
+def last_two(**parts):
+    """`c` has been parked. Both rivals have asked for cell 1, and neither has heard the other."""
+    a, b, _ = robots = shrunk(rivals(), "c")
+    air = a.words() + b.words()
+    a.ask(1)
+    b.ask(-1)
+    return cast(robots, air, **parts)
+
+
+def parked_rival(**parts):
+    """`b` has asked for cell 1 unheard, and been parked. `a` has been granted that cell."""
+    a, b, c = robots = shrunk(rivals(), "b")
+    b.ask(-1)
+    a.ask(1)
+    talk(a, c)
+    assert a.places() == (0, 1)
+    return cast(robots, **parts)
+
+
+def last_one(**parts):
+    """`c` was parked, and then `b`, which has not heard so. `c` is back, and both want cell 3."""
+    a, _, c = robots = [Voter("a", 64, 0, (0,)), Voter("b", 64, 2, (2, 3)), Voter("c", 64, 4, (3, 4))]
+    shrunk(robots, "c")
+    a.park("b")
+    assert [len(electorate) for electorate in a.table.membership.electorates] == [1]
+    for _ in range(2):
+        talk(a, c)
+        c.ask(-1)
+    talk(a, c)
+    return cast(robots, **parts)
 
 
 def ghosts(**budget):

@@ -1,4 +1,4 @@
-"""An exhaustive search backs docs/safety.md, and finds a contact when any one rule is taken out.
+"""An exhaustive search backs docs/coordination.md, and fails when any one rule is taken out.
 
 Set COVERAGE_CONTROL_DEEP=1 for the larger budgets too, and add `-s` to see the counts.
 """
@@ -13,11 +13,36 @@ from model_search import CUT, TOUCH
 SEARCHES = {
     "boxes": (worlds.boxes, {"ask": 3}),
     "first start": (worlds.first_start, {"ask": 3}),
-    "restart": (worlds.restart, {"ask": 2, "restart": 1, "restarting": "c"}),
+    "restart": (worlds.unheard_grant, {"ask": 2, "restart": 1, "restarting": "c"}),
     "ghosts": (worlds.ghosts, {"ask": 2}),
     "new hyperplane": (worlds.new_hyperplane, {"signal": 4}),
     "old hyperplane": (worlds.old_hyperplane, {"signal": 2, "restart": 1, "restarting": "ab"}),
     "both": (worlds.both, {"ask": 3}),
+    "parking": (worlds.unheard_grant, {"park": 1, "ask": 1, "suspects": {"b": "a"}}),
+    "shrinking": (
+        worlds.unheard_grant,
+        {"park": 2, "ask": 2, "suspects": {"b": "ac", "c": "ab"}, "cut_off": "a", "asking": "b"},
+    ),
+    "shrinking and a restart": (
+        worlds.unheard_grant,
+        {"park": 1, "ask": 2, "restart": 1, "restarting": "c", "suspects": {"b": "a"}}
+        | {"cut_off": "a"},
+    ),
+    "all voters restart": (worlds.lost_voter, {"ask": 3, "restart": 1, "restarting": "b"}),
+    "five to three": (worlds.five, {"ask": 1, "asking": "b"}),
+    "last two": (
+        worlds.last_two,
+        {"park": 2, "ask": 2, "suspects": {"a": "b", "b": "a"}, "cut_off": "c"},
+    ),
+    "last one": (
+        worlds.last_one,
+        {"ask": 2, "restart": 1, "restarting": "a", "asking": "ab", "cut_off": "c"},
+    ),
+    "return": (worlds.parked_rival, {"ask": 2, "asking": "b"}),
+    "return from a crash": (
+        worlds.parked_rival,
+        {"ask": 1, "restart": 1, "restarting": "b", "asking": "b"},
+    ),
 }
 
 DEEPER = {
@@ -27,6 +52,9 @@ DEEPER = {
     "new hyperplane": {"signal": 5},
     "old hyperplane": {"signal": 3},
     "both": {"signal": 1},
+    "last two": {"ask": 3},
+    "return": {"ask": 3, "asking": "abc"},
+    "return from a crash": {"ask": 2},
 }
 
 FLAWS = [
@@ -45,6 +73,18 @@ FLAWS = [
     (flaws.ignores_the_other_claim, "new hyperplane", TOUCH),
     (flaws.takes_on_any_claim, "new hyperplane", CUT),
     (flaws.acknowledgement_names_no_nonce, "old hyperplane", TOUCH),
+    (flaws.a_parked_robot_leaves_the_floor, "parking", TOUCH),
+    (flaws.parks_within_one_robots_idea_of_the_box, "shrinking", TOUCH),
+    (flaws.members_need_not_agree_on_a_parked_box, "shrinking", TOUCH),
+    (flaws.shrinks_with_no_barrier, "shrinking", TOUCH),
+    (flaws.any_side_takes_over, "shrinking", TOUCH),
+    (flaws.a_restarted_robot_remembers, "shrinking and a restart", TOUCH),
+    (flaws.newcomers_vouch_for_each_other, "all voters restart", TOUCH),
+    (flaws.trusts_its_own_earlier_vote, "five to three", TOUCH),
+    (flaws.half_is_a_majority, "last two", TOUCH),
+    (flaws.both_hold_the_casting_vote, "last two", TOUCH),
+    (flaws.the_last_one_forgets_the_other, "last one", TOUCH),
+    (flaws.no_handshake, "return from a crash", TOUCH),
 ]
 
 

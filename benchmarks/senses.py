@@ -76,9 +76,7 @@ def main() -> None:
     parser.add_argument("--first", type=int, default=100, help="the first seed")
     parser.add_argument("--jobs", type=int, default=2)
     args = parser.parse_args()
-    print(
-        "| errors | cost over ideal: median | worst | time stopped | settled | contacts |"
-    )
+    print("| errors | cost over ideal: median | worst | time stopped | settled | contacts |")
     print("|---|---|---|---|---|---|")
     with ProcessPoolExecutor(args.jobs) as pool:
         for kind in BOUNDS:

@@ -1,4 +1,4 @@
-"""Navigation in a convex, empty room, where the way to any goal is straight."""
+"""Navigation in a convex, empty room, where the way is straight unless a still body is in it."""
 
 from functools import cached_property
 from typing import Any
@@ -14,9 +14,8 @@ from coverage_control.navigation.steering import (
     move_to_centroid,
     move_to_constrained_centroid,
 )
-from coverage_control.partition.diagrams import BODY
+from coverage_control.partition.diagrams import BODY, TURN
 from coverage_control.partition.interface import Goals, Shares
-from coverage_control.partition.islands import led_round
 from coverage_control.partition.notes import joined
 from coverage_control.partition.power import Part, PowerShares
 from coverage_control.scenario.model import Scenario
@@ -32,21 +31,26 @@ class ConvexNavigator:
 
     @cached_property
     def _walled(self) -> Any:
-        """The navigator for a room that is barred by bodies."""
-        from coverage_control.navigation.walled import WalledNavigator  # loads shapely and scipy
+        """The navigator for ways round bodies that will not move."""
+        from coverage_control.navigation.walled import WalledNavigator  # loads shapely
 
         return WalledNavigator(self._scenario)
 
     def steer(self, shares: Shares, goals: Goals, time: float) -> Decision:
         """Return what the robots of `shares` wish to do, to get to their goals."""
-        if not isinstance(shares, PowerShares):
-            return self._walled.steer(shares, goals, time)
-        return self.peek(shares, goals)
+        shares, goals = _round_bodies(shares, goals)
+        if isinstance(shares, PowerShares):
+            return self._decide(shares, goals)
+        return self._walled.steer(shares, goals, time)
 
     def peek(self, shares: Shares, goals: Goals) -> Decision:
         """Return the same for an onlooker, and change no state."""
-        if not isinstance(shares, PowerShares):
-            return self._walled.peek(shares, goals)
+        shares, goals = _round_bodies(shares, goals)
+        if isinstance(shares, PowerShares):
+            return self._decide(shares, goals)
+        return self._walled.peek(shares, goals)
+
+    def _decide(self, shares: PowerShares, goals: Goals) -> Decision:
         last, points = self._last, goals.points
         if last is None or last[0] is not shares or not np.array_equal(last[1], points):
             position = shares.team.position[shares.rows]
@@ -61,8 +65,6 @@ class ConvexNavigator:
         team, rows = shares.team, shares.rows
         if not self._minds_bodies:
             return move_to_centroid(team, rows, goals, self._gain)
-        if shares.islands:
-            goals = led_round(team, rows, goals, shares.islands)
         if shares.plain is not None:
             cells = ((one.room, one.free, one.turn) for one in shares.plain)
             if (quick := steer_each(team, rows, goals, cells, self._gain)) is not None:
@@ -84,3 +86,17 @@ class ConvexNavigator:
         cells = clip_around(part.sides.normals, eroded, goals)
         free, turn = cells.family(0), cells.family(1)
         return move_to_constrained_centroid(team, rows, goals, free, turn, self._gain)
+
+
+def _round_bodies(shares: Shares, goals: Goals) -> tuple[Shares, Goals]:
+    """Return shares and goals as among walls, if a still body is in some robot's straight way."""
+    team, rows = shares.team, shares.rows
+    if not isinstance(shares, PowerShares) or team.covering.all():
+        return shares, goals
+    still, here, turn = np.flatnonzero(~team.covering), team.position[rows], team.radii[TURN]
+    way, bodies = goals.points - here, team.position[still, None] - here
+    passing = np.abs(bodies - way * np.clip((bodies / (way + 1e-12)).real, 0.0, 1.0))
+    hindered = (passing < turn[still, None] + turn[rows]).any(axis=0) & team.covering[rows]
+    if not hindered.any():
+        return shares, goals
+    return shares.walled, goals._replace(routed=goals.routed & ~hindered)

@@ -24,7 +24,7 @@ from coverage_control.partition.team import TeamState
 from coverage_control.scenario.model import Scenario
 from coverage_control.workspace.planes import horizon
 from coverage_control.workspace.survey import Survey, survey_of
-from coverage_control.workspace.walls import walls_of
+from coverage_control.workspace.walls import near_walls_of
 
 SQUARE = (1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j)
 
@@ -54,7 +54,7 @@ class GeodesicPartition:
 
     def __init__(self, scenario: Scenario) -> None:
         self.density = scenario.density
-        self.survey, self.walls = survey_for(scenario), walls_of(scenario.workspace)
+        self.survey, self.walls = survey_for(scenario), near_walls_of(scenario.workspace)
         self._weighed: tuple[Density, Weights, RecentGoals] | None = None
         team = TeamState.of(scenario.robots)
         for row in range(len(team.names)):  # Slow work is done now, and not in a control step.

@@ -14,6 +14,8 @@ from coverage_control.workspace.tiles import Tiles
 
 _STALE_SHARE, _STALE_MOST = 0.12, 0.04
 """Goals serve for this share of the longest way to go, and these metres at most: four steps."""
+_REACHED = 0.05
+"""Metres from the nearest place for a body within which a goal is as good as on it."""
 _REMEMBERED = 1024
 """Goals that are kept, which bounds the memory of an onlooker that asks robot by robot."""
 
@@ -52,7 +54,11 @@ def way_to(survey: Survey, team: TeamState, row: int, goal: complex) -> list[com
     here, within = team.position.item(row), entry_of(survey, team, row)[1]
     if within is None:
         return [here, goal]
-    return [here, *within.way(within.nearest(here), within.nearest(goal))[1:]]
+    end = within.nearest(goal)
+    if (short := abs(end - goal)) > _REACHED:
+        # Of two places that are about as near, it keeps to its own side, and does not dither.
+        end = within.nearest(goal + (here - goal) * min(0.5 * short / abs(here - goal + 1e-12), 1))
+    return [here, *within.way(within.nearest(here), end)[1:]]
 
 
 def length_of(way: list[complex]) -> float:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coverage_control.arrays import Indices, Points
+from coverage_control.arrays import Indices
 from coverage_control.geometry.polygons import HalfPlanes
 from coverage_control.partition.team import TeamState
 
@@ -14,13 +14,12 @@ _CORNER = 1.5
 
 
 class Island(NamedTuple):
-    """The `rows` of bodies with no way between them, and the `shores` where they shut a wall off.
+    """The `rows` of bodies with no way between them.
 
     One that `bars` the room reaches from wall to wall, with more than a corner on either side.
     """
 
     rows: Indices
-    shores: Points
     bars: bool
 
 
@@ -39,14 +38,13 @@ def islands_of(team: TeamState, boundary: HalfPlanes) -> list[Island]:
     shut = to_walls < (radii + width)[:, None]
     islands = []
     for members in (label == one for one in np.unique(label)):
-        bodies, walls = (shut & members[:, None]).nonzero()
-        shores = position[bodies] + to_walls[bodies, walls] * boundary.normals[walls]
+        walls = shut[members].any(axis=0).nonzero()[0]
         reach = _CORNER * (radii[members] + width)
         bars = any(
             (np.abs(_corner(boundary, *pair) - position[members]) > reach).all()
-            for pair in combinations(set(walls.tolist()), 2)
+            for pair in combinations(walls.tolist(), 2)
         )
-        islands.append(Island(still[members], shores, bars))
+        islands.append(Island(still[members], bars))
     return islands
 
 
@@ -57,26 +55,3 @@ def _corner(boundary: HalfPlanes, one: int, other: int) -> complex:
     if abs(sine) < 1e-9:
         return complex(np.inf)
     return complex(1j * (offsets[1] * normals[0] - offsets[0] * normals[1]) / sine)
-
-
-def led_round(team: TeamState, rows: Indices, goals: Points, islands: list[Island]) -> Points:
-    """Return `goals`, which are about each robot, turned to graze the first island in the way."""
-    _, body, turn = team.radii
-    turned, nearest = goals.copy(), np.full(len(rows), np.inf)
-    length = np.abs(goals)
-    ahead = (goals / (length + 1e-12)).conj()
-    for members, shores, _ in islands:
-        local = (team.position[members, None] - team.position[rows]) * ahead
-        touch, distance = body[members, None] + body[rows], np.abs(local)
-        crossed = (local.real > 0) & (local.real < length) & (np.abs(local.imag) < touch)
-        first = np.where(crossed, distance, np.inf).min(axis=0)
-        chosen = (first < nearest) & (np.abs(local - length) > touch).all(axis=0)
-        wide = np.arcsin(np.minimum((turn[members, None] + turn[rows]) / (distance + 1e-12), 1.0))
-        left, right = (np.angle(local) + wide).max(axis=0), (np.angle(local) - wide).min(axis=0)
-        # Of two equal ways the right one is taken, and never the one between island and wall.
-        goes_left = left < -right
-        if len(shores):
-            goes_left = ((shores.mean() - team.position[rows]) * ahead).imag < 0
-        turned[chosen] = (goals * np.exp(1j * np.where(goes_left, left, right)))[chosen]
-        nearest[chosen] = first[chosen]
-    return turned

@@ -20,7 +20,7 @@ from coverage_control.partition.diagrams import (
     sides_of,
 )
 from coverage_control.partition.interface import Goals, Outlines, Partition, Shares
-from coverage_control.partition.islands import Island, islands_of
+from coverage_control.partition.islands import islands_of
 from coverage_control.partition.plain import PlainCells, PlainRoom
 from coverage_control.partition.team import TeamState
 from coverage_control.scenario.model import Scenario
@@ -46,10 +46,9 @@ class PowerPartition:
 
     def divide(self, team: TeamState, rows: Indices) -> Shares:
         """Return the shares of `rows`."""
-        islands = islands_of(team, self.boundary)
-        if walled := self._barred(islands):
-            return walled.divide(team, rows)
-        return PowerShares(self, team, rows, islands)
+        if any(island.bars for island in islands_of(team, self.boundary)):
+            return self.walled.divide(team, rows)
+        return PowerShares(self, team, rows)
 
     def cost(self, team: TeamState) -> float:
         """Return the sum over sensor cells of ∫(|q - p|² - σ²)φ [flocopt_heterogeneous]."""
@@ -61,20 +60,19 @@ class PowerPartition:
     def neighbors(self, team: TeamState, row: int, slack: float) -> Indices:
         """Return the rows that shape one robot's cells, or come within `slack` of doing so."""
         islands = islands_of(team, self.boundary)
-        if walled := self._barred(islands):
-            return walled.neighbors(team, row, slack)
+        if any(island.bars for island in islands):
+            return self.walled.neighbors(team, row, slack)
         found = nearby(team, row, self.ring, slack, _ALL)
         for island in islands:  # To go round one of its bodies is to go round all.
             if len(island.rows) > 1 and np.isin(island.rows, found).any():
                 found = np.union1d(found, island.rows[island.rows != row])
         return found
 
-    def _barred(self, islands: list[Island]) -> Partition | None:
-        """Return the partition by walking distance, if one of the islands calls for it."""
-        if not any(island.bars for island in islands):
-            return None
+    @property
+    def walled(self) -> Partition:
+        """The same room, shared by walking distance round the bodies that will not move."""
         if self._walled is None:
-            from coverage_control.partition.geodesic import GeodesicPartition  # loads scipy
+            from coverage_control.partition.geodesic import GeodesicPartition  # loads shapely
 
             self._walled = GeodesicPartition(self._scenario)
         self._walled.density = self.density
@@ -92,11 +90,9 @@ class Part(NamedTuple):
 class PowerShares:
     """`Shares` whose cells are held as `plain` numbers for a few robots, and else in `parts`."""
 
-    def __init__(
-        self, partition: PowerPartition, team: TeamState, rows: Indices, islands: list[Island]
-    ) -> None:
+    def __init__(self, partition: PowerPartition, team: TeamState, rows: Indices) -> None:
         self.team, self.rows, self.density = team, rows, partition.density
-        self._partition, self.islands = partition, islands
+        self._partition = partition
         self._centroids: dict[bool, Goals] = {}
         self.plain: list[PlainCells] | None = None
         if partition.plain is not None:
@@ -112,6 +108,11 @@ class PowerShares:
         place = np.empty(len(team.position), int)
         place[self.rows] = np.arange(len(self.rows))
         return [Part(block, self._sides(block), place[block.rows]) for block in blocks]
+
+    @cached_property
+    def walled(self) -> Shares:
+        """The same rows' shares by walking distance, which know the ways round still bodies."""
+        return self._partition.walled.divide(self.team, self.rows)
 
     def centroids(self, active: bool = True) -> Goals:
         """Return the centroids. A robot with no share has its body cell's if `active`."""

@@ -2,13 +2,11 @@
 
 import math
 from collections.abc import Iterable
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
-import numpy as np
 from shapely.geometry import Polygon
 from shapely.ops import unary_union
 
-from coverage_control.arrays import Floats, Indices
 from coverage_control.workspace.corners import Corners
 from coverage_control.workspace.disks import Disk, Disks, bars_beside
 from coverage_control.workspace.outline import Outline, Ring, floor_of, pieces_of
@@ -17,8 +15,6 @@ from coverage_control.workspace.reach import Range, Reach, ReachAmong, roomy
 from coverage_control.workspace.smoothing import smoothed
 from coverage_control.workspace.tiles import Tiles
 
-_TILES_A_SPOT = 3
-"""Along a side. The table between spots is then an 81st of one between tiles."""
 _REMEMBERED = 256
 """Answers of each kind: a few for every robot of a large team."""
 _MOST_EXACT = 400
@@ -34,7 +30,7 @@ _GAP = 0.3
 class Survey:
     """A room's floor, about `count` tiles of it, and the walking distances to their centers.
 
-    `spots` are a ninth of the tiles, spread evenly. Answers are remembered by their arguments.
+    Answers are remembered by their arguments.
     """
 
     def __init__(self, boundary: Ring, obstacles: tuple[Ring, ...], count: int) -> None:
@@ -42,23 +38,12 @@ class Survey:
         self.area: float = sum(piece.area for piece in self.floor)
         self.outline = walls = Outline(self.floor)
         self.tiles = Tiles(walls, self.area, count)
-        self.spots = self.tiles.sparse(_TILES_A_SPOT)
         if len(walls.start) > _MOST_EXACT:
             walls = smoothed(walls, _DETAIL * self.tiles.size)
         self._atlas = Atlas(Corners(walls), self.tiles.centers)
         self.walks = lru_cache(_REMEMBERED)(self._atlas.walks)
         self._reach = lru_cache(_REMEMBERED)(lambda r: Reach(self.floor, r, self.tiles.centers))
         self._around = lru_cache(8)(lambda disks, gap: _SurveyAmong(self, disks, gap))
-
-    @property
-    def spot_squares(self) -> Floats:
-        """The squared walking distances between the spots."""
-        return self._from_spots[0]
-
-    @property
-    def spot_of(self) -> Indices:
-        """Each tile's nearest spot."""
-        return self._from_spots[1]
 
     def reach(self, radius: float) -> Reach:
         """Return where a disk can go."""
@@ -67,7 +52,7 @@ class Survey:
     def around(self, disks: Iterable[Disk], gap: float = _GAP) -> "Survey":
         """Return the survey with disks, as (center, radius), for further obstacles.
 
-        Its tiles and spots are these. No walk leads through less than `gap` beside a disk.
+        Its tiles are these. No walk leads through less than `gap` beside a disk.
         """
         rounded = {(round(at.real / _GRAIN), round(at.imag / _GRAIN), size) for at, size in disks}
         grown = tuple(
@@ -81,35 +66,19 @@ class Survey:
         covered = unary_union([within.floor for within in ranges])
         return pieces_of(unary_union(self.floor).difference(covered))
 
-    @cached_property
-    def _from_spots(self) -> tuple[Floats, Indices]:
-        squares = np.empty((len(self.spots), len(self.spots)), np.float32)
-        nearest = np.zeros(len(self.tiles.centers), int)
-        least = np.full(len(nearest), np.inf, np.float32)
-        for spot, point in enumerate(self.tiles.centers[self.spots].tolist()):
-            distance = self._atlas.walks(point).distance
-            squares[spot] = distance[self.spots] ** 2
-            nearest[distance < least] = spot
-            np.minimum(least, distance, out=least)
-        return squares, nearest
-
 
 class _SurveyAmong(Survey):
     """A survey whose walks and reaches go round some disks. Its `floor` is the bare one's."""
 
     def __init__(self, bare: Survey, disks: tuple[Disk, ...], gap: float) -> None:
         self.floor, self.area, self.outline = bare.floor, bare.area, bare.outline
-        self.tiles, self.spots, self._bare = bare.tiles, bare.spots, bare
+        self.tiles = bare.tiles
         corners = bare._atlas.corners
         bars = bars_beside(disks, gap, bare.outline, corners.outline)
         self._atlas = bare._atlas.among(corners.among(Disks(disks, bars)))
         self.walks = lru_cache(_REMEMBERED)(self._atlas.walks)
         self._reach = lru_cache(_REMEMBERED)(lambda r: ReachAmong(bare._reach(r), disks))
         self._around = lru_cache(8)(lambda more, gap: bare._around(disks + more, gap))
-
-    @property
-    def spot_of(self) -> Indices:
-        return self._bare.spot_of
 
 
 @lru_cache(maxsize=4)

@@ -52,14 +52,6 @@ class Tiles:
             return self.total(values.real) + 1j * self.total(values.imag)
         return np.bincount(self.tile, values)
 
-    def sparse(self, every: int) -> Indices:
-        """Return one tile from each square of `every` by `every` that has any."""
-        pitch, local = every * _SPLIT, self.centers - self._low
-        x, y = local.real / (pitch * self._step.real), local.imag / (pitch * self._step.imag)
-        square = np.floor(x) + 1j * np.floor(y)
-        order = np.argsort(np.abs(x + 1j * y - square - (0.49 + 0.48j)), kind="stable")
-        return np.sort(order[np.unique(square[order], return_index=True)[1]])
-
     def region(self, values: Floats) -> list[Polygon]:
         """Return where a value, given at each tile and blended between them, is positive."""
         blended, dots = values[self.tile], np.arange(len(self.dots))

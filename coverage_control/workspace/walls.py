@@ -42,10 +42,15 @@ class _AnyWalls:
         return last[1]
 
 
-@lru_cache(maxsize=4)
 def walls_of(room: Workspace) -> Walls:
-    """Return a workspace's walls, which all robots in one process share."""
-    return _ConvexWalls(room) if room.is_convex else _AnyWalls(room)
+    """Return a workspace's walls."""
+    return _ConvexWalls(room) if room.is_convex else near_walls_of(room)
+
+
+@lru_cache(maxsize=4)
+def near_walls_of(room: Workspace) -> Walls:
+    """Return walls that end with a square about each robot. All robots in a process share them."""
+    return _AnyWalls(room)
 
 
 def walls_about(boundary: HalfPlanes, position: Points) -> HalfPlanes:

@@ -127,7 +127,11 @@ def parked_rival(**parts):
 
 def last_one(**parts):
     """`c` was parked, and then `b`, which has not heard so. `c` is back, and both want cell 3."""
-    a, _, c = robots = [Voter("a", 64, 0, (0,)), Voter("b", 64, 2, (2, 3)), Voter("c", 64, 4, (3, 4))]
+    a, _, c = robots = [
+        Voter("a", 64, 0, (0,)),
+        Voter("b", 64, 2, (2, 3)),
+        Voter("c", 64, 4, (3, 4)),
+    ]
     shrunk(robots, "c")
     a.park("b")
     assert [len(electorate) for electorate in a.table.membership.electorates] == [1]

@@ -2,8 +2,11 @@
 
 from dataclasses import replace
 
+from benchmarks.lloyd import Lattice, rasterize
 from benchmarks.teams import square
+from coverage_control.agent import Agent
 from coverage_control.density import Density, Gaussian
+from coverage_control.scenario import scenario_from_dict
 from coverage_control.scenario.model import Control, Network, Robot, Scenario
 from coverage_control.simulation.engine import Simulation
 
@@ -29,8 +32,28 @@ def run_to(simulation, time):
     return simulation
 
 
-def start(scenario, time=0.0):
-    return run_to(Simulation(scenario), time)
+def burgers(places, size, robot=None, coordination="majority", rate=10, **blocks):
+    """Burgers named r1, r2... in a rectangle, by way of a file. `robot` has more keys by name."""
+    (x, y), robots = size, []
+    for number, place in enumerate(places, 1):
+        more = (robot or {}).get(f"r{number}", {})
+        robots.append({"name": f"r{number}", "pose": [*place, 0], "model": "burger", **more})
+    room = {"boundary": [[0, 0], [x, 0], [x, y], [0, y]]}
+    control = {"rate": rate, "coordination": coordination}
+    return scenario_from_dict({"workspace": room, "robots": robots, "control": control, **blocks})
+
+
+def best_cost(scenario, count):
+    """The least cost that so many points reach offline, on an even density."""
+    return Lattice(rasterize(scenario.workspace, 0.05), 1000).best(count)
+
+
+def start(scenario, time=0.0, known=None):
+    """Start a team. The robots of `known` have that for their file."""
+    simulation = Simulation(scenario)
+    for nonce, name in enumerate(known.names if known else (), 1):
+        simulation.team.agents[name] = Agent(known, name, nonce=nonce)
+    return run_to(simulation, time)
 
 
 def settle(simulation, limit=60):

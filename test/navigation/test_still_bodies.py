@@ -5,6 +5,8 @@ import pytest
 
 from coverage_control import simulate
 from coverage_control.navigation.planner import make_partition
+from coverage_control.partition.geodesic import among, survey_for
+from coverage_control.partition.geodesic_goals import way_to
 from coverage_control.partition.power import PowerShares
 from coverage_control.partition.team import TeamState
 from coverage_control.scenario import scenario_from_dict
@@ -42,6 +44,21 @@ def test_a_robot_goes_round_a_dead_one_in_an_empty_room(y):
     run = simulate(with_dead({"boundary": box(0, 0, 6, 4)}, [(3, y)], live, [5, y]))
     assert run.converged and not run.collisions
     assert run.poses[-1, 1, 0] > 4.2
+
+
+def test_a_robot_passes_between_a_dead_one_and_a_wall_with_no_turn_margin_to_spare():
+    room = {"boundary": box(0, 0, 6, 4)}
+    run = simulate(with_dead(room, [(3, 0.6)], [(2, 0.25), (0.4, 3.6)], [5, 0.5]))
+    assert run.converged and not run.collisions
+    assert run.poses[-1, 1:, 0].min() > 4.2
+
+
+def test_a_goal_between_two_equally_near_places_keeps_a_robot_to_its_own_side():
+    scenario = with_dead({"boundary": box(0, 0, 6, 4)}, [(3, 2)], [(2.4, 2)], [3, 2])
+    team = TeamState.of(scenario.robots)._replace(covering=np.array([False, True]))
+    survey = among(survey_for(scenario), team)
+    for goal in (2.99 + 2j, 3.01 + 2j):
+        assert way_to(survey, team, 1, goal)[-1].real < 3
 
 
 @pytest.mark.parametrize(

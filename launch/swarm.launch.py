@@ -14,7 +14,7 @@ ARGUMENTS = {
     "sim": ("gazebo", "gazebo, builtin, or none where another host runs the simulator."),
     "rviz": ("", "Whether to open RViz. By default, whenever Gazebo's window opens."),
     "headless": ("false", "Whether to run Gazebo with no window."),
-    "render_engine": ("ogre2", "Gazebo's renderer: ogre2, or ogre where that one fails."),
+    "render_engine": ("", "ogre2 or ogre. By default ogre2, and ogre for a window that fails."),
     "duration": ("", "Seconds to run. By default until settled, or until Ctrl-C with a window."),
     "out": ("", "The folder for the trajectory, the summary and the picture."),
     "overwrite": ("false", "Whether an earlier run's files in that folder may be replaced."),

@@ -57,8 +57,25 @@ def test_the_engine_reaches_the_server_and_the_window_and_the_advice_names_the_o
     server = " ".join(gazebo.server("w.sdf", "ogre", headless=True))
     assert server == "gz sim -s --render-engine-server ogre --headless-rendering w.sdf"
     assert " ".join(gazebo.window("ogre")) == "gz sim -g --render-engine-gui ogre"
-    assert "render_engine:=ogre;" in screen.gazebo_advice("ogre2", "sim:=builtin")
-    assert "render_engine:=ogre2;" in screen.gazebo_advice("ogre", "sim:=builtin")
+    assert "render_engine:=ogre;" in screen.gazebo_advice(["ogre2"], "sim:=builtin")
+    assert "render_engine:=ogre2;" in screen.gazebo_advice(["ogre"], "sim:=builtin")
+    assert "render_engine" not in screen.gazebo_advice(["ogre2", "ogre"], "sim:=builtin")
+
+
+@pytest.mark.parametrize(
+    ("line", "fails"),
+    [
+        (b"\x1b[1;31mEngine [\x1b[0m\x1b[1;31mogre2\x1b[0m\x1b[1;31m] is not supported\x1b[0m", 1),
+        (b"[Err] Unable to create the rendering window after [11] attempts.", 1),
+        (b"terminate called after throwing an instance of 'Ogre::UnimplementedException'", 1),
+        (b"[Err] Unable to create the rendering window: OGRE EXCEPTION(3)", 0),
+        (b"[Err] Engine [ogre] is not supported. Loading OGRE2 instead.", 0),
+        (b"libEGL warning: DRI2: failed to authenticate", 0),
+    ],
+)
+def test_a_renderer_that_gives_up_is_noticed_once_however_its_words_are_cut(line, fails):
+    log = screen.RendererLog()
+    assert sum(log.read(bytes([byte])) for byte in 2 * (line + b"\n")) == log.failed == fails
 
 
 def test_without_an_x_display_only_ogre2_renders_and_only_lidars(monkeypatch):

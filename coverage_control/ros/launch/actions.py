@@ -1,20 +1,25 @@
 """The process list as actions for `ros2 launch`, and launch arguments as typed values."""
 
 import atexit
+import signal
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 from launch.actions import (
     DeclareLaunchArgument,
+    EmitEvent,
     ExecuteProcess,
     LogInfo,
     OpaqueFunction,
     RegisterEventHandler,
     Shutdown,
 )
-from launch.event_handlers import OnProcessExit
+from launch.event_handlers import OnProcessExit, OnProcessIO
+from launch.events import matches_action
+from launch.events.process import SignalProcess
 from launch.launch_context import LaunchContext
 from launch.launch_description import LaunchDescription
 from launch.substitutions import TextSubstitution
@@ -32,6 +37,7 @@ from coverage_control.ros.launch.processes import (
     robot_names,
     split_overrides,
 )
+from coverage_control.ros.launch.screen import RendererLog
 from coverage_control.ros.launch.team import Team
 
 T = TypeVar("T")
@@ -124,15 +130,33 @@ def actions(processes: Sequence[Process]) -> list[Any]:
             action = Node(executable=program, arguments=words, exec_name=process.name, **options)
         else:
             action = ExecuteProcess(cmd=[program, *words], name=process.name, **options)
-        ending = OnProcessExit(target_action=action, on_exit=_ending(process))
-        result += [RegisterEventHandler(ending), action]
+        log = RendererLog()
+        handlers = [OnProcessExit(target_action=action, on_exit=_ending(process, log))]
+        if process.advice:
+            handlers.append(OnProcessIO(target_action=action, on_stderr=_reading(action, log)))
+        result += [*map(RegisterEventHandler, handlers), action]
     return result
 
 
-def _ending(process: Process) -> Callable[[Any, LaunchContext], list[Any]]:
+def _reading(action: ExecuteProcess, log: RendererLog) -> Callable[[Any], list[Any]]:
+    def read(event: Any) -> list[Any]:
+        if not log.read(event.text):
+            return []
+        # A window in that state stays blank, and heeds neither SIGINT nor SIGTERM.
+        kill = SignalProcess(signal_number=signal.SIGKILL, process_matcher=matches_action(action))
+        return [EmitEvent(event=kill)]
+
+    return read
+
+
+def _ending(process: Process, log: RendererLog) -> Callable[[Any, LaunchContext], list[Any]]:
     def end(event: Any, context: LaunchContext) -> list[Any]:
         if context.is_shutdown:
             return []
+        if log.failed and process.fallback:
+            again = replace(process.fallback, environment=process.environment)
+            note = f"{process.name}'s renderer has failed. Trying: {' '.join(again.command)}"
+            return [LogInfo(msg=note), *actions([again])]
         failure = f"{process.name} ended with status {event.returncode}. {process.advice}".strip()
         if not process.ends_run(event.returncode):
             return [LogInfo(msg=failure)] if event.returncode and process.advice else []

@@ -1,12 +1,15 @@
 """Gazebo's entries in a run's list of processes."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from coverage_control.gazebo.programs import find_gazebo, isolation
+from coverage_control.gazebo.programs import Gazebo, find_gazebo, isolation
 from coverage_control.gazebo.world import BRIDGE_FILE, WORLD_FILE, write_world
 from coverage_control.ros.launch import screen
 from coverage_control.ros.launch.node_options import NodeOptions
 from coverage_control.ros.launch.processes import (
+    RENDER_ENGINES,
     Launch,
     Process,
     SetupError,
@@ -16,6 +19,12 @@ from coverage_control.ros.launch.processes import (
     ros_program,
 )
 from coverage_control.scenario import Scenario
+
+
+def _window(gazebo: Gazebo, engines: Sequence[str]) -> Process:
+    """Return the window with the last of these engines, the others having failed."""
+    advice = screen.gazebo_advice(engines, "headless:=true rviz:=true")
+    return Process("gazebo_window", gazebo.window(engines[-1]), advice=advice)
 
 
 def gazebo_processes(
@@ -29,16 +38,18 @@ def gazebo_processes(
             f"not sourced. Install it with `{install_command('ros_gz')}`, or add sim:=builtin to "
             "use the built-in simulator."
         )
-    engine, lidars = launch.render_engine, any(robot.lidar for robot in scenario.robots)
+    engine = launch.render_engine or RENDER_ENGINES[0]
+    lidars = any(robot.lidar for robot in scenario.robots)
     screen.check_gazebo(engine, window=not launch.headless, lidars=lidars)
     write_world(scenario, folder, launch.speed or 1.0)
     apart = isolation(launch.domain or 0)
     server = gazebo.server(folder / WORLD_FILE, engine, headless=launch.headless)
-    advice = screen.gazebo_advice(engine, "sim:=builtin") if lidars else ""
+    advice = screen.gazebo_advice([engine], "sim:=builtin") if lidars else ""
     processes = [Process("gazebo", server, apart, vital=True, advice=advice)]
     if not launch.headless:
-        advice = screen.gazebo_advice(engine, "headless:=true rviz:=true")
-        processes.append(Process("gazebo_window", gazebo.window(engine), apart, advice=advice))
+        window = _window(gazebo, [engine])
+        fallback = None if launch.render_engine else _window(gazebo, RENDER_ENGINES)
+        processes.append(replace(window, environment=apart, fallback=fallback))
     bridging = ros_arguments({"config_file": str(folder / BRIDGE_FILE)})
     checking = options.arguments("coverage_judge", launch.run_parameters)
     return [

@@ -60,7 +60,8 @@ class Process:
 
     The run ends when the process that `decides` ends, and takes its exit status. It also ends,
     as a failure, when a `vital` one does. `environment` is added to the launcher's own.
-    `advice` says what to try if it fails.
+    One that renders has `advice` on what to try if it fails, and may have a `fallback` to start
+    in its place, with its environment, if it says that its renderer has failed.
     """
 
     name: str
@@ -69,6 +70,7 @@ class Process:
     decides: bool = False
     vital: bool = False
     advice: str = ""
+    fallback: "Process | None" = None
 
     def ends_run(self, status: int) -> bool:
         """Return whether this exit ends the run. An error does; a kill is for the team to bear."""
@@ -104,14 +106,15 @@ class Launch:
     parked: tuple[str, ...] = ()
     seed: int = 0
     follow_clicks: bool | None = None
-    render_engine: str = "ogre2"
+    render_engine: str = ""
     params_file: str = ""
     remappings: str = ""
 
     def __post_init__(self) -> None:
         choose("sim", self.sim, SIMULATORS)
         choose("base", self.base, BASES)
-        choose("render_engine", self.render_engine, RENDER_ENGINES)
+        if self.render_engine:
+            choose("render_engine", self.render_engine, RENDER_ENGINES)
         for name, value in (("duration", self.duration), ("speed", self.speed)):
             if value is not None and not 0 < value < math.inf:
                 raise SetupError(f"{name} is {value}. Use a number above 0.")

@@ -2,6 +2,7 @@
 
 import math
 import queue
+import shlex
 import subprocess
 import sys
 import threading
@@ -83,7 +84,7 @@ def _set_going(node: Node, scorer: Scorer, keeper: Timekeeper, interrupt: Interr
     while not interrupt and not scorer.ready:
         scorer.poll()
         time.sleep(0.1)
-    deadline = time.monotonic() + PATIENCE
+    deadline, refused = time.monotonic() + PATIENCE, False
     while not interrupt and keeper.instants.empty():
         if time.monotonic() > deadline:
             raise SetupError(
@@ -91,7 +92,14 @@ def _set_going(node: Node, scorer: Scorer, keeper: Timekeeper, interrupt: Interr
                 "check that ros_gz_bridge was built for this Gazebo. Or use sim:=builtin."
             )
         if all(node.count_publishers(inbox.topic) for inbox in keeper.inboxes):
-            subprocess.run(gazebo.control("pause: false"), capture_output=True, check=False)
+            command = gazebo.control("pause: false")
+            answer = subprocess.run(command, capture_output=True, text=True, check=False)
+            if answer.returncode > 0 and not refused:
+                refused = True
+                node.get_logger().warning(
+                    f"`{shlex.join(command)}` failed, so the world is still paused. "
+                    f"{answer.stderr.strip()}"
+                )
         scorer.poll()
         time.sleep(0.2)
 

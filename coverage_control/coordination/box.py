@@ -38,8 +38,9 @@ class Box(NamedTuple):
 
     def gap(self, other: "Box") -> float:
         """Return the distance to another box in metres, 0 if they meet."""
-        across = max(self.west - other.east, other.west - self.east, 0)
-        up = max(self.south - other.north, other.south - self.north, 0)
+        (west, south, east, north), (left, bottom, right, top) = self, other
+        across = west - right if west > right else left - east if left > east else 0
+        up = south - top if south > top else bottom - north if bottom > north else 0
         return math.hypot(across, up) * MM
 
     def nearest(self, point: complex) -> complex:

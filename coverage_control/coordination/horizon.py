@@ -1,7 +1,6 @@
 """A reservation table for `coordination: local`: the robots heard of, and this one's horizon."""
 
 from collections import deque
-from collections.abc import Iterator
 
 from coverage_control.coordination.box import Box
 from coverage_control.coordination.nearness import WITHIN
@@ -43,9 +42,9 @@ class HorizonTable(ReservationTable):
         """Whether a record's robot is not being heard."""
         return record.kind == PARKED or record.name not in self.running
 
-    def grounds(self, name: str) -> Iterator[Record]:
-        """Yield where a robot may be, unless it has driven away from there."""
-        return iter(()) if name in self.departed else super().grounds(name)
+    def grounds(self, name: str) -> tuple[Record, ...]:
+        """Return where a robot may be, unless it has driven away from there."""
+        return () if name in self.departed else super().grounds(name)
 
     def revive(self, name: str) -> None:
         """Note that a robot has shown a sign of life."""

@@ -105,6 +105,10 @@ class Hyperplane:
         path: Sequence[complex],
         radius: float,
     ) -> bool:
-        return all(claim.depth(point) >= radius for _, claim in mine for point in path) and (
-            theirs is None or all(-theirs.depth(point) >= radius for point in path)
-        )
+        for point in path:
+            for _, claim in mine:
+                if not claim.depth(point) >= radius:
+                    return False
+            if theirs is not None and not -theirs.depth(point) >= radius:
+                return False
+        return True

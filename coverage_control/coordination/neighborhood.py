@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
+from coverage_control.arrays import Floats, Mask
 from coverage_control.coordination.hyperplane import Hyperplane
 from coverage_control.coordination.table import ReservationTable
 from coverage_control.coordination.wire import IDLE, PARKED, Sizes
@@ -22,6 +23,8 @@ SILENT = 3.0
 
 _SLACK = 0.15
 """Metres from shaping a cell at which a teammate is listened to, so that it is heard in time."""
+_SLACK_SHARE = 0.1
+"""The slack over the distance to the nearest teammate, if that is more: a sparse team is quick."""
 _LINGER = 2.0
 """Seconds for which a teammate is still listened to, so that subscriptions do not flicker."""
 _CHOOSE_PERIOD = 0.3
@@ -91,6 +94,7 @@ class Neighborhood:
         self._chosen: set[str] = set()
         self._chosen_at = -math.inf
         self._chosen_from: TeamState | None = None
+        self._slack = _SLACK
 
     @cached_property
     def listed(self) -> dict[str, Robot]:
@@ -155,7 +159,7 @@ class Neighborhood:
     def _on_floor(self, name: str) -> bool:
         if name not in self._table.latest:
             return name in self.listed
-        return next(self._table.grounds(name), None) is not None
+        return bool(self._table.grounds(name))
 
     def _stamp(self, name: str) -> tuple[int, int]:
         record = self._table.latest.get(name)
@@ -177,21 +181,22 @@ class Neighborhood:
     def _choose(self, position: complex) -> None:
         names = [n for n in self._table.members if n != self._robot.name and self._on_floor(n)]
         team, last = self._team(position, 0.0, names, True), self._chosen_from
-        if last is not None and team.is_like(last, _SLACK / 2):
+        if last is not None and team.is_like(last, self._slack / 2):
             return
-        self._chosen_from = team
-        rows = set(self._partition.neighbors(team, 0, _SLACK).tolist())
+        nearest = min(np.abs(team.position[1:] - team.position[0]).tolist(), default=0.0)
+        self._chosen_from, self._slack = team, max(_SLACK, _SLACK_SHARE * nearest)
+        rows = set(self._partition.neighbors(team, 0, self._slack).tolist())
         if not team.covering.all():
             hoped = self._team(position, 0.0, names, False)
-            rows.update(self._partition.neighbors(hoped, 0, _SLACK).tolist())
+            rows.update(self._partition.neighbors(hoped, 0, self._slack).tolist())
         self._chosen = {names[row - 1] for row in rows if row}
 
     def _team(self, position: complex, heading: float, names: list[str], wary: bool) -> TeamState:
         """If `wary`, a silent robot has no share, and is as large as the box that it is in."""
         points, sizes, covering = [position], [self._sizes], [True]
+        latest, peers = self._table.latest, self.peers
         for name in names:
-            point, size = self.place(name)
-            record = self._table.latest.get(name)
+            (point, size), record = self.place(name), latest.get(name)
             gone = wary and not self.is_expected(name)
             if gone and record is not None:
                 box = max((r.box for r in self._table.grounds(name)), key=lambda z: z.radius)
@@ -199,18 +204,20 @@ class Neighborhood:
             points.append(point)
             sizes.append(size)
             covering.append(not (gone or (wary and record is not None and record.flags & IDLE)))
-        body, sensor, margin, turn_margin, _ = np.array(sizes).T
-        count = len(points)
         return TeamState(
-            position=np.array(points) + self.origin,
-            heading=np.array([heading] + [math.nan] * len(names)),
-            body=body,
-            sensor=sensor,
-            margin=margin,
-            turn_margin=turn_margin,
-            covering=np.array(covering),
-            holonomic=np.full(count, self._robot.holonomic),
-            reverse=np.full(count, self._robot.reverse),
-            names=(self._robot.name, *names),
-            notes=(self.note, *(self.peers[n].note if n in self.peers else b"" for n in names)),
+            np.array(points) + self.origin,
+            np.array([heading] + [math.nan] * len(names)),
+            *_columns(tuple(sizes), tuple(covering), self._robot.holonomic, self._robot.reverse),
+            (self._robot.name, *names),
+            (self.note, *[peers[name].note if name in peers else b"" for name in names]),
         )
+
+
+@lru_cache(maxsize=256)
+def _columns(
+    sizes: tuple[Sizes, ...], covering: tuple[bool, ...], holonomic: bool, reverse: bool
+) -> tuple[Floats, Floats, Floats, Floats, Mask, Mask, Mask]:
+    """Return the fields of a `TeamState` that seldom change. Nobody may write to them."""
+    (body, sensor, margin, turn_margin, _), count = np.array(sizes).T, len(sizes)
+    flags = np.array(covering), np.full(count, holonomic), np.full(count, reverse)
+    return body, sensor, margin, turn_margin, *flags

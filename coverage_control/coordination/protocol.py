@@ -162,10 +162,12 @@ class Protocol(ABC):
         self.neighborhood.update(now, path[0], needed, binding)
         friends = []
         for name, peer in peers.items():
-            if name in binding or peer.unheard(now) < QUIET or not peer.hyperplane.claims:
+            close = reservation.is_close(name)
+            heeded = (close or self._is_partner_of(name)) and peer.unheard(now) < QUIET
+            if name in binding or heeded or not peer.hyperplane.claims:
                 self._tend_hyperplane(name, peer, path, name in binding)
                 in_touch = peer.wanted(now) or now - peer.asked_at < QUIET
-                alive = in_touch and now - peer.answered_at < QUIET
+                alive = close and in_touch and now - peer.answered_at < QUIET
                 if peer.hyperplane.permit and (alive or reservation.needs_hyperplane(name, path)):
                     friends.append(name)
         if len(friends) > wire.MAX_PARTNERS:
@@ -223,9 +225,12 @@ class Protocol(ABC):
 
     def _is_new(self, name: str, peer: Peer) -> bool:
         """Whether either side has yet to take up the hyperplane with a peer."""
+        return peer.hyperplane.permit is None or not self._is_partner_of(name)
+
+    def _is_partner_of(self, name: str) -> bool:
+        """Whether another robot keeps behind its hyperplane with this one."""
         record = self.table.latest.get(name)
-        theirs = record is not None and name_id(self._name) in record.partners
-        return peer.hyperplane.permit is None or not theirs
+        return record is not None and name_id(self._name) in record.partners
 
     def _hear_peer(self, message: Message, now: float) -> Peer | None:
         """Take in what a message says to this robot. Return its sender, if it is its newest."""

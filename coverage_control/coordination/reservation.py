@@ -20,6 +20,8 @@ _SLACK = 0.04
 """Metres round a robot at rest, so that small corrections need no new grant."""
 _WORTH_SAYING = 0.01
 """Metres of change below which a new record would only load the gossip."""
+_AHEAD, _CLOSE = 3.0, 0.3
+"""Boxes within so many of their radii, plus these metres, are a few grants from meeting."""
 _SHARES = (
     (1.0, 1.0),
     (1.0, 0.3),
@@ -126,6 +128,16 @@ class Reservation:
             self._outdated = False
             self.skirted.update(skirted)
             self._issue(record, now)
+
+    def is_close(self, name: str) -> bool:
+        """Whether this robot's box may soon meet another's. Both judge that alike."""
+        if (mine := self._table.latest.get(self._table.name)) is None:
+            return False
+        for theirs in self._table.grounds(name):
+            reach = _AHEAD * (mine.box.radius + theirs.box.radius) + _CLOSE
+            if mine.box.gap(theirs.box) < reach + mine.sizes.keep + theirs.sizes.keep:
+                return True
+        return False
 
     def needs_hyperplane(self, name: str, path: Sequence[complex]) -> bool:
         """Whether only a hyperplane lets this robot be where it is, given another's box."""

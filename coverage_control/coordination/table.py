@@ -2,7 +2,7 @@
 
 import zlib
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -101,22 +101,23 @@ class ReservationTable:
         near = self.grounds_near(record.box, record.sizes.keep)
         return [r.name for r in near if r.name != record.name and conflict(record, r)]
 
-    def grounds(self, name: str) -> Iterator[Record]:
-        """Yield the records that say where a robot may be."""
+    def grounds(self, name: str) -> tuple[Record, ...]:
+        """Return the records that say where a robot may be."""
         latest, bond = self.latest.get(name), self._bonds.get(name)
-        for record in (latest, None if bond is latest else bond):
-            if record is not None and record.kind != REMOVED:
-                yield record
+        if latest is None or latest.kind == REMOVED:
+            return ()
+        return (
+            (latest,) if bond is None or bond is latest or bond.kind == REMOVED else (latest, bond)
+        )
 
-    def grounds_near(self, box: Box, distance: float) -> Iterator[Record]:
-        """Yield at least the grounds from which a body could come within `distance` of a box."""
+    def grounds_near(self, box: Box, distance: float) -> list[Record]:
+        """Return at least the grounds from which a body could come within `distance` of a box."""
         names = self.members
         if len(names) > _MOST_SCANNED:
             limits = np.array([box.east, box.north, -box.west, -box.south]) + distance / MM
             near = (self._extents <= limits[:, None]).all(axis=0)
             names = [names[seat] for seat in near.nonzero()[0]]
-        for name in names:
-            yield from self.grounds(name)
+        return [record for name in names for record in self.grounds(name)]
 
     def _replace(self, known: Record | None, record: Record) -> None:
         name = record.name

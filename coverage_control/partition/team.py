@@ -63,8 +63,9 @@ class TeamState(NamedTuple):
         """Whether these are the same robots, none moved further than `distance`."""
         return (
             self.names == other.names
+            and abs(self.position.item(0) - other.position.item(0)) <= distance
             and np.abs(self.position - other.position).max() <= distance
-            and all(a.tobytes() == b.tobytes() for a, b in zip(self[2:-2], other[2:-2]))
+            and all(a is b or a.tobytes() == b.tobytes() for a, b in zip(self[2:-2], other[2:-2]))
         )
 
     def take(self, rows: Indices) -> "TeamState":

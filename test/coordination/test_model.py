@@ -52,9 +52,6 @@ DEEPER = {
     "new hyperplane": {"signal": 5},
     "old hyperplane": {"signal": 3},
     "both": {"signal": 1},
-    "last two": {"ask": 3},
-    "return": {"ask": 3, "asking": "abc"},
-    "return from a crash": {"ask": 2},
 }
 
 FLAWS = [

@@ -175,6 +175,8 @@ def main() -> int:
     parser.add_argument("--limit", type=float, default=60.0, help="simulated seconds a run")
     parser.add_argument("arguments", nargs="*", help="more arguments for robot.launch.py")
     options, contacts = parser.parse_intermixed_args(), 0
+    # A shell's background job ignores SIGINT, and the launches would inherit that and never end.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     print("seed team contacts clearance settled seconds cost error(median,max) heading stops")
     for seed in range(*options.seeds):
         with ExitStack() as stack:

@@ -28,9 +28,16 @@ class Gazebo:
 
     def control(self, request: str) -> tuple[str, ...]:
         """Return the command that sends the world a request such as "pause: false"."""
+        return self._call(f"/world/{WORLD_NAME}/control", "WorldControl", request)
+
+    def move_camera(self, request: str) -> tuple[str, ...]:
+        """Return the command that gives the window's camera a pose."""
+        return self._call("/gui/move_to/pose", "GUICamera", request)
+
+    def _call(self, service: str, kind: str, request: str) -> tuple[str, ...]:
         return (
-            *(self.program, "service", "-s", f"/world/{WORLD_NAME}/control"),
-            *("--reqtype", f"{self.messages}.WorldControl"),
+            *(self.program, "service", "-s", service),
+            *("--reqtype", f"{self.messages}.{kind}"),
             *("--reptype", f"{self.messages}.Boolean"),
             *("--timeout", "3000", "--req", request),
         )

@@ -47,7 +47,8 @@ def build_world(scenario: Scenario, speed: float = 1.0) -> Element:
         plugin(world, system)
     if any(robot.lidar for robot in scenario.robots):
         plugin(world, "Sensors", render_engine="ogre2")
-    put(world, "scene", ambient=(0.7, 0.7, 0.7, 1), grid="false", shadows="false")
+    # The two lights add up to just under 1 on the floor. More would bleach its pale shades.
+    put(world, "scene", ambient=(0.42, 0.42, 0.42, 1), grid="false", shadows="false")
     sun = named(world, "light", "the-sun", diffuse=(0.6, 0.6, 0.6, 1), direction=(-0.3, 0.2, -1))
     # Fortress's lidars see a light's icon, so it hangs far above them.
     put(sun, "pose").text = "0 0 10 0 0 0"

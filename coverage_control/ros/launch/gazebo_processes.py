@@ -1,9 +1,11 @@
 """Gazebo's entries in a run's list of processes."""
 
+import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from coverage_control.gazebo import camera
 from coverage_control.gazebo.programs import Gazebo, find_gazebo, isolation
 from coverage_control.gazebo.world import BRIDGE_FILE, WORLD_FILE, write_world
 from coverage_control.ros.launch import screen
@@ -50,6 +52,8 @@ def gazebo_processes(
         window = _window(gazebo, [engine])
         fallback = None if launch.render_engine else _window(gazebo, RENDER_ENGINES)
         processes.append(replace(window, environment=apart, fallback=fallback))
+        aim = gazebo.move_camera(camera.overview(scenario.workspace))
+        processes.append(Process("camera", (sys.executable, "-m", camera.__name__, *aim), apart))
     bridging = ros_arguments({"config_file": str(folder / BRIDGE_FILE)})
     checking = options.arguments("coverage_judge", launch.run_parameters)
     return [

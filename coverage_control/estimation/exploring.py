@@ -19,6 +19,8 @@ _PATIENCE = 6.0
 """Seconds without coming nearer after which a place is given up: time to turn, and to be let by."""
 _REST = 3.0
 """How many times as long as a sweep took a robot covers, before it sweeps again what has faded."""
+_LOST = 0.5
+"""The share of the mass found in a sweep below which it has gone elsewhere, and rest is over."""
 
 
 class Explorer:
@@ -37,9 +39,14 @@ class Explorer:
         self._was_at: complex | None = None
         self._nearest, self._nearer_at = math.inf, 0.0
         self._swept, self._sweep_at, self._now = 0.0, math.inf, 0.0
+        self._found = 0.0
 
-    def learn(self, doubt: Floats) -> None:
-        """Take each pixel's standard deviation, over that above which it is worth a visit."""
+    def learn(self, doubt: Floats, mass: float) -> None:
+        """Take each pixel's deviation, over that above which it is worth a visit, and all mass."""
+        if self.target is not None:
+            self._found = mass
+        elif mass < _LOST * self._found and self._memory < math.inf:
+            self._found, self._sweep_at = mass, self._now
         self._doubt, self._due = doubt.ravel(), True
         self._done |= self._doubt <= 1
 

@@ -28,8 +28,11 @@ _SIGNIFICANT = 2.5
 """Standard errors above 0 from which readings are believed: noise gets there 1 time in 160."""
 _NEGLIGIBLE = 1e-3
 """The least standard error, over the scale. The fit's own ripples are larger than that."""
-_KNOWN, _UNKNOWN = 0.5, 0.8
-"""Standard deviations, over the scale, between which "nothing is there" ceases to be believed."""
+_KNOWN, _UNKNOWN = Estimator.tolerance, 0.95
+"""Standard deviations, over the scale, between which "nothing is there" ceases to be believed.
+
+The prior then shows only where a robot will still look. Elsewhere it would hold one for good.
+"""
 
 
 class GaussianProcess(Estimator):

@@ -121,7 +121,7 @@ class Learner:
             if self.pool.changed or self._fit_at == -math.inf:
                 self._fit()
             self._fit_at = now
-            self._explorer.learn(self._doubt)
+            self._explorer.learn(self._doubt, float(self.estimate.grids[0].values.sum()))
         return self.estimate
 
     def steer(self, shares: Shares, goals: Goals, hindered: bool = False) -> Goals:

@@ -93,6 +93,13 @@ def compare(ask: Ask, seed: int) -> Result:
     return Result(ratios, contacts)
 
 
+def relocation_gain(ask: Ask, seed: int) -> float:
+    """Return the cost at which a told team ends under `relocating`, over the reference's."""
+    scenario = scene(ask, seed)
+    told = replace(scenario, control=Control("relocating", rate=RATE), network=None)
+    return our_costs(told, seed)[0][-1] / peer_costs(ask, scenario, REFERENCE)[-1]
+
+
 def radio_steps(ask: Ask) -> Floats:
     """Return a step's seconds along a run: of agents that are told, that learn, and the peer's."""
     scenario = scene(ask, FIRST_SEED)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from coverage_control.agent.status import MOVING, SETTLED, STOPPED, STUCK, WAITING, Status
+from coverage_control.agent.status import MOVING, SETTLED, STOPPED, STUCK, WAITING, YIELDING, Status
 from coverage_control.agent.whereabouts import Whereabouts
 from coverage_control.coordination import wire
 from coverage_control.coordination.coordinator import Coordinator, Wait
@@ -320,7 +320,7 @@ class Agent:
 
     def _remembered(self) -> "ObstacleMemory":
         if self._obstacles is None:
-            from coverage_control.lidar.memory import ObstacleMemory  # It needs SciPy.
+            from coverage_control.lidar.memory import ObstacleMemory
 
             self._obstacles = ObstacleMemory(self._scenario, self._robot, self._planner)
         return self._obstacles
@@ -349,14 +349,15 @@ class Agent:
             return self._waiting(wait)
         if decision.blocked_by and decision.blocked_by[0]:
             return self._status(WAITING, STUCK, decision.blocked_by[0])
-        if self._learner and self._learner.exploring and now - self._held_since < _PATIENCE:
+        free = now - self._held_since < _PATIENCE
+        if free and decision.yields_to and decision.yields_to[0]:
+            return self._status(MOVING, YIELDING, decision.yields_to[0])
+        if free and self._learner and self._learner.exploring:
             return self._status(MOVING, "to explore")
         busy = decision.busy is not None and decision.busy[0]
         if (decision.arrived[0] or self._filter.parked[0]) and not busy:
             return self._status(SETTLED)
-        if now - self._held_since < _PATIENCE:
-            return self._status(MOVING)
-        return self._waiting(self._coordinator.shortage())
+        return self._status(MOVING) if free else self._waiting(self._coordinator.shortage())
 
     def _waiting(self, wait: Wait) -> Status:
         return self._status(STOPPED if wait.stopped else WAITING, wait.reason, wait.names)

@@ -10,6 +10,9 @@ STOPPED = "stopped"
 STUCK = "for room to pass"
 """The reason of a robot that waits because teammates block its way."""
 
+YIELDING = "to make way"
+"""The reason of a robot that moves aside, or backs off, for a teammate."""
+
 
 @dataclass(frozen=True)
 class Status:

@@ -51,8 +51,8 @@ class Decision(NamedTuple):
     (v, omega), or (vx, vy) in the world frame if holonomic. `turn_distance` is how far off the
     point is that a robot turns toward. A robot has `arrived` when it is near its target, or
     pressed against something with nothing left to do. `notes` are what each tells its neighbors,
-    and `blocked_by` the teammates that keep each from its goal; either may be left empty.
-    A `busy` robot is not settled, however still it stands.
+    `blocked_by` the teammates that keep each from its goal, and `yields_to` those that it makes
+    way for; any may be left empty. A `busy` robot is not settled, however still it stands.
     """
 
     goal: Points
@@ -62,6 +62,7 @@ class Decision(NamedTuple):
     arrived: Mask
     notes: tuple[bytes, ...] = ()
     blocked_by: tuple[tuple[str, ...], ...] = ()
+    yields_to: tuple[tuple[str, ...], ...] = ()
     busy: Mask | None = None
 
 

@@ -40,11 +40,15 @@ _LAST = Rank(2**32, 0, 0, 0, 0)
 
 
 class Move(NamedTuple):
-    """A `way` to take instead of a robot's own, its `note`, and the rows that it `waits_for`."""
+    """A `way` to take instead of a robot's own, and its `note`.
+
+    The rest are the rows that hold it up, and those for which it leaves its own way.
+    """
 
     way: list[complex] | None
     note: bytes
     waits_for: tuple[int, ...] = ()
+    yields_to: tuple[int, ...] = ()
 
 
 @dataclass
@@ -129,7 +133,7 @@ class Traffic:
             lanes = [Lane.along(me.rank, out), *(wish if me.rank.root == me.key else ())]
             gaps = _gaps(team, row, lanes[0]) if stalled else {}
             waits = tuple(j for j, (_, now) in gaps.items() if now < _PRESSED)
-            return Move(out, encode(lanes, self._origin), waits)
+            return Move(out, encode(lanes, self._origin), waits, tuple(r.row for r in better[:1]))
         if crossed := _crossed(way, better):
             mine = any(one.lane.rank.root == me.key for one in better)
             return Move(way[:1], encode(wish if mine else [], self._origin), crossed)

@@ -53,6 +53,7 @@ class WalledNavigator:
         return self._decision(shares, goals, ways, yields | ~goals.routed)._replace(
             notes=tuple(map(joined, (m.note for m in moves), goals.notes or [b""] * len(moves))),
             blocked_by=tuple(tuple(names[row] for row in move.waits_for) for move in moves),
+            yields_to=tuple(tuple(names[row] for row in move.yields_to) for move in moves),
             busy=yields if goals.busy is None else yields | goals.busy,
         )
 

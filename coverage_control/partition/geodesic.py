@@ -15,6 +15,7 @@ from coverage_control.partition.geodesic_shares import (
     NO_CLAIM,
     Tiling,
     Weights,
+    anchor_of,
     claim_of,
     entry_of,
     weigh,
@@ -30,6 +31,8 @@ SQUARE = (1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j)
 
 _LEAST_TILES, _TILES_A_ROBOT, _MOST_TILES = 2500, 100, 20_000
 """Tiles in a survey: a cell is about ten across, and the largest survey takes seconds."""
+_MOST_PREPARED = 32
+"""Robots whose walks are found ahead of the first step. Each takes 3 ms on a large map."""
 _MOST_OTHERS = 12
 """Teammates beyond which it pays to pick those that are near a body."""
 
@@ -60,6 +63,8 @@ class GeodesicPartition:
         for row in range(len(team.names)):  # Slow work is done now, and not in a control step.
             if within := entry_of(self.survey, team, row)[1]:
                 within.prepare()
+            if row < _MOST_PREPARED:
+                self.survey.walks(anchor_of(team, row))
         self._weigh()
 
     def divide(self, team: TeamState, rows: Indices) -> "GeodesicShares":

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coverage_control.agent.status import MOVING, SETTLED, STOPPED, STUCK, WAITING, Status
+from coverage_control.agent.status import MOVING, SETTLED, STOPPED, STUCK, WAITING, YIELDING, Status
 from coverage_control.arrays import Floats
 from coverage_control.density import Density
 from coverage_control.geometry.power import close_pairs
@@ -57,9 +57,11 @@ class BatchTeam:
         if decision.busy is not None:
             arrived = arrived & ~decision.busy
         statuses: list[Status | None] = [_STATUSES[there] for there in arrived.tolist()]
-        for row, names in enumerate(decision.blocked_by):
-            if names:
-                statuses[row] = Status(WAITING, STUCK, names)
+        for row, (blockers, passing) in enumerate(zip(decision.blocked_by, decision.yields_to)):
+            if blockers:
+                statuses[row] = Status(WAITING, STUCK, blockers)
+            elif passing:
+                statuses[row] = Status(MOVING, YIELDING, passing)
         for name, reason in self._planner.law.failures.items():
             statuses[self._team.names.index(name)] = Status(STOPPED, reason, covering=False)
         return statuses

@@ -19,7 +19,7 @@ SANDBOX = Path(__file__).resolve().parents[3] / "shared" / "maps" / "tb3_sandbox
 
 def ratio_of(scenario, grid):
     run, lattice = simulate(scenario), Lattice(grid, 2000)
-    assert run.converged and run.settled_at < rooms.SECONDS and not run.collisions
+    assert run.converged and run.settled_at < 150 and not run.collisions
     return lattice.cost(to_points(run.poses[-1])) / lattice.best(rooms.TEAM)
 
 
@@ -27,13 +27,13 @@ def ratio_of(scenario, grid):
 def test_six_burgers_from_a_corner_come_near_the_best_placement(name):
     scenario = load_scenario(name)
     scenario = replace(scenario, control=replace(scenario.control, rate=10.0))
-    assert 0.95 < ratio_of(scenario, rasterize(scenario.workspace, 0.04)) < rooms.ROOM_BOUND
+    assert 0.95 < ratio_of(scenario, rasterize(scenario.workspace, 0.04)) < rooms.BOUNDS["active"]
 
 
 @pytest.mark.skipif(not SANDBOX.exists(), reason="Nav2's tb3_sandbox map is absent")
 def test_the_same_on_a_nav2_map():
     scenario = rooms.in_corner(rooms.room_of(SANDBOX), 0)
-    assert 0.95 < ratio_of(scenario, read_occupancy(SANDBOX, Problems())) < rooms.MAP_BOUND
+    assert 0.95 < ratio_of(scenario, read_occupancy(SANDBOX, Problems())) < rooms.BOUNDS["active"]
 
 
 def test_two_robots_that_meet_at_a_narrow_door_both_get_through():

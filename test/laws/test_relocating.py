@@ -1,0 +1,67 @@
+"""Leaving an unstable rest, under the default law, and a poor optimum, under `relocating`."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.optimize import linear_sum_assignment
+
+import coverage_control as cc
+from benchmarks.buildings import RADIO
+from coverage_control.laws.relocation.assignment import assign
+from coverage_control.laws.relocation.nudge import Nudger
+
+ROW = cc.load_scenario(Path(__file__).parent / "data" / "row_on_axis.yaml")
+RADIOS = pytest.mark.parametrize("radio", [None, RADIO], ids=["batch", "radio"])
+
+
+def huddle(count, gaussians, law="active", radio=None):
+    robots = [
+        {"name": f"r{i}", "pose": [0.5 + 0.5 * (i // 2), 0.6 + 0.5 * (i % 2), 0]}
+        | {"body_radius": 0.15, "max_speed": 1.0}
+        for i in range(count)
+    ]
+    room, control = {"boundary": [[0, 0], [12, 0], [12, 4], [0, 4]]}, {"law": law, "rate": 10}
+    keys = {"workspace": room, "robots": robots, "control": control}
+    scenario = cc.scenario_from_dict({**keys, "density": {"gaussians": gaussians}})
+    return replace(scenario, network=radio)
+
+
+@RADIOS
+def test_a_row_is_nudged_off_its_saddle_and_the_cost_never_rises_measurably(radio):
+    run = cc.simulate(replace(ROW, network=radio))
+    assert run.converged and not run.collisions
+    assert run.cost_final == pytest.approx(10.7, abs=0.1)
+    assert (np.diff(run.costs) < 0.005 * run.costs[1:]).all()
+
+
+def test_the_nudge_is_repeatable_and_without_it_the_row_stays(monkeypatch):
+    assert np.array_equal(*(cc.simulate(ROW, 20, seed).poses for seed in (1, 2)))
+    monkeypatch.setattr(Nudger, "advance", lambda *_: None)
+    assert cc.simulate(ROW).cost_final > 22
+
+
+@pytest.mark.parametrize("law", ["active", "relocating"])
+def test_a_crowd_round_a_hot_spot_is_settled(law):
+    run = cc.simulate(huddle(6, [{"center": [3, 2], "std": 0.1}], law))
+    assert run.converged and not run.collisions
+
+
+@RADIOS
+def test_it_moves_robots_to_where_they_are_needed_in_an_empty_room(radio):
+    spots = [{"center": [1.5, 2], "std": 0.5}, {"center": [10.5, 2], "std": 0.5}]
+    lloyd, run = (cc.simulate(huddle(6, spots, law, radio)) for law in ("active", "relocating"))
+    assert run.converged and not run.collisions
+    assert [(one.poses[-1, :, 0] > 6).sum() for one in (lloyd, run)] == [2, 3]
+    assert run.cost_final < 0.9 * lloyd.cost_final
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_sites_are_dealt_as_scipy_would(seed):
+    costs = np.random.default_rng(seed).random((9, 9))
+    with pytest.raises(StopIteration) as end:
+        work = assign(costs)
+        while True:
+            next(work)
+    assert end.value.value.tolist() == linear_sum_assignment(costs)[1].tolist()

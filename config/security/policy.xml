@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- An SROS 2 policy for a team whose robots may have any names. docs/topics.md shows its use. -->
+<!-- An SROS 2 policy for a team whose robots may have any names. docs/network.md shows its use. -->
 <policy version="0.2.0">
   <enclaves>
     <enclave path="/coverage/robot">

@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>coverage_control</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Decentralized, collision-free coverage control for teams of unequal robots.</description>
   <maintainer email="maintainers@users.noreply.coveragecontrol.example">Coveragecontrol maintainers</maintainer>
   <license file="LICENSE">Apache-2.0</license>

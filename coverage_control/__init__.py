@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from coverage_control.simulation.engine import Simulation, simulate
     from coverage_control.simulation.run import Run
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Density",
     "Estimator",

@@ -5,7 +5,7 @@ from coverage_control.partition.interface import Goals, Shares
 
 
 class Active(BatchLaw):
-    """Make for the sensor cell's centroid, or the body cell's if that is empty [Acell]."""
+    """Make for the sensor cell's centroid, or the body cell's if that is empty (32)."""
 
     ambition = Ambition()
 

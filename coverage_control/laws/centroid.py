@@ -4,7 +4,7 @@ from coverage_control.laws.constrained import Constrained
 
 
 class Centroid(Constrained):
-    """Lloyd's law for point robots [move2ctrdheterogeneous].
+    """Lloyd's law for point robots (12).
 
     Its goals are those of `constrained`. It is the name, `registry.UNSAFE_LAW`, that makes robots
     drive straight at them.

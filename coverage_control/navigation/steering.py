@@ -1,6 +1,6 @@
 """From a goal and a free cell to a command. Points are relative to each robot.
 
-Labels in brackets are those of the paper's equations.
+Numbers in parentheses are those of the paper's equations.
 """
 
 from typing import NamedTuple
@@ -67,7 +67,7 @@ class Decision(NamedTuple):
 
 
 def move_to_centroid(team: TeamState, rows: Indices, goal: Points, gain: float) -> Steering:
-    """Apply Lloyd's law, which knows nothing of bodies [move2ctrdheterogeneous]."""
+    """Apply Lloyd's law, which knows nothing of bodies (12)."""
     ahead = (goal * np.exp(-1j * team.heading[rows])).real
     return _steering(team, rows, goal, ahead, goal, np.zeros(len(rows), bool), gain)
 
@@ -75,7 +75,7 @@ def move_to_centroid(team: TeamState, rows: Indices, goal: Points, gain: float) 
 def move_to_constrained_centroid(
     team: TeamState, rows: Indices, goal: Points, free: Polygons, turn: Polygons, gain: float
 ) -> Steering:
-    """Apply the safe law [move2ctrdcollision], or its differential form [move2ctrdcollisiondiff].
+    """Apply the safe law (24), or its differential form (47).
 
     `free` is the free cell F, and `turn` the smaller F′ whose hull with the robot is T. The paper
     has no robot outside F. Here it makes straight for its target, and never goes further out;

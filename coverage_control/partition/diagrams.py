@@ -52,7 +52,7 @@ def sides_of(team: TeamState, block: Block, walls: HalfPlanes) -> HalfPlanes:
 
 
 def diagrams_of(team: TeamState, rows: Indices, sides: HalfPlanes) -> Diagrams:
-    """Clip the sensor cells, and the body and turn cells eroded by their radii [Fcell]."""
+    """Clip the sensor cells, and the body and turn cells eroded by their radii (20)."""
     erosion = team.radii[:, None, rows]
     erosion[SENSOR] = 0.0
     cells = clip(sides.normals, sides.offsets - erosion)

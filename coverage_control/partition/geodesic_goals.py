@@ -41,7 +41,7 @@ def centroids_of(
 def _active_centroid(
     tiles: Tiles, weights: Weights, position: complex, cell: HalfPlanes
 ) -> complex:
-    """Return the centroid of the body cell, which an unassigned robot covers [Acell]."""
+    """Return the centroid of the body cell, which an unassigned robot covers (32)."""
     lines = tiles.centers - position
     depth: Floats = (cell.offsets - (lines * cell.normals.conj()).real).min(axis=0)
     fraction = np.clip(depth / tiles.size, 0.0, 1.0)

@@ -60,7 +60,7 @@ class PlainRoom:
             return None
 
     def centroids(self, density: Density, cells: list[PlainCells], active: bool) -> Points | None:
-        """Return centroids in the world [mass_ctrd], under a constant, a few Gaussians or grids."""
+        """Return centroids in the world (6), under a constant, a few Gaussians or grids."""
         if len(cells) * len(density.gaussians) > _MOST_SPOTS:
             return None
         if self._terms[0] is not density:
@@ -72,7 +72,7 @@ class PlainRoom:
         return None if None in found else np.array(found)
 
     def _cells(self, me: Site, others: list[Site]) -> PlainCells:
-        """Return the bisectors of the sensor cell, and all sides of the other two [Fcell]."""
+        """Return the bisectors of the sensor cell, and all sides of the other two (20)."""
         position, sigma, beta, turn_radius, covers = me
         sensor, free, turn = [], [], []
         for other, other_sigma, other_beta, other_turn, covering in others:

@@ -51,7 +51,7 @@ class PowerPartition:
         return PowerShares(self, team, rows)
 
     def cost(self, team: TeamState) -> float:
-        """Return the sum over sensor cells of ∫(|q - p|² - σ²)φ [flocopt_heterogeneous]."""
+        """Return the sum over sensor cells of ∫(|q - p|² - σ²)φ (10)."""
         cost = 0.0
         for rows, edges in self.blocks.sensor_cells(team):
             cost += integrate(self.density, edges, second=True).cost(team.sensor[rows]).sum()
@@ -153,9 +153,9 @@ class PowerShares:
         return sides_of(self.team, block, walls)
 
     def _centroids_of(self, part: Part, active: bool) -> Points:
-        """Return the centroids about each robot [mass_ctrd]; the robot itself for an empty cell."""
+        """Return the centroids about each robot (6); the robot itself for an empty cell."""
         (normals, offsets), position = part.sides, self.team.position[part.block.rows]
-        # The active domain of an unassigned robot is its body cell [Acell].
+        # The active domain of an unassigned robot is its body cell (32).
         cells = clip(normals, np.where(part.block.hidden & active, offsets[BODY], offsets[SENSOR]))
         solid = cells.areas > MIN_AREA
         if active and not solid.all():
@@ -171,7 +171,7 @@ class PowerShares:
 
 
 def occupancy_defects(team: TeamState, rows: Indices) -> Mask:
-    """Return which of `rows` lie outside their own sensor cell [prop.PartitionDegeneracy]."""
+    """Return which of `rows` lie outside their own sensor cell (Proposition 1)."""
     apart = np.abs(team.position[rows, None] - team.position) ** 2
     return ((apart < team.sensor**2 - team.sensor[rows, None] ** 2) & team.covering).any(axis=1)
 
@@ -179,7 +179,7 @@ def occupancy_defects(team: TeamState, rows: Indices) -> Mask:
 def bodies_fit_cells(team: TeamState, boundary: Points) -> Mask:
     """Return which bodies lie inside their body cells, drawn with no margin.
 
-    All do exactly when nothing collides [prop.CollisionPowerDiagram].
+    All do exactly when nothing collides (Proposition 2).
     """
     rows = np.arange(len(team.position))
     normals, offsets = (part[:, None] for part in ring_planes(boundary))

@@ -70,6 +70,14 @@ def test_inspect(command):
     assert "no sensor cell" in command("inspect unassigned")[1]
 
 
+def test_inspect_says_what_the_radio_must_do(command):
+    assert "Set control.coordination to local" in command("inspect demo --set network.range=2")[2]
+    assert not command("inspect demo --set network.range=20")[2]
+    _, out, err = command("inspect demo --set network.range=2 --set control.coordination=local")
+    assert "up to 2 m apart must hear each other within 3 s" in out
+    assert not err
+
+
 def test_simulate_runs_until_settled(command):
     status, out, err = command("simulate 'my team.yaml'")
     (folder,) = Path("runs").iterdir()

@@ -18,7 +18,7 @@ def main() -> int:
     parser.add_argument("--venv", type=Path, default=VENV, help="where the peers are installed")
     parser.add_argument("--no-peers", action="store_true", help="leave out what needs the peers")
     parser.add_argument(
-        "--seeds", type=int, default=2, help="fields of an unknown density, a minute each (2)"
+        "--seeds", type=int, default=2, help="fields of an unknown density, two minutes each (2)"
     )
     parser.add_argument("--no-speed", action="store_true", help="run only those fields")
     options = parser.parse_args()

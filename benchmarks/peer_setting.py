@@ -22,6 +22,7 @@ ROBOT = Robot("r", (0, 0, 0), 0.5, sensor_range=36.0, drive="holonomic", max_spe
 """Its sensor is a disk with the area of the peer's 64 m square."""
 FIRST_SEED = 100
 """Lower seeds were used for tuning."""
+TOLD = "this package, told the density, with no radio: `law: relocating`"
 SAMPLED = 10
 """Steps between samples of the cost."""
 OURS, REFERENCE, RIVAL = "this package, `estimator: gp`", "ClairvoyantCVT", "DecentralizedCVT"
@@ -31,7 +32,7 @@ class Result(NamedTuple):
     """One seed: each controller's mean and final cost over the reference's, and our contacts."""
 
     ratios: dict[str, tuple[float, float]]
-    contacts: int
+    contacts: dict[str, int]
 
 
 def team(seed: int, count: int = ROBOTS) -> Scenario:
@@ -82,22 +83,18 @@ def our_costs(scenario: Scenario, seed: int) -> tuple[Floats, int]:
 
 
 def compare(ask: Ask, seed: int) -> Result:
-    """Run all three controllers on one field, from the same starts."""
+    """Run the peer's two controllers and our two on one field, from the same starts."""
     scenario = scene(ask, seed)
     reference, rival = (peer_costs(ask, scenario, name) for name in (REFERENCE, RIVAL))
-    ours, contacts = our_costs(scenario, seed)
+    told = replace(scenario, control=Control("relocating", rate=RATE), network=None)
+    runs, contacts = {RIVAL: rival}, {}
+    for name, ours in ((OURS, scenario), (TOLD, told)):
+        runs[name], contacts[name] = our_costs(ours, seed)
     ratios = {
         name: (costs.mean() / reference.mean(), costs[-1] / reference[-1])
-        for name, costs in ((OURS, ours), (RIVAL, rival))
+        for name, costs in runs.items()
     }
     return Result(ratios, contacts)
-
-
-def relocation_gain(ask: Ask, seed: int) -> float:
-    """Return the cost at which a told team ends under `relocating`, over the reference's."""
-    scenario = scene(ask, seed)
-    told = replace(scenario, control=Control("relocating", rate=RATE), network=None)
-    return our_costs(told, seed)[0][-1] / peer_costs(ask, scenario, REFERENCE)[-1]
 
 
 def radio_steps(ask: Ask) -> Floats:
@@ -135,8 +132,8 @@ def table(results: list[Result]) -> Iterator[str]:
     """Yield the lines of a table: the mean over the seeds, and the worst of them."""
     yield f"| cost over {REFERENCE}, {len(results)} seeds | over the run | at its end | contacts |"
     yield "|---|---|---|---|"
-    for name in (OURS, RIVAL):
+    for name in (OURS, RIVAL, TOLD):
         columns = np.array([result.ratios[name] for result in results]).T
         run, end = (f"{column.mean():.2f}, at worst {column.max():.2f}" for column in columns)
-        contacts = sum(result.contacts for result in results) if name == OURS else "no bodies"
+        contacts = "no bodies" if name == RIVAL else sum(one.contacts[name] for one in results)
         yield f"| {name} | {run} | {end} | {contacts} |"

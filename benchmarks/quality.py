@@ -6,6 +6,7 @@ Lloyd with ORCA needs the RVO2 library: `pip install --no-deps pyrvo`.
 import argparse
 import math
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
 
@@ -13,9 +14,9 @@ import numpy as np
 
 from benchmarks.teams import convex_room, hot_spots, scatter, unequal
 from coverage_control.agent.status import MOVING, SETTLED, Status
-from coverage_control.navigation.planner import make_planner
+from coverage_control.navigation.planner import make_partition, make_planner
 from coverage_control.partition.team import TeamState
-from coverage_control.scenario.model import DRIVES, LAWS, Control, Scenario
+from coverage_control.scenario.model import DRIVES, Control, Scenario
 from coverage_control.simulation.engine import cost_function, simulate, time_limit
 from coverage_control.simulation.recorder import Recorder
 from coverage_control.simulation.run import Run
@@ -25,8 +26,12 @@ SPEED, RATE = 1.0, 10.0
 TEAMS = {"roomy": ((0.1, 0.5), 2.0), "crowded": ((0.25, 0.7), 3.0)}
 """The range of body radii, and the largest sensor radius."""
 
-COLUMNS = ["team", "drive", "law", "median", "mean", "worst tenth", "where bodies fit"]
-COLUMNS += ["settled in", "never settled", "runs with contact"]
+LAWS = ("constrained", "active", "yielding", "relocating")
+RESTARTS, JUMPS = 10, 80
+"""The yardstick's runs, and the jumps to the centroids in each."""
+
+COLUMNS = ["team", "law", "cost over the best known: median", "worst", "settled in"]
+COLUMNS += ["never settled", "runs with contact"]
 
 
 def random_scenario(seed: int, team: str, drive: str, law: str) -> Scenario:
@@ -67,39 +72,55 @@ def lloyd_with_orca(scenario: Scenario) -> Run:
     return recorder.finish()
 
 
-def trial(seed: int, team: str, drive: str, law: str) -> tuple[float, float, float, float]:
-    """Return a run's fall in cost, its time to settle, its contacts and its last clearance."""
+def yardstick(seed: int, team: str) -> tuple[float, float]:
+    """Return the least cost of Lloyd's law with no bodies, and ∫d²φ at that placement.
+
+    One run begins at the team's own start, and the others at random.
+    """
+    scenario, rng = random_scenario(seed, team, "holonomic", "active"), np.random.default_rng(seed)
+    partition, robots, ends = make_partition(scenario), scenario.robots, []
+    for _ in range(RESTARTS):
+        state = TeamState.of(robots)
+        for _ in range(JUMPS):
+            shares = partition.divide(state, np.arange(len(robots)))
+            state = state._replace(position=shares.centroids().points)
+        ends.append(state)
+        robots = scatter(rng, scenario.workspace, [replace(r, body_radius=0.01) for r in robots])
+    best = min(ends, key=partition.cost)
+    return partition.cost(best), partition.cost(best._replace(sensor=0 * best.sensor))
+
+
+def trial(seed: int, team: str, drive: str, law: str) -> tuple[float, float, float]:
+    """Return a run's final cost, its time to settle and its contacts."""
+    drive = "holonomic" if law == ORCA else drive
     scenario = random_scenario(seed, team, drive, "centroid" if law == ORCA else law)
     run = lloyd_with_orca(scenario) if law == ORCA else simulate(scenario)
-    seconds = run.time if run.converged else math.inf
-    return run.cost_initial - run.cost_final, seconds, run.collisions, run.clearances[-1]
+    return run.cost_final, run.time if run.converged else math.inf, run.collisions
 
 
 def main() -> None:
-    """Print one table row for each kind of team, drive and law."""
+    """Print one table row for each kind of team and law."""
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("--runs", type=int, default=40)
     parser.add_argument("--first", type=int, default=100, help="the first seed")
+    parser.add_argument("--drive", choices=DRIVES, default="differential")
     parser.add_argument("--jobs", type=int, default=2)
     args = parser.parse_args()
     seeds = range(args.first, args.first + args.runs)
-    entrants = [("holonomic", "centroid"), *[("holonomic", ORCA)] * bool(find_spec("pyrvo"))]
-    entrants += [(drive, law) for drive in DRIVES[::-1] for law in LAWS[1:]]
+    entrants = ["centroid", *[ORCA] * bool(find_spec("pyrvo")), *LAWS]
     print("|", " | ".join(COLUMNS), "|\n" + "|---" * len(COLUMNS) + "|")
     with ProcessPoolExecutor(args.jobs) as pool:
         for team in TEAMS:
-            for drive, law in entrants:
-                runs = pool.map(partial(trial, team=team, drive=drive, law=law), seeds)
-                fall, seconds, contacts, clearance = np.array(list(runs)).T
-                if law == "centroid":
-                    bound, fit = fall, clearance > 0
-                share = fall / bound
-                worst = np.sort(share)[: math.ceil(len(share) / 10)].mean()
-                fitting = np.median(share[fit]) if fit.any() else math.nan
-                shares = np.median(share), share.mean(), worst, fitting
-                cells = [team, drive, law, *(f"{value:.1%}" for value in shares)]
+            best, scale = np.array(list(pool.map(partial(yardstick, team=team), seeds))).T
+            trials = (partial(trial, team=team, drive=args.drive, law=law) for law in entrants)
+            results = [np.array(list(pool.map(one, seeds))).T for one in trials]
+            best = np.min([best, *(cost for cost, *_ in results)], axis=0)
+            for law, (cost, seconds, contacts) in zip(entrants, results):
+                # Sensor radii can make a cost negative. With none, this is the plain ratio.
+                ratios = 1 + (cost - best) / scale
+                cells = [team, law, f"{np.median(ratios):.3f}", f"{ratios.max():.3f}"]
                 cells += [f"{np.median(seconds):.0f} s", np.isinf(seconds).sum(), sum(contacts > 0)]
                 print("|", " | ".join(map(str, cells)), "|", flush=True)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.teams import lattice_team, random_team
 from coverage_control.scenario import load_scenario
-from coverage_control.scenario.model import Control, Fault, Network
+from coverage_control.scenario.model import COORDINATIONS, Control, Fault, Network
 from coverage_control.simulation.engine import Simulation, simulate
 from coverage_control.simulation.run import Run
 
@@ -21,17 +21,17 @@ FAULTS = {
 BURGER = {"max_speed": 0.22, "max_turn_rate": 2.84, "max_acceleration": 1.0}
 
 
-def traffic(counts: list[int], seconds: float) -> None:
+def traffic(counts: list[int], seconds: float, control: Control) -> None:
     """Print what each robot receives, in teams of growing size at the same spacing."""
-    print("| robots | listened to | received | half are moving after | moved | contacts |")
+    print("| robots | listened to | received | 80% are moving after | moved | contacts |")
     for count in counts:
-        scenario = replace(lattice_team(0, count, **BURGER), network=GOOD, control=Control(rate=10))
+        scenario = replace(lattice_team(0, count, **BURGER), network=GOOD, control=control)
         simulation = Simulation(scenario)
         while simulation.time < seconds:
             simulation.step()
         run, listens = simulation.result(), simulation.team.listens.values()
         moved = np.linalg.norm(run.poses[..., :2] - run.poses[0, :, :2], axis=-1)
-        begun = run.times[(moved > 0.01).mean(axis=1) >= 0.5]
+        begun = run.times[(moved > 0.01).mean(axis=1) >= 0.8]
         print(
             f"| {count} | {np.mean([len(names) for names in listens]):.1f}"
             f" | {run.bytes_received_per_robot_per_second / 1000:.1f} kB/s"
@@ -55,7 +55,7 @@ def settling(seeds: int) -> None:
 
 
 def recovery() -> None:
-    """Print how much of the fault-free fall in cost the demo reaches on a bad radio."""
+    """Print the cost at which the demo ends on a bad radio, over that with perfect knowledge."""
     scenario = load_scenario("demo")
     perfect = simulate(scenario)
     for name, faults in FAULTS.items():
@@ -64,9 +64,9 @@ def recovery() -> None:
 
 
 def _outcome(run: Run, perfect: Run) -> str:
-    share = (run.cost_initial - run.cost_final) / (perfect.cost_initial - perfect.cost_final)
     ending = "settled" if run.converged else "not settled"
-    return f"{ending}, {share:.1%} of the fall in cost, {run.collisions} contacts"
+    costs = f"{run.cost_final:.4g} against {perfect.cost_final:.4g}"
+    return f"{ending} at cost {costs}, {run.collisions} contacts"
 
 
 def main() -> None:
@@ -75,10 +75,11 @@ def main() -> None:
     parser.add_argument("what", choices=["traffic", "settling", "recovery"])
     parser.add_argument("--robots", type=int, nargs="+", default=[25, 50, 100, 200])
     parser.add_argument("--seconds", type=float, default=30.0, help="of each run for traffic")
+    parser.add_argument("--coordination", choices=COORDINATIONS, default="majority")
     parser.add_argument("--seeds", type=int, default=6, help="random teams for settling")
     args = parser.parse_args()
     if args.what == "traffic":
-        traffic(args.robots, args.seconds)
+        traffic(args.robots, args.seconds, Control(rate=10, coordination=args.coordination))
     elif args.what == "settling":
         settling(args.seeds)
     else:

@@ -9,6 +9,7 @@ import pytest
 from PIL import Image
 
 from benchmarks import peer_setting, peers, speed, work
+from benchmarks.peer_setting import OURS, RIVAL, TOLD
 from coverage_control.navigation.planner import make_planner
 from coverage_control.partition.team import TeamState
 
@@ -30,7 +31,7 @@ def test_a_row_gives_both_times_and_their_ratio():
 
 def test_the_table_of_costs_gives_the_mean_and_the_worst():
     results = [
-        peer_setting.Result({peer_setting.OURS: ours, peer_setting.RIVAL: (2, 3)}, 1)
+        peer_setting.Result({OURS: ours, RIVAL: (2, 3), TOLD: (1, 1)}, {OURS: 1, TOLD: 0})
         for ours in ((1.0, 1.4), (1.2, 1.0))
     ]
     assert "| 1.10, at worst 1.20 | 1.20, at worst 1.40 | 2 |" in [*peer_setting.table(results)][2]

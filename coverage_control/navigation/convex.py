@@ -1,11 +1,13 @@
 """Navigation in a convex, empty room, where the way is straight unless a still body is in it."""
 
+from collections.abc import Callable
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from coverage_control.arrays import Points
+from coverage_control.arrays import Mask, Points
 from coverage_control.geometry.polygons import clip_around
 from coverage_control.navigation.plain import steer_each
 from coverage_control.navigation.steering import (
@@ -38,17 +40,22 @@ class ConvexNavigator:
 
     def steer(self, shares: Shares, goals: Goals, time: float) -> Decision:
         """Return what the robots of `shares` wish to do, to get to their goals."""
-        shares, goals = _round_bodies(shares, goals)
-        if isinstance(shares, PowerShares):
-            return self._decide(shares, goals)
-        return self._walled.steer(shares, goals, time)
+        return self._either(shares, goals, lambda *some: self._walled.steer(*some, time))
 
     def peek(self, shares: Shares, goals: Goals) -> Decision:
         """Return the same for an onlooker, and change no state."""
-        shares, goals = _round_bodies(shares, goals)
-        if isinstance(shares, PowerShares):
+        return self._either(shares, goals, lambda *some: self._walled.peek(*some))
+
+    def _either(
+        self, shares: Shares, goals: Goals, lead: Callable[[Shares, Goals], Decision]
+    ) -> Decision:
+        """Steer straight, but `lead` those robots as among walls that a still body hinders."""
+        if not isinstance(shares, PowerShares):
+            return lead(shares, goals)
+        if (hindered := _hindered(shares, goals)) is None:
             return self._decide(shares, goals)
-        return self._walled.peek(shares, goals)
+        led = lead(shares.walled(hindered), _unrouted(goals, hindered))
+        return led if hindered.all() else _merged(self._decide(shares, goals), led, hindered)
 
     def _decide(self, shares: PowerShares, goals: Goals) -> Decision:
         last, points = self._last, goals.points
@@ -88,15 +95,36 @@ class ConvexNavigator:
         return move_to_constrained_centroid(team, rows, goals, free, turn, self._gain)
 
 
-def _round_bodies(shares: Shares, goals: Goals) -> tuple[Shares, Goals]:
-    """Return shares and goals as among walls, if a still body is in some robot's straight way."""
+def _hindered(shares: PowerShares, goals: Goals) -> Mask | None:
+    """Return the robots that have a still body in their straight way, if there are any."""
     team, rows = shares.team, shares.rows
-    if not isinstance(shares, PowerShares) or team.covering.all():
-        return shares, goals
+    if team.covering.all():
+        return None
     still, here, turn = np.flatnonzero(~team.covering), team.position[rows], team.radii[TURN]
     way, bodies = goals.points - here, team.position[still, None] - here
     passing = np.abs(bodies - way * np.clip((bodies / (way + 1e-12)).real, 0.0, 1.0))
     hindered = (passing < turn[still, None] + turn[rows]).any(axis=0) & team.covering[rows]
-    if not hindered.any():
-        return shares, goals
-    return shares.walled, goals._replace(routed=goals.routed & ~hindered)
+    return hindered if hindered.any() else None
+
+
+def _unrouted(goals: Goals, chosen: Mask) -> Goals:
+    """Return some of the goals, as places to which a way must be found."""
+    busy = None if goals.busy is None else goals.busy[chosen]
+    notes = tuple(compress(goals.notes, chosen))
+    return Goals(goals.points[chosen], np.zeros(chosen.sum(), bool), busy, notes)
+
+
+def _merged(whole: Decision, part: Decision, chosen: Mask) -> Decision:
+    """Return a decision whose `chosen` rows are those of `part`."""
+
+    def put(values: Any, others: Any) -> Any:
+        if others is None or not len(others):
+            return values
+        if isinstance(others, tuple):
+            each, given = values or [others[0][:0]] * len(chosen), iter(others)
+            return tuple(next(given) if taken else value for value, taken in zip(each, chosen))
+        values = np.zeros(len(chosen), bool) if values is None else values.copy()
+        values[chosen] = others
+        return values
+
+    return Decision(*map(put, whole, part))

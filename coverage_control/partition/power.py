@@ -94,6 +94,7 @@ class PowerShares:
         self.team, self.rows, self.density = team, rows, partition.density
         self._partition = partition
         self._centroids: dict[bool, Goals] = {}
+        self._walled: dict[bytes, Shares] = {}
         self.plain: list[PlainCells] | None = None
         if partition.plain is not None:
             self.plain = partition.plain.cells(team, rows)
@@ -109,10 +110,12 @@ class PowerShares:
         place[self.rows] = np.arange(len(self.rows))
         return [Part(block, self._sides(block), place[block.rows]) for block in blocks]
 
-    @cached_property
-    def walled(self) -> Shares:
-        """The same rows' shares by walking distance, which know the ways round still bodies."""
-        return self._partition.walled.divide(self.team, self.rows)
+    def walled(self, chosen: Mask) -> Shares:
+        """Return some rows' shares by walking distance, which know the ways round still bodies."""
+        key = chosen.tobytes()
+        if key not in self._walled:
+            self._walled[key] = self._partition.walled.divide(self.team, self.rows[chosen])
+        return self._walled[key]
 
     def centroids(self, active: bool = True) -> Goals:
         """Return the centroids. A robot with no share has its body cell's if `active`."""

@@ -4,7 +4,8 @@ import csv
 import io
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -115,12 +116,9 @@ def read_outputs(folder: PathLike) -> StoredRun:
         if version != VERSION:
             raise ValueError(f"its version is {version}, and this release reads {VERSION}")
         path = Path(folder) / TRAJECTORY
-        with path.open(encoding="utf-8-sig", newline="") as file:
-            rows = csv.reader(file)
-            if next(rows, [])[: len(_COLUMNS)] != _COLUMNS:
-                raise ValueError(f"it does not start with {','.join(_COLUMNS)}")
-            owners, values = [], []
-            for time, name, x, y, theta, *_ in filter(None, rows):
+        owners, values = [], []
+        with _rows(path, _COLUMNS) as rows:
+            for time, name, x, y, theta in rows:
                 owners.append(name)
                 values.append((float(time), float(x), float(y), float(theta)))
         names = list(dict.fromkeys(owners))
@@ -128,7 +126,8 @@ def read_outputs(folder: PathLike) -> StoredRun:
             raise ValueError("it does not have one row for each robot at each step")
         costs = np.empty((0, 2))
         if (kept := listed(summary).get("cost")) and (path := Path(folder) / kept).exists():
-            costs = _read_costs(path)
+            with _rows(path, ["time", "cost"]) as rows:
+                costs = np.array([(float(time), float(cost)) for time, cost in rows]).reshape(-1, 2)
     except (OSError, ValueError, csv.Error) as error:
         cause = error.strerror if isinstance(error, OSError) else error
         raise OutputError(f"Cannot read {path}: {cause}.") from error
@@ -136,10 +135,16 @@ def read_outputs(folder: PathLike) -> StoredRun:
     return StoredRun(summary, tuple(names), table[:, 0, 0], table[:, :, 1:], *costs.T)
 
 
-def _read_costs(path: Path) -> Floats:
+@contextmanager
+def _rows(path: Path, columns: list[str]) -> Iterator[Iterator[list[str]]]:
+    """Yield these leading columns of each row that is not blank. A bad row is named by its line."""
     with path.open(encoding="utf-8-sig", newline="") as file:
-        rows = csv.reader(file)
-        if next(rows, [])[:2] != ["time", "cost"]:
-            raise ValueError("it does not start with time,cost")
-        costs = [(float(time), float(cost)) for time, cost, *_ in filter(None, rows)]
-    return np.array(costs).reshape(-1, 2)
+        rows, width = csv.reader(file), len(columns)
+        if next(rows, [])[:width] != columns:
+            raise ValueError(f"it does not start with {','.join(columns)}")
+        try:
+            yield ((row + [""] * width)[:width] for row in rows if any(map(str.strip, row)))
+        except UnicodeError:
+            raise
+        except ValueError as error:
+            raise ValueError(f"line {rows.line_num} lacks a number ({error})") from error

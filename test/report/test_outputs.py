@@ -55,6 +55,8 @@ def test_version_1_is_still_read_and_written(scripted_run, tmp_path):
         ("summary.json", "{", "summary.json"),
         ("trajectory.csv", "t,x\n", "time,robot"),
         ("trajectory.csv", "time,robot,x,y,theta\n0,a,1,1,0\n0,b,2,2,0\n1,a,1,1,0\n", "each robot"),
+        ("trajectory.csv", "time,robot,x,y,theta\n,,,,\n \n0,a,n/a,1,0\n", "line 4 .*'n/a'"),
+        ("trajectory.csv", "time,robot,x,y,theta\n0,a,1,1,0\n1,a,1", "line 3 lacks a number"),
     ],
 )
 def test_damaged_outputs_are_refused(tmp_path, name, text, cause):

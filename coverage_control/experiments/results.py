@@ -66,9 +66,9 @@ class Sweep:
         return plot_comparison(self.title, self.cases)
 
     def __str__(self) -> str:
-        head = ["", "runs", "median cost", "over best: median", "worst", "settled", "after"]
+        head = ["", "runs", "median cost", "over best: median", "worst", "settled"]
         shares = {key: name for key, name in _SHARES.items() if values_of(self.rows, key)}
-        lines = [[*head, *shares.values(), "contacts", "failed laws"]]
+        lines = [[*head, "median time", *shares.values(), "contacts", "failed robots"]]
         notes = []
         for label, rows in self.cases.items():
             ended = [row for row in rows if not row["error"]]

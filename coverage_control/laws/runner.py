@@ -155,4 +155,4 @@ def _checked(goal: Any) -> tuple[float, float]:
         x, y = (part.item() if isinstance(part, np.ndarray) else part for part in pair)
         if isinstance(x, Real) and isinstance(y, Real) and math.isfinite(x) and math.isfinite(y):
             return float(x), float(y)
-    raise ValueError(f"goal must return (x, y), both finite, and not {goal!r}")
+    raise ValueError(f"goal must return (x, y), both finite, but it returned {goal!r}")

@@ -8,6 +8,7 @@ from time import monotonic
 from typing import TextIO
 
 from coverage_control.agent.status import Status
+from coverage_control.report.wording import law_failure
 
 
 class Progress:
@@ -17,13 +18,21 @@ class Progress:
         self._stream = stream or sys.stderr
         self._live = self._stream.isatty()
         self._due = 0.0
+        self._failure = ""
 
     def show(
         self, time: float, cost: float, clearance: float, statuses: Sequence[Status | None]
     ) -> None:
-        """Show the run's state, unless it was shown a moment ago."""
+        """Show the run's state, unless it was shown a moment ago.
+
+        On a terminal, the first failure of a law gets a line at once: the verdict may be far off.
+        """
         if monotonic() < self._due:
             return
+        if self._live and not self._failure:
+            self._failure = next(filter(None, map(law_failure, statuses)), "")
+            if self._failure:
+                self._write(f"\r\x1b[KA robot's law failed: {self._failure}\n")
         states = Counter(status.state if status else "crashed" for status in statuses)
         team = ", ".join(f"{count} {state}" for state, count in sorted(states.items()))
         self.say(f"{time:6.1f} s   cost {cost:<10.6g} clearance {clearance:.3f} m   {team}")

@@ -135,10 +135,10 @@ FAILURES = {
     "1 / 0": (6, "ZeroDivisionError: division by zero"),
     "float('nan'), 1": (
         3,
-        r"ValueError: goal must return \(x, y\), both finite, and not \(nan, 1\)",
+        r"ValueError: goal must return \(x, y\), both finite, but it returned \(nan, 1\)",
     ),
-    "None": (3, "ValueError: .* not None"),
-    "1 + 2j": (3, "ValueError: .* not \\(1\\+2j\\)"),
+    "None": (3, "ValueError: .* returned None"),
+    "1 + 2j": (3, "ValueError: .* returned \\(1\\+2j\\)"),
     "__import__('sys').exit(3)": (6, "SystemExit: 3"),
     "__import__('json').loads('{\\n')": (6, "JSONDecodeError: Expecting"),
     "seen.density('x', 1)": (6, "ValueError: could not convert"),

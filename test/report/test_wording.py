@@ -1,4 +1,5 @@
 import io
+import itertools
 
 import pytest
 
@@ -64,3 +65,14 @@ def test_progress_in_a_log_is_plain_lines():
     progress.show(2.0, 12.5, 0.25, [Status(MOVING), Status(MOVING), None])
     progress.close()
     assert log.getvalue() == "   2.0 s   cost 12.5       clearance 0.250 m   1 crashed, 2 moving\n"
+
+
+def test_a_terminal_is_told_once_of_a_law_that_failed(monkeypatch):
+    screen = io.StringIO()
+    screen.isatty = lambda: True
+    monkeypatch.setattr("coverage_control.report.progress.monotonic", itertools.count().__next__)
+    progress = Progress(screen)
+    for time in range(3):
+        progress.show(time, 1.0, 0.2, [None, Status("stopped", "its law failed: mine.py:4: Boom")])
+    assert screen.getvalue().count("1 stopped") == 3
+    assert screen.getvalue().count("law failed: mine.py:4: Boom\n") == 1

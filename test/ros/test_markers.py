@@ -103,6 +103,18 @@ def test_a_large_team_draws_no_faster_than_rviz_reads(ros, monkeypatch):
     assert robots["Topic"]["Depth"] == 40
 
 
+def test_cells_outlast_the_drawings_that_a_slow_rviz_drops(ros):
+    scenario, frames_a_second = load_scenario("turtlebots"), 4
+    inbox = Inbox(ros.node, MarkerArray, topics.MARKERS, reliable())
+    markers, agent = MarkerPublisher(ros.node, scenario, "tb1"), Agent(scenario, "tb1", nonce=1)
+    drawn = []
+    ros.pumps.append(lambda: drawn.extend(inbox.take()))
+    ros.until(lambda: markers.update(agent, None, Status(MOVING)) or drawn)
+    (lifetime,) = {m.lifetime.sec for m in drawn[0].markers if m.ns == "sensor cells"}
+    # Each frame takes one drawing, which is this robot's one time in five.
+    assert (1 - 1 / len(scenario.robots)) ** (frames_a_second * lifetime) < 0.001
+
+
 def test_real_nodes_draw_every_layer_in_their_own_color(ros):
     path = ros.scenario(PAIR)
     floor = Floor(ros, path)

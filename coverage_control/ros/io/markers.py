@@ -36,6 +36,8 @@ TEAM_RATE = 20
 """Drawings a second from the whole team, at most. RViz takes one a frame, and lags behind more."""
 LIFETIME = 12
 """Periods after which a dead robot's cells and links go. Its body, name and trail stay."""
+SHORTEST_LIFETIME = 8
+"""Seconds. An RViz with no GPU drops most drawings, and a live robot's cells must not blink."""
 TRAIL_POINTS = 300
 ALARM = (0.8, 0.0, 0.0)
 
@@ -85,7 +87,7 @@ class MarkerPublisher:
     def _draw(self, agent: Agent, status: Status) -> MarkerArray:
         passing = [*self._cells(agent), self._links(agent), self._why(status)]
         for marker in passing:
-            marker.lifetime.sec = round(LIFETIME * self._period)
+            marker.lifetime.sec = max(SHORTEST_LIFETIME, round(LIFETIME * self._period))
         markers = passing + self._body()
         for marker in markers:
             marker.id = self._id

@@ -1,5 +1,6 @@
 """`doctor` as a user runs it, over real DDS. To save time, each fault gets one robot of a team."""
 
+import itertools
 import math
 import re
 from dataclasses import replace
@@ -20,7 +21,7 @@ from std_msgs.msg import String
 from coverage_control.ros.launch.processes import node_command
 from coverage_control.ros.operator.doctor import amcl, findings
 from coverage_control.ros.runtime import services, topics
-from coverage_control.ros.runtime.core import LATCHED, Every, Inbox, reliable
+from coverage_control.ros.runtime.core import LATCHED, Every, Inbox, reliable, set_stamp
 
 
 def team(*names, **more):
@@ -218,6 +219,36 @@ def in_namespace(ros, robot, name, **parameters):
     node.declare_parameters("", list(parameters.items()))
     ros.pumps.append(lambda: services.serve(node))
     return node
+
+
+def test_amcls_transform_from_the_future_is_awaited_under_a_slow_clock(ros):
+    pytest.importorskip("tf2_ros", reason="tf2_ros comes with a ROS install, and not from pip")
+    from geometry_msgs.msg import TransformStamped
+    from tf2_msgs.msg import TFMessage
+
+    publisher = in_namespace(ros, "a", "amcl").create_publisher(TFMessage, "/tf", 10)
+    clock, tick = ros.node.create_publisher(Clock, topics.CLOCK, 1), Clock()
+    correction, wheels = (TransformStamped(child_frame_id=f"a/{x}") for x in ("odom", "base_link"))
+    correction.header.frame_id, wheels.header.frame_id = "map", "a/odom"
+    correction.transform.translation.x = correction.transform.translation.y = 1.0
+    every, steps = Every(0.15), itertools.count(1)
+
+    def step():
+        now = 0.05 * next(steps)
+        for stamp, lead in (
+            (tick.clock, 0),
+            (wheels.header.stamp, 0),
+            (correction.header.stamp, 1),
+        ):
+            set_stamp(stamp, now + lead)
+        clock.publish(tick)
+        publisher.publish(TFMessage(transforms=[correction, wheels]))
+
+    ros.pumps.append(lambda: every.due() and step())
+    listen(ros, "a")
+    arguments = ("--base-frame", "{name}/base_link", "--listen", "2")
+    status, found, output = doctor(ros, ros.scenario(team("a")), *arguments)
+    assert (status, found) == (0, {("a", "no-controller")}), output
 
 
 def test_bare_frames_a_turned_map_and_a_dock_are_named(ros):

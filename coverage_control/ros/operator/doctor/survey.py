@@ -27,6 +27,11 @@ _LONGEST_DISCOVERY = 4
 _BOUNDS = ("pose_error", "heading_error", "latency", "max_acceleration")
 _FRAMES = ("map_frame", "base_frame", "tf_topic")
 
+_AMCL_SPAN = 2.0
+"""Seconds on the robots' clock. AMCL dates its transform 1 s ahead: no pose is known till then."""
+_LONGEST_OVERTIME = 20.0
+"""Real seconds that a slow simulator gets to cover that span."""
+
 
 @dataclass(frozen=True)
 class Seen:
@@ -80,6 +85,7 @@ class _Probe:
         self._amcl = None if localizer is None else amcl.AmclProbe(node, localizer)
         self._node, self._robot = node, robot
         self._poses = PoseSource(node, robot, clock)
+        self.follows_amcl = localizer is not None and self._poses.kind == "tf"
         self._scans = Inbox(node, LaserScan, topics.SCAN, best_effort(), raw=True)
         self._pose: Pose | None = None
         self._pose_times: list[float] = []
@@ -175,6 +181,15 @@ def _as_launched(scenario: Scenario, name: str, overrides: str | Sequence[str] |
     return robot
 
 
+def _listens(overtime: float, times: set[float], by_amcl: bool) -> bool:
+    """Whether to go on, having read these `times` on the robots' clock. Zero is no reading."""
+    if overtime < 0:
+        return True
+    read = times - {0.0}
+    span = max(read) - min(read) if read else 0.0
+    return by_amcl and 0 < span < _AMCL_SPAN and overtime < _LONGEST_OVERTIME
+
+
 def take_survey(
     node: Node,
     scenario: Scenario,
@@ -216,9 +231,10 @@ def take_survey(
                 values = {"pose_source": "tf", **values, **Frames.of(robot, values).node_parameters}
             probes[name] = _Probe(helper(name, values), robot, clock, localizer)
 
-        times = set()
+        times: set[float] = set()
         end = time.monotonic() + listen
-        while time.monotonic() < end and not interrupt:
+        by_amcl = any(probe.follows_amcl for probe in probes.values())
+        while not interrupt and _listens(time.monotonic() - end, times, by_amcl):
             reports.poll()
             times.add(now := clock.now() or 0.0)
             for name, probe in probes.items():

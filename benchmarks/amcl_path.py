@@ -1,8 +1,9 @@
 """From a saved map to three covering TurtleBots: `python -m benchmarks.amcl_path MAP.yaml`.
 
 Each run is `new --map`, and a real `ros2 launch` of robot.launch.py for each robot, on simulated
-bases. Nav2's processes do not run: the `amcl` package is given the arguments that they would get.
-It needs launch_ros, tf2_ros and amcl. The clock waits for the controllers, so load does no harm.
+bases. The launches start Nav2's AMCL where that is installed. Otherwise the `amcl` package is given
+the arguments that Nav2 would get. It needs launch_ros, tf2_ros and amcl. The clock waits for the
+controllers, so load does no harm.
 """
 
 import argparse
@@ -26,7 +27,7 @@ from coverage_control.agent.status import STOPPED
 from coverage_control.ros.io.diagnostics import Reports
 from coverage_control.ros.launch import discovery
 from coverage_control.ros.launch.localization import Frames, plan_amcl
-from coverage_control.ros.launch.processes import Process
+from coverage_control.ros.launch.processes import Process, ros_program
 from coverage_control.ros.launch.team import scratch_folder
 from coverage_control.ros.runtime import cdr, core, services, topics
 from coverage_control.scenario import Scenario, load_scenario
@@ -81,7 +82,9 @@ def true_world(path: Path, seed: int) -> Scenario:
 class Run:
     """One team's bases, localizers and launches. `errors` has each believed pose's two errors."""
 
-    def __init__(self, stack: ExitStack, path: Path, seed: int, arguments: list[str]) -> None:
+    def __init__(
+        self, stack: ExitStack, path: Path, seed: int, arguments: list[str], nav2: bool
+    ) -> None:
         self.scenario, self.world = load_scenario(path), true_world(path, seed)
         node, chance = stack.enter_context(core.open_node("floor", [])), np.random.default_rng(seed)
         self._clock = node.create_publisher(Clock, topics.CLOCK, core.reliable())
@@ -90,17 +93,19 @@ class Run:
         for row, (robot, (_, lidar)) in enumerate(
             zip(self.scenario.robots, TEAMS[seed % len(TEAMS)])
         ):
-            plan = plan_amcl(self.scenario, robot, Frames.of(robot, {}), path.parent)
             base = TurtleBot(node, self.world.robots[row], SCANNERS[lidar], chance)
-            localizer = Localizer(node, robot.name, plan)
+            localizer = None
+            if not nav2:
+                plan = plan_amcl(self.scenario, robot, Frames.of(robot, {}), path.parent)
+                localizer = Localizer(node, robot.name, plan)
             beliefs = core.Inbox(base.node, PoseStamped, topics.OWN_POSE, core.best_effort(), True)
             self._parts.append((base, localizer, SweepingLidar(self.world, row, chance), beliefs))
-            for each in (base.node, *localizer.nodes):
+            for each in (base.node, *(localizer.nodes if localizer else ())):
                 stack.callback(each.destroy_node)
             words = ("ros2", "launch", str(LAUNCH), f"name:={robot.name}", f"scenario:={path}")
-            words += ("localization:=external", "use_sim_time:=true", *arguments)
+            words += (f"localization:={'amcl' if nav2 else 'external'}", "use_sim_time:=true")
             log = stack.enter_context(path.with_name(f"{robot.name}.log").open("w"))
-            command = Process(robot.name, words).tethered_command
+            command = Process(robot.name, (*words, *arguments)).tethered_command
             self._launches.append(
                 subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
             )
@@ -130,8 +135,9 @@ class Run:
                 base.publish_scan(
                     sweep[0], 1 / self.world.robots[row].lidar.rate - period, sweep[1]
                 )
-            localizer.poll()
-            services.serve(localizer.nodes[0])
+            if localizer:
+                localizer.poll()
+                services.serve(localizer.nodes[0])
         tick = Clock()
         core.set_stamp(tick.clock, now)
         self._clock.publish(tick)
@@ -173,10 +179,13 @@ def main() -> int:
     parser.add_argument("map", type=Path)
     parser.add_argument("--seeds", type=int, nargs=2, default=(0, 20), metavar=("FROM", "TO"))
     parser.add_argument("--limit", type=float, default=60.0, help="simulated seconds a run")
+    installed = "nav2" if ros_program("nav2_amcl", "amcl") else "package"
+    parser.add_argument("--amcl", choices=("nav2", "package"), default=installed)
     parser.add_argument("arguments", nargs="*", help="more arguments for robot.launch.py")
     options, contacts = parser.parse_intermixed_args(), 0
     # A shell's background job ignores SIGINT, and the launches would inherit that and never end.
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    print(f"AMCL: {options.amcl}")
     print("seed team contacts clearance settled seconds cost error(median,max) heading stops")
     for seed in range(*options.seeds):
         with ExitStack() as stack:
@@ -185,7 +194,7 @@ def main() -> int:
             os.environ |= discovery.localhost_environment(1, folder)
             os.environ |= {"ROS_DOMAIN_ID": str(domain), "ROS_LOG_DIR": str(folder)}
             path = write_team(options.map.resolve(), folder, seed)
-            run = Run(stack, path, seed, options.arguments)
+            run = Run(stack, path, seed, options.arguments, options.amcl == "nav2")
             run.finish(options.limit)
         checker, errors = run.recorder.checker, np.array(run.errors)
         cost = cost_function(run.scenario)(run.poses, 0.0) / simulate(run.scenario).costs[-1]

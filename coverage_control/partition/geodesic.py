@@ -39,8 +39,9 @@ _MOST_OTHERS = 12
 
 def survey_for(scenario: Scenario) -> Survey:
     """Return the survey of a scenario's room, fine enough for its team."""
-    count = min(max(_LEAST_TILES, _TILES_A_ROBOT * len(scenario.robots)), _MOST_TILES)
-    return survey_of(scenario.workspace.boundary, scenario.workspace.closed, count)
+    room, robots = scenario.workspace, len(scenario.robots)
+    count = min(max(_LEAST_TILES, _TILES_A_ROBOT * robots), _MOST_TILES)
+    return survey_of(room.boundary, room.closed, count, robots)
 
 
 def among(survey: Survey, team: TeamState) -> Survey:

@@ -17,6 +17,8 @@ from coverage_control.workspace.tiles import Tiles
 
 _REMEMBERED = 256
 """Answers of each kind: a few for every robot of a large team."""
+_WALKS_A_ROBOT = 16
+"""Walks remembered for each robot: from where it is, where it has just been, and its goals."""
 _MOST_EXACT = 400
 """Vertices up to which walks go round every one. More than that are a scanner's, not a person's."""
 _DETAIL = 0.25
@@ -30,10 +32,13 @@ _GAP = 0.3
 class Survey:
     """A room's floor, about `count` tiles of it, and the walking distances to their centers.
 
-    Answers are remembered by their arguments.
+    Answers are remembered by their arguments. Walks take 16 bytes a tile, so only enough for a team
+    of `robots` are kept.
     """
 
-    def __init__(self, boundary: Ring, obstacles: tuple[Ring, ...], count: int) -> None:
+    def __init__(
+        self, boundary: Ring, obstacles: tuple[Ring, ...], count: int, robots: int = 1
+    ) -> None:
         self.floor = floor_of(boundary, obstacles)
         self.area: float = sum(piece.area for piece in self.floor)
         self.outline = walls = Outline(self.floor)
@@ -41,7 +46,8 @@ class Survey:
         if len(walls.start) > _MOST_EXACT:
             walls = smoothed(walls, _DETAIL * self.tiles.size)
         self._atlas = Atlas(Corners(walls), self.tiles.centers)
-        self.walks = lru_cache(_REMEMBERED)(self._atlas.walks)
+        self._kept = min(_WALKS_A_ROBOT * robots, _REMEMBERED)
+        self.walks = lru_cache(self._kept)(self._atlas.walks)
         self._reach = lru_cache(_REMEMBERED)(lambda r: Reach(self.floor, r, self.tiles.centers))
         self._around = lru_cache(8)(lambda disks, gap: _SurveyAmong(self, disks, gap))
 
@@ -76,12 +82,12 @@ class _SurveyAmong(Survey):
         corners = bare._atlas.corners
         bars = bars_beside(disks, gap, bare.outline, corners.outline)
         self._atlas = bare._atlas.among(corners.among(Disks(disks, bars)))
-        self.walks = lru_cache(_REMEMBERED)(self._atlas.walks)
+        self.walks = lru_cache(bare._kept)(self._atlas.walks)
         self._reach = lru_cache(_REMEMBERED)(lambda r: ReachAmong(bare._reach(r), disks))
         self._around = lru_cache(8)(lambda more, gap: bare._around(disks + more, gap))
 
 
 @lru_cache(maxsize=4)
-def survey_of(boundary: Ring, obstacles: tuple[Ring, ...], count: int) -> Survey:
+def survey_of(boundary: Ring, obstacles: tuple[Ring, ...], count: int, robots: int) -> Survey:
     """Return a room's survey, which all its planners in one process share."""
-    return Survey(boundary, obstacles, count)
+    return Survey(boundary, obstacles, count, robots)

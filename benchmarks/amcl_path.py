@@ -89,7 +89,7 @@ class Run:
         node, chance = stack.enter_context(core.open_node("floor", [])), np.random.default_rng(seed)
         self._clock = node.create_publisher(Clock, topics.CLOCK, core.reliable())
         self.reports, self._robots = Reports(node), Robots(self.world, seed, timeout=None)
-        self._parts, self._launches = [], []
+        self._parts, self._launches = [], {}
         for row, (robot, (_, lidar)) in enumerate(
             zip(self.scenario.robots, TEAMS[seed % len(TEAMS)])
         ):
@@ -104,11 +104,11 @@ class Run:
                 stack.callback(each.destroy_node)
             words = ("ros2", "launch", str(LAUNCH), f"name:={robot.name}", f"scenario:={path}")
             words += (f"localization:={'amcl' if nav2 else 'external'}", "use_sim_time:=true")
-            log = stack.enter_context(path.with_name(f"{robot.name}.log").open("w"))
+            log = path.with_name(f"{robot.name}.log")
+            out = stack.enter_context(log.open("w"))
             command = Process(robot.name, (*words, *arguments)).tethered_command
-            self._launches.append(
-                subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
-            )
+            launch = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=out, stderr=out)
+            self._launches[launch] = log
         stack.callback(self._end)
         self.recorder = Recorder(self.world, lambda *_: 0.0)
         self.errors: list[tuple[float, float]] = []
@@ -168,6 +168,9 @@ class Run:
         """Run until the team has settled, or has driven for `limit` seconds."""
         deadline = time.monotonic() + PATIENCE
         while not self.recorder.settled and self.time - self.began < limit:
+            for launch, log in self._launches.items():
+                if launch.poll() is not None:
+                    raise SystemExit(f"A launch has ended:\n{log.read_text()}")
             if self.began == math.inf and time.monotonic() > deadline:
                 raise SystemExit(f"No robot set off: {list(self.reports.latest.values())}")
             self.step()

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from coverage_control.arrays import Mask, Points
+from coverage_control.arrays import Mask, Points, all_set
 from coverage_control.geometry.polygons import clip_around
 from coverage_control.navigation.plain import steer_each
 from coverage_control.navigation.steering import (
@@ -98,7 +98,7 @@ class ConvexNavigator:
 def _hindered(shares: PowerShares, goals: Goals) -> Mask | None:
     """Return the robots that have a still body in their straight way, if there are any."""
     team, rows = shares.team, shares.rows
-    if team.covering.all():
+    if all_set(team.covering):
         return None
     still, here, turn = np.flatnonzero(~team.covering), team.position[rows], team.radii[TURN]
     way, bodies = goals.points - here, team.position[still, None] - here

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coverage_control.arrays import Indices
+from coverage_control.arrays import Indices, all_set
 from coverage_control.geometry.polygons import HalfPlanes
 from coverage_control.partition.team import TeamState
 
@@ -25,7 +25,7 @@ class Island(NamedTuple):
 
 def islands_of(team: TeamState, boundary: HalfPlanes) -> list[Island]:
     """Return the robots that are not covering, grouped as the widest of the others finds them."""
-    if team.covering.all() or not team.covering.any():
+    if all_set(team.covering) or not team.covering.any():
         return []
     still, radii = np.flatnonzero(~team.covering), team.body + team.margin
     width = 2 * radii[team.covering].max()

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coverage_control.arrays import Floats, Mask, Points
+from coverage_control.arrays import Floats, Mask, Points, all_set
 from coverage_control.geometry.polygons import HalfPlanes
 from coverage_control.navigation.steering import Decision
 from coverage_control.partition.team import margins_of
@@ -118,16 +118,14 @@ class SafetyFilter:
         """Return the law's command within each robot's limits, on the same curvature."""
         take, give, where, maximum, minimum, _, _, exp = self._lanes
         command, gain = decision.command, self._gain
-        if not abs(command.sum() + decision.turn_distance.sum() + heading.sum()) < np.inf:
-            sound = np.isfinite(command.sum(axis=1) + decision.turn_distance + heading)
-            command, heading = np.where(sound[:, None], command, 0.0), np.where(sound, heading, 0.0)
-            decision = decision._replace(turn_distance=np.where(sound, decision.turn_distance, 0.0))
-        if gain != self._control.gain:
-            command = command * (gain / self._control.gain)
-        velocity, turn = take(command[:, 0]), take(command[:, 1])
-        turn_distance, old = take(decision.turn_distance), take(self.velocity)
+        velocity, turn, old = take(command[:, 0]), take(command[:, 1]), take(self.velocity)
+        turn_distance, theta = take(decision.turn_distance), take(heading)
+        sound = abs(velocity) + abs(turn) + abs(turn_distance) + abs(theta) < np.inf
+        tuned = gain / self._control.gain
+        velocity, turn = where(sound, velocity, 0.0) * tuned, where(sound, turn, 0.0) * tuned
+        turn_distance, theta = where(sound, turn_distance, 0.0), where(sound, theta, 0.0)
         if self._some_holonomic:
-            own = (velocity + 1j * turn) * exp(-1j * take(heading))
+            own = (velocity + 1j * turn) * exp(-1j * theta)
             velocity, turn = where(self._holonomic, own, velocity), where(self._holonomic, 0, turn)
         speed = abs(velocity)
 
@@ -203,7 +201,7 @@ class SafetyFilter:
         """
         path = path or self.path(motion, heading)
         length = path.length
-        if self._lanes is NUMBERS and all((length <= part.room).all() for part in bounds):
+        if self._lanes is NUMBERS and all(all_set(length <= part.room) for part in bounds):
             return motion
         near = Bounds.joined(bounds)
         near = near.take(~(near.room >= self._lanes.give(length)[near.owner]))

@@ -71,7 +71,7 @@ def legendre_rule(pairs: int) -> tuple[Floats, Floats]:
 
 def node_pairs(half: Any, middle: Any) -> Any:
     """Return how many pairs of nodes, rounded down, give twelve digits on middle ± half."""
-    return 2.6 + 1.6 * half + 1.25 * (half * (abs(middle) + 1)) ** 0.5
+    return 2.6 + 1.6 * half + 1.25 * (half * (abs(middle) + 1.0)) ** 0.5
 
 
 def gaussian_values(bumps: Bumps, points: Points) -> Floats:

@@ -33,9 +33,9 @@ def _cut(ring: Ring, axis: complex, offset: float) -> Ring:
     last_excess = (last * axis).real - offset
     for vertex in ring:
         excess = (vertex * axis).real - offset
-        if excess * last_excess < 0:
+        if excess * last_excess < 0.0:
             kept.append(last + (vertex - last) * (last_excess / (last_excess - excess)))
-        if excess <= 0:
+        if excess <= 0.0:
             kept.append(vertex)
         last, last_excess = vertex, excess
     return kept
@@ -59,7 +59,7 @@ def ray_interval(sides: Sides, direction: complex, least: float) -> tuple[float,
     for normal, offset in sides:
         slope = (normal * axis).real + 1e-30
         bound = (offset if offset > least else least) / slope
-        if slope > 0:
+        if slope > 0.0:
             if bound < high:
                 high = bound
         elif bound > low:

@@ -75,14 +75,14 @@ class PlainRoom:
         """Return the bisectors of the sensor cell, and all sides of the other two (20)."""
         position, sigma, beta, turn_radius, covers = me
         sensor, free, turn = [], [], []
+        sigma2, beta2, turn2 = sigma * sigma, beta * beta, turn_radius * turn_radius
         for other, other_sigma, other_beta, other_turn, covering in others:
-            distance = abs(other - position)
-            normal, half, lean = (other - position) / distance, 0.5 * distance, 0.5 / distance
+            distance = abs(way := other - position)
+            normal, half, lean = way / distance, 0.5 * distance, 0.5 / distance
             if covering:
-                sensor.append((normal, half + (sigma * sigma - other_sigma * other_sigma) * lean))
-            free.append((normal, half + (beta * beta - other_beta * other_beta) * lean - beta))
-            excess = turn_radius * turn_radius - other_turn * other_turn
-            turn.append((normal, half + excess * lean - turn_radius))
+                sensor.append((normal, half + (sigma2 - other_sigma * other_sigma) * lean))
+            free.append((normal, half + (beta2 - other_beta * other_beta) * lean - beta))
+            turn.append((normal, half + (turn2 - other_turn * other_turn) * lean - turn_radius))
         for normal, offset in self._walls:
             distance = offset - (position * normal.conjugate()).real
             free.append((normal, distance - beta))

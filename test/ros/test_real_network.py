@@ -58,7 +58,7 @@ def test_loss_a_partition_and_a_kill_end_settled_with_no_contact(ros):
     ros.until(lambda: floor.is_driven("r5"))
     jam()
     floor.run_for(1)
-    assert all(host.dropped() for host in hosts.values())
+    ros.until(lambda: all(host.dropped() for host in hosts.values()), what="a loss on every host")
 
     jam(cut=("r1", "r2"))
     ros.until(lambda: "r2" in ros.status("r3").silent, what="the majority to miss r2")

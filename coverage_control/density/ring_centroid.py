@@ -42,7 +42,8 @@ def ring_centroid(
     ring: Ring, origin: complex, mass: float, first: complex, spots: list[Spot]
 ) -> complex:
     """Return the centroid of a ring about its `origin`, adding `spots` to a constant's moments."""
-    top, edges = 0.0 if mass > 0 else -1e300, _edges(ring)
+    top = 0.0 if mass > 0 else -1e300
+    edges = _edges(ring) if spots else []
     for center, log_weight, stretch, skew in spots:
         determinant = stretch * stretch - abs(skew) ** 2
         center -= origin

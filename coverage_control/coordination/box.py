@@ -1,6 +1,7 @@
 """Axis-aligned boxes in whole millimetres, so that every robot judges them alike."""
 
 import math
+import operator
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -18,23 +19,36 @@ class Box(NamedTuple):
     @classmethod
     def around(cls, points: Sequence[complex], slack: float = 0.0) -> "Box":
         """Return the smallest box that holds everything within `slack` metres of the points."""
-        xs, ys = [point.real for point in points], [point.imag for point in points]
+        west = east = points[0].real
+        south = north = points[0].imag
+        for point in points[1:]:
+            x, y = point.real, point.imag
+            if x < west:
+                west = x
+            elif x > east:
+                east = x
+            if y < south:
+                south = y
+            elif y > north:
+                north = y
         return cls(
-            math.floor((min(xs) - slack) / MM),
-            math.floor((min(ys) - slack) / MM),
-            math.ceil((max(xs) + slack) / MM),
-            math.ceil((max(ys) + slack) / MM),
+            math.floor((west - slack) / MM),
+            math.floor((south - slack) / MM),
+            math.ceil((east + slack) / MM),
+            math.ceil((north + slack) / MM),
         )
 
     @property
     def center(self) -> complex:
         """The middle, in metres."""
-        return complex(self.west + self.east, self.south + self.north) * (MM / 2)
+        west, south, east, north = self
+        return complex(west + east, south + north) * (MM / 2)
 
     @property
     def radius(self) -> float:
         """The distance from the middle to a corner, in metres."""
-        return math.hypot(self.east - self.west, self.north - self.south) * (MM / 2)
+        west, south, east, north = self
+        return math.hypot(east - west, north - south) * (MM / 2)
 
     def gap(self, other: "Box") -> float:
         """Return the distance to another box in metres, 0 if they meet."""
@@ -50,10 +64,9 @@ class Box(NamedTuple):
 
     def furthest(self, point: complex) -> float:
         """Return the distance from a point to the furthest corner, in metres."""
-        x, y = point.real / MM, point.imag / MM
-        return (
-            math.hypot(max(x - self.west, self.east - x), max(y - self.south, self.north - y)) * MM
-        )
+        (west, south, east, north), x, y = self, point.real / MM, point.imag / MM
+        across = x - west if x + x > west + east else east - x
+        return math.hypot(across, y - south if y + y > south + north else north - y) * MM
 
     def hull(self, other: "Box") -> "Box":
         """Return the smallest box that holds another as well."""
@@ -61,11 +74,12 @@ class Box(NamedTuple):
 
     def differs(self, other: "Box") -> float:
         """Return how far any side is from the same side of another box, in metres."""
-        return max(abs(mine - theirs) for mine, theirs in zip(self, other)) * MM
+        return max(map(abs, map(operator.sub, self, other))) * MM
 
     def within(self, other: "Box") -> "Box":
         """Return the part that lies in another box."""
-        return Box(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
+        (west, south, east, north), (left, bottom, right, top) = self, other
+        return Box(max(west, left), max(south, bottom), min(east, right), min(north, top))
 
     def rooms(self, point: complex) -> list[tuple[complex, float]]:
         """Return each side's outward normal, and the distance to it from a point inside."""

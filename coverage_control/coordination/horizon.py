@@ -5,7 +5,7 @@ from collections import deque
 from coverage_control.coordination.box import Box
 from coverage_control.coordination.nearness import WITHIN
 from coverage_control.coordination.table import ReservationTable
-from coverage_control.coordination.wire import PARKED, Record
+from coverage_control.coordination.wire import PARKED, REMOVED, Record
 
 
 class HorizonTable(ReservationTable):
@@ -33,10 +33,10 @@ class HorizonTable(ReservationTable):
     def allows(self, box: Box) -> bool:
         """Whether a box is inside every horizon, and small enough for any that it may lead to."""
         center, radius = box.center, box.radius
-        return 2 * radius <= self.most_reach and all(
-            abs(center - position) + radius <= reach or box.furthest(position) <= reach
-            for _, position, reach in self.horizons
-        )
+        for _, position, reach in self.horizons:
+            if abs(center - position) + radius > reach and box.furthest(position) > reach:
+                return False
+        return 2 * radius <= self.most_reach
 
     def is_still(self, record: Record) -> bool:
         """Whether a record's robot is not being heard."""
@@ -44,7 +44,13 @@ class HorizonTable(ReservationTable):
 
     def grounds(self, name: str) -> tuple[Record, ...]:
         """Return where a robot may be, unless it has driven away from there."""
-        return () if name in self.departed else super().grounds(name)
+        record = self.latest.get(name)
+        return () if record is None or record.kind == REMOVED or name in self.departed else (record,)
+
+    def depart(self, name: str) -> None:
+        """Note that a robot has driven out of range."""
+        self.departed.add(name)
+        self._index(name)
 
     def revive(self, name: str) -> None:
         """Note that a robot has shown a sign of life."""
@@ -54,6 +60,5 @@ class HorizonTable(ReservationTable):
             self._index(name)
 
     def _replace(self, known: Record | None, record: Record) -> None:
-        self._bonds.pop(record.name, None)
         self.revive(record.name)
         super()._replace(known, record)

@@ -7,7 +7,7 @@ import heapq
 import math
 import struct
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from coverage_control.coordination import wire
@@ -177,7 +177,7 @@ class LocalProtocol(Protocol):
             or peer.incarnation != self.table.latest[name].incarnation
         ]
 
-    def _needed(self, now: float, path: Sequence[complex], binding: set[str]) -> set[str]:
+    def _needed(self, now: float, path: Sequence[complex], binding: Collection[str]) -> set[str]:
         needed = super()._needed(now, path, binding)
         if self._told is not None:
             needed.update(self._within_reach(self.reservation.record, _EARLY))

@@ -1,6 +1,7 @@
 """Whom a robot listens to, and what its law is told of them."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
@@ -127,7 +128,7 @@ class Neighborhood:
         """Have the next `update` choose the peers without delay."""
         self._chosen_at = -math.inf
 
-    def update(self, now: float, position: complex, needed: set[str], kept: set[str]) -> None:
+    def update(self, now: float, position: complex, needed: set[str], kept: Collection[str]) -> None:
         """Choose the peers anew if robots have moved.
 
         Those that are `needed` are wanted as well, and those that are `kept` are not dropped.
@@ -159,7 +160,7 @@ class Neighborhood:
     def _on_floor(self, name: str) -> bool:
         if name not in self._table.latest:
             return name in self.listed
-        return bool(self._table.grounds(name))
+        return self._table.is_on_floor(name)
 
     def _stamp(self, name: str) -> tuple[int, int]:
         record = self._table.latest.get(name)

@@ -6,7 +6,7 @@ This is what both kinds of coordination share. They differ in who must agree to 
 import math
 import zlib
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from coverage_control.coordination import wire
@@ -136,7 +136,7 @@ class Protocol(ABC):
         if name == self._name:
             return
         kind, point = (wire.REMOVED, 0j) if position is None else (wire.PARKED, position)
-        point, box = complex(wire.single(point.real), wire.single(point.imag)), Box.around([point])
+        point, box = wire.single_point(point), Box.around([point])
         if known is None or (known.kind, known.box, known.flags) != (kind, box, 0):
             sizes = wire.Sizes(*map(wire.single, self.neighborhood.place(name)[1]))
             incarnation = wire.next_epoch(known.incarnation) if known and known.incarnation else 0
@@ -157,17 +157,19 @@ class Protocol(ABC):
         if self._born is None:
             self._born = now
         peers, reservation = self.neighborhood.peers, self.reservation
-        binding = {name for name in peers if name_id(name) in reservation.partners}
-        needed = self._needed(now, path, binding)
-        self.neighborhood.update(now, path[0], needed, binding)
-        friends = []
+        binding = self._binding()
+        self.neighborhood.update(now, path[0], self._needed(now, path, binding), binding)
+        close, friends = reservation.close(), []
+        heeded = close | self.table.partners
         for name, peer in peers.items():
-            close = reservation.is_close(name)
-            heeded = (close or self._is_partner_of(name)) and peer.unheard(now) < QUIET
-            if name in binding or heeded or not peer.hyperplane.claims:
+            if (
+                name in binding
+                or not peer.hyperplane.claims
+                or (name in heeded and peer.unheard(now) < QUIET)
+            ):
                 self._tend_hyperplane(name, peer, path, name in binding)
                 in_touch = peer.wanted(now) or now - peer.asked_at < QUIET
-                alive = close and in_touch and now - peer.answered_at < QUIET
+                alive = name in close and in_touch and now - peer.answered_at < QUIET
                 if peer.hyperplane.permit and (alive or reservation.needs_hyperplane(name, path)):
                     friends.append(name)
         if len(friends) > wire.MAX_PARTNERS:
@@ -181,9 +183,8 @@ class Protocol(ABC):
         reservation, keep = self.reservation, self._sizes.keep
         assert reservation.box is not None
         rooms = reservation.box.rooms(position)
-        for name, peer in self.neighborhood.peers.items():
-            if name_id(name) in reservation.partners:
-                rooms += [(n, room - keep) for n, room in peer.hyperplane.rooms(position)]
+        for peer in self._binding().values():
+            rooms += [(n, room - keep) for n, room in peer.hyperplane.rooms(position)]
         for record in reservation.skirted.values():
             rooms += skirting_rooms(position, self._sizes, record)
         return rooms
@@ -191,7 +192,12 @@ class Protocol(ABC):
     def _join(self, waited: float) -> None:
         self.table.joined = True
 
-    def _needed(self, now: float, path: Sequence[complex], binding: set[str]) -> set[str]:
+    def _binding(self) -> dict[str, Peer]:
+        """Return the peers whose hyperplanes this robot has promised to keep behind."""
+        partners, peers = self.reservation.partners, self.neighborhood.peers
+        return {n: peer for n, peer in peers.items() if name_id(n) in partners} if partners else {}
+
+    def _needed(self, now: float, path: Sequence[complex], binding: Collection[str]) -> set[str]:
         """Return who must be listened to, whether or not they shape this robot's cells."""
         needed = {name for name in binding if self.reservation.needs_hyperplane(name, path)}
         if self.reservation.box is None and self._name in self.table.latest:
@@ -225,12 +231,7 @@ class Protocol(ABC):
 
     def _is_new(self, name: str, peer: Peer) -> bool:
         """Whether either side has yet to take up the hyperplane with a peer."""
-        return peer.hyperplane.permit is None or not self._is_partner_of(name)
-
-    def _is_partner_of(self, name: str) -> bool:
-        """Whether another robot keeps behind its hyperplane with this one."""
-        record = self.table.latest.get(name)
-        return record is not None and name_id(self._name) in record.partners
+        return peer.hyperplane.permit is None or name not in self.table.partners
 
     def _hear_peer(self, message: Message, now: float) -> Peer | None:
         """Take in what a message says to this robot. Return its sender, if it is its newest."""

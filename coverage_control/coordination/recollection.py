@@ -93,7 +93,7 @@ class Recollection:
                 if self._is_beyond(record, position, reach):
                     neighborhood.vouch(name, now)
             elif _was_under_way(record) and name not in table.running:
-                table.departed.add(name)
+                table.depart(name)
 
     def relay(self) -> list[Record]:
         """Return the next few records to pass on: of neighbors, and of bodies that are off."""

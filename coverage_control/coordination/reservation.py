@@ -14,6 +14,7 @@ from coverage_control.coordination.wire import (
     next_epoch,
     nonce_of,
     single,
+    single_point,
 )
 
 _SLACK = 0.04
@@ -108,16 +109,18 @@ class Reservation:
         known = known if known and known.flags == self.flags else None
         if known and self.asked_at is not None and not table.objections(known):
             return
-        position = complex(single(path[0].real), single(path[0].imag))
-        partners = frozenset(name_id(name) for name in list(friends)[:MAX_PARTNERS])
-        kind, least = JOINED if table.joined else HELLO, Box.around(path)
-        record = Record(
-            table.name, 0, 0, 0, kind, position, self._sizes, least, partners, self.flags
-        )
-        skirted = self._to_skirt(record, path) if table.joined else {}
+        position, keep = single_point(path[0]), self._sizes.keep
+        partners = frozenset(map(name_id, list(friends)[:MAX_PARTNERS]))
+        kind, box = JOINED if table.joined else HELLO, Box.around(path)
+        least = Record(table.name, 0, 0, 0, kind, position, self._sizes, box, partners, self.flags)
+        skirted: dict[int, Record] = {}
         if table.joined:
-            record = record._replace(partners=partners.union(skirted))
-            record = record._replace(box=self._fit(record, path, leads))
+            widest = self._box(path, leads, *_SHARES[0])
+            near = table.grounds_near(least, keep + 4 * widest.radius + _WORTH_SAYING)
+            if skirted := self._to_skirt(least, path, near):
+                least = least._replace(partners=partners.union(skirted))
+            box = self._fit(least, path, leads, widest, near)
+        record = Record(*least[:7], box, *least[8:])
         if (
             known is None
             or (known.kind, known.partners) != (kind, record.partners)
@@ -129,15 +132,15 @@ class Reservation:
             self.skirted.update(skirted)
             self._issue(record, now)
 
-    def is_close(self, name: str) -> bool:
-        """Whether this robot's box may soon meet another's. Both judge that alike."""
-        if (mine := self._table.latest.get(self._table.name)) is None:
-            return False
-        for theirs in self._table.grounds(name):
-            reach = _AHEAD * (mine.box.radius + theirs.box.radius) + _CLOSE
-            if mine.box.gap(theirs.box) < reach + mine.sizes.keep + theirs.sizes.keep:
-                return True
-        return False
+    def close(self) -> set[str]:
+        """Return the robots whose boxes may soon meet this one's. Both judge that alike."""
+        found: set[str] = set()
+        if (mine := self._table.latest.get(self._table.name)) is not None:
+            ahead = _AHEAD * mine.box.radius + _CLOSE + mine.sizes.keep
+            for theirs in self._table.grounds_near(mine, ahead, 1 + _AHEAD):
+                if mine.box.gap(theirs.box) < ahead + _AHEAD * theirs.box.radius + theirs.sizes.keep:
+                    found.add(theirs.name)
+        return found
 
     def needs_hyperplane(self, name: str, path: Sequence[complex]) -> bool:
         """Whether only a hyperplane lets this robot be where it is, given another's box."""
@@ -151,48 +154,54 @@ class Reservation:
     def _noise(self) -> float:
         return self._sizes.keep - self._sizes.body
 
-    def _to_skirt(self, least: Record, path: Sequence[complex]) -> dict[int, Record]:
+    def _to_skirt(
+        self, least: Record, path: Sequence[complex], near: list[Record]
+    ) -> dict[int, Record]:
         """Return, by id, the records in the way whose robots cannot be asked to give up ground.
 
         A robot takes on a new one only at rest, since the bound could cut its braking path.
         """
-        close = least._replace(box=Box.around(path, _WORTH_SAYING))
         found: dict[int, Record] = {}
-        for ground in self._table.grounds_near(close.box, self._sizes.keep):
-            if self._table.is_still(ground) and conflict(close, ground):
+        for ground in filter(self._table.is_still, near):
+            if conflict(least._replace(box=Box.around(path, _WORTH_SAYING)), ground):
                 key = record_id(ground)
                 room = len(least.partners) + len(found) < MAX_PARTNERS
                 if room and (key in self.skirted or path[0] == path[-1]):
                     found[key] = ground
         return found
 
-    def _fit(self, least: Record, path: Sequence[complex], leads: Sequence[complex]) -> Box:
+    def _fit(
+        self,
+        least: Record,
+        path: Sequence[complex],
+        leads: Sequence[complex],
+        widest: Box,
+        near: list[Record],
+    ) -> Box:
         """Return the most generous box that takes at most half the gap to any in its way."""
-        slack = _SLACK + self._noise + 0.15 * max(map(abs, leads)) + 0.02 * self.round_trip
-
-        def box(lead_share: float, slack_share: float) -> Box:
-            ahead = [path[0] + lead_share * lead for lead in leads]
-            return Box.around([*path, *ahead], slack_share * slack)
-
-        widest = box(*_SHARES[0])
         limits = []
-        for ground in self._table.grounds_near(widest, self._sizes.keep + 2 * widest.radius):
-            if ground.name != least.name:
-                gap = (least.box.gap(ground.box) + self._sizes.keep + ground.sizes.keep) / 2
-                if widest.gap(ground.box) < gap and not separated(least, ground):
-                    limits.append((ground.box, gap))
-        for shares in _SHARES:
-            tried = box(*shares)
+        for ground in near:
+            gap = (least.box.gap(ground.box) + self._sizes.keep + ground.sizes.keep) / 2
+            if widest.gap(ground.box) < gap and not separated(least, ground):
+                limits.append((ground.box, gap))
+        tried = widest
+        for shares in _SHARES[1:]:
             if all(tried.gap(other) >= gap for other, gap in limits) and self._table.allows(tried):
                 break
+            tried = self._box(path, leads, *shares)
         return tried
+
+    def _box(
+        self, path: Sequence[complex], leads: Sequence[complex], lead: float, slack: float
+    ) -> Box:
+        """Return the box with these shares of the wished `lead` and `slack`."""
+        slack *= _SLACK + self._noise + 0.15 * max(map(abs, leads)) + 0.02 * self.round_trip
+        return Box.around([*path, *[path[0] + lead * way for way in leads]], slack)
 
     def _issue(self, record: Record, now: float = 0.0) -> None:
         self._serial += 1
         digest = self._table.endorse()
-        self._table.merge(
-            record._replace(incarnation=self.incarnation, serial=self._serial, digest=digest)
-        )
+        self._table.merge(Record(record.name, self.incarnation, self._serial, digest, *record[4:]))
         if record.kind == JOINED:
             self.asked_at = now
         if self.box is None:

@@ -4,8 +4,6 @@ import zlib
 from collections import deque
 from collections.abc import Iterable
 
-import numpy as np
-
 from coverage_control.coordination.box import MM, Box
 from coverage_control.coordination.wire import (
     HELLO,
@@ -19,9 +17,6 @@ from coverage_control.coordination.wire import (
 
 MAX_GUESTS = 256
 """How many robots that are not in its file a robot will keep records of."""
-
-_MOST_SCANNED = 16
-"""Up to this many robots, looking at each is quicker than an array operation."""
 
 
 def conflict(first: Record, second: Record) -> bool:
@@ -48,14 +43,17 @@ class ReservationTable:
     """The newest record of each robot, this one included, for at most `most` robots.
 
     A `HELLO` is `latest` but does not replace a robot's last joined record, its bond: it may come
-    from a process that died long ago.
+    from a process that died long ago. `partners` are the robots whose newest records name this one
+    as theirs.
     """
 
     def __init__(self, name: str, team: Iterable[str], most: int) -> None:
         self.name = name
         self.joined = False
         self.latest: dict[str, Record] = {}
+        self.partners: set[str] = set()
         self._bonds: dict[str, Record] = {}
+        self._extents: dict[str, tuple[complex, float]] = {}
         self._past_nonces: dict[str, deque[int]] = {}
         self._most = most
         self._enrol(sorted(team))
@@ -98,8 +96,12 @@ class ReservationTable:
 
     def objections(self, record: Record) -> list[str]:
         """Return the robots with whose records this one conflicts."""
-        near = self.grounds_near(record.box, record.sizes.keep)
-        return [r.name for r in near if r.name != record.name and conflict(record, r)]
+        near = self.grounds_near(record, record.sizes.keep)
+        return [ground.name for ground in near if conflict(record, ground)]
+
+    def is_on_floor(self, name: str) -> bool:
+        """Whether a robot has any ground."""
+        return name in self._extents
 
     def grounds(self, name: str) -> tuple[Record, ...]:
         """Return the records that say where a robot may be."""
@@ -110,14 +112,16 @@ class ReservationTable:
             (latest,) if bond is None or bond is latest or bond.kind == REMOVED else (latest, bond)
         )
 
-    def grounds_near(self, box: Box, distance: float) -> list[Record]:
-        """Return at least the grounds from which a body could come within `distance` of a box."""
-        names = self.members
-        if len(names) > _MOST_SCANNED:
-            limits = np.array([box.east, box.north, -box.west, -box.south]) + distance / MM
-            near = (self._extents <= limits[:, None]).all(axis=0)
-            names = [names[seat] for seat in near.nonzero()[0]]
-        return [record for name in names for record in self.grounds(name)]
+    def grounds_near(self, record: Record, distance: float, times: float = 1.0) -> list[Record]:
+        """Return at least the grounds from which another body could come within `distance`.
+
+        That is measured from a record's box, with the grounds so many `times` as wide.
+        """
+        center, distance, found = record.box.center, distance + record.box.radius, []
+        for name, (middle, extent) in self._extents.items():
+            if abs(middle - center) < distance + times * extent and name != record.name:
+                found += self.grounds(name)
+        return found
 
     def _replace(self, known: Record | None, record: Record) -> None:
         name = record.name
@@ -134,19 +138,21 @@ class ReservationTable:
         self.latest[name] = record
         if record.kind != HELLO:
             self._bonds[name] = record
+        (self.partners.add if name_id(self.name) in record.partners else self.partners.discard)(name)
         self._index(name)
 
     def _enrol(self, members: list[str]) -> None:
         self.members = members
         self.seats = {name: seat for seat, name in enumerate(members)}
-        self._extents = np.full((4, len(members)), np.inf)
         for name in self.latest:
             self._index(name)
 
     def _index(self, name: str) -> None:
-        if len(self.members) > _MOST_SCANNED:
-            sides = [np.inf] * 4
-            for record in self.grounds(name):
-                (west, south, east, north), keep = record.box, record.sizes.keep / MM + 1
-                sides = [min(a, b - keep) for a, b in zip(sides, (west, south, -east, -north))]
-            self._extents[:, self.seats[name]] = sides
+        """Note the disk that holds a robot's body, wherever on its grounds it is."""
+        if not (grounds := self.grounds(name)):
+            self._extents.pop(name, None)
+            return
+        box, keep = grounds[0].box, grounds[0].sizes.keep
+        for ground in grounds[1:]:
+            box, keep = box.hull(ground.box), max(keep, ground.sizes.keep)
+        self._extents[name] = box.center, box.radius + keep + MM

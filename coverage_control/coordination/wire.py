@@ -3,13 +3,11 @@
 Positions are relative to the lower left corner of the workspace's bounding box.
 """
 
-import math
 import re
 import struct
 import zlib
 from collections.abc import Mapping
 from functools import lru_cache
-from itertools import chain
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -34,12 +32,14 @@ _MAGIC = b"CC"
 _HEADER = struct.Struct("<2sB?IIIddHHH")
 _LINK = struct.Struct("<III?ff")
 _NOBODY = 0
-_SPARE_LINK, _CARGO = struct.Struct("<4x8sx3sx3sx"), struct.Struct("<8s3s3s")
+_SPARE_LINK, _CARGO = "4x8sx3sx3sx", "8s3s3s"
 """A link to nobody, and the bytes that it carries. Its two floats stay finite and near zero."""
+_CARGO_BYTES = struct.calcsize(_CARGO)
 _FLAGS = 0xFFFFFF00
 """A partner whose id has these bits is nobody, and its last byte holds the flags."""
 _ATTACHMENT = struct.Struct("<BH")
 _RECORD = struct.Struct("<QIIBB7f4i")
+_SINGLE, _SINGLE_POINT = struct.Struct("<f"), struct.Struct("<ff")
 _SIZE = struct.Struct("<H")
 _CHECK = struct.Struct("<I")
 _NAME = re.compile(rb"[A-Za-z_][A-Za-z0-9_]{0,254}")
@@ -83,7 +83,7 @@ class Record(NamedTuple):
     @property
     def age(self) -> tuple[int, int]:
         """What orders the records of one robot: the newer is the greater."""
-        return self[1:3]
+        return self.incarnation, self.serial
 
     @property
     def presumed(self) -> bool:
@@ -146,23 +146,28 @@ def position_in(data: bytes) -> complex:
 
 def single(value: float) -> float:
     """Return a number as it will arrive, in single precision."""
-    return float(struct.unpack("<f", struct.pack("<f", value))[0])
+    return float(_SINGLE.unpack(_SINGLE.pack(value))[0])
+
+
+def single_point(point: complex) -> complex:
+    """Return a position as it will arrive in a record."""
+    return complex(*_SINGLE_POINT.unpack(_SINGLE_POINT.pack(point.real, point.imag)))
 
 
 def encode(message: Message) -> bytes:
     """Return a message's bytes."""
     request, workspace, roster, tick, position, links, gossip, attachments = message
-    spare = _attach(attachments)
-    width = (max(votes for _, votes in gossip).bit_length() + 7) // 8
-    counts = (len(links) + len(spare), len(gossip), width)
-    parts = [
-        _HEADER.pack(
-            _MAGIC, VERSION, request, workspace, roster, tick, position.real, position.imag, *counts
-        )
-    ]
-    parts += [_LINK.pack(peer, *link) for peer, link in links.items()] + spare
-    parts += [encode_record(record) + votes.to_bytes(width, "little") for record, votes in gossip]
-    data = b"".join(parts)
+    body, any_votes = b"", 0
+    for peer, link in links.items():
+        body += _LINK.pack(peer, *link)
+    body += _attach(attachments)
+    for _, votes in gossip:
+        any_votes |= votes
+    x, y, width = position.real, position.imag, (any_votes.bit_length() + 7) // 8
+    counts = len(body) // _LINK.size, len(gossip), width
+    data = _HEADER.pack(_MAGIC, VERSION, request, workspace, roster, tick, x, y, *counts) + body
+    for record, votes in gossip:
+        data += encode_record(record) + votes.to_bytes(width, "little")
     return data + _CHECK.pack(zlib.crc32(data))
 
 
@@ -198,32 +203,33 @@ def decode(data: bytes) -> Message:
         raise WireError(f"it has wire version {data[2]}, and this robot speaks {VERSION}")
     if len(data) > MAX_BYTES:
         raise WireError(f"it has {len(data)} bytes, and the limit is {MAX_BYTES}")
-    if data[-_CHECK.size :] != _CHECK.pack(zlib.crc32(data[: -_CHECK.size])):
+    body = data[: -_CHECK.size]
+    if data[-_CHECK.size :] != _CHECK.pack(zlib.crc32(body)):
         raise WireError("its checksum is wrong")
     try:
-        return _decode(data[: -_CHECK.size])
+        return _decode(body)
     except struct.error:
         raise WireError("it is cut short") from None
 
 
 def drop_caches() -> None:
     """Free up to 15 MB. The caches pay where a team shares a process, and hardly for one robot."""
-    for cache in (decode, encode_record, _decode_record):
+    for cache in (decode, encode_record, _decode_record, _spare_links):
         cache.cache_clear()
 
 
 def _decode(data: bytes) -> Message:
-    request, workspace, roster, tick, x, y, link_count, records, width = _HEADER.unpack_from(data)[
-        2:
-    ]
+    header = _HEADER.unpack_from(data)
+    request, workspace, roster, tick, x, y, link_count, records, width = header[2:]
     at = _HEADER.size + link_count * _LINK.size
-    links, spare_at = {}, _HEADER.size
-    for row in _LINK.iter_unpack(data[spare_at:at]):
-        if row[0] == _NOBODY:
+    links, spare_at, claims = {}, _HEADER.size, 0.0
+    for peer, nonce, heard, wanted, angle, offset in _LINK.iter_unpack(data[spare_at:at]):
+        if peer == _NOBODY:
             break
-        links[row[0]], spare_at = Link(*row[1:]), spare_at + _LINK.size
+        links[peer], spare_at = Link(nonce, heard, wanted, angle, offset), spare_at + _LINK.size
+        claims += abs(angle) + abs(offset)
     attachments = _detach(data[spare_at:at])
-    _check_numbers(x, y, sum(abs(link.angle) + abs(link.offset) for link in links.values()) / 1e3)
+    _check_numbers(x, y, claims / 1e3)
     gossip = []
     for _ in range(records):
         start = at + _SIZE.size
@@ -235,15 +241,25 @@ def _decode(data: bytes) -> Message:
     return Message(request, workspace, roster, tick, complex(x, y), links, gossip, attachments)
 
 
-def _attach(attachments: Mapping[int, bytes]) -> list[bytes]:
+@lru_cache(maxsize=256)
+def _spare_links(count: int) -> tuple[struct.Struct, struct.Struct]:
+    """Return the layout of so many links to nobody, and that of the bytes which they carry."""
+    return struct.Struct("<" + _SPARE_LINK * count), struct.Struct("<" + _CARGO * count)
+
+
+def _attach(attachments: Mapping[int, bytes]) -> bytes:
     """Return attachments as links to nobody."""
-    data = b"".join(_ATTACHMENT.pack(k, len(v)) + v for k, v in attachments.items() if v)
-    data += bytes(-len(data) % _CARGO.size)
-    return [_SPARE_LINK.pack(*cargo) for cargo in _CARGO.iter_unpack(data)]
+    data = b""
+    for topic, content in attachments.items():
+        if content:
+            data += _ATTACHMENT.pack(topic, len(content)) + content
+    links, cargo = _spare_links(-(-len(data) // _CARGO_BYTES))
+    return links.pack(*cargo.unpack(data.ljust(cargo.size, b"\0")))
 
 
 def _detach(links: bytes) -> dict[int, bytes]:
-    data, at, found = b"".join(chain.from_iterable(_SPARE_LINK.iter_unpack(links))), 0, {}
+    layout = _spare_links(len(links) // _LINK.size)[0]
+    data, at, found = b"".join(layout.unpack(links)), 0, {}
     while at < len(data) and data[at]:
         topic, size = _ATTACHMENT.unpack_from(data, at)
         at += _ATTACHMENT.size + size
@@ -276,5 +292,5 @@ def _decode_record(data: bytes) -> Record:
 
 def _check_numbers(*values: float) -> None:
     for value in values:
-        if not math.isfinite(value) or abs(value) > _LARGEST:
+        if not -_LARGEST <= value <= _LARGEST:
             raise WireError(f"it holds the number {value}")

@@ -42,7 +42,7 @@ class Signal(NamedTuple):
 class Greedy(Reservation):
     """Asks for all that it is told to, where the real one would leave half of each gap."""
 
-    def _fit(self, least, path, leads):
+    def _fit(self, least, path, leads, *_):
         return Box.around([*path, *(path[0] + lead for lead in leads)])
 
 

@@ -79,15 +79,16 @@ def robot_steps(scenario: Scenario) -> tuple[Callable[[], object], Callable[[], 
     state, planner = TeamState.of(scenario.robots), make_planner(scenario)
     guard = SafetyFilter(scenario.robots[:1], scenario, hold=0.2)
     me, heading = np.zeros(1, int), state.heading[:1]
-    zone = Bounds(np.zeros(4, int), np.array([1, 1j, -1, -1j]), np.full(4, 0.5))
+    zone = [(normal, 0.5) for normal in (1, 1j, -1, -1j)]
+    agreed = Bounds(np.zeros(4, int), *map(np.array, zip(*zone)))
     room, sites = np.array(scenario.workspace.boundary), to_pairs(state.position)
 
     def ours() -> object:
         decision = planner.decide(state, me)
-        wish = guard.shape(decision, heading)
-        return guard.commit(
-            guard.confine(wish, heading, [zone, guard.wall_bounds(state.position[:1])])
-        )
+        motion, position = guard.shape(decision, heading), state.position[:1]
+        if not guard.is_clear(motion, position, heading, zone):
+            motion = guard.confine(motion, heading, [agreed, guard.wall_bounds(position)])
+        return guard.commit(motion)
 
     return ours, lambda: plain.step(
         room, sites, heading[0], state.radii, scenario.density.gaussians

@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -38,6 +39,9 @@ _PATIENCE = 1.0
 
 _GIVE_UP = 3.0
 """Seconds for which a robot cannot move before it gives up its share, as a silent one does."""
+
+_status_of = lru_cache(maxsize=64)(Status)
+"""A status seldom changes, and a frozen dataclass is slow to make."""
 
 
 class Step(NamedTuple):
@@ -271,7 +275,7 @@ class Agent:
             twist = safety.stop(now, turn)
         forward, sideways, turn = twist[0].tolist()
         # A base that is told to stop still covers its braking distance.
-        velocity = complex(forward, sideways) or complex(safety.velocity[0])
+        velocity = complex(forward, sideways) or safety.velocity.item()
         where.monitor.command(now, velocity * cmath.rect(1.0, heading), turn)
         return (forward, sideways, turn), status
 
@@ -279,9 +283,12 @@ class Agent:
         """Return the wished motion within all bounds, and whether they hold the robot back."""
         safety, position, heading = self._filter, plan.team.position[:1], plan.team.heading[:1]
         wish = safety.shape(plan.decision, heading)
-        if not self._control.guarded or (not wish.velocity[0] and safety.at_rest[0]):
+        if not self._control.guarded or (not wish.velocity.item() and safety.at_rest.item()):
             return wish, False
-        normals, rooms = zip(*self._coordinator.rooms(position.item()))
+        sides = self._coordinator.rooms(position.item())
+        if safety.is_clear(wish, position, heading, sides, plan.seen):
+            return wish, False
+        normals, rooms = zip(*sides)
         agreed = Bounds(np.zeros(len(rooms), int), np.array(normals, complex), np.array(rooms))
         bounds = [agreed, safety.wall_bounds(position)]
         if plan.seen is not None:
@@ -310,7 +317,7 @@ class Agent:
         if (
             last is None
             or last.density is not partition.density
-            or abs(last.team.heading[0] - team.heading[0]) >= _UNMOVED
+            or abs(last.team.heading.item(0) - team.heading.item(0)) >= _UNMOVED
             or not team.is_like(last.team, _UNMOVED)
         ):
             self._shares = last = partition.divide(team, _ME)
@@ -330,8 +337,8 @@ class Agent:
         robot, decision, here = self._robot, plan.decision, plan.team.position.item(0)
         seconds = 2.5 * self._coordinator.round_trip + 2 * TALK_PERIOD + self._hold
         seconds += 1.5 * robot.latency
-        to_target = complex(decision.target[0]) - here
-        furthest = 1.5 * max(abs(complex(decision.goal[0]) - here), abs(to_target))
+        to_target = decision.target.item(0) - here
+        furthest = 1.5 * max(abs(decision.goal.item(0) - here), abs(to_target))
         velocities = [to_target]
         if not robot.holonomic:
             ahead = decision.command.item(0, 0) / self._control.gain
@@ -355,7 +362,7 @@ class Agent:
         if free and self._learner and self._learner.exploring:
             return self._status(MOVING, "to explore")
         busy = decision.busy is not None and decision.busy[0]
-        if (decision.arrived[0] or self._filter.parked[0]) and not busy:
+        if (decision.arrived.item(0) or self._filter.parked.item()) and not busy:
             return self._status(SETTLED)
         return self._status(MOVING) if free else self._waiting(self._coordinator.shortage())
 
@@ -363,7 +370,8 @@ class Agent:
         return self._status(STOPPED if wait.stopped else WAITING, wait.reason, wait.names)
 
     def _status(self, state: str, reason: str = "", names: Iterable[str] = ()) -> Status:
-        awaited, coordinator = tuple(sorted(set(names) - {self.name})), self._coordinator
+        awaited = tuple(sorted(set(names) - {self.name})) if names else ()
+        coordinator = self._coordinator
         problems = coordinator.problems(self._now)
         problems += self._learner.problems() if self._learner else ()
-        return Status(state, reason, awaited, coordinator.silent, problems, not self._idle)
+        return _status_of(state, reason, awaited, coordinator.silent, problems, not self._idle)

@@ -126,9 +126,9 @@ class Coordinator:
         quiet = [
             name
             for name, peer in neighborhood.peers.items()
-            if peer.unheard(now) > QUIET
+            if peer.vouched_at <= peer.heard_at
+            and peer.unheard(now) > QUIET
             and peer.wanted(now)
-            and peer.vouched_at <= peer.heard_at
             and neighborhood.is_expected(name)
         ]
         return Wait("for word from a neighbor", quiet) if quiet else None

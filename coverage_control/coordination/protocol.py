@@ -98,6 +98,8 @@ class Protocol(ABC):
 
     def problems(self, now: float) -> tuple[str, ...]:
         """Return what has been refused lately."""
+        if not self._problems:
+            return ()
         return tuple(text for text, at in self._problems.items() if now - at < _REMEMBERED)
 
     def clash(self, now: float) -> str:

@@ -7,9 +7,7 @@ polygon's perimeter in pixels and not with its area.
 """
 
 import cmath
-import math
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
@@ -22,6 +20,8 @@ from coverage_control.geometry.rings import Ring, clip_ring
 _NODES = 0.5 + np.array([[-0.5], [0.5]]) / 3**0.5
 _ROUNDING = 1e-10
 """A mass this small, beside the terms that cancelled to give it, is none."""
+_BEYOND = 1e-10
+"""Pixels by which rounding may put a cell outside a grid that ends with its room."""
 _MOST_PAIRS = 1_000_000
 
 
@@ -117,13 +117,14 @@ class Raster:
 
         x, y = np.clip(nodes.real, 0, width), nodes.imag
         level = 0.5 * (y[0] + y[1])
-        column = np.minimum(0.5 * (x[0] + x[1]), width - 1).astype(int)
-        pixel = np.clip(level, 0, height - 1).astype(int) * width + column
-        value = self._values.take(pixel)
-        tables = (*self._sums, self._second_sums) if second else self._sums
-        parts = _powers(column.astype(float), x, second)
-        rows = [table.take(pixel) + value * part for table, part in zip(tables, parts)]
-        rise = run.imag * share * ((level >= 0) & (level < height))
+        column = (0.5 * (x[0] + x[1])).astype(int)
+        pixel = np.clip(level, 0, height).astype(int) * (width + 1) + column
+        value, masses, levers = self._table.take(pixel, axis=0).T
+        power = value * x
+        rows = [masses + power, levers + 0.5 * power * x]
+        if second:
+            rows.append(self._second_constants.take(pixel) + power * (x * x / 3))
+        rise = run.imag * share * (level >= 0)
         mass, first, spread = _add(rows, y, rise, edges.owner[edge], len(origin))
 
         area = abs(self._pixel) ** 2
@@ -136,60 +137,73 @@ class Raster:
     def ring_moments(self, ring: Ring, origin: complex) -> tuple[float, complex]:
         """Return the mass and the first moment of one convex ring, both about its `origin`.
 
-        It is `moments` in a third of the calls, which are most of the work for one cell.
+        It is `moments` in a quarter of the calls, which are most of the work for one cell.
         """
         (height, width), pixel = self._values.shape, self._pixel
         shift = (origin - self._corner) / pixel
-        frame = [(-1 + 0j, 0.0), (-1j, 0.0), (1 + 0j, float(width)), (1j, float(height))]
-        ring = clip_ring([shift + vertex / pixel for vertex in ring], frame)
+        ring = [shift + vertex / pixel for vertex in ring]
+        xs, ys = [vertex.real for vertex in ring], [vertex.imag for vertex in ring]
+        if min(*xs, *ys, width - max(xs), height - max(ys)) < -_BEYOND:
+            ring = clip_ring(ring, [(-1 + 0j, 0.0), (-1j, 0.0), (1 + 0j, width), (1j, height)])
+            xs, ys = [vertex.real for vertex in ring], [vertex.imag for vertex in ring]
         if len(ring) < 3:
             return 0.0, 0j
-        ring.append(ring[0])
-        # Places along the ring, as edge + share of it, in runs that are evenly spaced.
-        firsts, spacings, counts, total = [0.0], [1.0], [len(ring)], len(ring)
-        for edge, (start, end) in enumerate(pairwise(ring)):
-            for begin, finish in ((start.real, end.real), (start.imag, end.imag)):
-                line = math.floor(begin) + 1 if begin < finish else math.ceil(begin) - 1
-                count = math.ceil(finish) - line if begin < finish else line - math.floor(finish)
-                if count > 0:
-                    spacing = 1 / max(abs(finish - begin), 1.0)
-                    firsts.append(edge + (line - begin) / (finish - begin) - total * spacing)
-                    spacings.append(spacing)
-                    counts.append(count)
-                    total += count
-        base, pitch = np.array([firsts, spacings]).repeat(counts, axis=1)
-        places = base + pitch * np.arange(total)
-        places.sort()
-        cuts = np.interp(places, range(len(ring)), ring)
+        cuts = np.interp(_ring_crossings(xs, ys), np.arange(len(ring) + 1.0), [ring[-1], *ring])
         run = cuts[1:] - cuts[:-1]
         middle = cuts[:-1] + 0.5 * run
         x, y, across, rise = middle.real, middle.imag, run.real, run.imag
-        column = np.minimum(x.astype(int), width - 1)
-        at = np.minimum(y.astype(int), height - 1) * width + column
-        value, (masses, levers) = self._values.take(at), self._sums
-        part = value * (x - column)
-        row, twist = masses.take(at) + part, value * across * rise
-        mass = float(row @ rise)
-        if mass <= _ROUNDING * (row @ np.abs(rise)):
+        at = y.astype(int) * (width + 1) + x.astype(int)
+        value, masses, levers = self._table.take(at, axis=0).T
+        power, twist = value * x, value * across * rise
+        row = masses + power
+        mass = float(row.dot(rise))
+        if mass <= _ROUNDING * row.dot(np.abs(rise)):
             return 0.0, 0j
-        first_x = (levers.take(at) + 0.5 * part * (x + column)) @ rise + twist @ across / 24
-        first = complex(first_x, (row * y + twist / 12) @ rise) - shift * mass
+        first_x = levers.dot(rise) + 0.5 * (power * x).dot(rise) + twist.dot(across) / 24
+        first = complex(first_x, (row * y).dot(rise) + twist.dot(rise) / 12) - shift * mass
         return mass * abs(pixel) ** 2, first * pixel * abs(pixel) ** 2
 
     @cached_property
-    def _sums(self) -> tuple[Floats, Floats]:
-        return self._running(0), self._running(1)
+    def _table(self) -> Floats:
+        """By pixel: φ, and the `_constants` of the mass and the first moment, side by side."""
+        return np.column_stack([self._padded().ravel(), self._constants(1), self._constants(2)])
 
     @cached_property
-    def _second_sums(self) -> Floats:
-        return self._running(2)
+    def _second_constants(self) -> Floats:
+        return self._constants(3)
 
-    def _running(self, power: int) -> Floats:
-        """Return the integral of φ times a power of x along each row, up to each pixel."""
-        left = np.arange(self._values.shape[1] - 1.0)
-        sums = np.zeros(self._values.shape)
-        np.cumsum(self._values[:, :-1] * _powers(left, left + 1, True)[power], 1, out=sums[:, 1:])
-        return sums
+    def _padded(self) -> Floats:
+        """Return φ with an empty row and column more, on which the grid's far edges fall."""
+        values = np.zeros(np.add(self._values.shape, 1))
+        values[:-1, :-1] = self._values
+        return values
+
+    def _constants(self, n: int) -> Floats:
+        """Return by pixel the c with which c + φ xⁿ / n is the integral of φ xⁿ⁻¹ along its row."""
+        values = self._padded()
+        powers = np.arange(values.shape[1] + 1.0) ** n / n
+        return ((values * np.diff(powers)).cumsum(axis=1) - values * powers[1:]).ravel()
+
+
+def _ring_crossings(xs: list[float], ys: list[float]) -> Floats:
+    """Return, in order, a ring's vertices and where it crosses whole numbers, as edge + share.
+
+    The spans of all edges are laid along one axis, each moved by a whole number, and mirrored if
+    it falls. Between two spans is one more whole number, which stands for their vertex.
+    """
+    knots: list[float] = []
+    places: list[int] = []
+    end = -1.0
+    for values in (xs, ys):
+        last = values[-1]
+        for edge, value in enumerate(values):
+            start = end // 1 + 2 + (last if last < value else -last) % 1
+            end, last = start + abs(value - last), value
+            knots += start, end
+            places += edge, edge + 1
+    found = np.interp(np.arange(end + 1), knots, places)
+    found.sort()
+    return found
 
 
 def _crossings(start: Floats, run: Floats, size: int) -> Floats:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coverage_control.arrays import Floats, Indices, Mask, Points
+from coverage_control.geometry.rings import Sides
 
 FAR = 1e9
 """The offset of a half-plane that cuts nothing."""
@@ -27,6 +28,10 @@ class HalfPlanes(NamedTuple):
 
     normals: Points
     offsets: Floats
+
+    def sides(self) -> Sides:
+        """Return those of a single polygon in plain numbers."""
+        return list(zip(self.normals.ravel().tolist(), self.offsets.ravel().tolist()))
 
 
 class Edges(NamedTuple):

@@ -133,16 +133,19 @@ class MotionCheck:
         return finding or Finding.OPEN
 
     def _at(self, time: float) -> Totals:
-        index = max(bisect_right(self._times, time) - 1, 0)
-        sums, (velocity, turn) = self._totals[index], self._rates[index]
+        index = bisect_right(self._times, time) - 1
+        index += index < 0
+        velocity, turn = self._rates[index]
         if not (velocity or turn):
-            return sums
-        seconds = min(max(time - self._times[index], 0.0), self._hold)
+            return self._totals[index]
+        way, length, turned, turning = self._totals[index]
+        speed, spin, seconds = abs(velocity), abs(turn), time - self._times[index]
+        seconds = self._hold if seconds > self._hold else seconds if seconds > 0 else 0.0
         return Totals(
-            sums.way + velocity * seconds * (abs(velocity) >= _DEAD_SPEED),
-            sums.length + abs(velocity) * seconds,
-            sums.turn + turn * seconds * (abs(turn) >= _DEAD_TURN),
-            sums.turning + abs(turn) * seconds,
+            way + velocity * seconds if speed >= _DEAD_SPEED else way,
+            length + speed * seconds,
+            turned + turn * seconds if spin >= _DEAD_TURN else turned,
+            turning + spin * seconds,
         )
 
     def _leaps(self, now: float, totals: Totals, last: Sample, new: Sample) -> bool:
@@ -151,10 +154,9 @@ class MotionCheck:
         if distance <= self.reach and angle <= self.swing:
             return False
         since = last.measured - _LAGS * self._robot.latency - _GRACE
-        recent = self._rates[max(bisect_right(self._times, since) - 1, 0) :]
+        velocities, turns = zip(*self._rates[max(bisect_right(self._times, since) - 1, 0) :])
         seconds = now - last.measured + self._hold / 5  # Poses come unevenly.
-        length = max(abs(velocity) for velocity, _ in recent) * seconds
-        turning = max(abs(turn) for _, turn in recent) * seconds
+        length, turning = max(map(abs, velocities)) * seconds, max(map(abs, turns)) * seconds
         return self._exceeds(distance, angle, length, turning) or self._strays(totals, last, new)
 
     def _strays(self, totals: Totals, old: Sample, new: Sample) -> bool:

@@ -73,7 +73,7 @@ class ConvexNavigator:
         if not self._minds_bodies:
             return move_to_centroid(team, rows, goals, self._gain)
         if shares.plain is not None:
-            cells = ((one.room, one.free, one.turn) for one in shares.plain)
+            cells = [(one.room, one.free, one.turn) for one in shares.plain]
             if (quick := steer_each(team, rows, goals, cells, self._gain)) is not None:
                 return quick
         if len(shares.parts) == 1:

@@ -52,8 +52,9 @@ def steer_each(
         if (answer := _steer_one(room, free, turn, goal, drive)) is None:
             return None
         answers.append(answer)
-    target, command, turn_distance, arrived = map(np.array, zip(*answers))
-    return Steering(target, gain * command.view(float).reshape(-1, 2), turn_distance, arrived)
+    targets, commands, turn_distances, arrived = zip(*answers)
+    command = np.array([(gain * one.real, gain * one.imag) for one in commands])
+    return Steering(np.array(targets), command, np.array(turn_distances), np.array(arrived))
 
 
 def _steer_one(room: Ring, free: Sides, turn: Sides, goal: complex, drive: Drive) -> Answer | None:

@@ -68,6 +68,7 @@ def nearby(
     offsets[SENSOR][~team.covering] = FAR
     room = region - team.position[row]
     near: set[int] = set()
-    for diagram in diagrams:
-        near.update(near_sides(room, HalfPlanes(normals[:, 0], offsets[diagram, :, 0]), slack))
+    # Among equal robots the diagrams are one and the same.
+    for own in {offsets[diagram].tobytes(): offsets[diagram] for diagram in diagrams}.values():
+        near.update(near_sides(room, HalfPlanes(normals[:, 0], own[:, 0]), slack))
     return np.array(sorted(near), int)

@@ -1,5 +1,6 @@
 """What a partition answers, whatever the shape of its room."""
 
+from functools import lru_cache
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -25,7 +26,14 @@ class Goals(NamedTuple):
     @classmethod
     def direct(cls, points: Points) -> "Goals":
         """Return goals to make straight for."""
-        return cls(points, np.ones(len(points), bool))
+        return cls(points, _everyone(len(points)))
+
+
+@lru_cache(maxsize=16)
+def _everyone(count: int) -> Mask:
+    mask = np.ones(count, bool)
+    mask.flags.writeable = False
+    return mask
 
 
 class Outlines(NamedTuple):

@@ -20,15 +20,15 @@ from coverage_control.partition.team import TeamState
 _MOST_ROWS, _MOST_PAIRS, _MOST_SPOTS = 6, 400, 24
 """Robots, pairs of robots, and robots times Gaussians, beyond which arrays are quicker."""
 
-Site = tuple[complex, float, float, float, bool]
-"""A robot's position, its three `TeamState.radii`, and whether it is `covering`."""
+Site = tuple[complex, float, float, float, float, bool]
+"""Of a `TeamState`: `position`, `sensor`, `body`, `margin`, `turn_margin` and `covering`."""
 
 
 class PlainCells(NamedTuple):
     """One robot's cells, about its `position`. Each is the `room` cut by some sides.
 
     `sensor` is `None` for a robot that is not covering. The body cell's bisectors come first in
-    `free`, where they are drawn in by the `radius`.
+    `free`, where they are drawn in by the `radius`. A holonomic robot has no `turn` cell.
     """
 
     position: complex
@@ -44,17 +44,19 @@ class PlainRoom:
 
     def __init__(self, ring: Points) -> None:
         self._ring = ring.tolist()
-        self._walls = list(zip(*(part.tolist() for part in ring_planes(ring))))
+        self._walls = ring_planes(ring).sides()
         self._terms: tuple[Density | None, list[Spot], list[Raster] | None] = (None, [], [])
 
     def cells(self, team: TeamState, rows: Indices) -> list[PlainCells] | None:
         """Return the cells of `rows`, if they are few and no two robots are at one spot."""
         if not 0 < len(rows) <= _MOST_ROWS or len(rows) * len(team.position) > _MOST_PAIRS:
             return None
-        sites = list(zip(team.position.tolist(), *team.radii.tolist(), team.covering.tolist()))
+        columns = team.position, team.sensor, team.body, team.margin, team.turn_margin, team.covering
+        sites = list(zip(*map(np.ndarray.tolist, columns)))
         try:
             return [
-                self._cells(sites[row], sites[:row] + sites[row + 1 :]) for row in rows.tolist()
+                self._cells(sites[row], sites[:row] + sites[row + 1 :], team.holonomic.item(row))
+                for row in rows.tolist()
             ]
         except ZeroDivisionError:
             return None
@@ -71,22 +73,27 @@ class PlainRoom:
         found = [self._centroid(density.uniform, one, active) for one in cells]
         return None if None in found else np.array(found)
 
-    def _cells(self, me: Site, others: list[Site]) -> PlainCells:
+    def _cells(self, me: Site, others: list[Site], holonomic: bool) -> PlainCells:
         """Return the bisectors of the sensor cell, and all sides of the other two (20)."""
-        position, sigma, beta, turn_radius, covers = me
+        position, sigma, body, margin, turn_margin, covers = me
+        beta, turn_radius, mirrored = body + margin, body + turn_margin, position.conjugate()
         sensor, free, turn = [], [], []
         sigma2, beta2, turn2 = sigma * sigma, beta * beta, turn_radius * turn_radius
-        for other, other_sigma, other_beta, other_turn, covering in others:
+        for other, sigma, body, margin, turn_margin, covering in others:
             distance = abs(way := other - position)
             normal, half, lean = way / distance, 0.5 * distance, 0.5 / distance
             if covering:
-                sensor.append((normal, half + (sigma2 - other_sigma * other_sigma) * lean))
-            free.append((normal, half + (beta2 - other_beta * other_beta) * lean - beta))
-            turn.append((normal, half + (turn2 - other_turn * other_turn) * lean - turn_radius))
+                sensor.append((normal, half + (sigma2 - sigma * sigma) * lean))
+            radius = body + margin
+            free.append((normal, half + (beta2 - radius * radius) * lean - beta))
+            if not holonomic:
+                radius = body + turn_margin
+                turn.append((normal, half + (turn2 - radius * radius) * lean - turn_radius))
         for normal, offset in self._walls:
-            distance = offset - (position * normal.conjugate()).real
+            distance = offset - (normal * mirrored).real
             free.append((normal, distance - beta))
-            turn.append((normal, distance - turn_radius))
+            if not holonomic:
+                turn.append((normal, distance - turn_radius))
         room = [corner - position for corner in self._ring]
         return PlainCells(position, beta, room, sensor if covers else None, free, turn)
 

@@ -46,8 +46,9 @@ class PowerPartition:
 
     def divide(self, team: TeamState, rows: Indices) -> Shares:
         """Return the shares of `rows`."""
-        if any(island.bars for island in islands_of(team, self.boundary)):
-            return self.walled.divide(team, rows)
+        for island in islands_of(team, self.boundary):
+            if island.bars:
+                return self.walled.divide(team, rows)
         return PowerShares(self, team, rows)
 
     def cost(self, team: TeamState) -> float:

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coverage_control.arrays import Floats, Mask, Points, all_set
+from coverage_control.arrays import Floats, Mask, Points
 from coverage_control.geometry.polygons import HalfPlanes
+from coverage_control.geometry.rings import Sides
 from coverage_control.navigation.steering import Decision
 from coverage_control.partition.team import margins_of
 from coverage_control.safety.bounds import Bounds, corner_bounds
@@ -79,6 +80,7 @@ class SafetyFilter:
         self._per_speed, self._per_turn = 1 / column("max_speed"), 1 / column("max_turn_rate")
         self._per_wheel, self._axle = 1 / column("max_wheel_speed"), column("wheel_separation") / 2
         self._per_acceleration = 1 / column("max_acceleration")
+        self._nimble = not np.any(self._per_acceleration)
         self._step = column("command_step")
         self._some_holonomic, self._some_step = np.any(self._holonomic), np.any(self._step)
         self._exact = column("pose_error") == 0
@@ -116,14 +118,16 @@ class SafetyFilter:
 
     def shape(self, decision: Decision, heading: Floats) -> Motion:
         """Return the law's command within each robot's limits, on the same curvature."""
-        take, give, where, maximum, minimum, _, _, exp = self._lanes
+        take, give, where, maximum, minimum, _, _, exp, every = self._lanes
         command, gain = decision.command, self._gain
         velocity, turn, old = take(command[:, 0]), take(command[:, 1]), take(self.velocity)
         turn_distance, theta = take(decision.turn_distance), take(heading)
         sound = abs(velocity) + abs(turn) + abs(turn_distance) + abs(theta) < np.inf
-        tuned = gain / self._control.gain
-        velocity, turn = where(sound, velocity, 0.0) * tuned, where(sound, turn, 0.0) * tuned
-        turn_distance, theta = where(sound, turn_distance, 0.0), where(sound, theta, 0.0)
+        if not every(sound):
+            parts = velocity, turn, turn_distance, theta
+            velocity, turn, turn_distance, theta = (where(sound, part, 0.0) for part in parts)
+        if (tuned := gain / self._control.gain) != 1:
+            velocity, turn = velocity * tuned, turn * tuned
         if self._some_holonomic:
             own = (velocity + 1j * turn) * exp(-1j * theta)
             velocity, turn = where(self._holonomic, own, velocity), where(self._holonomic, 0, turn)
@@ -158,7 +162,7 @@ class SafetyFilter:
 
     def path(self, motion: Motion, heading: Floats) -> Fan:
         """Return each robot's path from its pose, through the held command, to a standstill."""
-        take, _, where, maximum, _, copysign, _, exp = self._lanes
+        take, _, where, maximum, _, copysign, _, exp, _ = self._lanes
         new, old, (unseen, right, left) = take(motion.velocity), take(self.velocity), self._unseen
         speed = abs(new)
         top = maximum(speed, abs(old))
@@ -192,6 +196,23 @@ class SafetyFilter:
         owner = np.arange(walls.offsets.size) % len(self.radius)
         return Bounds(owner, walls.normals.ravel(), (walls.offsets - self.radius).ravel())
 
+    def is_clear(
+        self,
+        motion: Motion,
+        position: Points,
+        heading: Floats,
+        rooms: Sides,
+        seen: HalfPlanes | None = None,
+    ) -> bool:
+        """Whether one robot surely keeps within `rooms`, and off the walls and what it has `seen`.
+
+        It mostly does, and `confine` would then take far longer to return the same motion.
+        """
+        path, walls = self.path(motion, heading), self._walls.sides(position, self._turn_radius)
+        if seen is not None:
+            walls += seen.sides()
+        return path.is_within(rooms) and path.is_within(walls, self.radius.item())
+
     def confine(
         self, motion: Motion, heading: Floats, bounds: Sequence[Bounds], path: Fan | None = None
     ) -> Motion:
@@ -201,8 +222,6 @@ class SafetyFilter:
         """
         path = path or self.path(motion, heading)
         length = path.length
-        if self._lanes is NUMBERS and all(all_set(length <= part.room) for part in bounds):
-            return motion
         near = Bounds.joined(bounds)
         near = near.take(~(near.room >= self._lanes.give(length)[near.owner]))
         if not len(near.owner):
@@ -240,10 +259,11 @@ class SafetyFilter:
 
         One robot gives the time `now`, for `recall`. What is not a number becomes a stop.
         """
-        take, give, where, _, _, _, trunc, _ = self._lanes
+        take, give, where, _, _, _, trunc, _, every = self._lanes
         velocity, turn = take(motion.velocity), take(motion.turn)
         sound = abs(velocity) + abs(turn) < np.inf
-        velocity, turn = where(sound, velocity, 0j), where(sound, turn, 0.0)
+        if not every(sound):
+            velocity, turn = where(sound, velocity, 0j), where(sound, turn, 0.0)
         reached = self._approach(velocity)
         self.velocity = give(reached)
         twist = [velocity.real, velocity.imag, turn]
@@ -297,6 +317,8 @@ class SafetyFilter:
 
     def _approach(self, velocity: Lane) -> Lane:
         """Return the velocity nearest to the given one that a period's acceleration reaches."""
+        if self._nimble:
+            return velocity
         old = self._lanes.take(self.velocity)
         change = velocity - old
         periods = abs(change) * self._per_acceleration / self._period

@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from coverage_control.arrays import all_set
+
 Lane = Any
 """One value for each robot: an array, or a plain number if there is one robot."""
 
@@ -26,10 +28,11 @@ class Lanes(NamedTuple):
     copysign: Callable[..., Lane]
     trunc: Callable[..., Lane]
     exp: Callable[..., Lane]
+    all: Callable[..., bool]
 
 
 ARRAYS = Lanes(
-    np.asarray, np.asarray, np.where, np.maximum, np.minimum, np.copysign, np.trunc, np.exp
+    np.asarray, np.asarray, np.where, np.maximum, np.minimum, np.copysign, np.trunc, np.exp, all_set
 )
 
 NUMBERS = Lanes(
@@ -41,4 +44,5 @@ NUMBERS = Lanes(
     copysign=math.copysign,
     trunc=lambda value: math.modf(value)[1],
     exp=cmath.exp,
+    all=bool,
 )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coverage_control.arrays import Floats, Indices, Points
+from coverage_control.geometry.rings import Sides
 from coverage_control.safety.lanes import Lane
 
 TRACE = 0.0003
@@ -42,9 +43,20 @@ class Fan(NamedTuple):
         off = np.abs(np.arctan2(legs.imag, legs.real)) - spread
         return (np.abs(legs) * np.cos(np.minimum(np.maximum(off, 0.0), math.pi / 2))).sum(axis=0)
 
+    def is_within(self, sides: Sides, margin: float = 0.0) -> bool:
+        """Whether one robot's path surely stays a `margin` inside some sides. NaN does not."""
+        length, corners = self.length + margin, None
+        for normal, room in sides:
+            if not length <= room:
+                corners = corners or [0j, *self.corners()]
+                for corner in corners:
+                    if not (corner * normal.conjugate()).real + margin <= room:
+                        return False
+        return True
+
     def corners(self) -> list[complex]:
         """Return points whose hull, with its position, holds one robot's path. None is at rest."""
-        legs = sorted((complex(leg) for leg in self.legs if leg), key=abs)
+        legs = sorted(map(complex, filter(None, self.legs)), key=abs)
         if not legs or (len(legs) == 1 and not self.spread):
             return legs
         axis, spread = legs[-1] / abs(legs[-1]), float(self.spread)
@@ -74,6 +86,9 @@ class Unseen(NamedTuple):
     left: float = 0.0
 
 
+_NOTHING = Unseen()
+
+
 class CommandLog:
     """One robot's recent commands.
 
@@ -100,7 +115,7 @@ class CommandLog:
         while past and past[0][1] <= measured - _TAIL * latency:
             past.popleft()
         if not past:
-            return Unseen()
+            return _NOTHING
         legs: list[complex] = []
         ahead = behind = right = left = 0.0
         for start, end, velocity, turn in past:

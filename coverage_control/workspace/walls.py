@@ -5,6 +5,7 @@ from typing import Protocol
 
 from coverage_control.arrays import Floats, Points, to_points
 from coverage_control.geometry.polygons import HalfPlanes, ring_planes
+from coverage_control.geometry.rings import Sides
 from coverage_control.workspace.model import Workspace
 
 
@@ -14,13 +15,21 @@ class Walls(Protocol):
     def about(self, position: Points, radii: Floats) -> HalfPlanes:
         """Return half-planes, [plane, robot], about disks. They are not eroded by the radii."""
 
+    def sides(self, position: Points, radii: Floats) -> Sides:
+        """Return the same for one robot, in plain numbers."""
+
 
 class _ConvexWalls:
     def __init__(self, room: Workspace) -> None:
         self._boundary = ring_planes(to_points(room.boundary))
+        self._sides = self._boundary.sides()
 
     def about(self, position: Points, radii: Floats) -> HalfPlanes:
         return walls_about(self._boundary, position)
+
+    def sides(self, position: Points, radii: Floats) -> Sides:
+        mirrored = position.item().conjugate()
+        return [(normal, offset - (normal * mirrored).real) for normal, offset in self._sides]
 
 
 class _AnyWalls:
@@ -40,6 +49,9 @@ class _AnyWalls:
             for part in last[1]:
                 part.flags.writeable = False
         return last[1]
+
+    def sides(self, position: Points, radii: Floats) -> Sides:
+        return self.about(position, radii).sides()
 
 
 def walls_of(room: Workspace) -> Walls:

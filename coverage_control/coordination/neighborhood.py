@@ -1,16 +1,18 @@
 """Whom a robot listens to, and what its law is told of them."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from operator import sub
+from typing import NamedTuple
 
 import numpy as np
 
 from coverage_control.arrays import Floats, Mask
 from coverage_control.coordination.hyperplane import Hyperplane
 from coverage_control.coordination.table import ReservationTable
-from coverage_control.coordination.wire import IDLE, PARKED, Sizes
+from coverage_control.coordination.wire import IDLE, PARKED, Record, Sizes
 from coverage_control.partition.interface import Partition
 from coverage_control.partition.team import TeamState, margins_of
 from coverage_control.safety.filter import keep_radius
@@ -79,6 +81,20 @@ class Peer:
         return now - max(self.heard_at, self.vouched_at, self.since)
 
 
+class Bodies(NamedTuple):
+    """A robot and some teammates, in plain numbers: what a `TeamState` is made of."""
+
+    names: list[str]
+    points: list[complex]
+    sizes: list[Sizes]
+    covering: list[bool]
+
+    def is_like(self, other: "Bodies", distance: float) -> bool:
+        """Whether these are the same robots, none moved further than `distance`."""
+        same = self.names == other.names and self[2:] == other[2:]
+        return same and max(map(abs, map(sub, self.points, other.points))) <= distance
+
+
 class Neighborhood:
     """Chooses `peers` from everyone's last known place. Positions are relative to `origin`."""
 
@@ -94,7 +110,7 @@ class Neighborhood:
         self._robots = scenario.robots
         self._chosen: set[str] = set()
         self._chosen_at = -math.inf
-        self._chosen_from: TeamState | None = None
+        self._chosen_from: Bodies | None = None
         self._slack = _SLACK
 
     @cached_property
@@ -110,13 +126,10 @@ class Neighborhood:
 
     def place(self, name: str) -> tuple[complex, Sizes]:
         """Return where a teammate last said it was, or else where the file puts it."""
-        record, peer = self._table.latest.get(name), self.peers.get(name)
-        if record is None:
+        if (record := self._table.latest.get(name)) is None:
             robot = self.listed[name]
             return complex(*robot.pose[:2]) - self.origin, sizes_of(robot)
-        if peer and peer.position is not None and (peer.incarnation, peer.serial) >= record.age:
-            return peer.position, record.sizes
-        return record.box.center if record.presumed else record.position, record.sizes
+        return _position(record, self.peers.get(name)), record.sizes
 
     def vouch(self, name: str, now: float) -> None:
         """Take a teammate to be running, though it may not be heard."""
@@ -138,29 +151,27 @@ class Neighborhood:
             self._chosen_at = now
             self._choose(position)
         # The silent that matter no more are tried in turn, in case they are back.
-        rest = sorted(self.silent.keys() - self._chosen)
-        turn = int(now / SILENT) * _PROBES
-        probes = [rest[(turn + i) % len(rest)] for i in range(min(_PROBES, len(rest)))]
-        for name in sorted(self._chosen.union(needed, probes)):
-            self.peer(name, now).wanted_at = now
-        for name, peer in list(self.peers.items()):
+        if rest := sorted(self.silent.keys() - self._chosen):
+            turn = int(now / SILENT) * _PROBES
+            needed = needed | {rest[(turn + i) % len(rest)] for i in range(min(_PROBES, len(rest)))}
+        wanted, peers = self._chosen | needed, self.peers
+        for name in sorted(wanted):
+            (peers.get(name) or self.peer(name, now)).wanted_at = now
+        for name in peers.keys() - wanted:
+            peer = peers[name]
             if not peer.wanted(now) and now - peer.asked_at > SILENT and name not in kept:
-                del self.peers[name]
+                del peers[name]
 
     def team(self, position: complex, heading: float) -> TeamState:
         """Return this robot, in row 0, and its peers."""
-        names = [name for name in self.peers if self._on_floor(name)]
-        return self._team(position, heading, names, True)
+        bodies = self._bodies(position, self.peers, True)
+        notes = [self.peers[name].note for name in bodies.names[1:]]
+        return self._team(bodies, heading, (self.note, *notes))
 
     def is_expected(self, name: str) -> bool:
         """Whether a teammate is neither silent nor parked."""
         record = self._table.latest.get(name)
         return name not in self.silent and (record is None or record.kind < PARKED)
-
-    def _on_floor(self, name: str) -> bool:
-        if name not in self._table.latest:
-            return name in self.listed
-        return self._table.is_on_floor(name)
 
     def _stamp(self, name: str) -> tuple[int, int]:
         record = self._table.latest.get(name)
@@ -180,38 +191,63 @@ class Neighborhood:
                 self.silent.pop(name, None)
 
     def _choose(self, position: complex) -> None:
-        names = [n for n in self._table.members if n != self._robot.name and self._on_floor(n)]
-        team, last = self._team(position, 0.0, names, True), self._chosen_from
-        if last is not None and team.is_like(last, self._slack / 2):
+        others = [name for name in self._table.members if name != self._robot.name]
+        bodies, last = self._bodies(position, others, True), self._chosen_from
+        if last is not None and bodies.is_like(last, self._slack / 2):
             return
-        nearest = min(np.abs(team.position[1:] - team.position[0]).tolist(), default=0.0)
-        self._chosen_from, self._slack = team, max(_SLACK, _SLACK_SHARE * nearest)
-        rows = set(self._partition.neighbors(team, 0, self._slack).tolist())
-        if not team.covering.all():
-            hoped = self._team(position, 0.0, names, False)
-            rows.update(self._partition.neighbors(hoped, 0, self._slack).tolist())
-        self._chosen = {names[row - 1] for row in rows if row}
+        nearest = min([abs(point - position) for point in bodies.points[1:]], default=0.0)
+        self._chosen_from, self._slack = bodies, max(_SLACK, _SLACK_SHARE * nearest)
+        views = [bodies] if all(bodies.covering) else [bodies, self._bodies(position, others, False)]
+        notes = [self.peers[name].note if name in self.peers else b"" for name in bodies.names[1:]]
+        self._chosen = set()
+        for view in views:
+            team = self._team(view, 0.0, (self.note, *notes))
+            rows = self._partition.neighbors(team, 0, self._slack).tolist()
+            self._chosen.update(view.names[row] for row in rows if row)
 
-    def _team(self, position: complex, heading: float, names: list[str], wary: bool) -> TeamState:
-        """If `wary`, a silent robot has no share, and is as large as the box that it is in."""
-        points, sizes, covering = [position], [self._sizes], [True]
-        latest, peers = self._table.latest, self.peers
+    def _bodies(self, position: complex, names: Iterable[str], wary: bool) -> Bodies:
+        """Return this robot, and those of `names` that are on the floor.
+
+        If `wary`, a silent robot has no share, and is as large as the box that it is in.
+        """
+        found, points, sizes, covering = [self._robot.name], [position], [self._sizes], [True]
+        table, peers, silent = self._table, self.peers, self.silent
         for name in names:
-            (point, size), record = self.place(name), latest.get(name)
-            gone = wary and not self.is_expected(name)
-            if gone and record is not None:
-                box = max((r.box for r in self._table.grounds(name)), key=lambda z: z.radius)
-                point, size = box.center, size._replace(body=size.body + box.radius)
+            if name in table.extents:
+                record = table.latest[name]
+                if wary and (name in silent or record.kind >= PARKED):
+                    box = max((r.box for r in table.grounds(name)), key=lambda z: z.radius)
+                    size = record.sizes._replace(body=record.sizes.body + box.radius)
+                    point, covers = box.center, False
+                else:
+                    point, size = _position(record, peers.get(name)), record.sizes
+                    covers = not (wary and record.flags & IDLE)
+            elif name not in table.latest and name in self.listed:
+                (point, size), covers = self.place(name), not (wary and name in silent)
+            else:
+                continue
+            found.append(name)
             points.append(point)
             sizes.append(size)
-            covering.append(not (gone or (wary and record is not None and record.flags & IDLE)))
+            covering.append(covers)
+        return Bodies(found, points, sizes, covering)
+
+    def _team(self, bodies: Bodies, heading: float, notes: tuple[bytes, ...]) -> TeamState:
+        (names, points, sizes, covering), robot = bodies, self._robot
         return TeamState(
-            np.array(points) + self.origin,
-            np.array([heading] + [math.nan] * len(names)),
-            *_columns(tuple(sizes), tuple(covering), self._robot.holonomic, self._robot.reverse),
-            (self._robot.name, *names),
-            (self.note, *[peers[name].note if name in peers else b"" for name in names]),
+            np.array(list(map(self.origin.__add__, points))),
+            np.array([heading] + [math.nan] * (len(names) - 1)),
+            *_columns(tuple(sizes), tuple(covering), robot.holonomic, robot.reverse),
+            tuple(names),
+            notes,
         )
+
+
+def _position(record: Record, peer: Peer | None) -> complex:
+    """Return a robot's position by its newest record, or by a message that is no older."""
+    if peer and peer.position is not None and (peer.incarnation, peer.serial) >= record.age:
+        return peer.position
+    return record.box.center if record.kind == PARKED and record.presumed else record.position
 
 
 @lru_cache(maxsize=256)

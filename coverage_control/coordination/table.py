@@ -44,7 +44,7 @@ class ReservationTable:
 
     A `HELLO` is `latest` but does not replace a robot's last joined record, its bond: it may come
     from a process that died long ago. `partners` are the robots whose newest records name this one
-    as theirs.
+    as theirs. `extents` has, for each robot with any ground, a disk that holds its body.
     """
 
     def __init__(self, name: str, team: Iterable[str], most: int) -> None:
@@ -53,7 +53,7 @@ class ReservationTable:
         self.latest: dict[str, Record] = {}
         self.partners: set[str] = set()
         self._bonds: dict[str, Record] = {}
-        self._extents: dict[str, tuple[complex, float]] = {}
+        self.extents: dict[str, tuple[complex, float]] = {}
         self._past_nonces: dict[str, deque[int]] = {}
         self._most = most
         self._enrol(sorted(team))
@@ -99,10 +99,6 @@ class ReservationTable:
         near = self.grounds_near(record, record.sizes.keep)
         return [ground.name for ground in near if conflict(record, ground)]
 
-    def is_on_floor(self, name: str) -> bool:
-        """Whether a robot has any ground."""
-        return name in self._extents
-
     def grounds(self, name: str) -> tuple[Record, ...]:
         """Return the records that say where a robot may be."""
         latest, bond = self.latest.get(name), self._bonds.get(name)
@@ -118,7 +114,7 @@ class ReservationTable:
         That is measured from a record's box, with the grounds so many `times` as wide.
         """
         center, distance, found = record.box.center, distance + record.box.radius, []
-        for name, (middle, extent) in self._extents.items():
+        for name, (middle, extent) in self.extents.items():
             if abs(middle - center) < distance + times * extent and name != record.name:
                 found += self.grounds(name)
         return found
@@ -148,11 +144,10 @@ class ReservationTable:
             self._index(name)
 
     def _index(self, name: str) -> None:
-        """Note the disk that holds a robot's body, wherever on its grounds it is."""
         if not (grounds := self.grounds(name)):
-            self._extents.pop(name, None)
+            self.extents.pop(name, None)
             return
         box, keep = grounds[0].box, grounds[0].sizes.keep
         for ground in grounds[1:]:
             box, keep = box.hull(ground.box), max(keep, ground.sizes.keep)
-        self._extents[name] = box.center, box.radius + keep + MM
+        self.extents[name] = box.center, box.radius + keep + MM

@@ -21,7 +21,7 @@ from coverage_control.coordination.reservation import Reservation
 from coverage_control.coordination.voting import VotingTable
 
 _MUTABLE = (Robot, VotingTable, Membership, Reservation, Hyperplane)
-_NOT_STATE = {"_permitted", "_news", "_turn", "_extents", "_past_nonces", "seats", "_table", "said"}
+_NOT_STATE = {"_permitted", "_news", "_turn", "extents", "_past_nonces", "seats", "_table", "said"}
 
 TOUCH = "two bodies may touch"
 CUT = "a robot is outside the bounds that it has just taken on"

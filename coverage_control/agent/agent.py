@@ -12,6 +12,7 @@ from coverage_control.agent.status import MOVING, SETTLED, STOPPED, STUCK, WAITI
 from coverage_control.agent.whereabouts import Whereabouts
 from coverage_control.coordination import wire
 from coverage_control.coordination.coordinator import Coordinator, Wait
+from coverage_control.coordination.protocol import TALK_PERIOD
 from coverage_control.density import Density, Estimate
 from coverage_control.estimation.learner import Learner, Reading, blinded
 from coverage_control.geometry.polygons import HalfPlanes
@@ -26,9 +27,6 @@ from coverage_control.scenario.model import Pose, Scenario
 
 if TYPE_CHECKING:
     from coverage_control.lidar.memory import ObstacleMemory
-
-TALK_PERIOD = 0.1
-"""Seconds between a robot's messages, after a first second in which it talks at every step."""
 
 _ME = np.zeros(1, int)
 _UNMOVED = 1e-4
@@ -102,9 +100,10 @@ class Agent:
         self._shares: Shares | None = None
         self._decision: Decision | None = None
         self._halted: str | None = None
-        self._disabled = self._idle = self._hindered = False
+        self._disabled = self._idle = self._hindered = self._cramped = False
         self._now = 0.0
-        self._steady_at = self._talk_at = self._held_since = self._unable_since = math.inf
+        self._steady_at = self._held_since = self._unable_since = math.inf
+        self._spoke_at = -math.inf
 
     @property
     def goal(self) -> tuple[float, float] | None:
@@ -187,7 +186,7 @@ class Agent:
         `scan` is the lidar's newest, and `odometry` the wheels' own pose, if it has them.
         """
         self._locate(now, pose, pose_age, scan, odometry)
-        talks = now >= self._talk_at - 0.25 / self._control.rate
+        talks = self._is_turn_to_talk()
         plan = self._plan(scan)
         hindrance = self._coordinate(plan, talks)
         self._hindered = hindrance is not None
@@ -207,7 +206,7 @@ class Agent:
             pose = (x, y, heading) if sound else None
         where.observe(now, pose, age, scan, odometry)
         if where.steady and now < self._steady_at:
-            self._steady_at = self._talk_at = now
+            self._steady_at = now
         if self._learner:
             position = None if where.monitor.fault else where.ground[0]
             self._planner.partition.density = self._learner.update(now, position)
@@ -288,6 +287,7 @@ class Agent:
         sides = self._coordinator.rooms(position.item())
         if safety.is_clear(wish, position, heading, sides, plan.seen):
             return wish, False
+        self._cramped = True
         normals, rooms = zip(*sides)
         agreed = Bounds(np.zeros(len(rooms), int), np.array(normals, complex), np.array(rooms))
         bounds = [agreed, safety.wall_bounds(position)]
@@ -296,9 +296,16 @@ class Agent:
         motion = safety.confine(wish, heading, bounds)
         return motion, bool(wish.velocity[0] and not motion.velocity[0])
 
+    def _is_turn_to_talk(self) -> bool:
+        """A robot talks at every step of its first second, and at full pace when short of room."""
+        if self._spoke_at - self._steady_at <= 1.0:
+            return self._now >= self._steady_at
+        period = TALK_PERIOD if self._cramped else self._coordinator.period
+        return self._now >= self._spoke_at + period - 0.25 / self._control.rate
+
     def _speak(self) -> tuple[bytes | None, bytes | None]:
         now, decision = self._now, self._decision
-        self._talk_at = now + TALK_PERIOD * (now - self._steady_at > 1.0)
+        self._spoke_at, self._cramped = now, False
         attachments = {wire.NOTE: decision.notes[0] if decision and decision.notes else b""}
         if self._learner:
             attachments[wire.ESTIMATE] = self._learner.speak()
@@ -335,7 +342,7 @@ class Agent:
     def _leads(self, plan: _Plan) -> list[complex]:
         """Return how far the robot may get, toward its target and straight on, in two grants."""
         robot, decision, here = self._robot, plan.decision, plan.team.position.item(0)
-        seconds = 2.5 * self._coordinator.round_trip + 2 * TALK_PERIOD + self._hold
+        seconds = 2.5 * self._coordinator.round_trip + 2 * self._coordinator.period + self._hold
         seconds += 1.5 * robot.latency
         to_target = decision.target.item(0) - here
         furthest = 1.5 * max(abs(decision.goal.item(0) - here), abs(to_target))

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from coverage_control.coordination import wire
 from coverage_control.coordination.local import LocalProtocol
 from coverage_control.coordination.majority import MajorityProtocol
-from coverage_control.coordination.neighborhood import QUIET
 from coverage_control.coordination.protocol import Protocol
 from coverage_control.coordination.protocol import Wait as Wait
 from coverage_control.partition.interface import Partition
@@ -41,6 +40,11 @@ class Coordinator:
         """About how many seconds it takes to get more room."""
         return self.protocol.reservation.round_trip
 
+    @property
+    def period(self) -> float:
+        """Seconds from this robot's last message to its next, unless it is in a hurry."""
+        return self.protocol.period
+
     def fits(self, position: complex) -> bool:
         """Whether a position can be told to the team."""
         return abs(position - self._origin) < _FURTHEST
@@ -54,7 +58,7 @@ class Coordinator:
         return {
             name: peer.position + self._origin
             for name, peer in self.protocol.neighborhood.peers.items()
-            if peer.position is not None and now - peer.heard_at < QUIET
+            if peer.position is not None and peer.talks(now)
         }
 
     def receive(self, data: bytes, now: float) -> tuple[str, Mapping[int, bytes]] | None:
@@ -127,7 +131,7 @@ class Coordinator:
             name
             for name, peer in neighborhood.peers.items()
             if peer.vouched_at <= peer.heard_at
-            and peer.unheard(now) > QUIET
+            and peer.unheard(now) > peer.patience
             and peer.wanted(now)
             and neighborhood.is_expected(name)
         ]

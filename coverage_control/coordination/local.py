@@ -14,7 +14,7 @@ from coverage_control.coordination import wire
 from coverage_control.coordination.horizon import HorizonTable
 from coverage_control.coordination.nearness import WITHIN
 from coverage_control.coordination.neighborhood import QUIET
-from coverage_control.coordination.protocol import Protocol, Wait
+from coverage_control.coordination.protocol import TALK_PERIOD, Protocol, Wait
 from coverage_control.coordination.recollection import Recollection, overview_of
 from coverage_control.coordination.table import MAX_GUESTS
 from coverage_control.coordination.wire import Message, Record, WireError, name_id, nonce_of
@@ -23,12 +23,14 @@ from coverage_control.scenario.model import Robot, Scenario
 
 _REQUEST_PERIOD = 0.5
 """Seconds between discovery requests, so that several may be lost within the assumed time."""
+_FAR_PATIENCE = 1.9
+"""Seconds for which a far robot may be unheard: two lost messages, and under a verdict's 2 s."""
 _CROWD = 8
 """A horizon ends at this many running robots, so that a huddle does not all talk to each other."""
 _LEAST_REACH = 0.5
 """Metres of horizon in the densest huddle: about 0.1 m/s."""
 _EARLY = 1.25
-"""A robot is listened to from this many times its reach, so that its word is there when needed."""
+"""A robot is heeded from this many times as far as it matters, so that its word comes in time."""
 _REACH = struct.Struct("<f")
 
 
@@ -102,7 +104,8 @@ class LocalProtocol(Protocol):
         reach = max(self._wished_reach(position), record.box.furthest(position))
         self.table.announce(now, position, reach)
         horizon = {wire.MEMBERSHIP: _REACH.pack(reach + 1e-3)}
-        links, unanswered = self._links(now)
+        self.period = self._pace(position, any(attachments.values()))
+        links, unanswered = self._links(now, self._contacts)
         gossip = [(told, 0) for told in (record, *self._recollection.relay())]
         message = Message(
             False,
@@ -117,10 +120,8 @@ class LocalProtocol(Protocol):
         if now - self._requested_at < _REQUEST_PERIOD - 1e-6:
             return wire.encode(message), None
         self._requested_at = now
-        heard = set(map(name_id, self._contacts)) if unanswered else ()
-        links = {key: link for key, link in unanswered.items() if key in heard}
-        request = message._replace(
-            request=True, links=links, gossip=gossip[:1], attachments=horizon
+        request = Message(
+            True, self._workspace, 0, self._tick, position, unanswered, gossip[:1], horizon
         )
         return wire.encode(message), wire.encode(request)
 
@@ -133,6 +134,14 @@ class LocalProtocol(Protocol):
         if self._listens(now):
             return Wait("while it listens for robots nearby")
         return Wait("for word from a neighbor", self._holdouts(now))
+
+    def _pace(self, position: complex, more_to_say: bool) -> float:
+        """Return the seconds to the next message: with nobody near, it goes with the request."""
+        heeded = math.inf if more_to_say else _EARLY * self._near
+        for contact in self._contacts.values():
+            if abs(contact.position - position) < heeded:
+                return TALK_PERIOD
+        return TALK_PERIOD if self.reservation.box is None else _REQUEST_PERIOD
 
     def _has_paused(self, now: float) -> bool:
         return now - self._spoke_at > WITHIN / 2
@@ -150,6 +159,8 @@ class LocalProtocol(Protocol):
 
     def _within_reach(self, record: Record, times: float = 1.0) -> list[str]:
         """Return the running robots whose horizons, so many times as wide, meet a record's box."""
+        if not self._contacts:
+            return []
         box, latest = record.box, self.table.latest
         center, radius = box.center, box.radius + record.sizes.keep
         return [
@@ -168,7 +179,7 @@ class LocalProtocol(Protocol):
         record, peers = self.reservation.record, self.neighborhood.peers
         if record is not self._told:
             return [self._name]
-        names = {name for name, peer in peers.items() if now - peer.answered_at < QUIET}
+        names = {name for name, peer in peers.items() if now - peer.answered_at < peer.patience}
         return [
             name
             for name in names.union(self._within_reach(record))
@@ -188,8 +199,11 @@ class LocalProtocol(Protocol):
         addressed = name_id(self._name) in message.links
         listened = addressed or sender.name in self.neighborhood.peers
         # Somewhat further than is near, since either robot may have moved since.
-        if not listened and self._told and abs(position - self._position) > 1.5 * self._near:
+        distance = abs(position - self._position)
+        if not listened and self._told and distance > 1.5 * self._near:
             return False
+        if distance < _EARLY * self._near:
+            self.period = TALK_PERIOD
         horizon = message.attachments.get(wire.MEMBERSHIP, b"")
         reach = _REACH.unpack(horizon)[0] if len(horizon) == _REACH.size else math.nan
         if not 0 <= reach < math.inf:
@@ -202,8 +216,9 @@ class LocalProtocol(Protocol):
             self.table.revive(sender.name)
             if message.request:
                 self.neighborhood.vouch(sender.name, now)
-        if not listened or self._hear_peer(message, now) is None:
+        if not listened or (peer := self._hear_peer(message, now)) is None:
             return False
+        peer.patience = _FAR_PATIENCE if distance > self._near else QUIET
         for record, _ in message.gossip[1:]:
             self._learn(record, now)
         return True

@@ -49,7 +49,7 @@ class MajorityProtocol(Protocol):
         for name, peer in self.neighborhood.peers.items():
             if now - max(peer.alive_at, peer.since) > SUSPECT_AFTER and self._guarded:
                 self._suspicions.suspect(name, now)
-        links, unanswered = self._links(now)
+        links, unanswered = self._links(now, self.neighborhood.peers)
         gossip, roster = self.table.gossip(GOSSIP_BYTES), self.table.roster
         attachments = {**attachments, wire.MEMBERSHIP: self._suspicions.encode(now)}
         message = Message(

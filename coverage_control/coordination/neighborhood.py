@@ -53,7 +53,8 @@ class Peer:
 
     `incarnation`, `tick`, `serial` and `position` are from its newest message, which
     `acknowledged` a tick of this robot's. `met_tick` is this robot's first message after learning
-    of that incarnation. It was last known to hear as well as talk at `alive_at`.
+    of that incarnation. It was last known to hear as well as talk at `alive_at`. After `patience`
+    seconds without a message it is waited for.
     """
 
     since: float
@@ -71,6 +72,11 @@ class Peer:
     vouched_at: float = -math.inf
     hyperplane: Hyperplane = field(default_factory=Hyperplane)
     note: bytes = b""
+    patience: float = QUIET
+
+    def talks(self, now: float) -> bool:
+        """Whether its messages are coming in."""
+        return now - self.heard_at < self.patience
 
     def wanted(self, now: float) -> bool:
         """Whether it shapes this robot's cells, nearly does, or did a moment ago."""
@@ -187,8 +193,8 @@ class Neighborhood:
         for name, peer in self.peers.items():
             if peer.unheard(now) > SILENT:
                 self.silent.setdefault(name, self._stamp(name))
-            elif now - peer.heard_at < QUIET:
-                self.silent.pop(name, None)
+            elif name in self.silent and peer.talks(now):
+                del self.silent[name]
 
     def _choose(self, position: complex) -> None:
         others = [name for name in self._table.members if name != self._robot.name]

@@ -6,7 +6,7 @@ This is what both kinds of coordination share. They differ in who must agree to 
 import math
 import zlib
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from coverage_control.coordination import wire
@@ -20,6 +20,9 @@ from coverage_control.coordination.wire import Link, Message, Record, WireError,
 from coverage_control.partition.interface import Partition
 from coverage_control.safety.filter import CLEARANCE
 from coverage_control.scenario.model import Robot, Scenario, Workspace
+
+TALK_PERIOD = 0.1
+"""Seconds between a robot's messages, after a first second in which it talks at every step."""
 
 _REQUESTS_PER_SECOND = 5
 """The whole team's ration on the discovery topic, which every robot hears."""
@@ -51,7 +54,10 @@ def request_ration(team_size: int) -> float:
 
 
 class Protocol(ABC):
-    """Keeps the table, the reservation and the hyperplanes up to date. Positions are the wire's."""
+    """Keeps the table, the reservation and the hyperplanes up to date. Positions are the wire's.
+
+    The next message is due `period` seconds after the last.
+    """
 
     def __init__(
         self,
@@ -62,7 +68,7 @@ class Protocol(ABC):
         table: ReservationTable,
         flags: int,
     ) -> None:
-        self.table = table
+        self.table, self.period = table, TALK_PERIOD
         self.reservation = Reservation(table, nonce, sizes_of(robot), flags)
         self.neighborhood = Neighborhood(scenario, robot, table, partition)
         self._name, self._sizes, self._nonce = robot.name, sizes_of(robot), nonce
@@ -126,7 +132,7 @@ class Protocol(ABC):
         known, peer = self.table.latest.get(name), self.neighborhood.peers.get(name)
         if known is None and name not in self.neighborhood.listed:
             raise ValueError(f"{name} is not in the team")
-        running = name == self._name or (peer is not None and now - peer.heard_at < QUIET)
+        running = name == self._name or (peer is not None and peer.talks(now))
         if known is not None and known.flags & wire.IDLE and position is not None:
             # Its own word of where it stands is the better one, and it has no share as it is.
             if abs(known.box.nearest(position) - position) <= _CARRIED:
@@ -148,6 +154,7 @@ class Protocol(ABC):
     def displace(self, now: float) -> None:
         """Give up the reservation and every hyperplane, and tell the new neighbors at once."""
         self.reservation.abandon()
+        self.period = TALK_PERIOD
         for peer in self.neighborhood.peers.values():
             peer.hyperplane = Hyperplane()
         if now - self._displaced_at > QUIET:
@@ -206,12 +213,12 @@ class Protocol(ABC):
             needed.update(self.table.objections(self.reservation.record))
         return needed
 
-    def _links(self, now: float) -> tuple[dict[int, Link], dict[int, Link]]:
-        """Return the links of the next message, and those to wanted peers that do not answer."""
-        links, unanswered = {}, {}
+    def _links(self, now: float, names: Iterable[str]) -> tuple[dict[int, Link], dict[int, Link]]:
+        """Return the links to those of `names` that are peers, and to the wanted that do not answer."""
+        links, unanswered, peers = {}, {}, self.neighborhood.peers
         patience = QUIET / 2 if now - self._displaced_at > QUIET else -math.inf
-        for name, peer in self.neighborhood.peers.items():
-            if peer.hyperplane.claims:
+        for name in names:
+            if (peer := peers.get(name)) and peer.hyperplane.claims:
                 angle, _, offset = peer.hyperplane.claims[-1][1]
                 link = Link(nonce_of(peer.incarnation), peer.tick, peer.wanted(now), angle, offset)
                 links[name_id(name)] = link
@@ -273,7 +280,7 @@ class Protocol(ABC):
     def _check_successor(self, known: Record, record: Record, now: float) -> None:
         """Refuse a new process that turns up elsewhere while the old one is still talking."""
         peer = self.neighborhood.peers.get(record.name)
-        talking = peer and peer.incarnation == known.incarnation and now - peer.heard_at < QUIET
+        talking = peer and peer.incarnation == known.incarnation and peer.talks(now)
         other_process = nonce_of(record.incarnation) not in (0, nonce_of(known.incarnation))
         if talking and other_process and known.box.gap(record.box) > _CARRIED:
             raise WireError(f"two robots are named {record.name}")

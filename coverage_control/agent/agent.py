@@ -10,6 +10,7 @@ import numpy as np
 
 from coverage_control.agent.status import MOVING, SETTLED, STOPPED, STUCK, WAITING, YIELDING, Status
 from coverage_control.agent.whereabouts import Whereabouts
+from coverage_control.arrays import Floats, Points
 from coverage_control.coordination import wire
 from coverage_control.coordination.coordinator import Coordinator, Wait
 from coverage_control.coordination.protocol import TALK_PERIOD
@@ -17,6 +18,7 @@ from coverage_control.density import Density, Estimate
 from coverage_control.estimation.learner import Learner, Reading, blinded
 from coverage_control.geometry.polygons import HalfPlanes
 from coverage_control.lidar.scan import Scan
+from coverage_control.navigation.plain import steer_straight
 from coverage_control.navigation.planner import Cells, Planner, make_planner
 from coverage_control.navigation.steering import Decision
 from coverage_control.partition.interface import Shares
@@ -57,9 +59,10 @@ class Step(NamedTuple):
 
 
 class _Plan(NamedTuple):
-    """A robot among its neighbors, what it wishes to do, and what its lidar has `seen`."""
+    """Where a robot is, as one row, what it wishes to do, and what its lidar has `seen`."""
 
-    team: TeamState
+    position: Points
+    heading: Floats
     decision: Decision
     seen: HalfPlanes | None
 
@@ -187,7 +190,7 @@ class Agent:
         """
         self._locate(now, pose, pose_age, scan, odometry)
         talks = self._is_turn_to_talk()
-        plan = self._plan(scan)
+        plan = self._plan(scan, talks)
         hindrance = self._coordinate(plan, talks)
         self._hindered = hindrance is not None
         command, status = self._filtered(plan, hindrance)
@@ -211,11 +214,16 @@ class Agent:
             position = None if where.monitor.fault else where.ground[0]
             self._planner.partition.density = self._learner.update(now, position)
 
-    def _plan(self, scan: Scan | None) -> _Plan | None:
+    def _plan(self, scan: Scan | None, talks: bool) -> _Plan | None:
         """Partition, law and navigation: from a fresh pose to the command that the robot wishes."""
         pose, planner, time = self._where.pose, self._planner, self._time
         if pose is None or not self._where.fresh:
             return None
+        if not talks and scan is None and (last := self._decision) and self._keeps_course(last):
+            position, robot = np.array([complex(pose[0], pose[1])]), self._robot
+            drive = pose[2], robot.holonomic, robot.reverse
+            decision = steer_straight(last.goal, position, drive, self._control.gain)
+            return _Plan(position, np.array(pose[2:]), decision, None)
         team = self._team(pose)
         shares = self._divide(team)
         goals = planner.law.goals(shares, time)
@@ -225,7 +233,12 @@ class Agent:
         if scan is not None and self._control.minds_bodies and self._where.monitor.fault is None:
             decision, seen = self._remembered().revise(self._now, team, decision, scan)
         self._decision = decision
-        return _Plan(team, decision, seen)
+        return _Plan(team.position[:1], team.heading[:1], decision, seen)
+
+    def _keeps_course(self, last: Decision) -> bool:
+        """Whether the last goal serves until the next message, as it does for an aloof robot."""
+        slow = self._coordinator.period > TALK_PERIOD
+        return slow and self._planner.law.is_built_in and last.is_straight
 
     def _coordinate(self, plan: _Plan | None, talks: bool) -> Status | None:
         """Ask the team for room, and return why the robot may not drive, if there is a reason."""
@@ -280,7 +293,7 @@ class Agent:
 
     def _confined(self, plan: _Plan) -> tuple[Motion, bool]:
         """Return the wished motion within all bounds, and whether they hold the robot back."""
-        safety, position, heading = self._filter, plan.team.position[:1], plan.team.heading[:1]
+        safety, position, heading = self._filter, plan.position, plan.heading
         wish = safety.shape(plan.decision, heading)
         if not self._control.guarded or (not wish.velocity.item() and safety.at_rest.item()):
             return wish, False
@@ -341,7 +354,7 @@ class Agent:
 
     def _leads(self, plan: _Plan) -> list[complex]:
         """Return how far the robot may get, toward its target and straight on, in two grants."""
-        robot, decision, here = self._robot, plan.decision, plan.team.position.item(0)
+        robot, decision, here = self._robot, plan.decision, plan.position.item()
         seconds = 2.5 * self._coordinator.round_trip + 2 * self._coordinator.period + self._hold
         seconds += 1.5 * robot.latency
         to_target = decision.target.item(0) - here
@@ -349,7 +362,7 @@ class Agent:
         velocities = [to_target]
         if not robot.holonomic:
             ahead = decision.command.item(0, 0) / self._control.gain
-            velocities.append(ahead * cmath.rect(1.0, plan.team.heading.item(0)))
+            velocities.append(ahead * cmath.rect(1.0, plan.heading.item()))
         leads = []
         for velocity in filter(cmath.isfinite, velocities):
             speed = min(self._gain * abs(velocity), self._max_speed)

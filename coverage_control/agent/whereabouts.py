@@ -78,6 +78,6 @@ class Whereabouts:
         elif monitor.fault is None:
             self._left = []
         self.ground = [position, *self._left]
-        if self._safety.velocity.item() or self._safety.unseen.legs:
+        if self._safety.may_roll:
             path = self._safety.braking(np.array([pose[2]]))
             self.ground += [position + corner for corner in path.corners()]

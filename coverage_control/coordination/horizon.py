@@ -45,7 +45,9 @@ class HorizonTable(ReservationTable):
     def grounds(self, name: str) -> tuple[Record, ...]:
         """Return where a robot may be, unless it has driven away from there."""
         record = self.latest.get(name)
-        return () if record is None or record.kind == REMOVED or name in self.departed else (record,)
+        return (
+            () if record is None or record.kind == REMOVED or name in self.departed else (record,)
+        )
 
     def depart(self, name: str) -> None:
         """Note that a robot has driven out of range."""

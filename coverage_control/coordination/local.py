@@ -7,7 +7,8 @@ import heapq
 import math
 import struct
 import zlib
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import filterfalse
 from typing import NamedTuple
 
 from coverage_control.coordination import wire
@@ -23,14 +24,14 @@ from coverage_control.scenario.model import Robot, Scenario
 
 _REQUEST_PERIOD = 0.5
 """Seconds between discovery requests, so that several may be lost within the assumed time."""
-_FAR_PATIENCE = 1.9
-"""Seconds for which a far robot may be unheard: two lost messages, and under a verdict's 2 s."""
+_SLOW_PATIENCE = 1.9
+"""Seconds before a slow talker is waited for: two lost messages, and under a verdict's 2 s."""
 _CROWD = 8
 """A horizon ends at this many running robots, so that a huddle does not all talk to each other."""
 _LEAST_REACH = 0.5
 """Metres of horizon in the densest huddle: about 0.1 m/s."""
 _EARLY = 1.25
-"""A robot is heeded from this many times as far as it matters, so that its word comes in time."""
+"""A robot is listened to from this many times its reach, so that its word is there when needed."""
 _REACH = struct.Struct("<f")
 
 
@@ -63,6 +64,7 @@ class LocalProtocol(Protocol):
         self._listening_since = self._spoke_at = -math.inf
         self._told: Record | None = None
         self._told_from = 0
+        self._reaching: list[str] = []
 
     def clash(self, now: float) -> str:
         """Return why the team cannot work safely, if that is so."""
@@ -88,14 +90,18 @@ class LocalProtocol(Protocol):
 
     def settle(self, now: float) -> None:
         """Take up the newest record if all who must have acknowledged it."""
-        if self.reservation.asked_at is not None and not self._listens(now):
-            granted = not self._holdouts(now) and not self.table.objections(self.reservation.record)
-            self.reservation.collect(now, granted)
+        reservation = self.reservation
+        if reservation.asked_at is None or any(self._holdouts(now)) or self._listens(now):
+            return
+        reservation.collect(now, not self.table.objections(reservation.record))
 
     def speak(
         self, now: float, position: complex, attachments: Mapping[int, bytes]
     ) -> tuple[bytes, bytes | None]:
-        """Return the next message, and now and then a discovery request for all who are near."""
+        """Return the next message, and now and then a discovery request for all who are near.
+
+        An aloof robot talks only with its requests, unless it has more to tell and a listener.
+        """
         if self._has_paused(now):
             self._listening_since = now
         self._tick, self._spoke_at, record = self._tick + 1, now, self.reservation.record
@@ -104,18 +110,13 @@ class LocalProtocol(Protocol):
         reach = max(self._wished_reach(position), record.box.furthest(position))
         self.table.announce(now, position, reach)
         horizon = {wire.MEMBERSHIP: _REACH.pack(reach + 1e-3)}
-        self.period = self._pace(position, any(attachments.values()))
+        slow = self._is_aloof() and not (self._contacts and any(attachments.values()))
+        self.period = _REQUEST_PERIOD if slow else TALK_PERIOD
+        attachments = {**attachments, **horizon, wire.SLOW: b"\1" * slow}
         links, unanswered = self._links(now, self._contacts)
         gossip = [(told, 0) for told in (record, *self._recollection.relay())]
         message = Message(
-            False,
-            self._workspace,
-            0,
-            self._tick,
-            position,
-            links,
-            gossip,
-            {**attachments, **horizon},
+            False, self._workspace, 0, self._tick, position, links, gossip, attachments
         )
         if now - self._requested_at < _REQUEST_PERIOD - 1e-6:
             return wire.encode(message), None
@@ -133,15 +134,13 @@ class LocalProtocol(Protocol):
         """Return who has yet to acknowledge the newest record."""
         if self._listens(now):
             return Wait("while it listens for robots nearby")
-        return Wait("for word from a neighbor", self._holdouts(now))
+        return Wait("for word from a neighbor", list(self._holdouts(now)))
 
-    def _pace(self, position: complex, more_to_say: bool) -> float:
-        """Return the seconds to the next message: with nobody near, it goes with the request."""
-        heeded = math.inf if more_to_say else _EARLY * self._near
-        for contact in self._contacts.values():
-            if abs(contact.position - position) < heeded:
-                return TALK_PERIOD
-        return TALK_PERIOD if self.reservation.box is None else _REQUEST_PERIOD
+    def _is_aloof(self) -> bool:
+        """Whether this robot has its room, and no running teammate could soon reach that."""
+        return self.reservation.box is not None and not (
+            self._reaching or self.reservation.partners
+        )
 
     def _has_paused(self, now: float) -> bool:
         return now - self._spoke_at > WITHIN / 2
@@ -170,47 +169,54 @@ class LocalProtocol(Protocol):
             < radius + times * contact.reach + latest[name].sizes.keep
         ]
 
-    def _holdouts(self, now: float) -> list[str]:
-        """Return who must still acknowledge the newest record.
+    def _holdouts(self, now: float) -> Iterator[str]:
+        """Yield who must still acknowledge the newest record.
 
         Neighbors that cannot reach it are waited for too, while they answer. They then hold this
         robot's last box if it dies, and can pass that on.
         """
         record, peers = self.reservation.record, self.neighborhood.peers
         if record is not self._told:
-            return [self._name]
-        names = {name for name, peer in peers.items() if now - peer.answered_at < peer.patience}
-        return [
-            name
-            for name in names.union(self._within_reach(record))
-            if (peer := peers.get(name)) is None
-            or peer.acknowledged < self._told_from
-            or peer.incarnation != self.table.latest[name].incarnation
-        ]
+            yield self._name
+            return
+        for name, peer in peers.items():
+            if now - peer.answered_at < peer.patience and not self._has_acknowledged(name):
+                yield name
+        yield from filterfalse(self._has_acknowledged, self._within_reach(record))
+
+    def _has_acknowledged(self, name: str) -> bool:
+        """Whether a robot's present process has acknowledged the newest record that was told."""
+        peer = self.neighborhood.peers.get(name)
+        return (
+            peer is not None
+            and peer.acknowledged >= self._told_from
+            and peer.incarnation == self.table.latest[name].incarnation
+        )
 
     def _needed(self, now: float, path: Sequence[complex], binding: Collection[str]) -> set[str]:
         needed = super()._needed(now, path, binding)
         if self._told is not None:
-            needed.update(self._within_reach(self.reservation.record, _EARLY))
+            self._reaching = self._within_reach(self.reservation.record, _EARLY)
+            needed.update(self._reaching)
         return needed
 
     def _receive(self, message: Message, now: float) -> bool:
         sender, position = message.gossip[0][0], message.position
-        addressed = name_id(self._name) in message.links
+        addressed, last = name_id(self._name) in message.links, self._contacts.get(sender.name)
+        known = last and last.tick >= message.tick and last.nonce == nonce_of(sender.incarnation)
+        if known and message.request and not addressed:
+            return False
         listened = addressed or sender.name in self.neighborhood.peers
         # Somewhat further than is near, since either robot may have moved since.
-        distance = abs(position - self._position)
-        if not listened and self._told and distance > 1.5 * self._near:
+        if not listened and self._told and abs(position - self._position) > 1.5 * self._near:
             return False
-        if distance < _EARLY * self._near:
-            self.period = TALK_PERIOD
         horizon = message.attachments.get(wire.MEMBERSHIP, b"")
         reach = _REACH.unpack(horizon)[0] if len(horizon) == _REACH.size else math.nan
         if not 0 <= reach < math.inf:
             raise WireError(f"{sender.name} gives no horizon")
         self._learn(sender, now)
-        last, nonce = self._contacts.get(sender.name), nonce_of(sender.incarnation)
-        if last is None or last.nonce != nonce or last.tick < message.tick:
+        if not known:
+            nonce = nonce_of(sender.incarnation)
             self._contacts[sender.name] = Contact(now, nonce, message.tick, position, reach)
             self.table.running.add(sender.name)
             self.table.revive(sender.name)
@@ -218,7 +224,7 @@ class LocalProtocol(Protocol):
                 self.neighborhood.vouch(sender.name, now)
         if not listened or (peer := self._hear_peer(message, now)) is None:
             return False
-        peer.patience = _FAR_PATIENCE if distance > self._near else QUIET
+        peer.patience = _SLOW_PATIENCE if wire.SLOW in message.attachments else QUIET
         for record, _ in message.gossip[1:]:
             self._learn(record, now)
         return True

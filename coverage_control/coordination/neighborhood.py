@@ -147,13 +147,20 @@ class Neighborhood:
         """Have the next `update` choose the peers without delay."""
         self._chosen_at = -math.inf
 
-    def update(self, now: float, position: complex, needed: set[str], kept: Collection[str]) -> None:
-        """Choose the peers anew if robots have moved.
+    def update(
+        self,
+        now: float,
+        position: complex,
+        needed: set[str],
+        kept: Collection[str],
+        period: float = 0.0,
+    ) -> None:
+        """Choose the peers anew if robots have moved, at most at every other `period`.
 
         Those that are `needed` are wanted as well, and those that are `kept` are not dropped.
         """
         self._mark_silent(now)
-        if now - self._chosen_at >= _CHOOSE_PERIOD:
+        if now - self._chosen_at >= max(_CHOOSE_PERIOD, 2 * period):
             self._chosen_at = now
             self._choose(position)
         # The silent that matter no more are tried in turn, in case they are back.
@@ -203,7 +210,9 @@ class Neighborhood:
             return
         nearest = min([abs(point - position) for point in bodies.points[1:]], default=0.0)
         self._chosen_from, self._slack = bodies, max(_SLACK, _SLACK_SHARE * nearest)
-        views = [bodies] if all(bodies.covering) else [bodies, self._bodies(position, others, False)]
+        views = (
+            [bodies] if all(bodies.covering) else [bodies, self._bodies(position, others, False)]
+        )
         notes = [self.peers[name].note if name in self.peers else b"" for name in bodies.names[1:]]
         self._chosen = set()
         for view in views:

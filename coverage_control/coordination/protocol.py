@@ -167,7 +167,8 @@ class Protocol(ABC):
             self._born = now
         peers, reservation = self.neighborhood.peers, self.reservation
         binding = self._binding()
-        self.neighborhood.update(now, path[0], self._needed(now, path, binding), binding)
+        needed = self._needed(now, path, binding)
+        self.neighborhood.update(now, path[0], needed, binding, self.period)
         close, friends = reservation.close(), []
         heeded = close | self.table.partners
         for name, peer in peers.items():
@@ -214,7 +215,7 @@ class Protocol(ABC):
         return needed
 
     def _links(self, now: float, names: Iterable[str]) -> tuple[dict[int, Link], dict[int, Link]]:
-        """Return the links to those of `names` that are peers, and to the wanted that do not answer."""
+        """Return the links to the peers among `names`, and to the wanted that do not answer."""
         links, unanswered, peers = {}, {}, self.neighborhood.peers
         patience = QUIET / 2 if now - self._displaced_at > QUIET else -math.inf
         for name in names:

@@ -18,6 +18,8 @@ from coverage_control.scenario.model import Robot, Scenario
 
 _FROM_FILE = 12
 """How many of the nearest start poses are looked up: twice the neighbors of a usual cell."""
+_LEEWAY = 0.05
+"""The share of the way to the furthest of those that a robot drives before it looks again."""
 _RELAYED = 2
 """Records of others in each message, so that those of six neighbors go round in three."""
 _MOST_STILL = 6
@@ -59,7 +61,7 @@ class Recollection:
 
     def __init__(self, overview: Overview, table: HorizonTable, neighborhood: Neighborhood) -> None:
         self._overview, self._table, self._neighborhood = overview, table, neighborhood
-        self._looked_up_at = complex(math.inf)
+        self._looked_up_at, self._leeway = complex(math.inf), overview.widest
         self._still: list[str] = []
         self._listed_at = -math.inf
         self._turn = 0
@@ -75,7 +77,7 @@ class Recollection:
     def update(self, now: float, position: complex) -> None:
         """Let those out of range keep their share, and clear the ground that they have left."""
         table, neighborhood, reach = self._table, self._neighborhood, self._overview.range
-        if abs(position - self._looked_up_at) > self._overview.widest:
+        if abs(position - self._looked_up_at) > self._leeway:
             self._look_up(position)
         if now - self._listed_at > QUIET:
             self._listed_at = now
@@ -118,7 +120,9 @@ class Recollection:
         self._looked_up_at, overview = position, self._overview
         distances = np.abs(overview.starts - position)
         count = min(_FROM_FILE + 1, len(distances))
-        for row in sorted(distances.argpartition(count - 1)[:count].tolist()):
+        rows = distances.argpartition(count - 1)[:count].tolist()
+        self._leeway = max(overview.widest, _LEEWAY * distances.item(rows[-1]))
+        for row in sorted(rows):
             robot, start = overview.robots[row], complex(overview.starts[row])
             if robot.name not in self._table.latest and robot.name != self._table.name:
                 kind = wire.PARKED if robot.presence == "parked" else wire.HELLO

@@ -25,8 +25,9 @@ PARKS, IDLE, LOCAL, PRESUMED = 1, 2, 4, 8
 """Flags of a record. Its robot knows the rules of parking; cannot move; coordinates locally; or
 is only presumed by its teammates to be off."""
 
-MEMBERSHIP, NOTE, ESTIMATE = 1, 2, 3
-"""Topics of attachments: coordination's own, the planner's, and the estimator's."""
+MEMBERSHIP, NOTE, ESTIMATE, SLOW = 1, 2, 3, 4
+"""Topics of attachments: coordination's own, the planner's, the estimator's, and a byte that says
+that the next message comes at the slow pace."""
 
 _MAGIC = b"CC"
 _HEADER = struct.Struct("<2sB?IIIddHHH")
@@ -269,10 +270,14 @@ def _detach(links: bytes) -> dict[int, bytes]:
     return found
 
 
+_sizes_of = lru_cache(maxsize=256)(Sizes)
+"""One object for all records of a robot, which is quick to compare."""
+
+
 @lru_cache(maxsize=4096)
 def _decode_record(data: bytes) -> Record:
     incarnation, serial, digest, kind, count, x, y, *rest = _RECORD.unpack_from(data)
-    sizes, box = Sizes(*rest[:5]), Box(*rest[5:])
+    sizes, box = _sizes_of(*rest[:5]), Box(*rest[5:])
     partners = frozenset(struct.unpack_from(f"<{count}I", data, _RECORD.size))
     flags = max(partners, default=0)
     partners, flags = (partners - {flags}, flags ^ _FLAGS) if flags >= _FLAGS else (partners, 0)

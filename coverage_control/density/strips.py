@@ -110,22 +110,22 @@ class Raster:
         run = edges.direction * edges.length / self._pixel
         cuts = [np.arange(len(run) + 1.0)]
         cuts += [_crossings(start.real, run.real, width), _crossings(start.imag, run.imag, height)]
-        places = np.sort(np.concatenate(cuts), kind="stable")
+        places = np.sort(np.concatenate(cuts))
         edge, share = np.minimum(places[:-1].astype(int), len(run) - 1), np.diff(places)
-        run = run[edge]
-        nodes = start[edge] + run * (places[:-1] - edge + _NODES * share)
+        along, rise = places[:-1] - edge + _NODES * share, run.imag.take(edge)
+        x = np.clip(start.real.take(edge) + run.real.take(edge) * along, 0, width)
+        y = start.imag.take(edge) + rise * along
 
-        x, y = np.clip(nodes.real, 0, width), nodes.imag
         level = 0.5 * (y[0] + y[1])
         column = (0.5 * (x[0] + x[1])).astype(int)
         pixel = np.clip(level, 0, height).astype(int) * (width + 1) + column
-        value, masses, levers = self._table.take(pixel, axis=0).T
+        value, masses, levers = self._table.take(pixel, axis=0).T.copy()
         power = value * x
         rows = [masses + power, levers + 0.5 * power * x]
         if second:
             rows.append(self._second_constants.take(pixel) + power * (x * x / 3))
-        rise = run.imag * share * (level >= 0)
-        mass, first, spread = _add(rows, y, rise, edges.owner[edge], len(origin))
+        rise *= share * (level >= 0)
+        mass, first, spread = _add(rows, y, rise, edges.owner.take(edge), len(origin))
 
         area = abs(self._pixel) ** 2
         if second:
@@ -228,8 +228,15 @@ def _add(
 ) -> tuple[Floats, Points, Floats]:
     """Return each polygon's moments, from F for each power of x at the nodes of its pieces."""
 
+    # The pieces are in the order of their polygons, of which some may have none.
+    firsts = owner.searchsorted(np.arange(count + 1))
+    filled = firsts[:-1] < firsts[1:]
+    firsts = firsts[:-1][filled]
+
     def around(values: Floats, weights: Floats = rise) -> Floats:
-        return 0.5 * np.bincount(owner, (values[0] + values[1]) * weights, count)
+        sums = np.zeros(count)
+        sums[filled] = np.add.reduceat((values[0] + values[1]) * weights, firsts)
+        return 0.5 * sums
 
     mass = around(rows[0])
     some = mass > _ROUNDING * around(rows[0], np.abs(rise))

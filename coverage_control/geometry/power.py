@@ -34,19 +34,18 @@ def near_sides(room: Points, sides: HalfPlanes, slack: float) -> list[int]:
 
     The cell is cut from the ring `room`. For an empty cell these are the few sides that empty it.
     """
-    ring, slack = room.tolist(), slack + 1e-9
+    ring, slack, normals, offsets = room.tolist(), slack + 1e-9, *map(np.ndarray.tolist, sides)
     reach, tried = max(map(abs, ring)), []
     for index in sides.offsets.argsort().tolist():
-        side = sides.normals.item(index), sides.offsets.item(index)
-        if side[1] > reach + slack:
+        if offsets[index] > reach + slack:
             break
-        tried.append((index, *side))
-        rest = clip_ring(ring, [side])
+        tried.append(index)
+        rest = clip_ring(ring, [(normals[index], offsets[index])])
         if not rest:
             return np.flatnonzero(_gaps_when_widened(ring_planes(room), sides) <= slack).tolist()
         if rest is not ring:
             ring, reach = rest, max(map(abs, rest))
-    return [index for index, normal, offset in tried if reaches(ring, normal, offset - slack)]
+    return [index for index in tried if reaches(ring, normals[index], offsets[index] - slack)]
 
 
 def _gaps_when_widened(walls: HalfPlanes, sides: HalfPlanes) -> Floats:

@@ -68,6 +68,11 @@ class LawRunner:
         if self._ambition and (self._ambition.anywhere or not scenario.workspace.is_convex):
             self._relocating(self._ambition)
 
+    @property
+    def is_built_in(self) -> bool:
+        """Whether it is the package's own. A user's law must be called at every control step."""
+        return self._batch is not None
+
     def goals(self, shares: Shares, time: float) -> Goals:
         """Return the goals of all rows of `shares`, for one control step."""
         escape = self._escape(shares)

@@ -87,9 +87,9 @@ class MotionCheck:
 
     def command(self, now: float, velocity: complex, turn: float) -> None:
         """Note the velocity, in the world, and the turn rate that hold from now on."""
-        rates = velocity, turn
+        rates, last = (velocity, turn), self._last
         if any(rates) or any(self._rates[-1]):
-            self._totals.append(self._at(now))
+            self._totals.append(last.sent if last and last.measured == now else self._at(now))
             self._times.append(now)
             self._rates.append(rates)
             if len(self._times) > 2 * _KEPT:
@@ -178,7 +178,8 @@ class MotionCheck:
 
     def _follows(self, totals: Totals, start: Sample, new: Sample) -> Finding | None:
         """Judge a stretch once enough commands are due in it, and return `None` until then."""
-        due, sent = self._at(new.measured - self._robot.latency - _GRACE), start.sent
+        latency, sent = self._robot.latency, start.sent
+        due = self._at(new.measured - latency - _GRACE) if latency else new.shown
         way, turn = due.way - sent.way, due.turn - sent.turn
         drove = due.length - sent.length > 2 * self.reach + SLACK
         if not drove and due.turning - sent.turning < 2 * self.swing + TURN_SLACK:

@@ -65,6 +65,12 @@ class Decision(NamedTuple):
     yields_to: tuple[tuple[str, ...], ...] = ()
     busy: Mask | None = None
 
+    @property
+    def is_straight(self) -> bool:
+        """Whether one robot's goal is in its free cell, and it has nothing else in mind."""
+        plain = self.busy is None and not self.notes
+        return plain and abs(self.goal.item() - self.target.item()) < 1e-9
+
 
 def move_to_centroid(team: TeamState, rows: Indices, goal: Points, gain: float) -> Steering:
     """Apply Lloyd's law, which knows nothing of bodies (12)."""

@@ -51,7 +51,14 @@ class PlainRoom:
         """Return the cells of `rows`, if they are few and no two robots are at one spot."""
         if not 0 < len(rows) <= _MOST_ROWS or len(rows) * len(team.position) > _MOST_PAIRS:
             return None
-        columns = team.position, team.sensor, team.body, team.margin, team.turn_margin, team.covering
+        columns = (
+            team.position,
+            team.sensor,
+            team.body,
+            team.margin,
+            team.turn_margin,
+            team.covering,
+        )
         sites = list(zip(*map(np.ndarray.tolist, columns)))
         try:
             return [

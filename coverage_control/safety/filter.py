@@ -77,6 +77,7 @@ class SafetyFilter:
         self._control, self._period = control, 1 / control.rate
         self._hold = max(hold, self._period)
         self._holonomic = column("holonomic")
+        self._steered = self._holonomic ^ True
         self._per_speed, self._per_turn = 1 / column("max_speed"), 1 / column("max_turn_rate")
         self._per_wheel, self._axle = 1 / column("max_wheel_speed"), column("wheel_separation") / 2
         self._per_acceleration = 1 / column("max_acceleration")
@@ -98,6 +99,11 @@ class SafetyFilter:
     def at_rest(self) -> Mask:
         """Which robots have had the time to stop since they were last told to move."""
         return (self.velocity == 0) & (not self._rolling)
+
+    @property
+    def may_roll(self) -> bool:
+        """Whether one robot's braking path has any length."""
+        return bool(self._unseen.legs or (not self._nimble and self.velocity.item()))
 
     @property
     def unseen(self) -> Unseen:
@@ -130,30 +136,31 @@ class SafetyFilter:
             velocity, turn = velocity * tuned, turn * tuned
         if self._some_holonomic:
             own = (velocity + 1j * turn) * exp(-1j * theta)
-            velocity, turn = where(self._holonomic, own, velocity), where(self._holonomic, 0, turn)
+            velocity, turn = where(self._holonomic, own, velocity), turn * self._steered
         speed = abs(velocity)
 
         # The turn law is singular at its target, so a robot that is there stops turning.
         park = _PARK + self._step / gain
-        near = where(take(self.parked), park + (_WAKE - _PARK) + self._noise, park)
-        furthest = maximum(turn_distance, speed / gain)
-        self.parked, awake = give(furthest < near), furthest >= near
+        near = park + (_WAKE - _PARK + self._noise) * take(self.parked)
+        awake = (turn_distance >= near) | (speed >= near * gain)
+        self.parked = give(awake ^ True)
         turn = turn * (awake & (turn_distance >= park))
         moves = awake | self._exact
         velocity, speed = velocity * moves, speed * moves
 
-        spin = abs(turn)
+        spin, turn_excess = abs(turn), 1.0
         excess = maximum(speed * self._per_speed, (speed + spin * self._axle) * self._per_wheel)
-        turn_excess = maximum(spin * self._per_turn, 1.0)
         if self._control.guarded:
             # Go at most half the way before it shows, and be able to brake by the target.
-            turn_excess = maximum(turn_excess, 2 * gain * self._delay)
             sweep = spin * (self._hold + self._period + abs(old) * self._per_acceleration)
-            turn_excess = maximum(turn_excess, sweep / _MOST_SWEEP)
+            turn_excess = maximum(maximum(2 * gain * self._delay, 1.0), sweep / _MOST_SWEEP)
             excess = maximum(excess, (speed * gain * self._per_acceleration) ** 0.5)
+        turn_excess = maximum(turn_excess, spin * self._per_turn)
         self._free_turn = turn / turn_excess
         excess = maximum(excess, turn_excess)
         velocity, speed = velocity / excess, speed / excess
+        if self._nimble:
+            return Motion(give(velocity + 0j), give(turn / excess))
         reachable = self._approach(velocity + 0j)
         slowed = minimum(abs(reachable) / (speed + 1e-100) + (speed == 0), 1.0)
         # A differential drive with limited brakes stops before it reverses.

@@ -15,7 +15,6 @@ from coverage_control.safety.path import Fan
 from coverage_control.scenario.model import Scenario
 
 _STATUSES = (Status(MOVING), Status(SETTLED))
-_LARGE_BLOCK = 30_000_000
 
 
 class BatchTeam:
@@ -27,9 +26,6 @@ class BatchTeam:
         self._planner, self._guarded = make_planner(scenario), scenario.control.guarded
         self._team = TeamState.of(scenario.robots)
         self._safety = SafetyFilter(scenario.robots, scenario, hold=0.0)
-        # Once glibc has had a large block back, it keeps freed memory instead of mapping the
-        # same pages anew at every step, which takes a fifth of a large team's time.
-        np.empty(_LARGE_BLOCK, np.uint8)
 
     def set_density(self, density: Density) -> None:
         """Cover another density from now on."""

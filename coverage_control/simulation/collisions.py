@@ -21,7 +21,10 @@ _PRECISION = 1e-7
 _MOST_CHORDS = 2048
 """To an arc. That meets `_PRECISION` for half a turn over half a metre."""
 _SKIN = 1.0
-"""Metres beyond the least gap in which pairs are watched, so that their list lasts for seconds."""
+"""Metres beyond the least gap in which pairs are watched, so that their list lasts for seconds.
+
+In a sparse team it is the robots' spacing.
+"""
 
 
 @dataclass(frozen=True)
@@ -110,10 +113,12 @@ class CollisionChecker:
         radius, places = self._radius, to_pairs(points)
         tree = cKDTree(places)
         nearest = (self._wall_tree.query(places)[0] - radius).min()
+        skin = _SKIN
         if len(points) > 1:
-            nearest = min(nearest, (tree.query(places, k=2)[0][:, 1] - radius).min())
+            spacing = tree.query(places, k=2)[0][:, 1]
+            nearest, skin = min(nearest, (spacing - radius).min()), max(skin, spacing.mean())
         self._anchor = points
-        self._reach = max(nearest, self._touch, 0.0) + 4 * stride + _SKIN
+        self._reach = max(nearest, self._touch, 0.0) + 4 * stride + skin
 
         # Each pair is found by its larger body, so one giant does not widen every search.
         robot, mate = _within(tree, places, 2 * radius + self._reach)

@@ -17,6 +17,8 @@ from coverage_control.simulation.recorder import Recorder, last_event, live_at
 from coverage_control.simulation.run import Run
 from coverage_control.simulation.talking import TalkingTeam
 
+_LARGE_BLOCK = 30_000_000
+
 
 def cost_function(scenario: Scenario) -> Callable[[Floats, float], float]:
     """Return the coverage cost as a function of the team's poses and the time.
@@ -62,6 +64,9 @@ class Simulation:
         self.scenario, self.seed = scenario, seed
         self.time = 0.0
         self._steps = 0
+        # Once glibc has had a large block back, it keeps freed memory instead of mapping the
+        # same pages anew at every step, which takes a fifth of a large team's time.
+        np.empty(_LARGE_BLOCK, np.uint8)
         self._robots = Robots(scenario, seed)
         self.team: BatchTeam | TalkingTeam
         if needs_agents(scenario):

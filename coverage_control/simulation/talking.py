@@ -8,6 +8,7 @@ import numpy as np
 
 from coverage_control.agent import Agent, Status
 from coverage_control.arrays import Floats
+from coverage_control.coordination import wire
 from coverage_control.coordination.nearness import area_width
 from coverage_control.density import Density
 from coverage_control.lidar.scan import Scan
@@ -16,6 +17,9 @@ from coverage_control.simulation import lidar
 from coverage_control.simulation.density_sensors import DensitySensors
 from coverage_control.simulation.imperfect import Robots
 from coverage_control.simulation.radio import Radio
+
+_TIDY_PERIOD = 1.0
+"""Seconds for which decoded messages are kept. Older ones only busy the garbage collector."""
 
 
 class TalkingTeam:
@@ -30,6 +34,7 @@ class TalkingTeam:
         }
         self._twists = np.zeros((len(scenario.robots), 3))
         self._sent_at = [-math.inf] * len(scenario.robots)
+        self._tidy_at = _TIDY_PERIOD
         self._chance = random.Random(seed)
         network, near = scenario.network or Network(), area_width(scenario)
         self.radio = Radio(network, scenario.faults, self._chance, scenario.names, near)
@@ -64,6 +69,9 @@ class TalkingTeam:
             for name in fault.robots:
                 self.agents[name] = self._start(name) if fault.kind == "restart" else None
                 self.listens[name] = frozenset()
+        if now >= self._tidy_at:
+            self._tidy_at = now + _TIDY_PERIOD
+            wire.drop_caches()
         for name, data in self.radio.arrivals(now):
             if (receiver := self.agents[name]) is not None:
                 self.bytes_received += len(data)

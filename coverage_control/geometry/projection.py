@@ -2,16 +2,17 @@
 
 import numpy as np
 
-from coverage_control.arrays import Floats, Mask, Points
+from coverage_control.arrays import Floats, Mask, Points, all_set
 from coverage_control.geometry.polygons import Polygons
 
 
 def project(polygons: Polygons, points: Points) -> Points:
     """Return the nearest point of each polygon. None may be empty."""
     local = points * polygons.normals.conj()
-    inside = (local.real <= polygons.offsets).all(axis=0)
-    if inside.all():
+    within = local.real <= polygons.offsets
+    if all_set(within):
         return points
+    inside = within.all(axis=0)
     return np.where(inside, points, _nearest(_feet(polygons, local), polygons.has_edge, points))
 
 
@@ -20,7 +21,7 @@ def project_on_hull(polygons: Polygons, points: Points) -> Points:
     local = points * polygons.normals.conj()
     enters, leaves = line_interval(local.real, polygons.offsets)
     inside = (enters <= leaves) & (leaves >= 1)
-    if inside.all():
+    if all_set(inside):
         return points
     has_edge = polygons.has_edge
     corners = np.where(has_edge, polygons.corners, 0.0)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coverage_control.arrays import Floats, Indices, Points
+from coverage_control.arrays import Floats, Indices, Points, all_set, greatest, least
 
 FRAME = np.array([1, 1j, -1, -1j])
 """Directions of four distant extra sites, which own nothing and keep the outline fixed."""
@@ -109,20 +109,23 @@ def mend(mesh: Mesh, points: Points, weights: Floats) -> Mesh | None:
         lifts = (spokes * mirrored).real - (weight[:3] - weight[3])
         areas = (mirrored.take(_NEXT, axis=0) * spokes.take(_LAST, axis=0)).imag
         terms = lifts * areas
-        wrong = (terms.sum(axis=0) > 1e-13 * np.abs(terms).sum(axis=0)).nonzero()[0]
+        excess = terms[0] + terms[1] + terms[2]
+        wrong = (excess > 0).nonzero()[0]
+        if len(wrong):
+            wrong = (excess > 1e-13 * np.abs(terms).sum(axis=0)).nonzero()[0]
         if not len(wrong):
             if flipped:
-                turned = _areas(points, mesh.tail.reshape(-1, 3)).min() <= 0
+                turned = least(_areas(points, mesh.tail.reshape(-1, 3))) <= 0
             else:
-                turned = areas[2].max() >= 0 or areas.sum(axis=0).min() <= 0
+                turned = greatest(areas[2]) >= 0 or least(areas[0] + areas[1] + areas[2]) <= 0
             return None if turned or not _stay_hidden(mesh, points, weights) else mesh
         # Flip those whose two triangles make a convex shape, but no triangle twice in a round.
-        flips = wrong[(areas[0, wrong] > 0) & (areas[1, wrong] > 0)]
+        flips = wrong[np.minimum(areas[0], areas[1])[wrong] > 0]
         if not len(flips):
             return None
         claims, triangles = np.empty(len(mesh.tail) // 3, np.int64), both[:, flips] // 3
         claims[triangles.T] = flips[:, None]
-        flips = flips[(claims[triangles] == flips).all(axis=0)]
+        flips = flips[np.logical_and(*(claims[triangles] == flips))]
         mesh, moved = _flip(mesh, both[:, flips], before[:, flips])
         doubtful = np.concatenate(
             [moved[both[0, wrong]], (3 * triangles.reshape(-1, 1) + (0, 1, 2)).ravel()]
@@ -139,15 +142,14 @@ def _stay_hidden(mesh: Mesh, points: Points, weights: Floats) -> bool:
     hidden = mesh.hidden
     if not len(hidden):
         return True
-    corners = mesh.tail.reshape(-1, 3)
-    areas = _areas(points, corners)
     # A hidden site is one that is lifted above the plane of every triangle.
-    lifts = points.real**2 + points.imag**2 - weights
-    (a, b, c), (low, middle, high) = points[corners.T], lifts[corners.T]
-    slope = 1j * ((high - low) * (b - a) - (middle - low) * (c - a)) / areas
-    planes = np.array([slope.real, slope.imag, low - (slope * a.conj()).real])
-    places = np.column_stack([points.real[hidden], points.imag[hidden], np.ones(len(hidden))])
-    return bool(((places @ planes).max(axis=1) < lifts[hidden]).all())
+    lifts, corners = (points * points.conj()).real - weights, mesh.tail.reshape(-1, 3).T
+    place, lift = points[corners], lifts[corners]
+    sides, rises = place[1:] - place[0], lift[1:] - lift[0]
+    slope = 1j * (rises[1] * sides[0] - rises[0] * sides[1]) / (sides[0].conj() * sides[1]).imag
+    heights = points[hidden, None].view(float) @ slope[:, None].view(float).T
+    heights += lift[0] - (slope * place[0].conj()).real
+    return all_set(heights < lifts[hidden, None])
 
 
 def _flip(mesh: Mesh, both: Indices, before: Indices) -> tuple[Mesh, Indices]:

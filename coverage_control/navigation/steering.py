@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coverage_control.arrays import Floats, Indices, Mask, Points
+from coverage_control.arrays import Floats, Indices, Mask, Points, all_set, least
 from coverage_control.geometry.polygons import HalfPlanes, Polygons, widen
 from coverage_control.geometry.projection import line_interval, project, project_on_hull
 from coverage_control.partition.team import TeamState
@@ -88,9 +88,9 @@ def move_to_constrained_centroid(
     where F is empty, the target is where the margins are violated least.
     """
     clearance = free.offsets.min(axis=0)
-    target = project(widen(free) if clearance.min() < 0 else free, goal)
+    target = project(widen(free) if least(clearance) < 0 else free, goal)
     pressed = turn.offsets.min(axis=0) < PRESSED
-    if team.holonomic[rows].all():
+    if all_set(team.holonomic[rows]):
         return _steering(team, rows, target, target.real, target, pressed, gain)
     outside = clearance < -OUTSIDE
     facing = np.exp(-1j * team.heading[rows])

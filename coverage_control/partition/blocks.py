@@ -13,6 +13,9 @@ from coverage_control.partition.team import TeamState
 from coverage_control.workspace.walls import walls_about
 
 _MOST_ALL_PAIRS = 20
+"""Robots up to which trying all pairs of sides beats mending three triangulations at each step."""
+_MOST_ALL_PAIRS_ONCE = 40
+"""The same for the sensor cells alone. They are asked for seldom, so their mesh is far from right."""
 _BLOCK_ENTRIES = 120_000
 
 Found = dict[int, tuple[Indices, Mesh]]
@@ -38,7 +41,8 @@ class Blocks:
         count = len(team.position)
         if not len(rows):
             return []
-        if len(rows) * count * count <= _MOST_ALL_PAIRS**3:
+        most = _MOST_ALL_PAIRS if len(diagrams) > 1 else _MOST_ALL_PAIRS_ONCE
+        if len(rows) * count * count <= most**3:
             others = (rows + np.arange(1, count)[:, None]) % count
         elif len(rows) == 1:
             others = nearby(team, rows.item(), self._region, 0.0, diagrams)[:, None]
@@ -69,13 +73,12 @@ class Blocks:
 
     def _meshes(self, team: TeamState, diagrams: Sequence[int]) -> Found:
         """Triangulate the diagrams, but only one of those whose weights differ by a constant."""
-        radii, everyone = team.radii, np.arange(len(team.position))
-        weights = radii * radii
+        weights, everyone = team.radii**2, np.arange(len(team.position))
         weights -= weights.min(axis=1, keepdims=True)
         found: Found = {}
         done = set()
         for diagram in diagrams:
-            sites = everyone[team.covering] if diagram == SENSOR else everyone
+            sites = team.covering.nonzero()[0] if diagram == SENSOR else everyone
             own = weights[diagram][sites]
             if len(sites) and own.tobytes() not in done:
                 done.add(own.tobytes())
@@ -92,12 +95,14 @@ def _grouped(found: Found, count: int, wanted: Indices, walls: int) -> Iterator[
         codes.append(sites[first] * count + sites[second])
         if diagram == SENSOR:
             hidden[sites[first]] = False
-    pairs = np.sort(np.concatenate(codes))
-    owner, other = np.divmod(pairs[np.append(True, pairs[1:] != pairs[:-1])], count)
-    owner, other = owner[owner != other], np.append(other[owner != other], 0)
+    pairs = np.concatenate(codes)
+    pairs.sort()
+    owner, other = np.divmod(pairs[1:][pairs[1:] != pairs[:-1]], count)
+    real = owner != other
+    owner, other = owner[real], np.concatenate([other[real], codes[0]])
     degree = np.bincount(owner, minlength=count)
     first = degree.cumsum() - degree
-    order = wanted[np.argsort(-degree[wanted], kind="stable")]
+    order = wanted[(-degree[wanted]).argsort(kind="stable")]
     while len(order):
         most = degree[order[0]]
         size = max(1, _BLOCK_ENTRIES // (most + walls) ** 2)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coverage_control.arrays import Indices, Mask, Points
+from coverage_control.arrays import Indices, Mask, Points, all_set
 from coverage_control.geometry.polygons import (
     FAR,
     HalfPlanes,
@@ -42,7 +42,7 @@ def sides_of(team: TeamState, block: Block, walls: HalfPlanes) -> HalfPlanes:
     """Return the walls and then the bisectors of each diagram's cells, [diagram, side, row]."""
     rows, others, hidden = block
     normals, offsets = bisectors(team.position, team.radii, rows, others)
-    if not team.covering.all():
+    if not all_set(team.covering):
         offsets[SENSOR][~team.covering[others]] = FAR
     count = len(walls.normals)
     stacked = np.empty((3, count + len(others), len(rows)))

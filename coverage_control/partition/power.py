@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coverage_control.arrays import Indices, Mask, Points, to_pairs, to_points
+from coverage_control.arrays import Indices, Mask, Points, all_set, any_set, to_pairs, to_points
 from coverage_control.density import integrate
 from coverage_control.geometry.polygons import MIN_AREA, HalfPlanes, clip, ring_planes
 from coverage_control.geometry.power import bisectors
@@ -162,14 +162,14 @@ class PowerShares:
         # The active domain of an unassigned robot is its body cell (32).
         cells = clip(normals, np.where(part.block.hidden & active, offsets[BODY], offsets[SENSOR]))
         solid = cells.areas > MIN_AREA
-        if active and not solid.all():
+        if active and not all_set(solid):
             idle = ~solid
             body = clip(normals[:, idle], offsets[BODY][:, idle])
             for whole, piece in zip(cells[1:], body[1:]):
                 whole[:, idle] = piece
             solid[idle] = body.areas > MIN_AREA
         centroid = np.zeros(len(position), complex)
-        if solid.any():
+        if any_set(solid):
             centroid[solid] = integrate(self.density, cells.edges(position, solid)).centroid
         return centroid
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coverage_control.arrays import Floats, Mask, Points
+from coverage_control.arrays import Floats, Mask, Points, all_set, any_set, greatest
 from coverage_control.geometry.polygons import HalfPlanes
 from coverage_control.geometry.rings import Sides
 from coverage_control.navigation.steering import Decision
@@ -228,17 +228,16 @@ class SafetyFilter:
         A robot that is already past a bound may move, but only in ways that surely lead no further.
         """
         path = path or self.path(motion, heading)
-        length = path.length
-        near = Bounds.joined(bounds)
-        near = near.take(~(near.room >= self._lanes.give(length)[near.owner]))
-        if not len(near.owner):
-            return motion
-        excess = _excess(path, near)
-        blocked = self._any(near, excess)
-        if not blocked.any():
-            return motion
-        # Another command has another path, which may be longer.
         every = Bounds.joined(bounds)
+        beyond = every.room >= self._lanes.give(path.length)[every.owner]
+        if all_set(beyond):
+            return motion
+        near = every.take(~beyond)
+        excess = _excess(path, near)
+        if greatest(excess) <= 0:
+            return motion
+        blocked = self._any(near, excess)
+        # Another command has another path, which may be longer.
         every = every.take(blocked[every.owner])
 
         def breaks(velocity: Points, turn: Floats) -> Mask:
@@ -246,14 +245,14 @@ class SafetyFilter:
 
         free_turn = np.broadcast_to(self._free_turn, blocked.shape).astype(float)
         shares: tuple[float, ...] = _SLOWER
-        if (blocked & self._wary).any():
+        if any_set(blocked & self._wary):
             motion, free_turn = self._bear_away(motion, free_turn, heading, near, excess)
             shares = (1.0, *shares)
         velocity, turn = motion
         for share in shares:
             velocity = np.where(blocked, share * motion.velocity, velocity)
             blocked = breaks(velocity, turn)
-            if not blocked.any():
+            if not any_set(blocked):
                 return Motion(velocity, turn)
         # A disk that stands still may turn freely, and often has to before it can go on.
         velocity, may_turn = np.where(blocked, 0j, velocity), self.at_rest

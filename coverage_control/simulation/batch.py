@@ -3,7 +3,7 @@
 import numpy as np
 
 from coverage_control.agent.status import MOVING, SETTLED, STOPPED, STUCK, WAITING, YIELDING, Status
-from coverage_control.arrays import Floats
+from coverage_control.arrays import Floats, greatest
 from coverage_control.density import Density
 from coverage_control.geometry.power import close_pairs
 from coverage_control.navigation.planner import make_planner
@@ -66,7 +66,7 @@ class BatchTeam:
         """Split the gap of each pair that could meet, leaving both room to stop."""
         safety, position = self._safety, team.position
         reach = np.atleast_1d(path.length)
-        me, other = close_pairs(position, 2 * (safety.radius + reach).max())
+        me, other = close_pairs(position, 2 * greatest(safety.radius + reach))
         if not len(me):
             return Bounds(me, position[:0], reach[:0])
         apart = position[other] - position[me]

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coverage_control.arrays import Floats, Indices, Points
+from coverage_control.arrays import Floats, Indices, Points, all_set
 from coverage_control.scenario.model import Robot
 
 Rows = int | slice | Sequence[int] | Indices
@@ -72,7 +72,7 @@ class Bodies:
     def _within_limits(self) -> tuple[Points, Floats]:
         """Return the velocity and the turn rate that the firmware makes of the held commands."""
         wanted = self._commands.copy()
-        if not np.isfinite(wanted).all():
+        if not all_set(np.isfinite(wanted)):
             wanted[~np.isfinite(wanted).all(axis=1)] = 0.0
         if self._some_step:
             rows = self._command_step > 0

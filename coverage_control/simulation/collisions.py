@@ -10,7 +10,16 @@ from itertools import chain
 import numpy as np
 from scipy.spatial import cKDTree
 
-from coverage_control.arrays import Floats, Indices, Mask, Points, to_pairs, to_points
+from coverage_control.arrays import (
+    Floats,
+    Indices,
+    Mask,
+    Points,
+    any_set,
+    greatest,
+    to_pairs,
+    to_points,
+)
 from coverage_control.scenario.model import Scenario
 
 TOUCH = -1e-9
@@ -18,6 +27,8 @@ TOUCH = -1e-9
 
 _PRECISION = 1e-7
 """Metres to which the least gap during a step is found: far below any margin."""
+_SENSES = np.array([[-1.0], [1.0]])
+"""A step is seen forward from its start, and backward from its end."""
 _MOST_CHORDS = 2048
 """To an arc. That meets `_PRECISION` for half a turn over half a metre."""
 _SKIN = 1.0
@@ -66,12 +77,12 @@ class CollisionChecker:
         self._wall_tree = cKDTree(to_pairs((self._wall_from + self._wall_to) / 2))
         self._open: dict[tuple[int, int], int] = {}
         self._last: tuple[Points, Floats] | None = None
-        self._last_gaps: Floats = np.empty(0)
+        self._last_lines: Points = np.empty(0, complex)
         self._aloft: Mask = np.zeros(len(self._radius), bool)
 
     def lift(self, aloft: Mask) -> None:
         """Say which robots are being carried. They pass a metre above everything."""
-        if self._last is not None and (aloft != self._aloft).any():
+        if self._last is not None and any_set(aloft != self._aloft):
             self._aloft = aloft.copy()
             self._watch(self._last[0], 0.0)
 
@@ -86,21 +97,20 @@ class CollisionChecker:
         length = np.abs(end - start) * (half / np.sin(half))
 
         if first:
-            self._watch(start, length.max())
-        gaps = self._gaps(end)
-        drift = (np.abs(start - self._anchor) + length).max()
-        if self._reach - 2 * drift < max(gaps.min(), self._touch, 0.0):
-            self._watch(start, length.max())
-            gaps = self._gaps(end)
+            self._watch(start, greatest(length))
+        lines = self._lines(end)
+        gaps = np.abs(lines) - self._bulk
+        drift = greatest(np.abs(start - self._anchor) + length)
+        if self._reach - 2 * drift < max(gaps.item(gaps.argmin()), self._touch, 0.0):
+            self._watch(start, greatest(length))
+            lines = self._lines(end)
+            gaps = np.abs(lines) - self._bulk
 
-        # A gap changes no faster than its bodies move, which clears nearly every pair.
-        self.clearance = float(gaps.min())
+        self.clearance = gaps.item(gaps.argmin())
         self.min_clearance = min(self.min_clearance, self.clearance)
-        travel = length[self._robot]
-        travel[: len(self._mate)] += length[self._mate]
-        floor = (self._last_gaps + gaps - travel) / 2
+        floor = self._floor(np.array([self._last_lines, lines]), end - start, length * half)
         doubt = (floor < max(self.min_clearance - _PRECISION, self._touch)).nonzero()[0]
-        self._last_gaps = gaps
+        self._last_lines = lines
         if first:
             self._find_strays(time, end)
         if len(doubt) or self._open:
@@ -131,13 +141,27 @@ class CollisionChecker:
         self._bulk = np.concatenate([radius[robot] + radius[self._mate], radius[walled]])
         self._bulk[self._aloft[self._robot] | np.append(self._aloft[self._mate], walled < 0)] = -1.0
         self._near_walls = self._wall_from[self._wall], self._wall_to[self._wall]
-        self._last_gaps = self._gaps(points)
+        self._last_lines = self._lines(points)
 
-    def _gaps(self, points: Points) -> Floats:
-        """Return the gap of each watched pair: robot pairs first, then robots and walls."""
+    def _lines(self, points: Points) -> Points:
+        """Return the shortest line to each pair's robot: from its mate, and then from its wall."""
         own, split = points[self._robot], len(self._mate)
-        apart = np.abs(own[:split] - points[self._mate])
-        return np.concatenate([apart, _distance(own[split:], *self._near_walls)]) - self._bulk
+        apart = own[:split] - points[self._mate]
+        return np.concatenate([apart, _line_from(own[split:], *self._near_walls)])
+
+    def _floor(self, lines: Points, move: Points, bend: Floats) -> Floats:
+        """Return what each pair's gap stayed above, given its `lines` before and after a step.
+
+        Seen from either end, a gap falls by no more than the chords lead along its line, and the
+        arcs `bend`. That clears nearly every pair, and also one that is closing or parting.
+        """
+        relative, bent, split = move[self._robot], bend[self._robot], len(self._mate)
+        relative[:split] -= move[self._mate]
+        bent[:split] += bend[self._mate]
+        distance = np.abs(lines)
+        closing = (lines * relative.conj()).real * _SENSES / (distance + 1e-300)
+        floors = distance - np.maximum(closing + bent, 0.0)
+        return np.maximum(floors[0], floors[1]) - self._bulk
 
     def _sweep(
         self, pairs: Indices, start: Points, end: Points, turn: Floats, length: Floats
@@ -229,11 +253,15 @@ def _within(tree: cKDTree, places: Floats, radii: Floats) -> tuple[Indices, Indi
     return rows, np.fromiter(chain.from_iterable(found), dtype=int, count=len(rows))
 
 
-def _distance(point: Points, a: Points, b: Points) -> Floats:
-    """Return the distance from points to segments."""
+def _line_from(point: Points, a: Points, b: Points) -> Points:
+    """Return the shortest lines from segments to points."""
     side, offset = b - a, point - a
     along = (offset * side.conj()).real / (side.real**2 + side.imag**2 + 1e-300)
-    return np.abs(offset - np.minimum(np.maximum(along, 0.0), 1.0) * side)
+    return offset - np.minimum(np.maximum(along, 0.0), 1.0) * side
+
+
+def _distance(point: Points, a: Points, b: Points) -> Floats:
+    return np.abs(_line_from(point, a, b))
 
 
 def _straddles(a: Points, b: Points, p: Points, q: Points) -> Mask:

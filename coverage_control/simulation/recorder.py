@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from coverage_control.agent.status import SETTLED, Status
-from coverage_control.arrays import Floats
+from coverage_control.arrays import Floats, all_set
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.collisions import TOUCH, CollisionChecker
 from coverage_control.simulation.learning import LearningLog
@@ -73,7 +73,7 @@ class Recorder:
     def record(self, time: float, poses: Floats, statuses: Sequence[Status | None]) -> None:
         """Add one step: (x, y, theta) rows, and each robot's status or `None` if it has crashed."""
         poses = np.array(poses, dtype=float)
-        if not np.isfinite(poses).all():
+        if not all_set(np.isfinite(poses)):
             raise ValueError(f"A pose at {time:g} s is not finite.")
         self.checker.observe(time, poses)
         if time >= self._next_sample:

@@ -72,7 +72,7 @@ class Exchange:
         news = (weight > _NEWS * told + LIGHTEST).nonzero()[0]
         if len(news) > _ENTRIES // 2:
             news = news[(told[news] / weight[news]).argpartition(_ENTRIES // 2)[: _ENTRIES // 2]]
-        known = (weight[self._round] > 0).nonzero()[0]
+        known = (weight > 0).take(self._round).nonzero()[0]
         first, count = known.searchsorted(self._next), min(_ENTRIES - len(news), len(known))
         places = known.take(np.arange(first, first + count), mode="wrap")
         self._next = places[-1] + 1 if count else 0

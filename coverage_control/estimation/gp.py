@@ -9,6 +9,7 @@ import math
 from functools import lru_cache
 
 import numpy as np
+from scipy.linalg import lapack
 
 from coverage_control.arrays import Floats, Indices
 from coverage_control.estimation.pixels import ACROSS
@@ -118,11 +119,14 @@ class Modes:
         precision = precision * unexplained
         information = (self._yy.T @ precision @ self._xx).take(self._pair)
         information.flat[:: len(information) + 1] += 1.0
-        covariance = np.linalg.inv(information)
+        factor = lapack.dpotrf(information.T, overwrite_a=True)[0]
         amounts = np.zeros((y.shape[1], x.shape[1]))
-        amounts[self._kept] = covariance @ (y.T @ (precision * value) @ x)[self._kept]
+        amounts[self._kept] = lapack.dpotrs(factor, (y.T @ (precision * value) @ x)[self._kept])[0]
         field = y @ amounts @ x.T
         shape = self._yy.shape[1], self._xx.shape[1]
+        # LAPACK fills one triangle of the covariance, which then stands for both.
+        covariance = 2 * lapack.dpotri(factor, overwrite_c=True)[0].T
+        covariance.flat[:: len(covariance) + 1] /= 2
         by_pair = np.bincount(self._pair.ravel(), covariance.ravel(), shape[0] * shape[1])
         variance = np.maximum(self._yy @ by_pair.reshape(shape) @ self._xx.T, 0.0)
         variance = unexplained * (unexplained * variance + self._detail)

@@ -103,10 +103,9 @@ class Agent:
         self._shares: Shares | None = None
         self._decision: Decision | None = None
         self._halted: str | None = None
-        self._disabled = self._idle = self._hindered = self._cramped = False
+        self._disabled = self._idle = self._hindered = False
         self._now = 0.0
-        self._steady_at = self._held_since = self._unable_since = math.inf
-        self._spoke_at = -math.inf
+        self._steady_at = self._talk_at = self._held_since = self._unable_since = math.inf
 
     @property
     def goal(self) -> tuple[float, float] | None:
@@ -189,7 +188,7 @@ class Agent:
         `scan` is the lidar's newest, and `odometry` the wheels' own pose, if it has them.
         """
         self._locate(now, pose, pose_age, scan, odometry)
-        talks = self._is_turn_to_talk()
+        talks = now >= self._talk_at - 0.25 / self._control.rate
         plan = self._plan(scan, talks)
         hindrance = self._coordinate(plan, talks)
         self._hindered = hindrance is not None
@@ -209,7 +208,7 @@ class Agent:
             pose = (x, y, heading) if sound else None
         where.observe(now, pose, age, scan, odometry)
         if where.steady and now < self._steady_at:
-            self._steady_at = now
+            self._steady_at = self._talk_at = now
         if self._learner:
             position = None if where.monitor.fault else where.ground[0]
             self._planner.partition.density = self._learner.update(now, position)
@@ -280,6 +279,8 @@ class Agent:
         else:
             assert hindrance is not None
             status, turn = hindrance, 0.0
+            if where.steady:
+                self._hurry()
             if status.state == WAITING and where.doubts(now):
                 turn = where.monitor.probe
             elif status.reason == where.monitor.fault:
@@ -300,7 +301,7 @@ class Agent:
         sides = self._coordinator.rooms(position.item())
         if safety.is_clear(wish, position, heading, sides, plan.seen):
             return wish, False
-        self._cramped = True
+        self._hurry()
         normals, rooms = zip(*sides)
         agreed = Bounds(np.zeros(len(rooms), int), np.array(normals, complex), np.array(rooms))
         bounds = [agreed, safety.wall_bounds(position)]
@@ -309,20 +310,18 @@ class Agent:
         motion = safety.confine(wish, heading, bounds)
         return motion, bool(wish.velocity[0] and not motion.velocity[0])
 
-    def _is_turn_to_talk(self) -> bool:
-        """A robot talks at every step of its first second, and at full pace when short of room."""
-        if self._spoke_at - self._steady_at <= 1.0:
-            return self._now >= self._steady_at
-        period = TALK_PERIOD if self._cramped else self._coordinator.period
-        return self._now >= self._spoke_at + period - 0.25 / self._control.rate
+    def _hurry(self) -> None:
+        """Talk at full pace, for want of room."""
+        self._talk_at = min(self._talk_at, self._now + TALK_PERIOD)
 
     def _speak(self) -> tuple[bytes | None, bytes | None]:
         now, decision = self._now, self._decision
-        self._spoke_at, self._cramped = now, False
         attachments = {wire.NOTE: decision.notes[0] if decision and decision.notes else b""}
         if self._learner:
             attachments[wire.ESTIMATE] = self._learner.speak()
-        return self._coordinator.speak(now, self._where.ground[0], attachments)
+        said = self._coordinator.speak(now, self._where.ground[0], attachments)
+        self._talk_at = self._coordinator.next_message(now) if now - self._steady_at > 1.0 else now
+        return said
 
     @property
     def _time(self) -> float:

@@ -42,8 +42,12 @@ class Coordinator:
 
     @property
     def period(self) -> float:
-        """Seconds from this robot's last message to its next, unless it is in a hurry."""
+        """Seconds between this robot's messages, unless it is in a hurry."""
         return self.protocol.period
+
+    def next_message(self, now: float) -> float:
+        """Return when the message after this one is due."""
+        return self.protocol.next_message(now)
 
     def fits(self, position: complex) -> bool:
         """Whether a position can be told to the team."""

@@ -24,8 +24,8 @@ from coverage_control.scenario.model import Robot, Scenario
 
 _REQUEST_PERIOD = 0.5
 """Seconds between discovery requests, so that several may be lost within the assumed time."""
-_SLOW_PATIENCE = 1.9
-"""Seconds before a slow talker is waited for: two lost messages, and under a verdict's 2 s."""
+_SLOW_PATIENCE = 1.4
+"""Seconds before a slow talker is waited for: past one lost message, and within a verdict's 2 s."""
 _CROWD = 8
 """A horizon ends at this many running robots, so that a huddle does not all talk to each other."""
 _LEAST_REACH = 0.5
@@ -118,7 +118,7 @@ class LocalProtocol(Protocol):
         message = Message(
             False, self._workspace, 0, self._tick, position, links, gossip, attachments
         )
-        if now - self._requested_at < _REQUEST_PERIOD - 1e-6:
+        if now - self._requested_at < _REQUEST_PERIOD - TALK_PERIOD / 2:
             return wire.encode(message), None
         self._requested_at = now
         request = Message(
@@ -138,9 +138,8 @@ class LocalProtocol(Protocol):
 
     def _is_aloof(self) -> bool:
         """Whether this robot has its room, and no running teammate could soon reach that."""
-        return self.reservation.box is not None and not (
-            self._reaching or self.reservation.partners
-        )
+        reservation = self.reservation
+        return reservation.box is not None and not (self._reaching or reservation.partners)
 
     def _has_paused(self, now: float) -> bool:
         return now - self._spoke_at > WITHIN / 2

@@ -56,7 +56,7 @@ def request_ration(team_size: int) -> float:
 class Protocol(ABC):
     """Keeps the table, the reservation and the hyperplanes up to date. Positions are the wire's.
 
-    The next message is due `period` seconds after the last.
+    `period` is the seconds between this robot's messages.
     """
 
     def __init__(
@@ -101,6 +101,10 @@ class Protocol(ABC):
     @abstractmethod
     def _receive(self, message: Message, now: float) -> bool:
         """Take in a teammate's message, and return whether it is a peer's newest."""
+
+    def next_message(self, now: float) -> float:
+        """Return when the message after this one is due. At a slow pace, with the next request."""
+        return (self._requested_at if self.period > TALK_PERIOD else now) + self.period
 
     def problems(self, now: float) -> tuple[str, ...]:
         """Return what has been refused lately."""
@@ -154,7 +158,6 @@ class Protocol(ABC):
     def displace(self, now: float) -> None:
         """Give up the reservation and every hyperplane, and tell the new neighbors at once."""
         self.reservation.abandon()
-        self.period = TALK_PERIOD
         for peer in self.neighborhood.peers.values():
             peer.hyperplane = Hyperplane()
         if now - self._displaced_at > QUIET:

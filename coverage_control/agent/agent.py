@@ -89,7 +89,11 @@ class Agent:
             raise ValueError(f"No robot is named {name!r}. There are: {', '.join(scenario.names)}.")
         self.name, self.began, scenario = name, began, blinded(scenario)
         self._robot = scenario.robots[scenario.names.index(name)]
-        self._scenario, self._control = scenario, scenario.control
+        self._scenario, self._control, self._guarded = (
+            scenario,
+            scenario.control,
+            scenario.control.guarded,
+        )
         self._hold = max(hold, 1 / scenario.control.rate)
         self._gain, self._max_speed = self._control.gain, self._robot.max_speed
         self._planner = planner or make_planner(scenario)
@@ -242,7 +246,7 @@ class Agent:
     def _coordinate(self, plan: _Plan | None, talks: bool) -> Status | None:
         """Ask the team for room, and return why the robot may not drive, if there is a reason."""
         now, where, coordinator = self._now, self._where, self._coordinator
-        fault = where.monitor.fault if self._control.guarded or plan is None else None
+        fault = where.monitor.fault if self._guarded or plan is None else None
         failure = self._planner.law.failures.get(self.name)
         failure = failure or (self._learner.failure if self._learner else None)
         reason = self._halted or failure or fault
@@ -286,7 +290,7 @@ class Agent:
             elif status.reason == where.monitor.fault:
                 turn = where.monitor.trial(now)
             twist = safety.stop(now, turn)
-        forward, sideways, turn = twist[0].tolist()
+        forward, sideways, turn = twist.tolist()[0]
         # A base that is told to stop still covers its braking distance.
         velocity = complex(forward, sideways) or safety.velocity.item()
         where.monitor.command(now, velocity * cmath.rect(1.0, heading), turn)
@@ -296,7 +300,7 @@ class Agent:
         """Return the wished motion within all bounds, and whether they hold the robot back."""
         safety, position, heading = self._filter, plan.position, plan.heading
         wish = safety.shape(plan.decision, heading)
-        if not self._control.guarded or (not wish.velocity.item() and safety.at_rest.item()):
+        if not self._guarded or (not wish.velocity.item() and safety.at_rest.item()):
             return wish, False
         sides = self._coordinator.rooms(position.item())
         if safety.is_clear(wish, position, heading, sides, plan.seen):

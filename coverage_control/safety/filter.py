@@ -74,14 +74,18 @@ class SafetyFilter:
         self._lanes = NUMBERS if len(robots) == 1 else ARRAYS
         self.radius = np.array([keep_radius(robot) for robot in robots])
         self.parked = np.zeros(len(robots), bool)
-        self._control, self._period = control, 1 / control.rate
+        self._guarded, self._law_gain, self._period = (
+            control.guarded,
+            control.gain,
+            1 / control.rate,
+        )
         self._hold = max(hold, self._period)
         self._holonomic = column("holonomic")
         self._steered = self._holonomic ^ True
         self._per_speed, self._per_turn = 1 / column("max_speed"), 1 / column("max_turn_rate")
         self._per_wheel, self._axle = 1 / column("max_wheel_speed"), column("wheel_separation") / 2
         self._per_acceleration = 1 / column("max_acceleration")
-        self._nimble = not np.any(self._per_acceleration)
+        self._nimble = not np.any(self._per_acceleration)  # Any velocity is reached at once.
         self._step = column("command_step")
         self._some_holonomic, self._some_step = np.any(self._holonomic), np.any(self._step)
         self._exact = column("pose_error") == 0
@@ -92,6 +96,7 @@ class SafetyFilter:
         self._stop = Motion(self.velocity.copy(), np.zeros(len(robots)))
         self._has_corners = self._error.any() and not self._room.is_convex
         self._free_turn: Lane = 0.0
+        self._open_floor = 0j, 0.0  # The center and the radius of a disk with no wall in it.
         self._log = CommandLog(robots[0].latency, self._hold)
         self._unseen, self._rolling = Unseen(), False
 
@@ -132,7 +137,7 @@ class SafetyFilter:
         if not every(sound):
             parts = velocity, turn, turn_distance, theta
             velocity, turn, turn_distance, theta = (where(sound, part, 0.0) for part in parts)
-        if (tuned := gain / self._control.gain) != 1:
+        if (tuned := gain / self._law_gain) != 1:
             velocity, turn = velocity * tuned, turn * tuned
         if self._some_holonomic:
             own = (velocity + 1j * turn) * exp(-1j * theta)
@@ -150,7 +155,7 @@ class SafetyFilter:
 
         spin, turn_excess = abs(turn), 1.0
         excess = maximum(speed * self._per_speed, (speed + spin * self._axle) * self._per_wheel)
-        if self._control.guarded:
+        if self._guarded:
             # Go at most half the way before it shows, and be able to brake by the target.
             sweep = spin * (self._hold + self._period + abs(old) * self._per_acceleration)
             turn_excess = maximum(maximum(2 * gain * self._delay, 1.0), sweep / _MOST_SWEEP)
@@ -171,15 +176,17 @@ class SafetyFilter:
         """Return each robot's path from its pose, through the held command, to a standstill."""
         take, _, where, maximum, _, copysign, _, exp, _ = self._lanes
         new, old, (unseen, right, left) = take(motion.velocity), take(self.velocity), self._unseen
-        speed = abs(new)
-        top = maximum(speed, abs(old))
-        braking = 0.5 * top * self._per_acceleration
-        # A differential drive stays in a sector, whatever its wheels do as it slows.
-        legs = [copysign(speed * self._hold + top * braking, where(speed > 0, new, old).real)]
-        if self._some_holonomic:
-            slewing = 0.5 * abs(new - old) * self._per_acceleration * (speed > 0)
-            held, carried = new * (self._hold + braking), old * (braking + slewing)
-            legs = [where(self._holonomic, held, legs[0]), carried * self._holonomic]
+        legs, braking = [new * self._hold], 0.0
+        if not self._nimble:
+            speed = abs(new)
+            top = maximum(speed, abs(old))
+            braking = 0.5 * top * self._per_acceleration
+            # A differential drive stays in a sector, whatever its wheels do as it slows.
+            legs = [copysign(speed * self._hold + top * braking, where(speed > 0, new, old).real)]
+            if self._some_holonomic:
+                slewing = 0.5 * abs(new - old) * self._per_acceleration * (speed > 0)
+                held, carried = new * (self._hold + braking), old * (braking + slewing)
+                legs = [where(self._holonomic, held, legs[0]), carried * self._holonomic]
         sweep = take(motion.turn) * (self._hold + 2 * braking)
         facing = exp(1j * (take(heading) + 0.5 * (sweep + right + left)))
         spread = 0.5 * (abs(sweep) + left - right) + self._heading_error
@@ -215,10 +222,15 @@ class SafetyFilter:
 
         It mostly does, and `confine` would then take far longer to return the same motion.
         """
-        path, walls = self.path(motion, heading), self._walls.sides(position, self._turn_radius)
-        if seen is not None:
-            walls += seen.sides()
-        return path.is_within(rooms) and path.is_within(walls, self.radius.item())
+        path, here, radius = self.path(motion, heading), position.item(), self.radius.item()
+        if not path.is_within(rooms) or not (seen is None or path.is_within(seen.sides(), radius)):
+            return False
+        center, clearance = self._open_floor
+        if abs(here - center) + path.length + radius < clearance:
+            return True
+        walls = self._walls.sides(position, self._turn_radius)
+        self._open_floor = here, min([offset for _, offset in walls])
+        return path.is_within(walls, radius)
 
     def confine(
         self, motion: Motion, heading: Floats, bounds: Sequence[Bounds], path: Fan | None = None
@@ -283,7 +295,7 @@ class SafetyFilter:
             ]
         if now is not None:
             self._log.add(now, reached if abs(reached) >= self._step else 0j, twist[2])
-        return np.array(twist).reshape(3, -1).T + 0.0
+        return np.array([part + 0.0 for part in twist]).reshape(3, -1).T
 
     def stop(self, now: float | None = None, turn: float = 0.0) -> Floats:
         """Command a full stop. Robots that are at rest already may `turn` on the spot."""

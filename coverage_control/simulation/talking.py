@@ -2,6 +2,7 @@
 
 import math
 import random
+from bisect import insort
 from collections import deque
 
 import numpy as np
@@ -32,7 +33,7 @@ class TalkingTeam:
         self._holds = {
             r.name: r.errors.command_timeout if r.errors else 0.0 for r in scenario.robots
         }
-        self._twists = np.zeros((len(scenario.robots), 3))
+        self._twists = [(0.0, 0.0, 0.0)] * len(scenario.robots)
         self._sent_at = [-math.inf] * len(scenario.robots)
         self._tidy_at = _TIDY_PERIOD
         self._chance = random.Random(seed)
@@ -43,6 +44,8 @@ class TalkingTeam:
             for r in scenario.robots
         }
         self.listens: dict[str, frozenset[str]] = dict.fromkeys(scenario.names, frozenset())
+        self._audiences: dict[str, list[str]] = {}
+        self._rows = {name: row for row, name in enumerate(scenario.names)}
         faults = [fault for fault in scenario.faults if fault.kind in ("crash", "restart")]
         self._faults = deque(sorted(faults, key=lambda fault: fault.at))
         self._scans: dict[int, tuple[float, Scan]] = {}
@@ -68,7 +71,7 @@ class TalkingTeam:
             fault = self._faults.popleft()
             for name in fault.robots:
                 self.agents[name] = self._start(name) if fault.kind == "restart" else None
-                self.listens[name] = frozenset()
+                self._listen(name, frozenset())
         if now >= self._tidy_at:
             self._tidy_at = now + _TIDY_PERIOD
             wire.drop_caches()
@@ -80,32 +83,39 @@ class TalkingTeam:
             if (receiver := self.agents[name]) is not None:
                 receiver.sense(reading)
 
-        twists, sensed = self._twists, self._robots.sensed
         statuses: list[Status | None] = [None] * len(poses)
         said = []
-        for row, (name, agent) in enumerate(self.agents.items()):
+        each = zip(self._scenario.robots, self.agents.values(), self._robots.sensed)
+        for row, (robot, agent, pose) in enumerate(each):
             if agent is not None:
-                scan, odometry = (
-                    self._scan(now, poses, row, sensed[row]),
-                    self._robots.odometry(row),
+                scan = robot.lidar and self._scan(now, poses, row, pose)
+                step = agent.step(now, pose, 0.0, scan, robot.errors and self._robots.odometry(row))
+                self._twists[row], statuses[row], self._sent_at[row] = (
+                    step.command,
+                    step.status,
+                    now,
                 )
-                step = agent.step(now, sensed[row], 0.0, scan, odometry)
-                twists[row], statuses[row], self._sent_at[row] = step.command, step.status, now
-                self.listens[name] = step.listen
-                said.append((name, step))
-            elif now + self._period > self._sent_at[row] + self._holds[name] + 1e-9:
-                twists[row] = 0.0
-        audiences: dict[str, list[str]] = {}
-        for name, speakers in self.listens.items():
-            for speaker in speakers:
-                audiences.setdefault(speaker, []).append(name)
+                if step.listen != self.listens[robot.name]:
+                    self._listen(robot.name, step.listen)
+                if step.message or step.knock:
+                    said.append((robot.name, step))
+            elif now + self._period > self._sent_at[row] + self._holds[robot.name] + 1e-9:
+                self._twists[row] = (0.0, 0.0, 0.0)
         self.radio.place(poses)
         for name, step in said:
             if step.message is not None:
-                self.radio.send(now, name, audiences.get(name, ()), step.message)
+                self.radio.send(now, name, self._audiences.get(name, ()), step.message)
             if step.knock is not None:
                 self.radio.broadcast(now, name, step.knock)
-        return twists.copy(), statuses
+        return np.array(self._twists), statuses
+
+    def _listen(self, name: str, speakers: frozenset[str]) -> None:
+        """Change whom a robot listens to. An audience stays in the order of the file."""
+        for speaker in self.listens[name] - speakers:
+            self._audiences[speaker].remove(name)
+        for speaker in speakers - self.listens[name]:
+            insort(self._audiences.setdefault(speaker, []), name, key=self._rows.__getitem__)
+        self.listens[name] = speakers
 
     def _scan(self, now: float, poses: Floats, row: int, pose: Pose | None) -> Scan | None:
         """Return a robot's newest scan, placed by the `pose` that it believed at the time."""

@@ -10,7 +10,7 @@ from benchmarks.teams import random_team, square
 from coverage_control.density import Density, Gaussian
 from coverage_control.navigation.planner import make_planner
 from coverage_control.partition.team import TeamState
-from coverage_control.safety.filter import Motion, SafetyFilter
+from coverage_control.safety.filter import Bounds, Motion, SafetyFilter
 from coverage_control.scenario import scenario_from_dict
 from coverage_control.scenario.model import Control, Network, Robot, Scenario
 from coverage_control.simulation.bodies import Bodies
@@ -132,3 +132,27 @@ def test_a_forward_only_team_settles(seed):
     assert (steps * np.exp(-1j * run.poses[:-1, :, 2])).real.min() > -1e-12
     assert run.converged
     assert run.collisions == 0
+
+
+@pytest.mark.parametrize("obstacles", [(), (((2, 2), (3, 2), (3, 3), (2, 3)),)])
+@pytest.mark.parametrize("acceleration", [1.0, math.inf])
+@pytest.mark.parametrize("drive", ["holonomic", "differential"])
+def test_a_path_that_is_called_clear_passes_the_whole_filter(drive, acceleration, obstacles):
+    robot = Robot("r", (1, 1, 0), 0.2, drive=drive, max_acceleration=acceleration)
+    robot = replace(robot, pose_error=0.02, heading_error=0.1)
+    scenario = Scenario(replace(square(5), obstacles=obstacles), (robot,))
+    guard, rng, verdicts = SafetyFilter([robot], scenario, 0.5), np.random.default_rng(0), []
+    for step in range(400):
+        position = np.array(
+            [complex(1 + 0.9 * math.sin(step / 7), 2.5 + 2.4 * math.sin(step / 31))]
+        )
+        heading, normals = rng.uniform(-3, 3, 1), np.exp(1j * rng.uniform(0, 7, 3))
+        course = np.exp(7j * rng.random(1)) if robot.holonomic else np.ones(1, complex)
+        motion = Motion(rng.uniform(-1, 1) * course, rng.uniform(-1, 1, 1) * (not robot.holonomic))
+        rooms = rng.choice([math.nan, -0.01, 0.2, 0.5, 3], 3, p=[0.02, 0.02, 0.2, 0.2, 0.56])
+        verdicts.append(guard.is_clear(motion, position, heading, list(zip(normals, rooms))))
+        if verdicts[-1]:
+            bounds = [Bounds(np.zeros(3, int), normals, rooms), guard.wall_bounds(position)]
+            assert guard.confine(motion, heading, bounds) is motion
+        guard.commit(motion)
+    assert 0.1 < np.mean(verdicts) < 0.9

@@ -1,4 +1,5 @@
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -95,3 +96,22 @@ def test_clearance_matches_dense_sampling(seed):
     assert checker.clearance == pytest.approx(gaps.min())
     assert least - speed / 100 <= checker.min_clearance <= least + 1e-6
     assert bool(checker.contacts) == (checker.min_clearance < 0)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_pairs_that_are_not_swept_hold_no_smaller_gap(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    places = [(1.5 * np.cos(angle), 1.5 * np.sin(angle), 7 * rng.random()) for angle in range(6)]
+    bodies = Bodies([Robot(f"r{i}", place, 0.1) for i, place in enumerate(places)], None)
+    frames = [bodies.poses.tolist()]
+    for _ in range(8):
+        bodies.command(slice(None), rng.uniform(-1, 1, (6, 3)) * (0.2, 0, 3), 0)
+        bodies.advance(0, 0.5)
+        frames.append(bodies.poses.tolist())
+
+    def clearances():
+        return [judge(pair, obstacles=(BOX,)).min_clearance for pair in pairwise(frames)]
+
+    quick = clearances()
+    monkeypatch.setattr(CollisionChecker, "_floor", lambda _, lines, *rest: -9 + 0 * lines[0].real)
+    assert quick == pytest.approx(clearances(), abs=2e-7)

@@ -231,7 +231,7 @@ class Agent:
         shares = self._divide(team)
         goals = planner.law.goals(shares, time)
         if self._learner:
-            goals = self._learner.steer(shares, goals, self._hindered)
+            goals = self._learner.steer(shares, goals, self._hindered, self.links)
         decision, seen = planner.navigator.steer(shares, goals, time), None
         if scan is not None and self._control.minds_bodies and self._where.monitor.fault is None:
             decision, seen = self._remembered().revise(self._now, team, decision, scan)

@@ -113,7 +113,8 @@ class ReservationTable:
 
         That is measured from a record's box, with the grounds so many `times` as wide.
         """
-        center, distance, found = record.box.center, distance + record.box.radius, []
+        center, distance = record.box.center, distance + record.box.radius
+        found: list[Record] = []
         for name, (middle, extent) in self.extents.items():
             if abs(middle - center) < distance + times * extent and name != record.name:
                 found += self.grounds(name)

@@ -19,6 +19,8 @@ _LENGTHS_ACROSS = ACROSS / 4
 """Length scales along the side of a square room by default: as many as `_MOST_MODES` can hold."""
 _MOST_MODES, _WEAKEST = 400, 0.02
 """How many eigenvectors are kept at most, and down to what share of the first one's variance."""
+_ELSEWHERE = 0.6
+"""The density far from all readings, over their mean. Robots read mostly where there is much."""
 _DETAIL = 0.04
 """The variance of a pixel's own detail, over the field's. It keeps the edges that were seen."""
 _SAMPLING = 0.01
@@ -32,7 +34,7 @@ _NEGLIGIBLE = 1e-3
 _KNOWN, _UNKNOWN = Estimator.tolerance, 0.95
 """Standard deviations, over the scale, between which "nothing is there" ceases to be believed.
 
-The prior then shows only where a robot will still look. Elsewhere it would hold one for good.
+The prior then shows only where a robot may still look. Elsewhere it would hold one for good.
 """
 
 
@@ -63,7 +65,9 @@ class GaussianProcess(Estimator):
         mean, std = modes.posterior(value - level, weight / (noise + _SAMPLING))
         # A faint floor of noise over a whole room would outweigh a hot spot.
         believed = _ramp(modes.significance(value, weight, noise), _SIGNIFICANT, _SIGNIFICANT + 1)
-        mean = np.maximum(mean + level, 0.0) * np.maximum(believed, _ramp(std, _KNOWN, _UNKNOWN))
+        unknown = _ramp(std, _KNOWN, _UNKNOWN)
+        mean += level * (1 - (1 - _ELSEWHERE) * unknown)
+        mean = np.maximum(mean, 0.0) * np.maximum(believed, unknown)
         if (weight > readings.weight).any():
             std = modes.posterior(value, readings.weight / (noise + _SAMPLING))[1]
         return mean * readings.scale, std * readings.scale

@@ -11,7 +11,7 @@ import numpy as np
 from coverage_control.arrays import Floats, Points
 from coverage_control.density import Density, Estimate, Grid
 from coverage_control.estimation.exchange import Exchange
-from coverage_control.estimation.exploring import Explorer
+from coverage_control.estimation.exploring import Explorer, Heard
 from coverage_control.estimation.pixels import floor_pixels, pixels_of
 from coverage_control.estimation.pool import Pool
 from coverage_control.partition.interface import Goals, Shares
@@ -70,7 +70,7 @@ class Learner:
         self._now = self._began = self._read_at = self._fit_at = -math.inf
         self._sensed = False
         self._refusal = "", -math.inf
-        self._doubt = np.zeros(pixels.shape)
+        self._doubt, self._scale = np.zeros(pixels.shape), 1.0
         self.estimate = self._estimate(np.zeros(pixels.shape), np.ones(pixels.shape))
 
     @property
@@ -121,10 +121,10 @@ class Learner:
             if self.pool.changed or self._fit_at == -math.inf:
                 self._fit()
             self._fit_at = now
-            self._explorer.learn(self._doubt, float(self.estimate.grids[0].values.sum()))
+            self._explorer.learn(self._doubt, self.estimate.grids[0].values, self._scale)
         return self.estimate
 
-    def steer(self, shares: Shares, goals: Goals, hindered: bool = False) -> Goals:
+    def steer(self, shares: Shares, goals: Goals, hindered: bool, heard: Heard) -> Goals:
         """Return the law's goals, or a place to explore. A user's law that leads keeps the lead.
 
         A robot is `hindered` while it is stopped, or has yet to be given room.
@@ -136,7 +136,7 @@ class Learner:
         elif hindered:
             explorer.wait(self._now)
         else:
-            explorer.choose(self._now, shares, goal)
+            explorer.choose(self._now, shares, goal, heard)
         if explorer.target is None:
             return goals
         return goals._replace(points=np.array([explorer.target]), routed=np.zeros(1, bool))
@@ -172,7 +172,10 @@ class Learner:
             self.failure = f"its estimator failed: {blame(error, type(self._estimator).estimate)}"
             return
         mean *= self._on_floor
-        self._doubt = std / (readings.scale * self._estimator.tolerance)
+        self._doubt, self._scale = (
+            std / (readings.scale * self._estimator.tolerance),
+            readings.scale,
+        )
         kept = self.estimate.grids[0].values, self.estimate.uncertainty.values
         if any(
             np.abs(new - old).max() > _CHANGE * new.max() for new, old in zip((mean, std), kept)

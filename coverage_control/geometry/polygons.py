@@ -147,7 +147,7 @@ def _limits(normals: Points, offsets: Floats, cutters: slice) -> tuple[Floats, F
 def clip_around(normals: Points, offsets: Floats, points: Points) -> Polygons:
     """Clip only as needed to project `points`: a polygon that holds its point gets dummy edges."""
     outside = (points * normals.conj()).real > offsets
-    needed = outside.reshape(-1, len(points)).any(axis=0).nonzero()[0]
+    needed = np.flatnonzero(outside.reshape(-1, len(points)).any(axis=0))
     if len(needed) == len(points):
         return clip(normals, offsets)
     cells = Polygons(normals, offsets + _nudges(len(normals)), *np.zeros((2, *offsets.shape)))

@@ -15,7 +15,7 @@ from coverage_control.workspace.walls import walls_about
 _MOST_ALL_PAIRS = 20
 """Robots up to which trying all pairs of sides beats mending three triangulations at each step."""
 _MOST_ALL_PAIRS_ONCE = 40
-"""The same for the sensor cells alone. They are asked for seldom, so their mesh is far from right."""
+"""The same for the sensor cells alone. They are asked for seldom, so their mesh is stale."""
 _BLOCK_ENTRIES = 120_000
 
 Found = dict[int, tuple[Indices, Mesh]]

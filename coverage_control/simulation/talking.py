@@ -88,8 +88,8 @@ class TalkingTeam:
         each = zip(self._scenario.robots, self.agents.values(), self._robots.sensed)
         for row, (robot, agent, pose) in enumerate(each):
             if agent is not None:
-                scan = robot.lidar and self._scan(now, poses, row, pose)
-                step = agent.step(now, pose, 0.0, scan, robot.errors and self._robots.odometry(row))
+                scan = self._scan(now, poses, row, pose) if robot.lidar else None
+                step = agent.step(now, pose, 0.0, scan, self._robots.odometry(row))
                 self._twists[row], statuses[row], self._sent_at[row] = (
                     step.command,
                     step.status,

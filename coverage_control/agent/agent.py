@@ -196,6 +196,8 @@ class Agent:
         plan = self._plan(scan, talks)
         hindrance = self._coordinate(plan, talks)
         self._hindered = hindrance is not None
+        if self._hindered:
+            self._planner.law.pause()
         command, status = self._filtered(plan, hindrance)
         message, knock = self._speak() if talks else (None, None)
         return Step(command, message, knock, self._coordinator.listens, status)
@@ -250,8 +252,6 @@ class Agent:
         failure = self._planner.law.failures.get(self.name)
         failure = failure or (self._learner.failure if self._learner else None)
         reason = self._halted or failure or fault
-        if reason or coordinator.barred(now):
-            self._planner.law.pause()
         self._unable_since = min(self._unable_since, now) if fault or self._disabled else math.inf
         self._idle = failure is not None or now - self._unable_since > _GIVE_UP
         coordinator.stand_by(now, self._idle)

@@ -26,6 +26,8 @@ _REQUEST_PERIOD = 0.5
 """Seconds between discovery requests, so that several may be lost within the assumed time."""
 _SLOW_PATIENCE = 1.4
 """Seconds before a slow talker is waited for: past one lost message, and within a verdict's 2 s."""
+_SPARE = 0.03
+"""The share of its reach that a slow talker asks for all round, so that it can turn unasked."""
 _CROWD = 8
 """A horizon ends at this many running robots, so that a huddle does not all talk to each other."""
 _LEAST_REACH = 0.5
@@ -112,6 +114,7 @@ class LocalProtocol(Protocol):
         horizon = {wire.MEMBERSHIP: _REACH.pack(reach + 1e-3)}
         slow = self._is_aloof() and not (self._contacts and any(attachments.values()))
         self.period = _REQUEST_PERIOD if slow else TALK_PERIOD
+        self.reservation.spare = _SPARE * reach * slow
         attachments = {**attachments, **horizon, wire.SLOW: b"\1" * slow}
         links, unanswered = self._links(now, self._contacts)
         gossip = [(told, 0) for told in (record, *self._recollection.relay())]

@@ -155,12 +155,12 @@ class Neighborhood:
         kept: Collection[str],
         period: float = 0.0,
     ) -> None:
-        """Choose the peers anew if robots have moved, at most at every other `period`.
+        """Choose the peers anew if robots have moved, at most at every third `period`.
 
         Those that are `needed` are wanted as well, and those that are `kept` are not dropped.
         """
         self._mark_silent(now)
-        if now - self._chosen_at >= max(_CHOOSE_PERIOD, 2 * period):
+        if now - self._chosen_at >= max(_CHOOSE_PERIOD, 3 * period - 1e-6):
             self._chosen_at = now
             self._choose(position)
         # The silent that matter no more are tried in turn, in case they are back.

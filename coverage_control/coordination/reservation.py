@@ -42,7 +42,8 @@ class Reservation:
 
     So its center stays in `box`, which is `None` before the first grant. It keeps behind its
     hyperplanes with all of `partners`, and off the boxes of the `skirted` records.
-    `round_trip` is about how long a grant takes.
+    `round_trip` is about how long a grant takes, and `spare` the metres that it asks for all round,
+    beyond its need.
     """
 
     def __init__(self, table: ReservationTable, nonce: int, sizes: Sizes, flags: int) -> None:
@@ -51,7 +52,7 @@ class Reservation:
         self.skirted: dict[int, Record] = {}
         self.incarnation = 1 << 32 | nonce
         self.flags = flags
-        self.round_trip = 0.0
+        self.round_trip = self.spare = 0.0
         self.asked_at: float | None = None
         self._table = table
         self._sizes = Sizes(*map(single, sizes))
@@ -198,7 +199,8 @@ class Reservation:
         self, path: Sequence[complex], leads: Sequence[complex], lead: float, slack: float
     ) -> Box:
         """Return the box with these shares of the wished `lead` and `slack`."""
-        slack *= _SLACK + self._noise + 0.15 * max(map(abs, leads)) + 0.02 * self.round_trip
+        wished = _SLACK + self._noise + 0.15 * max(map(abs, leads)) + 0.02 * self.round_trip
+        slack *= wished + self.spare
         return Box.around([*path, *[path[0] + lead * way for way in leads]], slack)
 
     def _issue(self, record: Record, now: float = 0.0) -> None:

@@ -119,11 +119,11 @@ class Raster:
         level = 0.5 * (y[0] + y[1])
         column = (0.5 * (x[0] + x[1])).astype(int)
         pixel = np.clip(level, 0, height).astype(int) * (width + 1) + column
-        value, masses, levers = self._table.take(pixel, axis=0).T.copy()
+        value, masses, levers, spreads = self._table.take(pixel, axis=0).T.copy()
         power = value * x
         rows = [masses + power, levers + 0.5 * power * x]
         if second:
-            rows.append(self._second_constants.take(pixel) + power * (x * x / 3))
+            rows.append(spreads + power * (x * x / 3))
         rise *= share * (level >= 0)
         mass, first, spread = _add(rows, y, rise, edges.owner.take(edge), len(origin))
 
@@ -152,8 +152,8 @@ class Raster:
         run = cuts[1:] - cuts[:-1]
         middle = cuts[:-1] + 0.5 * run
         x, y, across, rise = middle.real, middle.imag, run.real, run.imag
-        at = y.astype(int) * (width + 1) + x.astype(int)
-        value, masses, levers = self._table.take(at, axis=0).T
+        whole = middle.view(float).astype(int)
+        value, masses, levers, _ = self._table.take(whole[1::2] * (width + 1) + whole[::2], 0).T
         power, twist = value * x, value * across * rise
         row = masses + power
         mass = float(row.dot(rise))
@@ -165,24 +165,18 @@ class Raster:
 
     @cached_property
     def _table(self) -> Floats:
-        """By pixel: φ, and the `_constants` of the mass and the first moment, side by side."""
-        return np.column_stack([self._padded().ravel(), self._constants(1), self._constants(2)])
+        """By pixel: φ, and the c with which c + φ xⁿ / n is the integral of φ xⁿ⁻¹ along its row.
 
-    @cached_property
-    def _second_constants(self) -> Floats:
-        return self._constants(3)
-
-    def _padded(self) -> Floats:
-        """Return φ with an empty row and column more, on which the grid's far edges fall."""
-        values = np.zeros(np.add(self._values.shape, 1))
+        Those for n of 1, 2 and 3 lie side by side, so that a pixel is one read from memory. There
+        is an empty row and column more, on which the grid's far edges fall.
+        """
+        table = np.zeros((*np.add(self._values.shape, 1), 4))
+        values = table[..., 0]
         values[:-1, :-1] = self._values
-        return values
-
-    def _constants(self, n: int) -> Floats:
-        """Return by pixel the c with which c + φ xⁿ / n is the integral of φ xⁿ⁻¹ along its row."""
-        values = self._padded()
-        powers = np.arange(values.shape[1] + 1.0) ** n / n
-        return ((values * np.diff(powers)).cumsum(axis=1) - values * powers[1:]).ravel()
+        for n in (1, 2, 3):
+            powers = np.arange(values.shape[1] + 1.0) ** n / n
+            table[..., n] = (values * np.diff(powers)).cumsum(axis=1) - values * powers[1:]
+        return table.reshape(-1, 4)
 
 
 def _ring_crossings(xs: list[float], ys: list[float]) -> Floats:

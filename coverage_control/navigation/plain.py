@@ -53,20 +53,18 @@ def steer_each(
         if (answer := _steer_one(room, free, turn, goal, drive)) is None:
             return None
         answers.append(answer)
-    return _steering(answers, gain)
+    targets, commands, turn_distances, arrived = zip(*answers)
+    command = np.array([(gain * one.real, gain * one.imag) for one in commands])
+    return Steering(np.array(targets), command, np.array(turn_distances), np.array(arrived))
 
 
 def steer_straight(goal: Points, position: Points, drive: Drive, gain: float) -> Decision:
     """Steer one robot at a goal in the world, to which its way is known to be free."""
     answer = _steer_one([], [], [], goal.item() - position.item(), drive)
     assert answer is not None
-    return Decision(goal, goal, *_steering([answer], gain)[1:])
-
-
-def _steering(answers: list[Answer], gain: float) -> Steering:
-    targets, commands, turn_distances, arrived = zip(*answers)
-    command = np.array([(gain * one.real, gain * one.imag) for one in commands])
-    return Steering(np.array(targets), command, np.array(turn_distances), np.array(arrived))
+    _, command, turn_distance, arrived = answer
+    commands = np.array([(gain * command.real, gain * command.imag)])
+    return Decision(goal, goal, commands, np.array([turn_distance]), np.array([arrived]))
 
 
 def _steer_one(room: Ring, free: Sides, turn: Sides, goal: complex, drive: Drive) -> Answer | None:

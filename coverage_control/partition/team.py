@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coverage_control.arrays import Floats, Indices, Mask, Points, to_points
+from coverage_control.arrays import Floats, Indices, Mask, Points, greatest, to_points
 from coverage_control.scenario.model import Robot
 
 
@@ -64,7 +64,7 @@ class TeamState(NamedTuple):
         return (
             self.names == other.names
             and abs(self.position.item(0) - other.position.item(0)) <= distance
-            and np.abs(self.position - other.position).max() <= distance
+            and greatest(np.abs(self.position - other.position)) <= distance
             and all(a is b or a.tobytes() == b.tobytes() for a, b in zip(self[2:-2], other[2:-2]))
         )
 

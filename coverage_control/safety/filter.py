@@ -129,7 +129,7 @@ class SafetyFilter:
 
     def shape(self, decision: Decision, heading: Floats) -> Motion:
         """Return the law's command within each robot's limits, on the same curvature."""
-        take, give, where, maximum, minimum, _, _, exp, every = self._lanes
+        take, give, where, maximum, minimum, _, _, exp, every, _ = self._lanes
         command, gain = decision.command, self._gain
         velocity, turn, old = take(command[:, 0]), take(command[:, 1]), take(self.velocity)
         turn_distance, theta = take(decision.turn_distance), take(heading)
@@ -174,7 +174,7 @@ class SafetyFilter:
 
     def path(self, motion: Motion, heading: Floats) -> Fan:
         """Return each robot's path from its pose, through the held command, to a standstill."""
-        take, _, where, maximum, _, copysign, _, exp, _ = self._lanes
+        take, _, where, maximum, _, copysign, _, exp, _, _ = self._lanes
         new, old, (unseen, right, left) = take(motion.velocity), take(self.velocity), self._unseen
         legs, braking = [new * self._hold], 0.0
         if not self._nimble:
@@ -277,7 +277,7 @@ class SafetyFilter:
 
         One robot gives the time `now`, for `recall`. What is not a number becomes a stop.
         """
-        take, give, where, _, _, _, trunc, _, every = self._lanes
+        take, give, where, _, _, _, trunc, _, every, rows = self._lanes
         velocity, turn = take(motion.velocity), take(motion.turn)
         sound = abs(velocity) + abs(turn) < np.inf
         if not every(sound):
@@ -295,7 +295,7 @@ class SafetyFilter:
             ]
         if now is not None:
             self._log.add(now, reached if abs(reached) >= self._step else 0j, twist[2])
-        return np.array([part + 0.0 for part in twist]).reshape(3, -1).T
+        return rows(twist[0] + 0.0, twist[1] + 0.0, twist[2] + 0.0)
 
     def stop(self, now: float | None = None, turn: float = 0.0) -> Floats:
         """Command a full stop. Robots that are at rest already may `turn` on the spot."""

@@ -18,7 +18,10 @@ Lane = Any
 
 
 class Lanes(NamedTuple):
-    """`take` turns an array by robot into a `Lane`, and `give` back. The rest is NumPy's."""
+    """`take` turns an array by robot into a `Lane`, and `give` back.
+
+    `rows` puts some lanes side by side. The rest is NumPy's.
+    """
 
     take: Callable[..., Lane]
     give: Callable[..., Any]
@@ -29,10 +32,20 @@ class Lanes(NamedTuple):
     trunc: Callable[..., Lane]
     exp: Callable[..., Lane]
     all: Callable[..., bool]
+    rows: Callable[..., Any]
 
 
 ARRAYS = Lanes(
-    np.asarray, np.asarray, np.where, np.maximum, np.minimum, np.copysign, np.trunc, np.exp, all_set
+    take=np.asarray,
+    give=np.asarray,
+    where=np.where,
+    maximum=np.maximum,
+    minimum=np.minimum,
+    copysign=np.copysign,
+    trunc=np.trunc,
+    exp=np.exp,
+    all=all_set,
+    rows=lambda *columns: np.array(columns).T,
 )
 
 NUMBERS = Lanes(
@@ -45,4 +58,5 @@ NUMBERS = Lanes(
     trunc=lambda value: math.modf(value)[1],
     exp=cmath.exp,
     all=bool,
+    rows=lambda *row: np.array([row]),
 )

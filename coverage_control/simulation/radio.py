@@ -32,7 +32,7 @@ class Radio:
         self._sent = 0
         self._places: dict[str, list[float]] = {}
         self._areas: dict[str, Area] = {}
-        self._dwellers: dict[Area, dict[str, None]] = {}
+        self._listeners: dict[Area, dict[str, None]] = {}
 
     def place(self, poses: Floats) -> None:
         """Note where the robots truly are, which decides who is in range."""
@@ -44,11 +44,13 @@ class Radio:
         receivers: Iterable[str] = self._names
         if self._near is not None:
             area = area_of(position_in(data), self._near)
-            if sender in self._areas:
-                del self._dwellers[self._areas[sender]][sender]
-            self._areas[sender] = area
-            self._dwellers.setdefault(area, {})[sender] = None
-            receivers = [name for at in areas_around(area) for name in self._dwellers.get(at, ())]
+            if area != (last := self._areas.get(sender)):
+                self._areas[sender] = area
+                for at in areas_around(last) if last else ():
+                    del self._listeners[at][sender]
+                for at in areas_around(area):
+                    self._listeners.setdefault(at, {})[sender] = None
+            receivers = self._listeners[area]
         self.send(now, sender, [name for name in receivers if name != sender], data)
 
     def send(self, now: float, sender: str, receivers: Iterable[str], data: bytes) -> None:

@@ -74,7 +74,7 @@ class TalkingTeam:
                 self._listen(name, frozenset())
         if now >= self._tidy_at:
             self._tidy_at = now + _TIDY_PERIOD
-            wire.drop_caches()
+            wire.decode.cache_clear()
         for name, data in self.radio.arrivals(now):
             if (receiver := self.agents[name]) is not None:
                 self.bytes_received += len(data)

@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from coverage_control.arrays import Points, to_points
+from coverage_control.arrays import Points, greatest, to_points
 from coverage_control.density import evaluate, integrate
 from coverage_control.geometry.polygons import clip, ring_planes
 from coverage_control.partition.interface import Goals, Shares
@@ -43,7 +43,7 @@ class Nudger:
             return
         self._looked = time, team.names, team.position.copy()
         self._nudges = {name: one for name, one in self._nudges.items() if time < one[1]}
-        if names != team.names or np.abs(team.position - position).max() > _STILL:
+        if names != team.names or greatest(np.abs(team.position - position)) > _STILL:
             return
         pulls = shares.centroids().points - team.position[shares.rows]
         for row, pull in zip(shares.rows.tolist(), pulls.tolist()):

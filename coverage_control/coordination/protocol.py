@@ -172,7 +172,9 @@ class Protocol(ABC):
         binding = self._binding()
         needed = self._needed(now, path, binding)
         self.neighborhood.update(now, path[0], needed, binding, self.period)
-        close, friends = reservation.close(), []
+        # No box is close to that of a slow talker, until its robot is within reach and so needed.
+        close = reservation.close() if needed or self.period <= TALK_PERIOD else set()
+        friends = []
         heeded = close | self.table.partners
         for name, peer in peers.items():
             if (

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.hostile import HOSTILE
-from benchmarks.teams import convex_room, floor_of, hot_spots, scatter, unequal
+from benchmarks.teams import convex_room, floor_of, hot_spots, scatter, square, unequal
 from coverage_control.density import Density
 from coverage_control.scenario import MODELS, load_scenario
 from coverage_control.scenario.model import (
@@ -43,6 +43,9 @@ MOST_ERRORS = (0.08, 0.12, 0.3)
 """The largest `pose_error`, `heading_error` and `latency` that a team states."""
 
 ROOMS = ("l_room", "u_room", "two_rooms", "table")
+HALL = square(24)
+"""A floor on which robots under `local` begin out of each other's reach, at the slow pace."""
+
 _COASTING = 3.0
 """Seconds for which a restarted robot may still be rolling, and needs a live pose to know where."""
 
@@ -220,13 +223,16 @@ def main() -> int:
     )
     parser.add_argument("--runs", type=int, default=1000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--room", help="a scenario whose room to use for every run")
+    rooms = parser.add_mutually_exclusive_group()
+    rooms.add_argument("--room", help="a scenario whose room to use for every run")
+    rooms.add_argument("--hall", action="store_true", help="start far apart, on a wide floor")
     parser.add_argument("--coordination", choices=COORDINATIONS, default="majority")
     parser.add_argument("--hostile", action="store_true", help="use the laws of benchmarks.hostile")
     parser.add_argument("--no-guards", action="store_true")
     parser.add_argument("--jobs", type=int, default=2)
     args = parser.parse_args()
-    room, guards = _room(args.room) if args.room else None, not args.no_guards
+    room = HALL if args.hall else _room(args.room) if args.room else None
+    guards = not args.no_guards
     run = partial(
         trial, guards=guards, room=room, coordination=args.coordination, hostile=args.hostile
     )

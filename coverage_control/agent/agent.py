@@ -4,35 +4,24 @@ import cmath
 import math
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from coverage_control.agent.planning import Plan, Planning
 from coverage_control.agent.status import MOVING, SETTLED, STOPPED, STUCK, WAITING, YIELDING, Status
 from coverage_control.agent.whereabouts import Whereabouts
-from coverage_control.arrays import Floats, Points
 from coverage_control.coordination import wire
 from coverage_control.coordination.coordinator import Coordinator, Wait
 from coverage_control.coordination.protocol import TALK_PERIOD
 from coverage_control.density import Density, Estimate
 from coverage_control.estimation.learner import Learner, Reading, blinded
-from coverage_control.geometry.polygons import HalfPlanes
 from coverage_control.lidar.scan import Scan
-from coverage_control.navigation.plain import steer_straight
 from coverage_control.navigation.planner import Cells, Planner, make_planner
 from coverage_control.navigation.steering import Decision
-from coverage_control.partition.interface import Shares
-from coverage_control.partition.team import TeamState
 from coverage_control.safety.bounds import Bounds
 from coverage_control.safety.filter import Motion, SafetyFilter
 from coverage_control.scenario.model import Pose, Scenario
-
-if TYPE_CHECKING:
-    from coverage_control.lidar.memory import ObstacleMemory
-
-_ME = np.zeros(1, int)
-_UNMOVED = 1e-4
-"""Metres and radians of change under which the last shares serve again: far below any margin."""
 
 _PATIENCE = 1.0
 """Seconds for which a robot is held before it says that it waits. A grant takes less."""
@@ -58,15 +47,6 @@ class Step(NamedTuple):
     status: Status
 
 
-class _Plan(NamedTuple):
-    """Where a robot is, as one row, what it wishes to do, and what its lidar has `seen`."""
-
-    position: Points
-    heading: Floats
-    decision: Decision
-    seen: HalfPlanes | None
-
-
 class Agent:
     """The robot `name` of a scenario, from the start of its process.
 
@@ -89,11 +69,7 @@ class Agent:
             raise ValueError(f"No robot is named {name!r}. There are: {', '.join(scenario.names)}.")
         self.name, self.began, scenario = name, began, blinded(scenario)
         self._robot = scenario.robots[scenario.names.index(name)]
-        self._scenario, self._control, self._guarded = (
-            scenario,
-            scenario.control,
-            scenario.control.guarded,
-        )
+        self._control, self._guarded = scenario.control, scenario.control.guarded
         self._hold = max(hold, 1 / scenario.control.rate)
         self._gain, self._max_speed = self._control.gain, self._robot.max_speed
         self._planner = planner or make_planner(scenario)
@@ -103,9 +79,9 @@ class Agent:
         self._coordinator = Coordinator(scenario, self._robot, nonce, self._planner.partition)
         learns = scenario.control.estimator is not None
         self._learner = Learner(scenario, self._robot, nonce) if learns else None
-        self._obstacles: ObstacleMemory | None = None
-        self._shares: Shares | None = None
-        self._decision: Decision | None = None
+        self._planning = Planning(
+            scenario, self._robot, self._planner, self._coordinator, self._learner
+        )
         self._halted: str | None = None
         self._disabled = self._idle = self._hindered = False
         self._now = 0.0
@@ -114,9 +90,9 @@ class Agent:
     @property
     def goal(self) -> tuple[float, float] | None:
         """Where the law last sent this robot, once it has had a pose."""
-        if self._decision is None:
+        if self._planning.decision is None:
             return None
-        goal = complex(self._decision.goal[0])
+        goal = complex(self._planning.decision.goal[0])
         return goal.real, goal.imag
 
     @property
@@ -172,8 +148,10 @@ class Agent:
 
     def cells(self) -> Cells | None:
         """Return this robot's cells as it sees them, once it has had a pose."""
-        pose = self._where.pose
-        return None if pose is None else self._planner.cells(self._team(pose), 0, self._time)
+        if (pose := self._where.pose) is None:
+            return None
+        team = self._coordinator.team(self._now, complex(pose[0], pose[1]), pose[2])
+        return self._planner.cells(team, 0, self._time)
 
     def links(self) -> dict[str, tuple[float, float]]:
         """Return where the teammates are that this robot hears."""
@@ -219,33 +197,17 @@ class Agent:
             position = None if where.monitor.fault else where.ground[0]
             self._planner.partition.density = self._learner.update(now, position)
 
-    def _plan(self, scan: Scan | None, talks: bool) -> _Plan | None:
+    def _plan(self, scan: Scan | None, talks: bool) -> Plan | None:
         """Partition, law and navigation: from a fresh pose to the command that the robot wishes."""
-        pose, planner, time = self._where.pose, self._planner, self._time
-        if pose is None or not self._where.fresh:
+        where, planning = self._where, self._planning
+        if where.pose is None or not where.fresh:
             return None
-        if not talks and scan is None and (last := self._decision) and self._keeps_course(last):
-            position, robot = np.array([complex(pose[0], pose[1])]), self._robot
-            drive = pose[2], robot.holonomic, robot.reverse
-            decision = steer_straight(last.goal, position, drive, self._control.gain)
-            return _Plan(position, np.array(pose[2:]), decision, None)
-        team = self._team(pose)
-        shares = self._divide(team)
-        goals = planner.law.goals(shares, time)
-        if self._learner:
-            goals = self._learner.steer(shares, goals, self._hindered, self.links)
-        decision, seen = planner.navigator.steer(shares, goals, time), None
-        if scan is not None and self._control.minds_bodies and self._where.monitor.fault is None:
-            decision, seen = self._remembered().revise(self._now, team, decision, scan)
-        self._decision = decision
-        return _Plan(team.position[:1], team.heading[:1], decision, seen)
+        if not talks and scan is None and (kept := planning.keep_course(where.pose)):
+            return kept
+        scan = None if where.monitor.fault else scan
+        return planning.plan(self._now, self._time, where.pose, scan, self._hindered)
 
-    def _keeps_course(self, last: Decision) -> bool:
-        """Whether the last goal serves until the next message, as it does for an aloof robot."""
-        slow = self._coordinator.period > TALK_PERIOD
-        return slow and self._planner.law.is_built_in and last.is_straight
-
-    def _coordinate(self, plan: _Plan | None, talks: bool) -> Status | None:
+    def _coordinate(self, plan: Plan | None, talks: bool) -> Status | None:
         """Ask the team for room, and return why the robot may not drive, if there is a reason."""
         now, where, coordinator = self._now, self._where, self._coordinator
         fault = where.monitor.fault if self._guarded or plan is None else None
@@ -268,7 +230,7 @@ class Agent:
         wait = coordinator.barred(now)
         return wait and self._waiting(wait)
 
-    def _filtered(self, plan: _Plan | None, hindrance: Status | None) -> tuple[Pose, Status]:
+    def _filtered(self, plan: Plan | None, hindrance: Status | None) -> tuple[Pose, Status]:
         """The safety filter: return what may be sent of the wished command, and the status."""
         now, safety, where = self._now, self._filter, self._where
         heading = where.pose[2] if where.pose else 0.0
@@ -296,7 +258,7 @@ class Agent:
         where.monitor.command(now, velocity * cmath.rect(1.0, heading), turn)
         return (forward, sideways, turn), status
 
-    def _confined(self, plan: _Plan) -> tuple[Motion, bool]:
+    def _confined(self, plan: Plan) -> tuple[Motion, bool]:
         """Return the wished motion within all bounds, and whether they hold the robot back."""
         safety, position, heading = self._filter, plan.position, plan.heading
         wish = safety.shape(plan.decision, heading)
@@ -319,7 +281,7 @@ class Agent:
         self._talk_at = min(self._talk_at, self._now + TALK_PERIOD)
 
     def _speak(self) -> tuple[bytes | None, bytes | None]:
-        now, decision = self._now, self._decision
+        now, decision = self._now, self._planning.decision
         attachments = {wire.NOTE: decision.notes[0] if decision and decision.notes else b""}
         if self._learner:
             attachments[wire.ESTIMATE] = self._learner.speak()
@@ -331,31 +293,7 @@ class Agent:
     def _time(self) -> float:
         return self._now - (self.began or 0.0)
 
-    def _team(self, pose: Pose) -> TeamState:
-        return self._coordinator.team(self._now, complex(pose[0], pose[1]), pose[2])
-
-    def _divide(self, team: TeamState) -> Shares:
-        """Return this robot's share, which is the last one if nothing has moved."""
-        last, partition = self._shares, self._planner.partition
-        if (
-            last is None
-            or last.density is not partition.density
-            or abs(last.team.heading.item(0) - team.heading.item(0)) >= _UNMOVED
-            or not team.is_like(last.team, _UNMOVED)
-        ):
-            self._shares = last = partition.divide(team, _ME)
-        elif team.notes != last.team.notes:
-            last.team = last.team._replace(notes=team.notes)
-        return last
-
-    def _remembered(self) -> "ObstacleMemory":
-        if self._obstacles is None:
-            from coverage_control.lidar.memory import ObstacleMemory
-
-            self._obstacles = ObstacleMemory(self._scenario, self._robot, self._planner)
-        return self._obstacles
-
-    def _leads(self, plan: _Plan) -> list[complex]:
+    def _leads(self, plan: Plan) -> list[complex]:
         """Return how far the robot may get, toward its target and straight on, in two grants."""
         robot, decision, here = self._robot, plan.decision, plan.position.item()
         seconds = 2.5 * self._coordinator.round_trip + 2 * self._coordinator.period + self._hold

@@ -210,9 +210,9 @@ class Neighborhood:
             return
         nearest = min([abs(point - position) for point in bodies.points[1:]], default=0.0)
         self._chosen_from, self._slack = bodies, max(_SLACK, _SLACK_SHARE * nearest)
-        views = (
-            [bodies] if all(bodies.covering) else [bodies, self._bodies(position, others, False)]
-        )
+        views = [bodies]
+        if not all(bodies.covering):  # Those who would matter if the silent came back count too.
+            views.append(self._bodies(position, others, False))
         notes = [self.peers[name].note if name in self.peers else b"" for name in bodies.names[1:]]
         self._chosen = set()
         for view in views:

@@ -16,7 +16,7 @@ class Sight:
     """The walls of a floor, as they hide it. Only a room that is not convex loads shapely."""
 
     def __init__(self, boundary: Ring, obstacles: tuple[Ring, ...]) -> None:
-        self._planes = list(zip(*(part.tolist() for part in ring_planes(to_points(boundary)))))
+        self._planes = ring_planes(to_points(boundary)).sides()
         self._view = None
         if not Workspace(boundary, obstacles).is_convex:
             from coverage_control.workspace import outline, trapezoids, view

@@ -8,7 +8,7 @@ import pytest
 from scripts import intercept, run_to, spot, start, team
 
 import coverage_control as cc
-from benchmarks.faults import trial
+from benchmarks.faults import HALL, trial
 from benchmarks.teams import square
 from coverage_control.agent import Agent
 from coverage_control.coordination import local, wire
@@ -97,5 +97,5 @@ def test_far_robots_settle_on_a_bad_radio():
 
 @pytest.mark.parametrize("guards", [True, False])
 def test_a_slice_of_the_fault_sweep_in_a_hall(guards):
-    outcomes = (trial(seed, guards, square(24), "local") for seed in range(4))
+    outcomes = (trial(seed, guards, HALL, "local") for seed in range(4))
     assert any(outcome.touched for outcome in outcomes) != guards

@@ -1,0 +1,105 @@
+"""The middle stages of a step: from a pose to the command that the robot wishes."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from coverage_control.arrays import Floats, Points
+from coverage_control.coordination.coordinator import Coordinator
+from coverage_control.coordination.protocol import TALK_PERIOD
+from coverage_control.estimation.learner import Learner
+from coverage_control.geometry.polygons import HalfPlanes
+from coverage_control.lidar.scan import Scan
+from coverage_control.navigation.plain import steer_straight
+from coverage_control.navigation.planner import Planner
+from coverage_control.navigation.steering import Decision
+from coverage_control.partition.interface import Shares
+from coverage_control.partition.team import TeamState
+from coverage_control.scenario.model import Pose, Robot, Scenario
+
+if TYPE_CHECKING:
+    from coverage_control.lidar.memory import ObstacleMemory
+
+_ME = np.zeros(1, int)
+_UNMOVED = 1e-4
+"""Metres and radians of change under which the last shares serve again: far below any margin."""
+
+
+class Plan(NamedTuple):
+    """Where a robot is, as one row, what it wishes to do, and what its lidar has `seen`."""
+
+    position: Points
+    heading: Floats
+    decision: Decision
+    seen: HalfPlanes | None
+
+
+class Planning:
+    """One robot's partition, law and navigation. `decision` is the last that they came to."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        robot: Robot,
+        planner: Planner,
+        coordinator: Coordinator,
+        learner: Learner | None,
+    ) -> None:
+        self.decision: Decision | None = None
+        self._scenario, self._robot, self._planner = scenario, robot, planner
+        self._coordinator, self._learner = coordinator, learner
+        self._obstacles: ObstacleMemory | None = None
+        self._shares: Shares | None = None
+
+    def plan(self, now: float, time: float, pose: Pose, scan: Scan | None, hindered: bool) -> Plan:
+        """Plan anew, `time` into the run. A robot is `hindered` if it may not drive."""
+        planner, coordinator = self._planner, self._coordinator
+        team = coordinator.team(now, complex(pose[0], pose[1]), pose[2])
+        shares = self._divide(team)
+        goals = planner.law.goals(shares, time)
+        if self._learner:
+            goals = self._learner.steer(shares, goals, hindered, lambda: coordinator.heard(now))
+        decision, seen = planner.navigator.steer(shares, goals, time), None
+        if scan is not None and self._scenario.control.minds_bodies:
+            decision, seen = self._remembered().revise(now, team, decision, scan)
+        self.decision = decision
+        return Plan(team.position[:1], team.heading[:1], decision, seen)
+
+    def keep_course(self, pose: Pose) -> Plan | None:
+        """Steer at the last goal, if that serves until the next message.
+
+        It does for a slow talker under a built-in law, while the density stays the same and
+        nothing is in the way.
+        """
+        last, shares, planner, robot = self.decision, self._shares, self._planner, self._robot
+        if self._coordinator.period <= TALK_PERIOD or not planner.law.is_built_in:
+            return None
+        if not (
+            last and last.is_straight and shares and shares.density is planner.partition.density
+        ):
+            return None
+        position = np.array([complex(pose[0], pose[1])])
+        drive, gain = (pose[2], robot.holonomic, robot.reverse), self._scenario.control.gain
+        decision = steer_straight(last.goal, position, drive, gain)
+        return Plan(position, np.array(pose[2:]), decision, None)
+
+    def _divide(self, team: TeamState) -> Shares:
+        """Return this robot's share, which is the last one if nothing has moved."""
+        last, partition = self._shares, self._planner.partition
+        if (
+            last is None
+            or last.density is not partition.density
+            or abs(last.team.heading.item(0) - team.heading.item(0)) >= _UNMOVED
+            or not team.is_like(last.team, _UNMOVED)
+        ):
+            self._shares = last = partition.divide(team, _ME)
+        elif team.notes != last.team.notes:
+            last.team = last.team._replace(notes=team.notes)
+        return last
+
+    def _remembered(self) -> "ObstacleMemory":
+        if self._obstacles is None:
+            from coverage_control.lidar.memory import ObstacleMemory
+
+            self._obstacles = ObstacleMemory(self._scenario, self._robot, self._planner)
+        return self._obstacles

@@ -161,7 +161,7 @@ def _room(name: str) -> Workspace:
 
 def random_spot(rng: np.random.Generator, room: Workspace) -> Density:
     """Return one narrow hot spot, which draws the whole team together."""
-    width = math.sqrt(floor_of(room).area) / 12
+    width = min(math.sqrt(floor_of(room).area), 8.0) / 12
     return hot_spots(rng, room, 1, (width / 2, width))
 
 

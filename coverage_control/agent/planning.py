@@ -48,6 +48,7 @@ class Planning:
         self.decision: Decision | None = None
         self._scenario, self._robot, self._planner = scenario, robot, planner
         self._coordinator, self._learner = coordinator, learner
+        self._may_keep_course = robot.holonomic and planner.law.is_built_in
         self._obstacles: ObstacleMemory | None = None
         self._shares: Shares | None = None
 
@@ -68,20 +69,18 @@ class Planning:
     def keep_course(self, pose: Pose) -> Plan | None:
         """Steer at the last goal, if that serves until the next message.
 
-        It does for a slow talker under a built-in law, while the density stays the same and
-        nothing is in the way.
+        It does for a slow talker under a built-in law, while the density stays the same and nothing
+        is in the way. A differential drive leaves the straight way, and needs its cells for that.
         """
-        last, shares, planner, robot = self.decision, self._shares, self._planner, self._robot
-        if self._coordinator.period <= TALK_PERIOD or not planner.law.is_built_in:
+        last, shares, planner = self.decision, self._shares, self._planner
+        if self._coordinator.period <= TALK_PERIOD or not self._may_keep_course:
             return None
-        if not (
-            last and last.is_straight and shares and shares.density is planner.partition.density
-        ):
+        same = shares is not None and shares.density is planner.partition.density
+        if not (same and last and last.is_straight):
             return None
-        position = np.array([complex(pose[0], pose[1])])
-        drive, gain = (pose[2], robot.holonomic, robot.reverse), self._scenario.control.gain
-        decision = steer_straight(last.goal, position, drive, gain)
-        return Plan(position, np.array(pose[2:]), decision, None)
+        here = complex(pose[0], pose[1])
+        decision = steer_straight(last.goal, here, self._scenario.control.gain)
+        return Plan(np.array([here]), np.array(pose[2:]), decision, None)
 
     def _divide(self, team: TeamState) -> Shares:
         """Return this robot's share, which is the last one if nothing has moved."""

@@ -134,7 +134,7 @@ class Coordinator:
         quiet = [
             name
             for name, peer in neighborhood.peers.items()
-            if peer.vouched_at <= peer.heard_at
+            if peer.excused_at <= peer.heard_at
             and peer.unheard(now) > peer.patience
             and peer.wanted(now)
             and neighborhood.is_expected(name)

@@ -24,7 +24,7 @@ from coverage_control.scenario.model import Robot, Scenario
 
 _REQUEST_PERIOD = 0.5
 """Seconds between discovery requests, so that several may be lost within the assumed time."""
-_SLOW_PATIENCE = 1.4
+_SLOW_PATIENCE = 1.25
 """Seconds before a slow talker is waited for: past one lost message, and within a verdict's 2 s."""
 _SPARE = 0.03
 """The share of its reach that a slow talker asks for all round, so that it can turn unasked."""
@@ -223,7 +223,7 @@ class LocalProtocol(Protocol):
             self.table.running.add(sender.name)
             self.table.revive(sender.name)
             if message.request:
-                self.neighborhood.vouch(sender.name, now)
+                self.neighborhood.vouch(sender.name, now, excused=False)
         if not listened or (peer := self._hear_peer(message, now)) is None:
             return False
         peer.patience = _SLOW_PATIENCE if wire.SLOW in message.attachments else QUIET

@@ -70,6 +70,7 @@ class Peer:
     answered_at: float = -math.inf
     alive_at: float = -math.inf
     vouched_at: float = -math.inf
+    excused_at: float = -math.inf
     hyperplane: Hyperplane = field(default_factory=Hyperplane)
     note: bytes = b""
     patience: float = QUIET
@@ -137,11 +138,12 @@ class Neighborhood:
             return complex(*robot.pose[:2]) - self.origin, sizes_of(robot)
         return _position(record, self.peers.get(name)), record.sizes
 
-    def vouch(self, name: str, now: float) -> None:
-        """Take a teammate to be running, though it may not be heard."""
+    def vouch(self, name: str, now: float, excused: bool = True) -> None:
+        """Take a teammate to be running. One that is `excused` is not waited for until it talks."""
         self.silent.pop(name, None)
         if (peer := self.peers.get(name)) is not None:
             peer.vouched_at = peer.alive_at = now
+            peer.excused_at = now if excused else -math.inf
 
     def choose_anew(self) -> None:
         """Have the next `update` choose the peers without delay."""

@@ -58,13 +58,11 @@ def steer_each(
     return Steering(np.array(targets), command, np.array(turn_distances), np.array(arrived))
 
 
-def steer_straight(goal: Points, position: Points, drive: Drive, gain: float) -> Decision:
-    """Steer one robot at a goal in the world, to which its way is known to be free."""
-    answer = _steer_one([], [], [], goal.item() - position.item(), drive)
-    assert answer is not None
-    _, command, turn_distance, arrived = answer
-    commands = np.array([(gain * command.real, gain * command.imag)])
-    return Decision(goal, goal, commands, np.array([turn_distance]), np.array([arrived]))
+def steer_straight(goal: Points, position: complex, gain: float) -> Decision:
+    """Steer one holonomic robot at a goal in the world, to which its way is known to be free."""
+    way = goal.item() - position
+    command, distance = np.array([(gain * way.real, gain * way.imag)]), abs(way)
+    return Decision(goal, goal, command, np.array([distance]), np.array([distance < ARRIVED]))
 
 
 def _steer_one(room: Ring, free: Sides, turn: Sides, goal: complex, drive: Drive) -> Answer | None:

@@ -88,6 +88,29 @@ def test_a_team_is_not_settled_before_it_has_taken_over_from_a_slow_talker(patie
     assert (run.poses[-1, 0, 0] > 19) == (patience < 2)
 
 
+def test_a_robot_that_was_last_heard_by_a_request_is_waited_for():
+    simulation = start(
+        hall([(10, 20), (30, 20)], faults=[Fault("crash", ("b",), 6.0)], max_speed=4)
+    )
+    intercept(simulation, lambda now, sender, _, data: now < 5.4 or wire.decode(data).request)
+    run_to(simulation, 8)
+    assert "b" in simulation.statuses[0].waiting_for
+
+
+def test_a_differential_drive_keeps_its_margin_at_the_slow_pace():
+    scenario = hall([(5, 0.5)], spot(30, 0.6), drive="differential")
+    robots = (replace(scenario.robots[0], pose=(5, 0.5, -1.0)),)
+    assert cc.simulate(replace(scenario, robots=robots), 12).min_clearance > 0.045
+
+
+def test_a_slow_talker_follows_a_new_density_at_once():
+    simulation = start(hall([(20, 20)]), 6.1)
+    for x in (30, 10, 30):
+        simulation.scenario = replace(simulation.scenario, density=spot(x, 20))
+        simulation.step()
+        assert simulation.team.agents["a"].goal == pytest.approx((x, 20))
+
+
 def test_far_robots_settle_on_a_bad_radio():
     scenario = hall([(8, 8), (32, 8), (8, 32), (32, 32)])
     network = replace(scenario.network, delay=0.2, jitter=0.1, loss=0.3)
@@ -97,5 +120,5 @@ def test_far_robots_settle_on_a_bad_radio():
 
 @pytest.mark.parametrize("guards", [True, False])
 def test_a_slice_of_the_fault_sweep_in_a_hall(guards):
-    outcomes = (trial(seed, guards, HALL, "local") for seed in range(4))
+    outcomes = (trial(seed, guards, HALL, "local") for seed in range(16, 20))
     assert any(outcome.touched for outcome in outcomes) != guards

@@ -33,13 +33,15 @@ class Nudger:
     def __init__(self, gain: float) -> None:
         self._lasts = _LASTS / min(gain, 1.0)
         self._looked: tuple[float, tuple[str, ...], Points] = -math.inf, (), np.zeros(0, complex)
+        self._time = -math.inf
         self._rests: dict[str, complex] = {}
         self._nudges: dict[str, tuple[complex, float]] = {}
 
     def advance(self, shares: Shares, time: float) -> None:
         """Do one control step's work, which is nearly always none."""
         team, (then, names, position) = shares.team, self._looked
-        if 0 <= time - then < _LOOK - 1e-6:
+        gap, self._time = time - self._time, time
+        if 0 <= time - then < _LOOK - 1e-6 and gap < _LOOK / 2:  # A slow planner looks every time.
             return
         self._looked = time, team.names, team.position.copy()
         self._nudges = {name: one for name, one in self._nudges.items() if time < one[1]}

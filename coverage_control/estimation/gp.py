@@ -29,6 +29,8 @@ _STALE = 0.1
 """The weight to which a faded reading still counts for the mean, since nothing better is known."""
 _SIGNIFICANT = 2.5
 """Standard errors above 0 from which readings are believed: noise gets there 1 time in 160."""
+_SUPPORTED = 0.5, 1.0
+"""Standard deviations above 0 between which the mean of an unread pixel comes to be believed."""
 _NEGLIGIBLE = 1e-3
 """The least standard error, over the scale. The fit's own ripples are larger than that."""
 _KNOWN, _UNKNOWN = Estimator.tolerance, 0.95
@@ -67,6 +69,8 @@ class GaussianProcess(Estimator):
         believed = _ramp(modes.significance(value, weight, noise), _SIGNIFICANT, _SIGNIFICANT + 1)
         unknown = _ramp(std, _KNOWN, _UNKNOWN)
         mean += level * (1 - (1 - _ELSEWHERE) * unknown)
+        # So would the prior's share of a pixel that is unread, but not unknown enough to visit.
+        believed *= np.maximum(read, _ramp(mean / (std + 1e-300), *_SUPPORTED))
         mean = np.maximum(mean, 0.0) * np.maximum(believed, unknown)
         if (weight > readings.weight).any():
             std = modes.posterior(value, readings.weight / (noise + _SAMPLING))[1]

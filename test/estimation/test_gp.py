@@ -75,3 +75,12 @@ def test_any_room_and_length_scale_give_an_estimate(corner, options):
     estimate = learner.update(0.0, 0.3 + 0.3j)
     assert learner.failure is None
     assert evaluate(estimate, np.array([0.3 + 0.3j])) == pytest.approx(2.0)
+
+
+@pytest.mark.parametrize("doubted", [True, False])
+def test_the_prior_leaves_little_mass_in_an_unread_strip_by_a_hot_spot(doubted, monkeypatch):
+    if not doubted:
+        monkeypatch.setattr(gp, "_SUPPORTED", (-9, -8))
+    strip = POINTS.real < 0.8
+    mean = evaluate(learned(np.where(strip, np.nan, SPOT), 0.1, 3), POINTS)
+    assert (mean[strip].sum() < 0.03 * SPOT.sum()) == doubted

@@ -9,8 +9,12 @@ from scipy.optimize import linear_sum_assignment
 
 import coverage_control as cc
 from benchmarks.buildings import RADIO
+from coverage_control.density import Patch
+from coverage_control.laws.relocation import relocator
 from coverage_control.laws.relocation.assignment import assign
 from coverage_control.laws.relocation.nudge import Nudger
+from coverage_control.scenario.model import Control, Robot, Scenario, Workspace
+from coverage_control.simulation.engine import Simulation
 
 ROW = cc.load_scenario(Path(__file__).parent / "data" / "row_on_axis.yaml")
 RADIOS = pytest.mark.parametrize("radio", [None, RADIO], ids=["batch", "radio"])
@@ -65,3 +69,26 @@ def test_sites_are_dealt_as_scipy_would(seed):
         while True:
             next(work)
     assert end.value.value.tolist() == linear_sum_assignment(costs)[1].tolist()
+
+
+@pytest.mark.parametrize("heeded", [True, False])
+def test_a_robot_leaves_a_faint_zone_that_has_all_but_vanished(heeded, monkeypatch):
+    """Far too little of the mass moves for a search while the team is under way."""
+
+    def zones(weight):
+        corners = [((x, 1), (x + 2, 1), (x + 2, 3), (x, 3)) for x in (1, 17)]
+        return cc.Density(patches=(Patch(corners[0], 1.0), Patch(corners[1], weight)))
+
+    if not heeded:
+        monkeypatch.setattr(relocator, "_CHANGED_AT_REST", 1.0)
+    robots = [Robot(f"r{x}", (x, 2, 0), 0.1, drive="holonomic") for x in (2, 18)]
+    room = Workspace(((0, 0), (20, 0), (20, 4), (0, 4)))
+    simulation = Simulation(
+        Scenario(room, tuple(robots), zones(0.03), Control("relocating", rate=5))
+    )
+    for density, far in ((zones(0.03), True), (zones(1e-5), not heeded)):
+        simulation.scenario = replace(simulation.scenario, density=density)
+        for _ in range(125):
+            simulation.step()
+        assert simulation.settled
+        assert (simulation.poses[:, 0].max() > 10) == far

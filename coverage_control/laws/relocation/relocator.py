@@ -33,6 +33,8 @@ _WATCH, _AUDIT = 1.0, 5.0
 """Seconds between looks at the density, and at the cost, which takes a search for each robot."""
 _CHANGED = 0.1
 """The share of the mass that must have moved for a new search. The gradient follows less."""
+_CHANGED_AT_REST, _RESTING = 0.005, 0.05
+"""The same once no robot moves by so many metres between looks. A trace of mass can hold one."""
 _DISTURBED = 0.03
 """The rise in cost, over that promised, beyond what the tiles and the last few steps explain."""
 _RETRIES = 2
@@ -156,10 +158,15 @@ class Relocator:
         while True:
             self._busy, weights = True, self._weights()
             promised = yield from self._improve(keys, weights, failures)
-            audit = self._time
-            while not _differ(weights, self._weights()):
+            audit, places = self._time, self._board.team(keys).position
+            while (moved := _moved(weights, self._weights())) <= _CHANGED:
                 if self._board.pending():
                     audit = self._time
+                elif moved > _CHANGED_AT_REST:
+                    self._busy, before, places = True, places, self._board.team(keys).position
+                    if np.abs(places - before).max() < _RESTING:
+                        failures = 0
+                        break
                 elif self._time >= audit:
                     team = self._board.team(keys)
                     now = yield from appraise(among(self._survey, team), team, weights)
@@ -190,10 +197,8 @@ class Relocator:
         return then.cost if worthy else now.cost
 
 
-def _differ(one: Weights, other: Weights) -> bool:
-    """Whether much of the mass is elsewhere."""
+def _moved(one: Weights, other: Weights) -> float:
+    """Return the share of the mass that is elsewhere."""
     if one is other:
-        return False
-    return bool(
-        np.abs(one.mass / one.mass.sum() - other.mass / other.mass.sum()).sum() > 2 * _CHANGED
-    )
+        return 0.0
+    return float(np.abs(one.mass / one.mass.sum() - other.mass / other.mass.sum()).sum() / 2)

@@ -43,11 +43,9 @@ class HorizonTable(ReservationTable):
         return record.kind == PARKED or record.name not in self.running
 
     def grounds(self, name: str) -> tuple[Record, ...]:
-        """Return where a robot may be, unless it has driven away from there."""
-        record = self.latest.get(name)
-        return (
-            () if record is None or record.kind == REMOVED or name in self.departed else (record,)
-        )
+        """Return where a robot may be, by its newest record alone, unless it has driven away."""
+        record = None if name in self.departed else self.latest.get(name)
+        return () if record is None or record.kind == REMOVED else (record,)
 
     def depart(self, name: str) -> None:
         """Note that a robot has driven out of range."""

@@ -139,10 +139,8 @@ class Reservation:
         if (mine := self._table.latest.get(self._table.name)) is not None:
             ahead = _AHEAD * mine.box.radius + _CLOSE + mine.sizes.keep
             for theirs in self._table.grounds_near(mine, ahead, 1 + _AHEAD):
-                if (
-                    mine.box.gap(theirs.box)
-                    < ahead + _AHEAD * theirs.box.radius + theirs.sizes.keep
-                ):
+                reach = ahead + _AHEAD * theirs.box.radius + theirs.sizes.keep
+                if mine.box.gap(theirs.box) < reach:
                     found.add(theirs.name)
         return found
 

@@ -135,9 +135,9 @@ class ReservationTable:
         self.latest[name] = record
         if record.kind != HELLO:
             self._bonds[name] = record
-        (self.partners.add if name_id(self.name) in record.partners else self.partners.discard)(
-            name
-        )
+        self.partners.discard(name)
+        if name_id(self.name) in record.partners:
+            self.partners.add(name)
         self._index(name)
 
     def _enrol(self, members: list[str]) -> None:

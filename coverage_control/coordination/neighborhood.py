@@ -47,7 +47,7 @@ def sizes_of(robot: Robot) -> Sizes:
     return Sizes(robot.body_radius, robot.sensor_radius, *margins_of(robot), keep_radius(robot))
 
 
-@dataclass
+@dataclass(slots=True)
 class Peer:
     """A teammate that is listened to, because this robot wants to or was asked to.
 

@@ -45,6 +45,8 @@ _SIZE = struct.Struct("<H")
 _CHECK = struct.Struct("<I")
 _NAME = re.compile(rb"[A-Za-z_][A-Za-z0-9_]{0,254}")
 _LARGEST = 1e6
+_KEPT = 512
+"""Messages, and records, in a cache: one step of a large team. More only busy the collector."""
 
 
 class WireError(ValueError):
@@ -172,7 +174,7 @@ def encode(message: Message) -> bytes:
     return data + _CHECK.pack(zlib.crc32(data))
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=_KEPT)
 def encode_record(record: Record) -> bytes:
     """Return a record's bytes, after their count."""
     name, incarnation, serial, digest, kind, position, sizes, box, partners, flags = record
@@ -195,7 +197,7 @@ def encode_record(record: Record) -> bytes:
     return _SIZE.pack(len(data)) + data
 
 
-@lru_cache(maxsize=2048)
+@lru_cache(maxsize=_KEPT)
 def decode(data: bytes) -> Message:
     """Return the message in `data`, which callers must not change, or raise `WireError`."""
     if len(data) < 3 or data[:2] != _MAGIC:
@@ -214,7 +216,7 @@ def decode(data: bytes) -> Message:
 
 
 def drop_caches() -> None:
-    """Free up to 15 MB. The caches pay where a team shares a process, and hardly for one robot."""
+    """Free a few megabytes. The caches pay where a team shares a process, and hardly for one robot."""
     for cache in (decode, encode_record, _decode_record, _spare_links):
         cache.cache_clear()
 
@@ -274,7 +276,7 @@ _sizes_of = lru_cache(maxsize=256)(Sizes)
 """One object for all records of a robot, which is quick to compare."""
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=_KEPT)
 def _decode_record(data: bytes) -> Record:
     incarnation, serial, digest, kind, count, x, y, *rest = _RECORD.unpack_from(data)
     sizes, box = _sizes_of(*rest[:5]), Box(*rest[5:])

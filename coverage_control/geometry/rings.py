@@ -24,7 +24,10 @@ def clip_ring(ring: Ring, sides: Sides) -> Ring:
 def reaches(ring: Ring, normal: complex, offset: float) -> bool:
     """Return whether a ring has a point on or beyond a side's line."""
     axis = normal.conjugate()
-    return max([(vertex * axis).real for vertex in ring]) >= offset
+    for vertex in ring:  # noqa: SIM110 (a generator takes twice as long)
+        if (vertex * axis).real >= offset:
+            return True
+    return False
 
 
 def _cut(ring: Ring, axis: complex, offset: float) -> Ring:

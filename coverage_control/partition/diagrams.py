@@ -65,7 +65,8 @@ def nearby(
     """Return the rows whose bisectors come within `slack` of one row's cells in `diagrams`."""
     everyone = np.arange(len(team.position))[:, None]
     normals, offsets = bisectors(team.position, team.radii, np.array([row]), everyone)
-    offsets[SENSOR][~team.covering] = FAR
+    if not all_set(team.covering):
+        offsets[SENSOR][~team.covering] = FAR
     room = region - team.position[row]
     near: set[int] = set()
     # Among equal robots the diagrams are one and the same.

@@ -82,12 +82,16 @@ class SafetyFilter:
         self._hold = max(hold, self._period)
         self._holonomic = column("holonomic")
         self._steered = self._holonomic ^ True
+        self._some_steered = bool(np.any(self._steered))
         self._per_speed, self._per_turn = 1 / column("max_speed"), 1 / column("max_turn_rate")
         self._per_wheel, self._axle = 1 / column("max_wheel_speed"), column("wheel_separation") / 2
         self._per_acceleration = 1 / column("max_acceleration")
         self._nimble = not np.any(self._per_acceleration)  # Any velocity is reached at once.
         self._step = column("command_step")
-        self._some_holonomic, self._some_step = np.any(self._holonomic), np.any(self._step)
+        self._some_holonomic, self._some_step = (
+            bool(np.any(self._holonomic)),
+            bool(np.any(self._step)),
+        )
         self._exact = column("pose_error") == 0
         self._heading_error = column("heading_error") if any(self._wary) else 0.0
         self._delay = self._period + column("latency")
@@ -149,20 +153,24 @@ class SafetyFilter:
         near = park + (_WAKE - _PARK + self._noise) * take(self.parked)
         awake = (turn_distance >= near) | (speed >= near * gain)
         self.parked = give(awake ^ True)
-        turn = turn * (awake & (turn_distance >= park))
         moves = awake | self._exact
         velocity, speed = velocity * moves, speed * moves
 
-        spin, turn_excess = abs(turn), 1.0
-        excess = maximum(speed * self._per_speed, (speed + spin * self._axle) * self._per_wheel)
+        # Go at most half the way before it shows, and be able to brake by the target.
+        excess, turn_excess = speed * self._per_speed, 1.0
         if self._guarded:
-            # Go at most half the way before it shows, and be able to brake by the target.
-            sweep = spin * (self._hold + self._period + abs(old) * self._per_acceleration)
-            turn_excess = maximum(maximum(2 * gain * self._delay, 1.0), sweep / _MOST_SWEEP)
-            excess = maximum(excess, (speed * gain * self._per_acceleration) ** 0.5)
-        turn_excess = maximum(turn_excess, spin * self._per_turn)
+            turn_excess = maximum(2 * gain * self._delay, 1.0)
+            if not self._nimble:
+                excess = maximum(excess, (speed * gain * self._per_acceleration) ** 0.5)
+        if self._some_steered:
+            turn = turn * (awake & (turn_distance >= park))
+            turn_excess = maximum(turn_excess, abs(turn) * self._per_turn)
+            if self._guarded:
+                sweep = abs(turn) * (self._hold + self._period + abs(old) * self._per_acceleration)
+                turn_excess = maximum(turn_excess, sweep / _MOST_SWEEP)
         self._free_turn = turn / turn_excess
-        excess = maximum(excess, turn_excess)
+        wheel = (speed + abs(turn) * self._axle) * self._per_wheel
+        excess = maximum(maximum(excess, wheel), turn_excess)
         velocity, speed = velocity / excess, speed / excess
         if self._nimble:
             return Motion(give(velocity + 0j), give(turn / excess))

@@ -105,7 +105,8 @@ class CommandLog:
 
     def add(self, now: float, velocity: complex, turn: float) -> None:
         """Note the velocity and the turn rate that hold from now on."""
-        self._close(now)
+        if now > self._current[0]:
+            self._close(now)
         self._current = now, velocity, turn
 
     def unseen(self, now: float, measured: float) -> Unseen:

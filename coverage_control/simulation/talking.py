@@ -9,7 +9,6 @@ import numpy as np
 
 from coverage_control.agent import Agent, Status
 from coverage_control.arrays import Floats
-from coverage_control.coordination import wire
 from coverage_control.coordination.nearness import area_width
 from coverage_control.density import Density
 from coverage_control.lidar.scan import Scan
@@ -18,9 +17,6 @@ from coverage_control.simulation import lidar
 from coverage_control.simulation.density_sensors import DensitySensors
 from coverage_control.simulation.imperfect import Robots
 from coverage_control.simulation.radio import Radio
-
-_TIDY_PERIOD = 1.0
-"""Seconds for which decoded messages are kept. Older ones only busy the garbage collector."""
 
 
 class TalkingTeam:
@@ -35,7 +31,6 @@ class TalkingTeam:
         }
         self._twists = [(0.0, 0.0, 0.0)] * len(scenario.robots)
         self._sent_at = [-math.inf] * len(scenario.robots)
-        self._tidy_at = _TIDY_PERIOD
         self._chance = random.Random(seed)
         network, near = scenario.network or Network(), area_width(scenario)
         self.radio = Radio(network, scenario.faults, self._chance, scenario.names, near)
@@ -72,9 +67,6 @@ class TalkingTeam:
             for name in fault.robots:
                 self.agents[name] = self._start(name) if fault.kind == "restart" else None
                 self._listen(name, frozenset())
-        if now >= self._tidy_at:
-            self._tidy_at = now + _TIDY_PERIOD
-            wire.decode.cache_clear()
         for name, data in self.radio.arrivals(now):
             if (receiver := self.agents[name]) is not None:
                 self.bytes_received += len(data)

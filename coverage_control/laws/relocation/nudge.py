@@ -8,10 +8,11 @@ import cmath
 import math
 import zlib
 from collections.abc import Callable
+from operator import sub
 
 import numpy as np
 
-from coverage_control.arrays import Points, greatest, to_points
+from coverage_control.arrays import to_points
 from coverage_control.density import evaluate, integrate
 from coverage_control.geometry.polygons import clip, ring_planes
 from coverage_control.partition.interface import Goals, Shares
@@ -32,7 +33,7 @@ class Nudger:
 
     def __init__(self, gain: float) -> None:
         self._lasts = _LASTS / min(gain, 1.0)
-        self._looked: tuple[float, tuple[str, ...], Points] = -math.inf, (), np.zeros(0, complex)
+        self._looked: tuple[float, tuple[str, ...], list[complex]] = -math.inf, (), []
         self._time = -math.inf
         self._rests: dict[str, complex] = {}
         self._nudges: dict[str, tuple[complex, float]] = {}
@@ -43,9 +44,9 @@ class Nudger:
         gap, self._time = time - self._time, time
         if 0 <= time - then < _LOOK - 1e-6 and gap < _LOOK / 2:  # A slow planner looks every time.
             return
-        self._looked = time, team.names, team.position.copy()
+        self._looked = time, team.names, team.position.tolist()
         self._nudges = {name: one for name, one in self._nudges.items() if time < one[1]}
-        if names != team.names or greatest(np.abs(team.position - position)) > _STILL:
+        if names != team.names or max(map(abs, map(sub, self._looked[2], position))) > _STILL:
             return
         pulls = shares.centroids().points - team.position[shares.rows]
         for row, pull in zip(shares.rows.tolist(), pulls.tolist()):

@@ -52,8 +52,8 @@ def main() -> None:
     """Print the table."""
     parser = argparse.ArgumentParser(prog="python -m benchmarks.learning", description=__doc__)
     parser.add_argument("--scenes", type=int, default=6, help="random rooms for each sensor")
-    parser.add_argument("--office", type=int, default=3, help="seeds of the bundled hot_spots")
-    parser.add_argument("--first", type=int, default=100, help="lower seeds were used for tuning")
+    parser.add_argument("--office", type=int, default=10, help="seeds of the bundled hot_spots")
+    parser.add_argument("--first", type=int, default=110, help="lower seeds were used for tuning")
     options = parser.parse_args()
     print("| | final cost over a told team's | error | settled | after | contacts |")
     print("|---|---|---|---|---|---|")

@@ -216,7 +216,7 @@ def decode(data: bytes) -> Message:
 
 
 def drop_caches() -> None:
-    """Free a few megabytes. The caches pay where a team shares a process, and hardly for one robot."""
+    """Free their memory. The caches pay where a team shares a process, and hardly for one robot."""
     for cache in (decode, encode_record, _decode_record, _spare_links):
         cache.cache_clear()
 

@@ -172,10 +172,8 @@ class Learner:
             self.failure = f"its estimator failed: {blame(error, type(self._estimator).estimate)}"
             return
         mean *= self._on_floor
-        self._doubt, self._scale = (
-            std / (readings.scale * self._estimator.tolerance),
-            readings.scale,
-        )
+        self._scale = readings.scale
+        self._doubt = std / (self._scale * self._estimator.tolerance)
         kept = self.estimate.grids[0].values, self.estimate.uncertainty.values
         if any(
             np.abs(new - old).max() > _CHANGE * new.max() for new, old in zip((mean, std), kept)

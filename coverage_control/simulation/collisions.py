@@ -17,6 +17,7 @@ from coverage_control.arrays import (
     Points,
     any_set,
     greatest,
+    least,
     to_pairs,
     to_points,
 )
@@ -101,12 +102,12 @@ class CollisionChecker:
         lines = self._lines(end)
         gaps = np.abs(lines) - self._bulk
         drift = greatest(np.abs(start - self._anchor) + length)
-        if self._reach - 2 * drift < max(gaps.item(gaps.argmin()), self._touch, 0.0):
+        if self._reach - 2 * drift < max(least(gaps), self._touch, 0.0):
             self._watch(start, greatest(length))
             lines = self._lines(end)
             gaps = np.abs(lines) - self._bulk
 
-        self.clearance = gaps.item(gaps.argmin())
+        self.clearance = least(gaps)
         self.min_clearance = min(self.min_clearance, self.clearance)
         floor = self._floor(np.array([self._last_lines, lines]), end - start, length * half)
         doubt = (floor < max(self.min_clearance - _PRECISION, self._touch)).nonzero()[0]
@@ -114,9 +115,9 @@ class CollisionChecker:
         if first:
             self._find_strays(time, end)
         if len(doubt) or self._open:
-            least = np.minimum(self._sweep(doubt, start, end, turn, length), gaps[doubt])
-            self.min_clearance = float(least.min(initial=self.min_clearance))
-            self._book(time, end, doubt, least, gaps[doubt])
+            swept = np.minimum(self._sweep(doubt, start, end, turn, length), gaps[doubt])
+            self.min_clearance = float(swept.min(initial=self.min_clearance))
+            self._book(time, end, doubt, swept, gaps[doubt])
 
     def _watch(self, points: Points, stride: float) -> None:
         """List the robot-robot and robot-wall pairs that can matter in the coming steps."""
@@ -181,23 +182,23 @@ class CollisionChecker:
             share = part * np.sinc(part * half / np.pi) / np.sinc(half / np.pi)
             return start[rows] + (end - start)[rows] * share * np.exp(1j * half * (part - 1))
 
-        least = np.empty(len(pairs))
+        swept = np.empty(len(pairs))
         if len(mate):
             offset = path(robot[~is_wall]) - path(mate)
-            least[~is_wall] = _distance(np.zeros(1), offset[:-1], offset[1:]).min(axis=0)
+            swept[~is_wall] = _distance(np.zeros(1), offset[:-1], offset[1:]).min(axis=0)
         if len(wall):
             track, a, b = path(robot[is_wall]), self._wall_from[wall], self._wall_to[wall]
             p, q = track[:-1], track[1:]
             crossed = _straddles(a, b, p, q) & _straddles(p, q, a, b)
             corners = np.minimum(_distance(a, p, q), _distance(b, p, q)) * ~crossed
-            least[is_wall] = np.minimum(corners.min(axis=0), _distance(track, a, b).min(axis=0))
-        return least - self._bulk[pairs]
+            swept[is_wall] = np.minimum(corners.min(axis=0), _distance(track, a, b).min(axis=0))
+        return swept - self._bulk[pairs]
 
-    def _book(self, time: float, end: Points, pairs: Indices, least: Floats, now: Floats) -> None:
+    def _book(self, time: float, end: Points, pairs: Indices, swept: Floats, now: Floats) -> None:
         """Open, deepen and close episodes of contact."""
-        hit, count = least < self._touch, len(end)
+        hit, count = swept < self._touch, len(end)
         lasting = set()
-        for pair, gap, gap_now in zip(pairs[hit], least[hit], now[hit]):
+        for pair, gap, gap_now in zip(pairs[hit], swept[hit], now[hit]):
             low, high = sorted((int(self._robot[pair]), int(self._other[pair])))
             self._note(time, low, high, -float(gap))
             if gap_now < self._touch:

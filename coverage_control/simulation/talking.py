@@ -80,13 +80,10 @@ class TalkingTeam:
         each = zip(self._scenario.robots, self.agents.values(), self._robots.sensed)
         for row, (robot, agent, pose) in enumerate(each):
             if agent is not None:
-                scan = self._scan(now, poses, row, pose) if robot.lidar else None
+                scan = self._scan(now, poses, row, pose)
                 step = agent.step(now, pose, 0.0, scan, self._robots.odometry(row))
-                self._twists[row], statuses[row], self._sent_at[row] = (
-                    step.command,
-                    step.status,
-                    now,
-                )
+                self._twists[row], self._sent_at[row] = step.command, now
+                statuses[row] = step.status
                 if step.listen != self.listens[robot.name]:
                     self._listen(robot.name, step.listen)
                 if step.message or step.knock:

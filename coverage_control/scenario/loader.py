@@ -33,6 +33,13 @@ def load_scenario(scenario: str | os.PathLike[str], overrides: Overrides = ()) -
     return _load(find_scenario(scenario), overrides, Problems())
 
 
+def load_for_hardware(
+    scenario: str | os.PathLike[str], overrides: Overrides, pose_source: str
+) -> Scenario:
+    """Read a scenario for real robots, whose `pose_source` chooses the bounds that it leaves out."""
+    return _load(find_scenario(scenario), overrides, Problems(), pose_source)
+
+
 def load_to_look_at(scenario: str | os.PathLike[str], overrides: Overrides = ()) -> Scenario:
     """Read a scenario without importing any module that it names. Defaults stand in for those."""
     return _load(find_scenario(scenario), overrides, Problems(trusted=False))
@@ -54,18 +61,20 @@ def read_data(data: Mapping[str, Any], folder: Path, overrides: Overrides = ()) 
         return _read(Field(document, "", "", 0, problems), folder, None)
 
 
-def _load(path: Path, overrides: Overrides, problems: Problems) -> Scenario:
+def _load(
+    path: Path, overrides: Overrides, problems: Problems, pose_source: str | None = None
+) -> Scenario:
     with overriding(read_document(path, problems), overrides, problems) as document:
         root = Field(document, "", str(path), 1, problems)
-        return _read(root, path.parent, Path(os.path.abspath(path)))
+        return _read(root, path.parent, Path(os.path.abspath(path)), pose_source)
 
 
-def _read(root: Field, folder: Path, path: Path | None) -> Scenario:
+def _read(root: Field, folder: Path, path: Path | None, pose_source: str | None = None) -> Scenario:
     _check_format(root)
     section = root.section(SCENARIO_KEYS)
     control, team = read_control(section["control"], folder)
     team["errors"] = read_errors(section["errors"], None)
-    entries = read_robots(section["robots"], team)
+    entries = read_robots(section["robots"], team, pose_source)
     robots = tuple(robot for robot, _ in entries)
     if robots and all(robot.presence != "present" for robot in robots):
         section["robots"].error("has no robot that is present. Set one's presence to present.")

@@ -46,7 +46,8 @@ class Errors:
     `noise` is new in every pose, and `wander` changes over seconds. Each is a largest size.
     `bias` is added to every pose. A robot that is `misplaced` by (x, y, angle) from its start
     reckons from the start all the same, and gains `drift` and `heading_drift` with every metre.
-    Only the `command_timeout` is known to the robot, as it is to a node.
+    Only the `command_timeout` is known to the robot, as it is to a node. The `preset` that these
+    errors began as chooses the robot's default bounds.
     """
 
     noise: float = 0.0
@@ -62,6 +63,7 @@ class Errors:
     motor_lag: float = 0.0
     command_timeout: float = 0.0
     odometry: bool = True
+    preset: str | None = None
 
 
 @dataclass(frozen=True)
@@ -94,11 +96,20 @@ class Robot:
     presence: str = "present"
     sensor_noise: float = 0.0
     sensor_full_scale: float = 1.0
+    localization: str = "exact"
+    pose_error_growth: float = 0.0
+    heading_error_growth: float = 0.0
+    max_wheel_acceleration: float = math.inf
 
     @property
     def holonomic(self) -> bool:
         """Whether the robot is fully actuated."""
         return self.drive == "holonomic"
+
+    @property
+    def drifts(self) -> bool:
+        """Whether its error bounds grow as it drives."""
+        return self.pose_error_growth > 0 or self.heading_error_growth > 0
 
 
 @dataclass(frozen=True)
@@ -113,6 +124,7 @@ class Control:
     coordination: str = "majority"
     estimator: str | type | None = None
     estimator_options: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    avoid_lost: bool = True
 
     @property
     def law_name(self) -> str:

@@ -23,6 +23,7 @@ class Model:
     reverse: bool = True
     pose_error: float = 0.005
     heading_error: float = 0.06
+    max_wheel_acceleration: float = math.inf
 
 
 MODELS = {
@@ -57,6 +58,7 @@ MODELS = {
         max_speed=0.306,
         max_turn_rate=1.9,
         max_acceleration=0.9,
+        max_wheel_acceleration=0.9,
         max_wheel_speed=0.306,
         wheel_separation=0.233,
         wheel_radius=0.03575,
@@ -66,13 +68,21 @@ MODELS = {
     ),
 }
 
-# Typical sizes, chosen and not measured. docs/senses.md has the bounds that cover each.
+# Typical sizes, chosen and not measured. The localization of the same name covers each.
 _BASE = Errors(command_latency=0.03, motor_lag=0.05, command_timeout=0.55)
 ERROR_PRESETS = {
     "none": None,
-    "mocap": replace(_BASE, noise=0.002, heading_noise=0.01, pose_latency=0.02),
+    "mocap": replace(_BASE, preset="mocap", noise=0.002, heading_noise=0.01, pose_latency=0.02),
     "amcl": replace(
-        _BASE, noise=0.01, heading_noise=0.01, wander=0.05, heading_wander=0.04, pose_latency=0.1
+        _BASE,
+        preset="amcl",
+        noise=0.01,
+        heading_noise=0.01,
+        wander=0.05,
+        heading_wander=0.04,
+        pose_latency=0.1,
     ),
-    "odometry": replace(_BASE, drift=0.005, heading_drift=0.003, pose_latency=0.05),
+    "odometry": replace(
+        _BASE, preset="odometry", drift=0.005, heading_drift=0.003, pose_latency=0.05
+    ),
 }

@@ -17,10 +17,23 @@ from coverage_control.scenario.keys.floor import WORKSPACE_KEYS
 from coverage_control.scenario.keys.simulated import POSE_KEYS
 from coverage_control.scenario.keys.team import CONTROL_KEYS, ROBOT_KEYS, TEAM_KEYS
 from coverage_control.scenario.loader import read_data
+from coverage_control.scenario.localization import default_bounds, default_localization
 from coverage_control.scenario.model import FORMAT_VERSION, Errors, Fault, Robot, Scenario
 from coverage_control.scenario.overrides import Overrides, as_overrides
-from coverage_control.scenario.platforms import MODELS
+from coverage_control.scenario.platforms import ERROR_PRESETS, MODELS
+from coverage_control.scenario.sections.robots import WHEEL_LIMITS
 from coverage_control.scenario.yaml_text import as_yaml, plain_data
+
+_BOUND_KEYS = (
+    "localization",
+    "pose_error",
+    "heading_error",
+    "pose_error_growth",
+    "heading_error_growth",
+    "latency",
+    "max_acceleration",
+)
+"""The keys whose defaults follow the localization. The default of each depends on earlier ones."""
 
 _MOST_SPELT_OUT = 2000
 """Robots up to which a model's values are written out. Ten times that would not load again."""
@@ -117,14 +130,15 @@ def _robot(robot: Robot, brief: bool, notes: list[str]) -> dict[str, Any]:
         value = plain_data(getattr(robot, key)) if key == "pose" else getattr(robot, key)
         inherited = value == model.get(key, defaults[key])
         stated = not brief and (key in model or key in TEAM_KEYS)
-        if value is not None and (stated or not inherited):
+        if value is not None and (stated or not inherited) and key not in _BOUND_KEYS:
             entry[key] = value
+    entry |= _stated_bounds(robot, defaults | model)
     if robot.lidar:
         entry["lidar"] = _entries(robot.lidar)
     if robot.errors:
-        entry["errors"] = {k: v for k, v in vars(robot.errors).items() if v != getattr(Errors, k)}
+        entry["errors"] = _errors(robot.errors)
     if robot.holonomic:
-        entry = {k: v for k, v in entry.items() if k not in ("reverse", "max_wheel_speed")}
+        entry = {k: v for k, v in entry.items() if k not in ("reverse", *WHEEL_LIMITS)}
     if not model:
         entry.pop("model", None)
     entry["turn_margin"] = robot.turn_margin
@@ -134,6 +148,29 @@ def _robot(robot: Robot, brief: bool, notes: list[str]) -> dict[str, Any]:
     elif robot.safety_margin < robot.turn_margin == Robot.turn_margin:
         del entry["turn_margin"]  # So that it still follows a safety_margin that is raised.
     return entry
+
+
+def _stated_bounds(robot: Robot, model: dict[str, Any]) -> dict[str, Any]:
+    """Return the bounds that must be written to give this robot again, and no others.
+
+    A default that was written out would count as the user's word. It would then be trusted with
+    other `errors`, or on a real robot.
+    """
+    stated: dict[str, Any] = {}
+    if robot.localization != default_localization(robot.errors):
+        stated["localization"] = robot.localization
+    for key in _BOUND_KEYS[1:]:
+        unstated = model | default_bounds(robot.localization, model, stated)
+        if getattr(robot, key) != unstated[key]:
+            stated[key] = getattr(robot, key)
+    return stated
+
+
+def _errors(errors: Errors) -> dict[str, Any]:
+    """Return the preset of some errors, and the keys in which they differ from it."""
+    preset = ERROR_PRESETS.get(errors.preset or "none") or Errors()
+    changes = {key: value for key, value in vars(errors).items() if value != getattr(preset, key)}
+    return {"preset": errors.preset, **changes} if errors.preset else changes
 
 
 def _shared(robots: list[dict[str, Any]], keys: tuple[str, ...]) -> dict[str, Any]:

@@ -47,7 +47,7 @@ def time_limit(scenario: Scenario) -> float:
 
 def needs_agents(scenario: Scenario) -> bool:
     """Whether anything in a scenario keeps its robots from knowing all at once, and exactly."""
-    senses = any(robot.lidar or robot.errors for robot in scenario.robots)
+    senses = any(robot.lidar or robot.errors or robot.drifts for robot in scenario.robots)
     parked = any(robot.presence == "parked" for robot in scenario.robots)
     talks = scenario.network or scenario.control.coordination == "local"
     return bool(senses or parked or talks or scenario.faults or scenario.control.estimator)

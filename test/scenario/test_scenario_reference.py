@@ -67,7 +67,7 @@ def test_every_name_is_documented_and_no_other(heading, keys):
         ("robots", Robot, ()),
         ("lidar", Lidar, ()),
         ("network", Network, ()),
-        ("errors", Errors, ["preset"]),
+        ("errors", Errors, ()),
         ("control", Control, team.TEAM_KEYS),
     ],
 )

@@ -6,6 +6,7 @@ from dataclasses import replace
 from coverage_control.plugins import registry
 from coverage_control.scenario.keys.common import POSE, keys_of
 from coverage_control.scenario.keys.simulated import ERRORS
+from coverage_control.scenario.localization import BOUNDS
 from coverage_control.scenario.model import COORDINATIONS, DRIVES, PRESENCES, Control, Lidar, Robot
 from coverage_control.scenario.platforms import MODELS
 from coverage_control.scenario.validation import fields, limits
@@ -25,16 +26,36 @@ from coverage_control.scenario.validation.shapes import (
 _SPEED = Quantity(1e-6, math.inf, "metres a second", 20, "millimetres a second")
 _TURN_RATE = Quantity(1e-6, math.inf, "radians a second", 20, "degrees a second")
 _ACCELERATION = Quantity(1e-6, math.inf, "m/s²", 100, "mm/s²")
+_DERIVED = Words("by `localization`")
 
 TEAM_KEYS = keys_of(
     Robot,
     safety_margin=Key(fields.MARGIN, "the paper's ε, kept clear round each body"),
     turn_margin=Key(fields.MARGIN, "the paper's larger ε′, for turning; not below `safety_margin`"),
-    pose_error=Key(fields.MARGIN, "how far a robot's belief of its position may be from the truth"),
-    heading_error=Key(fields.SMALL_ANGLE, "how far a robot's heading may be from the truth"),
+    localization=Key(
+        Choice(BOUNDS),
+        "`exact`, `mocap`, `amcl` or `odometry`: chooses the [bounds](senses.md#the-bounds) that "
+        "the file leaves out",
+        Words("by `errors`, or by a real node's `pose_source`"),
+    ),
+    pose_error=Key(
+        fields.MARGIN, "how far a robot's belief of its position may be from the truth", _DERIVED
+    ),
+    heading_error=Key(
+        fields.SMALL_ANGLE, "how far a robot's heading may be from the truth", _DERIVED
+    ),
+    pose_error_growth=Key(
+        Quantity(high=1),
+        "what `pose_error` gains in each metre; above 0, it also gains what a wrong heading causes",
+        _DERIVED,
+    ),
+    heading_error_growth=Key(
+        fields.SMALL_ANGLE, "what `heading_error` gains in each metre", _DERIVED
+    ),
     latency=Key(
         fields.LATENCY,
         "from a pose being true until the wheels follow the command made from it, at most",
+        _DERIVED,
     ),
 )
 """What `control` sets for every robot, and a robot may override."""
@@ -52,6 +73,10 @@ CONTROL_KEYS = keys_of(
     guards=Key(Flag(), "`false` switches the safety filter off, to show what it prevents"),
     coordination=Key(
         Choice(COORDINATIONS), "how robots agree on who may be where: `majority` or `local`"
+    ),
+    avoid_lost=Key(
+        Flag(),
+        "under `local`: keep off ground on which a teammate may have died out of radio range",
     ),
     estimator=Key(
         Choice(registry.ESTIMATORS, or_class=True),
@@ -78,11 +103,7 @@ LIDAR_KEYS = keys_of(
     ),
 )
 
-_INHERITED = {
-    name: key._replace(default=Words("the team's" + ", else the model's" * in_model))
-    for name, key in TEAM_KEYS.items()
-    for in_model in [hasattr(MODELS["burger"], name)]
-}
+_INHERITED = {name: key._replace(default=Words("the team's")) for name, key in TEAM_KEYS.items()}
 ROBOT_KEYS = keys_of(
     Robot,
     name=Key(
@@ -113,6 +134,9 @@ ROBOT_KEYS = keys_of(
     max_turn_rate=Key(_TURN_RATE, "rad/s"),
     max_acceleration=Key(_ACCELERATION, "m/s², which the base must also manage when it brakes"),
     max_wheel_speed=Key(_SPEED, "m/s at each wheel; needs `wheel_separation`"),
+    max_wheel_acceleration=Key(
+        _ACCELERATION, "m/s² at each wheel, also when it brakes; needs `wheel_separation`"
+    ),
     wheel_separation=Key(fields.SIZE, "between the two wheels", Words("none")),
     wheel_radius=Key(fields.MARGIN, "for the Gazebo model", Words("none")),
     mass=Key(fields.POSITIVE, "kg, for the Gazebo model"),

@@ -9,6 +9,7 @@ from typing import Any
 from coverage_control.plugins import registry
 from coverage_control.plugins.law import Law
 from coverage_control.scenario.keys.team import CONTROL_KEYS, LIDAR_KEYS, ROBOT_KEYS, TEAM_KEYS
+from coverage_control.scenario.localization import default_bounds, default_localization
 from coverage_control.scenario.model import Control, Lidar, Robot
 from coverage_control.scenario.platforms import MODELS
 from coverage_control.scenario.sections.errors import read_errors
@@ -16,6 +17,8 @@ from coverage_control.scenario.sections.plugins import read_estimator, read_plug
 from coverage_control.scenario.validation import limits
 from coverage_control.scenario.validation.fields import Field, Section
 from coverage_control.scenario.validation.problems import quote
+
+WHEEL_LIMITS = ("max_wheel_speed", "max_wheel_acceleration")
 
 _NAME = re.compile(ROBOT_KEYS["name"].shape.pattern)
 _TURN_MARGIN_LEAD = Robot.turn_margin - Robot.safety_margin
@@ -39,8 +42,10 @@ def read_control(field: Field, folder: Path) -> tuple[Control, dict[str, Any]]:
     return control, team
 
 
-def read_robots(field: Field, team: dict[str, Any]) -> list[tuple[Robot, Field]]:
-    """Return each robot, with the entry that it came from."""
+def read_robots(
+    field: Field, team: dict[str, Any], pose_source: str | None
+) -> list[tuple[Robot, Field]]:
+    """Return each robot, with the entry that it came from. Real robots have a `pose_source`."""
     if not field.given or (field.is_list and len(field.value) == 0):
         field.error("is missing or empty. Add one: - {name: r1, pose: [1, 1, 0], model: burger}")
     robots = []
@@ -50,7 +55,7 @@ def read_robots(field: Field, team: dict[str, Any]) -> list[tuple[Robot, Field]]
             entry.expected("a mapping with name, pose, and model or body_radius")
             continue
         section = entry.section(ROBOT_KEYS)
-        robot = _read_robot(section, team)
+        robot = _read_robot(section, team, pose_source)
         if robot.name and first.setdefault(robot.name, entry.key) != entry.key:
             section["name"].error(
                 f"repeats {quote(robot.name)}, the name of {first[robot.name]}. Rename one."
@@ -59,16 +64,19 @@ def read_robots(field: Field, team: dict[str, Any]) -> list[tuple[Robot, Field]]
     return robots
 
 
-def _read_robot(section: Section, team: dict[str, Any]) -> Robot:
+def _read_robot(section: Section, team: dict[str, Any], pose_source: str | None) -> Robot:
     own = section.scalars()
     model = own.get("model")
     values: dict[str, Any] = dict(vars(MODELS[model])) if model else {"body_radius": math.nan}
-    values |= team | own
+    stated = team | own
+    stated["errors"] = read_errors(section["errors"], team.get("errors"))
+    stated.setdefault("localization", default_localization(stated["errors"], pose_source))
+    values |= default_bounds(stated["localization"], values, stated, real=pose_source is not None)
+    values |= stated
     if not section["model"].written and "body_radius" not in section:
         section.field.error(f"needs a body_radius, or a model: {', '.join(MODELS)}.")
     _order_margins(section, values)
     values["lidar"] = _read_lidar(section["lidar"], values.get("lidar", Lidar()))
-    values["errors"] = read_errors(section["errors"], team.get("errors"))
     robot = Robot(name=_read_name(section["name"]), pose=section["pose"].pose(), **values)
     return _fit_drive(section, robot)
 
@@ -76,11 +84,15 @@ def _read_robot(section: Section, team: dict[str, Any]) -> Robot:
 def _fit_drive(section: Section, robot: Robot) -> Robot:
     """Check the keys that describe a pair of wheels."""
     if robot.holonomic:
-        if "max_wheel_speed" in section or ("reverse" in section and not robot.reverse):
-            section.field.warn("is holonomic, so reverse and max_wheel_speed are ignored.")
-        return replace(robot, reverse=True, max_wheel_speed=math.inf)
-    if robot.max_wheel_speed < math.inf and robot.wheel_separation == 0:
-        section["max_wheel_speed"].error("needs a wheel_separation above 0. Add one.")
+        limited = any(key in section for key in WHEEL_LIMITS)
+        if limited or ("reverse" in section and not robot.reverse):
+            section.field.warn("is holonomic, so reverse and the wheels' limits are ignored.")
+        return replace(
+            robot, reverse=True, max_wheel_speed=math.inf, max_wheel_acceleration=math.inf
+        )
+    finite = [key for key in WHEEL_LIMITS if getattr(robot, key) < math.inf]
+    if finite and robot.wheel_separation == 0:
+        section[finite[0]].error("needs a wheel_separation above 0. Add one.")
     elif "max_wheel_speed" not in section and robot.max_speed > robot.max_wheel_speed:
         section["max_speed"].warn(
             f"is more than the {robot.max_wheel_speed:g} m/s that a {robot.model}'s wheels give. "

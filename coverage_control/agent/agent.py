@@ -9,7 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from coverage_control.agent.planning import Plan, Planning
-from coverage_control.agent.status import MOVING, SETTLED, STOPPED, STUCK, WAITING, YIELDING, Status
+from coverage_control.agent.status import (
+    CLOSED,
+    MOVING,
+    SETTLED,
+    STOPPED,
+    STUCK,
+    WAITING,
+    YIELDING,
+    Status,
+)
 from coverage_control.agent.whereabouts import Whereabouts
 from coverage_control.coordination import wire
 from coverage_control.coordination.coordinator import Coordinator, Wait
@@ -18,7 +27,6 @@ from coverage_control.density import Density, Estimate
 from coverage_control.estimation.learner import Learner, Reading, blinded
 from coverage_control.lidar.scan import Scan
 from coverage_control.navigation.planner import Cells, Planner, make_planner
-from coverage_control.navigation.steering import Decision
 from coverage_control.safety.bounds import Bounds
 from coverage_control.safety.filter import Motion, SafetyFilter
 from coverage_control.scenario.model import Pose, Scenario
@@ -28,6 +36,9 @@ _PATIENCE = 1.0
 
 _GIVE_UP = 3.0
 """Seconds for which a robot cannot move before it gives up its share, as a silent one does."""
+
+_LISTEN = 6.0
+"""Seconds for which a robot at a border waits for an answer: two letters there and back."""
 
 _status_of = lru_cache(maxsize=64)(Status)
 """A status seldom changes, and a frozen dataclass is slow to make."""
@@ -52,7 +63,8 @@ class Agent:
 
     `nonce` is 32 random bits that tell this process from any other of that name. `hold` is how
     long the base may keep a command if no other follows. Times are any monotonic clock's, on
-    which the run `began`, by default at the first step.
+    which the run `began`, by default at the first step. If its first pose is only assumed,
+    `unconfirmed` says why, and the robot waits for its scans or the operator to confirm that pose.
     """
 
     def __init__(
@@ -64,6 +76,7 @@ class Agent:
         hold: float = 0.0,
         planner: Planner | None = None,
         began: float | None = None,
+        unconfirmed: str | None = None,
     ) -> None:
         if name not in scenario.names:
             raise ValueError(f"No robot is named {name!r}. There are: {', '.join(scenario.names)}.")
@@ -75,6 +88,8 @@ class Agent:
         self._planner = planner or make_planner(scenario)
         self._filter = SafetyFilter([self._robot], scenario, hold)
         self._where = Whereabouts(scenario, self._robot, self._filter, self._hold)
+        if unconfirmed:
+            self._where.monitor.distrust(unconfirmed)
         nonce = nonce & 0xFFFFFFFF or 1
         self._coordinator = Coordinator(scenario, self._robot, nonce, self._planner.partition)
         learns = scenario.control.estimator is not None
@@ -85,6 +100,7 @@ class Agent:
         self._halted: str | None = None
         self._disabled = self._idle = self._hindered = False
         self._now = 0.0
+        self._at_border_since = math.inf
         self._steady_at = self._talk_at = self._held_since = self._unable_since = math.inf
 
     @property
@@ -120,6 +136,15 @@ class Agent:
         It may be moved by hand meanwhile. One that stays `disabled` gives up its share.
         """
         self._halted, self._disabled = reason, disabled and reason is not None
+
+    def confirm(self, pose: Pose | None = None) -> None:
+        """Take the operator's word that the robot stands at `pose`, or else that its own is right.
+
+        Raises `ValueError` for a pose that is no place in this room.
+        """
+        if pose is not None and not self._is_sound(pose):
+            raise ValueError(f"{pose} is not a pose in this room")
+        self._where.confirm(pose)
 
     def tune(self, gain: float | None = None, max_speed: float | None = None) -> None:
         """Drive with another gain, or under another top speed, which the file's still limits."""
@@ -188,14 +213,21 @@ class Agent:
             self.began = now
         if pose is not None:
             x, y, heading = map(float, pose)
-            sound = abs(heading) < 1e8 and self._coordinator.fits(complex(x, y))
-            pose = (x, y, heading) if sound else None
-        where.observe(now, pose, age, scan, odometry)
+            pose = (x, y, heading) if self._is_sound(pose) else None
+        released = self._halted is not None and not self._disabled
+        where.observe(now, pose, age, scan, odometry, released)
+        if where.robot is not self._robot:
+            self._robot = where.robot
+            self._filter.set_errors([self._robot])
+            self._coordinator.resize(self._robot)
         if where.steady and now < self._steady_at:
             self._steady_at = self._talk_at = now
         if self._learner:
             position = None if where.monitor.fault else where.ground[0]
             self._planner.partition.density = self._learner.update(now, position)
+
+    def _is_sound(self, pose: Pose) -> bool:
+        return abs(pose[2]) < 1e8 and self._coordinator.fits(complex(pose[0], pose[1]))
 
     def _plan(self, scan: Scan | None, talks: bool) -> Plan | None:
         """Partition, law and navigation: from a fresh pose to the command that the robot wishes."""
@@ -211,6 +243,7 @@ class Agent:
         """Ask the team for room, and return why the robot may not drive, if there is a reason."""
         now, where, coordinator = self._now, self._where, self._coordinator
         fault = where.monitor.fault if self._guarded or plan is None else None
+        fault = fault or self._out_of_room(plan)
         failure = self._planner.law.failures.get(self.name)
         failure = failure or (self._learner.failure if self._learner else None)
         reason = self._halted or failure or fault
@@ -220,6 +253,7 @@ class Agent:
         coordinator.tick(now)
         if where.displaced:
             coordinator.displace(now)
+        coordinator.hold_also(where.elsewhere)
         if talks:
             leads = [0j] if reason or plan is None else self._leads(plan)
             coordinator.negotiate(now, where.ground, leads)
@@ -229,6 +263,16 @@ class Agent:
             return self._status(WAITING, "to be sure it is at rest")
         wait = coordinator.barred(now)
         return wait and self._waiting(wait)
+
+    def _out_of_room(self, plan: Plan | None) -> str | None:
+        """Return why the robot stops, if its errors have grown until no way leads off the walls."""
+        robot = self._robot
+        if plan and robot.drifts and self._guarded and self._filter.is_boxed_in(plan.position):
+            return (
+                f"its odometry may have drifted by {robot.pose_error:.2f} m, which leaves it no "
+                f"room between the walls. Set its pose, or run: start --confirm {robot.name}"
+            )
+        return None
 
     def _filtered(self, plan: Plan | None, hindrance: Status | None) -> tuple[Pose, Status]:
         """The safety filter: return what may be sent of the wished command, and the status."""
@@ -241,7 +285,7 @@ class Agent:
                 twist = safety.stop(now, where.monitor.probe)
             else:
                 twist = safety.commit(motion, now)
-            status = self._progress(plan.decision)
+            status = self._progress(plan)
         else:
             assert hindrance is not None
             status, turn = hindrance, 0.0
@@ -255,7 +299,7 @@ class Agent:
         forward, sideways, turn = twist.tolist()[0]
         # A base that is told to stop still covers its braking distance.
         velocity = complex(forward, sideways) or safety.velocity.item()
-        where.monitor.command(now, velocity * cmath.rect(1.0, heading), turn)
+        where.monitor.command(now, velocity * cmath.rect(1.0, heading), safety.turn.item())
         return (forward, sideways, turn), status
 
     def _confined(self, plan: Plan) -> tuple[Motion, bool]:
@@ -311,8 +355,11 @@ class Agent:
             leads.append(cmath.rect(length, cmath.phase(velocity)))
         return leads or [0j]
 
-    def _progress(self, decision: Decision) -> Status:
-        now = self._now
+    def _progress(self, plan: Plan) -> Status:
+        now, decision = self._now, plan.decision
+        arrived = decision.arrived.item(0) or self._filter.parked.item()
+        at_border = plan.held_by if arrived else None
+        self._at_border_since = min(self._at_border_since, now) if at_border else math.inf
         if (wait := self._coordinator.awaited(now)) is not None:
             return self._waiting(wait)
         if decision.blocked_by and decision.blocked_by[0]:
@@ -323,7 +370,12 @@ class Agent:
         if free and self._learner and self._learner.exploring:
             return self._status(MOVING, "to explore")
         busy = decision.busy is not None and decision.busy[0]
-        if (decision.arrived.item(0) or self._filter.parked.item()) and not busy:
+        if at_border is not None:
+            if now - self._at_border_since < _LISTEN:
+                return self._status(WAITING, "for word from beyond a border", [at_border.name])
+            edge = plan.position.item() + at_border.normal * at_border.distance
+            return self._status(SETTLED, CLOSED.format(edge.real, edge.imag, at_border.name))
+        if arrived and not busy:
             return self._status(SETTLED)
         return self._status(MOVING) if free else self._waiting(self._coordinator.shortage())
 
@@ -335,4 +387,6 @@ class Agent:
         coordinator = self._coordinator
         problems = coordinator.problems(self._now)
         problems += self._learner.problems() if self._learner else ()
-        return _status_of(state, reason, awaited, coordinator.silent, problems, not self._idle)
+        return _status_of(
+            state, reason, awaited, coordinator.silent, problems, not self._idle, coordinator.lost
+        )

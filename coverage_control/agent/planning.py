@@ -5,17 +5,21 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from coverage_control.arrays import Floats, Points
+from coverage_control.coordination.borders import Limit
 from coverage_control.coordination.coordinator import Coordinator
 from coverage_control.coordination.protocol import TALK_PERIOD
 from coverage_control.estimation.learner import Learner
 from coverage_control.geometry.polygons import HalfPlanes
 from coverage_control.lidar.scan import Scan
+from coverage_control.lidar.sight import joined, keeps_clear, steer
 from coverage_control.navigation.plain import steer_straight
 from coverage_control.navigation.planner import Planner
-from coverage_control.navigation.steering import Decision
+from coverage_control.navigation.steering import ARRIVED, Decision
+from coverage_control.partition.diagrams import TURN
 from coverage_control.partition.interface import Shares
 from coverage_control.partition.team import TeamState
 from coverage_control.scenario.model import Pose, Robot, Scenario
+from coverage_control.workspace.walls import walls_of
 
 if TYPE_CHECKING:
     from coverage_control.lidar.memory import ObstacleMemory
@@ -26,12 +30,16 @@ _UNMOVED = 1e-4
 
 
 class Plan(NamedTuple):
-    """Where a robot is, as one row, what it wishes to do, and what its lidar has `seen`."""
+    """Where a robot is, as one row, what it wishes to do, and what its lidar has `seen`.
+
+    It is `held_by` a border if it would like to go further.
+    """
 
     position: Points
     heading: Floats
     decision: Decision
     seen: HalfPlanes | None
+    held_by: Limit | None = None
 
 
 class Planning:
@@ -50,6 +58,7 @@ class Planning:
         self._coordinator, self._learner = coordinator, learner
         self._may_keep_course = robot.holonomic and planner.law.is_built_in
         self._obstacles: ObstacleMemory | None = None
+        self._walls = walls_of(scenario.workspace)
         self._shares: Shares | None = None
 
     def plan(self, now: float, time: float, pose: Pose, scan: Scan | None, hindered: bool) -> Plan:
@@ -63,8 +72,10 @@ class Planning:
         decision, seen = planner.navigator.steer(shares, goals, time), None
         if scan is not None and self._scenario.control.minds_bodies:
             decision, seen = self._remembered().revise(now, team, decision, scan)
-        self.decision = decision
-        return Plan(team.position[:1], team.heading[:1], decision, seen)
+        here = team.position.item(0)
+        borders = coordinator.borders(here, decision.target.item(0) - here, sees=seen is not None)
+        self.decision, held_by = self._within(borders, team, decision)
+        return Plan(team.position[:1], team.heading[:1], self.decision, seen, held_by)
 
     def keep_course(self, pose: Pose) -> Plan | None:
         """Steer at the last goal, if that serves until the next message.
@@ -81,6 +92,24 @@ class Planning:
         here = complex(pose[0], pose[1])
         decision = steer_straight(last.goal, here, self._scenario.control.gain)
         return Plan(np.array([here]), np.array(pose[2:]), decision, None)
+
+    def _within(
+        self, borders: list[Limit], team: TeamState, decision: Decision
+    ) -> tuple[Decision, Limit | None]:
+        """Return a decision that stops short of the borders, and the one that is in its way."""
+        if not borders:
+            return decision, None
+        _, normals, distances = zip(*borders)
+        planes = HalfPlanes(np.array(normals)[:, None], np.array(distances)[:, None])
+        if keeps_clear(team, decision, planes):
+            return decision, None
+        walls = self._walls.about(team.position[:1], team.radii[TURN, :1])
+        target, gain = decision.target.item(0), self._scenario.control.gain
+        revised = steer(team, decision, joined(walls, planes), target, gain)
+        if abs(revised.target.item(0) - target) < ARRIVED:
+            return revised, None
+        way = target - team.position.item(0)
+        return revised, min(borders, key=lambda b: b.distance - (way * b.normal.conjugate()).real)
 
     def _divide(self, team: TeamState) -> Shares:
         """Return this robot's share, which is the last one if nothing has moved."""

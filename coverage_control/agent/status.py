@@ -13,6 +13,9 @@ STUCK = "for room to pass"
 YIELDING = "to make way"
 """The reason of a robot that moves aside, or backs off, for a teammate."""
 
+CLOSED = "the ground beyond ({:.1f}, {:.1f}) is closed, since {} may stand there unheard"
+"""The reason of a robot that has settled at its border with a teammate that it has lost."""
+
 
 @dataclass(frozen=True)
 class Status:
@@ -20,7 +23,8 @@ class Status:
 
     `SETTLED` means near its target or pressed against a neighbor or a wall. `silent` names the
     neighbors whose share it has taken over, and `problems` what it has lately refused. A
-    robot that is not `covering` cannot move, and has left its share to the others.
+    robot that is not `covering` cannot move, and has left its share to the others. `lost` names
+    the teammates that are out of radio range, and whose side of a border is closed to it.
     """
 
     state: str
@@ -29,3 +33,4 @@ class Status:
     silent: tuple[str, ...] = ()
     problems: tuple[str, ...] = ()
     covering: bool = True
+    lost: tuple[str, ...] = ()

@@ -50,6 +50,11 @@ class Box(NamedTuple):
         west, south, east, north = self
         return math.hypot(east - west, north - south) * (MM / 2)
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether two opposite sides have changed places."""
+        return self.west > self.east or self.south > self.north
+
     def gap(self, other: "Box") -> float:
         """Return the distance to another box in metres, 0 if they meet."""
         (west, south, east, north), (left, bottom, right, top) = self, other

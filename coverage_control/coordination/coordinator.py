@@ -1,8 +1,11 @@
 """All that an agent asks of coordination. Positions here are in the world."""
 
+import cmath
 from collections.abc import Mapping, Sequence
 
 from coverage_control.coordination import wire
+from coverage_control.coordination.borders import Limit
+from coverage_control.coordination.box import MM, Box
 from coverage_control.coordination.local import LocalProtocol
 from coverage_control.coordination.majority import MajorityProtocol
 from coverage_control.coordination.protocol import Protocol
@@ -23,6 +26,7 @@ class Coordinator:
         self.protocol: Protocol = kind(scenario, robot, nonce, partition)
         self._name, self._guarded = robot.name, scenario.control.guarded
         self._origin = self.protocol.neighborhood.origin
+        self._noise = robot.pose_error + MM
         self._now = 0.0
 
     @property
@@ -34,6 +38,12 @@ class Coordinator:
     def silent(self) -> tuple[str, ...]:
         """The neighbors whose share this robot has taken over."""
         return tuple(self.protocol.neighborhood.silent)
+
+    @property
+    def lost(self) -> tuple[str, ...]:
+        """The teammates that are not heard, and whose side of a border is closed to this robot."""
+        borders = self.protocol.borders
+        return () if borders is None else borders.lost
 
     @property
     def round_trip(self) -> float:
@@ -96,6 +106,20 @@ class Coordinator:
         reservation = self.protocol.reservation
         reservation.flags = reservation.flags & ~wire.IDLE | wire.IDLE * idle
 
+    def hold_also(self, position: complex | None) -> None:
+        """Tell the team of a second place at which the robot may stand, or that there is none."""
+        reservation = self.protocol.reservation
+        if position is None:
+            reservation.elsewhere = None
+            return
+        point, held = position - self._origin, reservation.elsewhere
+        if held is None or abs(held.nearest(point) - point) > self._noise:
+            reservation.elsewhere = Box.around([point])
+
+    def resize(self, robot: Robot) -> None:
+        """Go by another pose error, since the robot's odometry has drifted or been set right."""
+        self.protocol.resize(robot)
+
     def displace(self, now: float) -> None:
         """Give up all room, since the robot is not where it had promised to be, and ask anew."""
         self.protocol.displace(now)
@@ -103,6 +127,18 @@ class Coordinator:
     def rooms(self, position: complex) -> list[tuple[complex, float]]:
         """Return how far the robot's center may go along some normals. It must not be barred."""
         return self.protocol.rooms(position - self._origin)
+
+    def borders(self, position: complex, wish: complex, sees: bool) -> list[Limit]:
+        """Return the borders with far teammates, of a robot that would like to move by `wish`.
+
+        A robot that `sees` with a lidar has none.
+        """
+        borders = self.protocol.borders
+        if borders is None:
+            return []
+        borders.wish = wish if cmath.isfinite(wish) else 0j
+        borders.sees = sees
+        return list(borders.limits(position - self._origin))
 
     def speak(
         self, now: float, position: complex, attachments: Mapping[int, bytes]

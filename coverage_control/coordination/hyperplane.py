@@ -94,9 +94,10 @@ class Hyperplane:
 
     def rooms(self, position: complex) -> list[tuple[complex, float]]:
         """Return the outward normal of each line to keep behind, and the distance to it."""
-        assert self.permit is not None
         rooms = [(claim.normal, claim.depth(position)) for _, claim in self.claims]
-        return [*rooms, (-self.permit.normal, -self.permit.depth(position))]
+        if self.permit is not None:
+            rooms.append((-self.permit.normal, -self.permit.depth(position)))
+        return rooms
 
     @staticmethod
     def _holds(

@@ -11,7 +11,8 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import filterfalse
 from typing import NamedTuple
 
-from coverage_control.coordination import wire
+from coverage_control.coordination import letters, wire
+from coverage_control.coordination.borders import Borders
 from coverage_control.coordination.horizon import HorizonTable
 from coverage_control.coordination.nearness import WITHIN
 from coverage_control.coordination.neighborhood import QUIET
@@ -20,6 +21,7 @@ from coverage_control.coordination.recollection import Recollection, overview_of
 from coverage_control.coordination.table import MAX_GUESTS
 from coverage_control.coordination.wire import Message, Record, WireError, name_id, nonce_of
 from coverage_control.partition.interface import Partition
+from coverage_control.safety.filter import keep_radius
 from coverage_control.scenario.model import Robot, Scenario
 
 _REQUEST_PERIOD = 0.5
@@ -60,7 +62,11 @@ class LocalProtocol(Protocol):
         )
         super().__init__(scenario, robot, nonce, partition, table, wire.LOCAL)
         self._workspace = zlib.crc32(b"local %.2f" % self._near, self._workspace)
-        self._recollection = Recollection(overview, table, self.neighborhood)
+        if scenario.control.avoid_lost and self._guarded and overview.range < overview.across:
+            self.borders = Borders(table, nonce, overview.range)
+        self._recollection = Recollection(overview, table, self.neighborhood, self.borders)
+        self._start = complex(*robot.pose[:2]) - self.neighborhood.origin
+        self._path: Sequence[complex] = ()
         self._contacts: dict[str, Contact] = {}
         self._position = complex(math.inf)
         self._listening_since = self._spoke_at = -math.inf
@@ -71,7 +77,10 @@ class LocalProtocol(Protocol):
     def clash(self, now: float) -> str:
         """Return why the team cannot work safely, if that is so."""
         if self.table.most_reach <= 0:
-            return f"a radio range of {self._near:g} m is too short for bodies of this size"
+            return (
+                f"a radio range of {self._near:g} m is too short for bodies of this size, "
+                "with their pose errors"
+            )
         return super().clash(now)
 
     def displace(self, now: float) -> None:
@@ -80,14 +89,22 @@ class LocalProtocol(Protocol):
         self.table.horizons.clear()
         self._listening_since = now
 
+    def resize(self, robot: Robot) -> None:
+        """Go by another pose error. A larger disk leaves less of what is near for the horizon."""
+        self.table.most_reach += self._sizes.keep - keep_radius(robot)
+        super().resize(robot)
+
     def negotiate(self, now: float, path: Sequence[complex], leads: Sequence[complex]) -> None:
         """Forget who is no longer heard, and renew the hyperplanes and the box."""
-        self._position = path[0]
+        is_first = not self._path
+        self._position, self._path = path[0], path
         for name in [n for n, c in self._contacts.items() if now - c.heard_at > WITHIN]:
             del self._contacts[name]
             self.table.running.remove(name)
             self._recollection.miss(name)
         self._recollection.update(now, path[0])
+        if is_first and abs(path[0] - self._start) < self._sizes.keep:
+            self._recollection.draw_first_borders(self._start)
         super().negotiate(now, path, leads)
 
     def settle(self, now: float) -> None:
@@ -118,14 +135,16 @@ class LocalProtocol(Protocol):
         attachments = {**attachments, **horizon, wire.SLOW: b"\1" * slow}
         links, unanswered = self._links(now, self._contacts)
         gossip = [(told, 0) for told in (record, *self._recollection.relay())]
+        requests = now - self._requested_at >= _REQUEST_PERIOD - TALK_PERIOD / 2
+        mail = {wire.BORDERS: self._mail(requests)}
         message = Message(
-            False, self._workspace, 0, self._tick, position, links, gossip, attachments
+            False, self._workspace, 0, self._tick, position, links, gossip, attachments | mail
         )
-        if now - self._requested_at < _REQUEST_PERIOD - TALK_PERIOD / 2:
+        if not requests:
             return wire.encode(message), None
         self._requested_at = now
         request = Message(
-            True, self._workspace, 0, self._tick, position, unanswered, gossip[:1], horizon
+            True, self._workspace, 0, self._tick, position, unanswered, gossip[:1], horizon | mail
         )
         return wire.encode(message), wire.encode(request)
 
@@ -138,6 +157,16 @@ class LocalProtocol(Protocol):
         if self._listens(now):
             return Wait("while it listens for robots nearby")
         return Wait("for word from a neighbor", list(self._holdouts(now)))
+
+    def _mail(self, writes: bool) -> bytes:
+        """Return the letters that this robot carries for others, and its own if it `writes` now."""
+        if self.borders is None:
+            return b""
+        mail = self.borders.carried()
+        if writes:
+            contacts = {name: contact.position for name, contact in self._contacts.items()}
+            mail += self.borders.write(self._path, self._sizes.keep, contacts)
+        return letters.encode(mail)
 
     def _is_aloof(self) -> bool:
         """Whether this robot has its room, and no running teammate could soon reach that."""
@@ -222,6 +251,8 @@ class LocalProtocol(Protocol):
             self._contacts[sender.name] = Contact(now, nonce, message.tick, position, reach)
             self.table.running.add(sender.name)
             self.table.revive(sender.name)
+            if self.borders is not None:
+                self.borders.hear(message.attachments.get(wire.BORDERS, b""))
             if message.request:
                 self.neighborhood.vouch(sender.name, now, excused=False)
         if not listened or (peer := self._hear_peer(message, now)) is None:

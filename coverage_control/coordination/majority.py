@@ -22,7 +22,7 @@ class MajorityProtocol(Protocol):
 
     def __init__(self, scenario: Scenario, robot: Robot, nonce: int, partition: Partition) -> None:
         table = VotingTable(robot.name, scenario.names)
-        super().__init__(scenario, robot, nonce, partition, table, wire.PARKS)
+        super().__init__(scenario, robot, nonce, partition, table, flags=0)
         self._suspicions = Suspicions(table)
         parked = [r for r in scenario.robots if r.presence == "parked" and r.name != robot.name]
         for other in parked:

@@ -112,7 +112,8 @@ class Neighborhood:
         self.peers: dict[str, Peer] = {}
         self.note = b""
         self.silent: dict[str, tuple[int, int]] = {}
-        self._robot, self._sizes = robot, sizes_of(robot)
+        self.sizes = sizes_of(robot)
+        self._robot = robot
         self._table, self._partition = table, partition
         self._robots = scenario.robots
         self._chosen: set[str] = set()
@@ -225,9 +226,10 @@ class Neighborhood:
     def _bodies(self, position: complex, names: Iterable[str], wary: bool) -> Bodies:
         """Return this robot, and those of `names` that are on the floor.
 
-        If `wary`, a silent robot has no share, and is as large as the box that it is in.
+        If `wary`, a silent robot has no share, and is as large as the box that it is in. A robot
+        that may stand in either of two places is listed twice.
         """
-        found, points, sizes, covering = [self._robot.name], [position], [self._sizes], [True]
+        found, points, sizes, covering = [self._robot.name], [position], [self.sizes], [True]
         table, peers, silent = self._table, self.peers, self.silent
         for name in names:
             if name in table.extents:
@@ -247,6 +249,11 @@ class Neighborhood:
             points.append(point)
             sizes.append(size)
             covering.append(covers)
+            if name in table.extents and (second := table.second_place(name)) is not None:
+                found.append(name)
+                points.append(second.position)
+                sizes.append(second.sizes._replace(body=second.sizes.body + second.box.radius))
+                covering.append(False)
         return Bodies(found, points, sizes, covering)
 
     def _team(self, bodies: Bodies, heading: float, notes: tuple[bytes, ...]) -> TeamState:

@@ -10,6 +10,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from coverage_control.coordination import wire
+from coverage_control.coordination.borders import Borders
 from coverage_control.coordination.box import Box
 from coverage_control.coordination.hyperplane import Claim, Hyperplane
 from coverage_control.coordination.neighborhood import QUIET, Neighborhood, Peer, sizes_of
@@ -56,7 +57,7 @@ def request_ration(team_size: int) -> float:
 class Protocol(ABC):
     """Keeps the table, the reservation and the hyperplanes up to date. Positions are the wire's.
 
-    `period` is the seconds between this robot's messages.
+    `period` is the seconds between this robot's messages. Only a `local` team has `borders`.
     """
 
     def __init__(
@@ -69,6 +70,7 @@ class Protocol(ABC):
         flags: int,
     ) -> None:
         self.table, self.period = table, TALK_PERIOD
+        self.borders: Borders | None = None
         self.reservation = Reservation(table, nonce, sizes_of(robot), flags)
         self.neighborhood = Neighborhood(scenario, robot, table, partition)
         self._name, self._sizes, self._nonce = robot.name, sizes_of(robot), nonce
@@ -128,6 +130,8 @@ class Protocol(ABC):
                 return None
             return message if self._receive(message, now) else None
         except WireError as error:
+            if isinstance(error, wire.OtherVersionError):
+                self._clash, self._clash_at = str(error), now
             self._report(f"refused a message: {error}", now)
             return None
 
@@ -164,6 +168,11 @@ class Protocol(ABC):
             self._displaced_at, self._requested_at = now, -math.inf
             self.neighborhood.choose_anew()
 
+    def resize(self, robot: Robot) -> None:
+        """Go by another pose error, and by the margins that follow from it."""
+        self._sizes = self.neighborhood.sizes = sizes_of(robot)
+        self.reservation.resize(self._sizes)
+
     def negotiate(self, now: float, path: Sequence[complex], leads: Sequence[complex]) -> None:
         """Renew the hyperplanes and the box of a robot on a braking `path`, going by `leads`."""
         if self._born is None:
@@ -196,12 +205,14 @@ class Protocol(ABC):
     def rooms(self, position: complex) -> list[tuple[complex, float]]:
         """Return how far the robot's center may go along some normals. It must have a box."""
         reservation, keep = self.reservation, self._sizes.keep
-        assert reservation.box is not None
-        rooms = reservation.box.rooms(position)
+        rooms = reservation.rooms(position)
         for peer in self._binding().values():
+            assert peer.hyperplane.permit is not None
             rooms += [(n, room - keep) for n, room in peer.hyperplane.rooms(position)]
         for record in reservation.skirted.values():
             rooms += skirting_rooms(position, self._sizes, record)
+        if self.borders is not None:
+            rooms += [(n, distance - keep) for _, n, distance in self.borders.limits(position)]
         return rooms
 
     def _join(self, waited: float) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from coverage_control.arrays import Points
 from coverage_control.coordination import wire
+from coverage_control.coordination.borders import Borders
 from coverage_control.coordination.box import Box
 from coverage_control.coordination.horizon import HorizonTable
 from coverage_control.coordination.nearness import near_distance
@@ -26,16 +27,22 @@ _MOST_STILL = 6
 """How many of the nearest bodies that are off are passed on."""
 _UNDER_WAY = 0.005
 """Metres by which a box lies ahead of its robot, above which the robot was going somewhere."""
+_UNHEARD_LEADS = 4.0
+"""Times that lead which a robot may drive after its last message that is heard: about 2 s."""
 
 
 class Overview(NamedTuple):
-    """What every robot works out alike from the whole file. `starts` are wire positions."""
+    """What every robot works out alike from the whole file. `starts` are wire positions.
+
+    `across` is the longest distance on the floor, and `range` the radio's.
+    """
 
     robots: tuple[Robot, ...]
     starts: Points
     widest: float
     near: float
     range: float
+    across: float
 
 
 _last: list[tuple[Scenario, Overview]] = []
@@ -48,7 +55,9 @@ def overview_of(scenario: Scenario) -> Overview:
         starts = np.array([complex(*robot.pose[:2]) for robot in robots]) - origin_of(scenario)
         widest = max(map(keep_radius, robots + scenario.absent))
         reach = network.range if network else math.inf
-        _last[:] = [(scenario, Overview(robots, starts, widest, near_distance(scenario), reach))]
+        across = math.hypot(*np.ptp(scenario.workspace.boundary, axis=0))
+        overview = Overview(robots, starts, widest, near_distance(scenario), reach, across)
+        _last[:] = [(scenario, overview)]
     return _last[0][1]
 
 
@@ -59,7 +68,14 @@ def _was_under_way(record: Record) -> bool:
 class Recollection:
     """Judges each silence by the radio's range. With no range known, nobody is out of it."""
 
-    def __init__(self, overview: Overview, table: HorizonTable, neighborhood: Neighborhood) -> None:
+    def __init__(
+        self,
+        overview: Overview,
+        table: HorizonTable,
+        neighborhood: Neighborhood,
+        borders: Borders | None,
+    ) -> None:
+        self._borders = borders
         self._overview, self._table, self._neighborhood = overview, table, neighborhood
         self._looked_up_at, self._leeway = complex(math.inf), overview.widest
         self._still: list[str] = []
@@ -71,8 +87,19 @@ class Recollection:
         overview, record = self._overview, self._table.latest[name]
         listened = name in self._neighborhood.peers
         limit = overview.range if listened else overview.near
+        if self._borders is not None:  # Its last few messages may have been lost as it drove off.
+            limit -= _UNHEARD_LEADS * abs(record.box.center - record.position)
         if not any(self._is_beyond(record, at, limit) for _, at, _ in self._table.horizons):
             self._table.fallen.add(name)
+
+    def draw_first_borders(self, start: complex) -> None:
+        """Give a robot at its `start` a border with each of the nearest robots of the file."""
+        if self._borders is None:
+            return
+        for row in self._nearest_starts(start)[0]:
+            name = self._overview.robots[row].name
+            if name != self._table.name and name in self._table.latest:
+                self._borders.begin(name, start, self._overview.starts.item(row))
 
     def update(self, now: float, position: complex) -> None:
         """Let those out of range keep their share, and clear the ground that they have left."""
@@ -115,14 +142,19 @@ class Recollection:
         error = record.sizes.keep - record.sizes.body
         return record.box.furthest(position) + 2 * error >= distance
 
+    def _nearest_starts(self, position: complex) -> tuple[list[int], float]:
+        """Return the rows of the robots that start nearest, and the distance to the last."""
+        distances = np.abs(self._overview.starts - position)
+        count = min(_FROM_FILE + 1, len(distances))
+        rows = distances.argpartition(count - 1)[:count].tolist()
+        return sorted(rows), distances.item(rows[-1])
+
     def _look_up(self, position: complex) -> None:
         """Take the file's word for the nearest robots that have never been heard of."""
         self._looked_up_at, overview = position, self._overview
-        distances = np.abs(overview.starts - position)
-        count = min(_FROM_FILE + 1, len(distances))
-        rows = distances.argpartition(count - 1)[:count].tolist()
-        self._leeway = max(overview.widest, _LEEWAY * distances.item(rows[-1]))
-        for row in sorted(rows):
+        rows, furthest = self._nearest_starts(position)
+        self._leeway = max(overview.widest, _LEEWAY * furthest)
+        for row in rows:
             robot, start = overview.robots[row], complex(overview.starts[row])
             if robot.name not in self._table.latest and robot.name != self._table.name:
                 kind = wire.PARKED if robot.presence == "parked" else wire.HELLO

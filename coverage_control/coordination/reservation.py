@@ -43,7 +43,7 @@ class Reservation:
     So its center stays in `box`, which is `None` before the first grant. It keeps behind its
     hyperplanes with all of `partners`, and off the boxes of the `skirted` records.
     `round_trip` is about how long a grant takes, and `spare` the metres that it asks for all round,
-    beyond its need.
+    beyond its need. `elsewhere` is a second place at which it may stand, since its pose jumped.
     """
 
     def __init__(self, table: ReservationTable, nonce: int, sizes: Sizes, flags: int) -> None:
@@ -52,10 +52,12 @@ class Reservation:
         self.skirted: dict[int, Record] = {}
         self.incarnation = 1 << 32 | nonce
         self.flags = flags
+        self.elsewhere: Box | None = None
         self.round_trip = self.spare = 0.0
         self.asked_at: float | None = None
         self._table = table
         self._sizes = Sizes(*map(single, sizes))
+        self._granted_keep = self._sizes.keep
         self._serial = 0
         self._outdated = False
 
@@ -81,11 +83,26 @@ class Reservation:
         """Have the next `ask` issue a record, though nothing may have changed."""
         self._outdated = True
 
+    def resize(self, sizes: Sizes) -> None:
+        """Tell the team of other sizes with the next record. They shrink only after `abandon`."""
+        self._sizes = Sizes(*map(single, sizes))
+        self._outdated = True
+
+    def rooms(self, position: complex) -> list[tuple[complex, float]]:
+        """Return each side's outward normal, and how far the center may go along it.
+
+        If the robot's disk has grown since its box was granted, the box is smaller by as much.
+        """
+        assert self.box is not None
+        grown = max(self._sizes.keep - self._granted_keep, 0.0)
+        return [(normal, room - grown) for normal, room in self.box.rooms(position)]
+
     def collect(self, now: float, granted: bool) -> None:
         """Take up the newest record if it is `granted`, and endorse the current digest."""
         record = self.record
         if self.asked_at is not None and granted:
             self.box, self.partners = record.box, record.partners
+            self._granted_keep = record.sizes.keep
             self.skirted = {key: r for key, r in self.skirted.items() if key in record.partners}
             took = now - self.asked_at
             # One long outage says little about the next round.
@@ -107,7 +124,8 @@ class Reservation:
         """
         table = self._table
         known = None if self._outdated else table.latest.get(table.name)
-        known = known if known and known.flags == self.flags else None
+        if known and (known.flags, known.elsewhere) != (self.flags, self.elsewhere):
+            known = None
         if known and self.asked_at is not None and not table.objections(known):
             return
         position, keep = single_point(path[0]), self._sizes.keep
@@ -121,7 +139,7 @@ class Reservation:
             if skirted := self._to_skirt(least, path, near):
                 least = least._replace(partners=partners.union(skirted))
             box = self._fit(least, path, leads, widest, near)
-        record = Record(*least[:7], box, *least[8:])
+        record = least._replace(box=box, elsewhere=self.elsewhere)
         if (
             known is None
             or (known.kind, known.partners) != (kind, record.partners)

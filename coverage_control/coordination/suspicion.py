@@ -52,8 +52,7 @@ class Suspicions:
         record, case = self._table.latest.get(name), self._case(name)
         if record is None or record.kind >= PARKED or (case and case.stands):
             return
-        if self._table.may_park():
-            self._cases[name] = _Case(record.incarnation, case.round + 1 if case else 1, now)
+        self._cases[name] = _Case(record.incarnation, case.round + 1 if case else 1, now)
 
     def hear(self, data: bytes, now: float) -> list[str]:
         """Take in a neighbor's cases, and return the robots that have shown a new sign of life."""
@@ -84,7 +83,7 @@ class Suspicions:
             case = self._case(name)
             if case and case.stands and now - case.since >= SECOND_AFTER:
                 case.votes |= 1 << table.seats[table.name]
-                if table.carries(case.votes) and table.may_park():
+                if table.carries(case.votes):
                     table.park(name)
 
     def encode(self, now: float) -> bytes:

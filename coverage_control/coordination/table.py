@@ -108,6 +108,15 @@ class ReservationTable:
             (latest,) if bond is None or bond is latest or bond.kind == REMOVED else (latest, bond)
         )
 
+    def second_place(self, name: str) -> Record | None:
+        """Return where else a robot may stand since its pose jumped, as a body that is parked."""
+        record = self.latest[name]
+        if record.elsewhere is None:
+            return None
+        return Record(
+            name, 0, 0, 0, PARKED, record.elsewhere.center, record.sizes, record.elsewhere
+        )
+
     def grounds_near(self, record: Record, distance: float, times: float = 1.0) -> list[Record]:
         """Return at least the grounds from which another body could come within `distance`.
 
@@ -118,6 +127,8 @@ class ReservationTable:
         for name, (middle, extent) in self.extents.items():
             if abs(middle - center) < distance + times * extent and name != record.name:
                 found += self.grounds(name)
+                if (second := self.second_place(name)) is not None:
+                    found.append(second)
         return found
 
     def _replace(self, known: Record | None, record: Record) -> None:
@@ -151,6 +162,6 @@ class ReservationTable:
             self.extents.pop(name, None)
             return
         box, keep = grounds[0].box, grounds[0].sizes.keep
-        for ground in grounds[1:]:
+        for ground in filter(None, (*grounds[1:], self.second_place(name))):
             box, keep = box.hull(ground.box), max(keep, ground.sizes.keep)
         self.extents[name] = box.center, box.radius + keep + MM

@@ -8,6 +8,7 @@ since it started. docs/coordination.md has the argument.
 
 import zlib
 from collections.abc import Iterable
+from hashlib import blake2b
 
 from coverage_control.coordination.membership import Electorate, Membership
 from coverage_control.coordination.table import MAX_GUESTS, ReservationTable
@@ -15,7 +16,6 @@ from coverage_control.coordination.wire import (
     HELLO,
     JOINED,
     PARKED,
-    PARKS,
     PRESUMED,
     Record,
     Sizes,
@@ -23,11 +23,6 @@ from coverage_control.coordination.wire import (
     next_epoch,
     nonce_of,
 )
-
-try:  # hashlib has this same function, and loads 4 MB of OpenSSL beside it.
-    from _blake2 import blake2b
-except ImportError:
-    from hashlib import blake2b
 
 
 class VotingTable(ReservationTable):
@@ -53,7 +48,7 @@ class VotingTable(ReservationTable):
             return 0
         digest = self._mixed & 0xFFFFFFFF or 1
         if self.joined and self._parked and digest != self._permitted:
-            if not (self.may_park() and self.membership.permits(self._electorate(), self.latest)):
+            if not self.membership.permits(self._electorate(), self.latest):
                 return 0
             self._permitted = digest
         return digest
@@ -91,10 +86,6 @@ class VotingTable(ReservationTable):
         self.membership = Membership(self.name)
         self._permitted = self._endorsed = self._installed = 0
         self._count_seats()
-
-    def may_park(self) -> bool:
-        """Whether every present teammate has said that it knows the rules of parking."""
-        return all(r.flags & PARKS or r.kind >= PARKED for r in self.latest.values())
 
     def park(self, name: str) -> None:
         """Presume a robot to stay within all the ground that is held for it."""
@@ -197,9 +188,8 @@ class VotingTable(ReservationTable):
         return [] if vouched else sorted(self._parked)
 
     def _electorate(self) -> Electorate:
-        """Return those who are present; everyone, in a team with a release that cannot shrink."""
-        shrinks = self.may_park()
-        records = (r for r in self.latest.values() if r.kind < PARKED or not shrinks)
+        """Return those who are present."""
+        records = (r for r in self.latest.values() if r.kind < PARKED)
         return frozenset((record.name, record.incarnation) for record in records)
 
     def _install(self) -> None:
@@ -214,10 +204,15 @@ class VotingTable(ReservationTable):
     def _widened(self, record: Record) -> Record:
         """Return a parking that also covers every record that this robot may have voted for."""
         box, sizes, partners = record.box, record.sizes, record.partners
+        elsewhere = record.elsewhere
         for ground in self.grounds(record.name):
+            if ground.elsewhere is not None:
+                elsewhere = ground.elsewhere.hull(elsewhere or ground.elsewhere)
             box, partners = box.hull(ground.box), partners & ground.partners
             sizes = Sizes(*map(max, sizes, ground.sizes))
-        return record._replace(digest=0, position=0j, sizes=sizes, box=box, partners=partners)
+        return record._replace(
+            digest=0, position=0j, sizes=sizes, box=box, partners=partners, elsewhere=elsewhere
+        )
 
     def _replace(self, known: Record | None, record: Record) -> None:
         super()._replace(known, record)

@@ -13,33 +13,27 @@ from typing import NamedTuple
 
 from coverage_control.coordination.box import Box
 
-VERSION = 1
+VERSION = 2
 MAX_BYTES = 65_000
 MAX_PARTNERS = 31
-"""The wire has room for one more, which carries a record's flags."""
 
 HELLO, JOINED, PARKED, REMOVED = range(4)
 """Kinds of record: before the join handshake, after it, and two words for a robot that is off."""
 
-PARKS, IDLE, LOCAL, PRESUMED = 1, 2, 4, 8
-"""Flags of a record. Its robot knows the rules of parking; cannot move; coordinates locally; or
-is only presumed by its teammates to be off."""
+IDLE, LOCAL, PRESUMED = 1, 2, 4
+"""Flags of a record. Its robot cannot move; coordinates locally; or is only presumed by its
+teammates to be off."""
 
-MEMBERSHIP, NOTE, ESTIMATE, SLOW = 1, 2, 3, 4
-"""Topics of attachments: coordination's own, the planner's, the estimator's, and a byte that says
-that the next message comes at the slow pace."""
+MEMBERSHIP, NOTE, ESTIMATE, SLOW, BORDERS = 1, 2, 3, 4, 5
+"""Topics of attachments: coordination's own, the planner's, the estimator's, a byte that says that
+the next message comes at the slow pace, and the letters in which robots agree on their borders."""
 
 _MAGIC = b"CC"
-_HEADER = struct.Struct("<2sB?IIIddHHH")
+_HEADER = struct.Struct("<2sB?IIIddHHHB")
 _LINK = struct.Struct("<III?ff")
-_NOBODY = 0
-_SPARE_LINK, _CARGO = "4x8sx3sx3sx", "8s3s3s"
-"""A link to nobody, and the bytes that it carries. Its two floats stay finite and near zero."""
-_CARGO_BYTES = struct.calcsize(_CARGO)
-_FLAGS = 0xFFFFFF00
-"""A partner whose id has these bits is nobody, and its last byte holds the flags."""
 _ATTACHMENT = struct.Struct("<BH")
-_RECORD = struct.Struct("<QIIBB7f4i")
+_RECORD = struct.Struct("<QIIBBB?7f4i")
+_BOX = struct.Struct("<4i")
 _SINGLE, _SINGLE_POINT = struct.Struct("<f"), struct.Struct("<ff")
 _SIZE = struct.Struct("<H")
 _CHECK = struct.Struct("<I")
@@ -51,6 +45,10 @@ _KEPT = 512
 
 class WireError(ValueError):
     """A message is refused. The text says why."""
+
+
+class OtherVersionError(WireError):
+    """A sound message comes from a release with another wire format."""
 
 
 class Sizes(NamedTuple):
@@ -69,7 +67,8 @@ class Record(NamedTuple):
     It keeps its center inside `box`. `partners` are the `name_id`s of those with whom it keeps a
     hyperplane, and the `record_id`s of the boxes that it skirts. `incarnation` names the process:
     an epoch in the high 32 bits, and a random nonce in the low ones. `serial` counts its records.
-    `digest` is the membership digest that it endorses.
+    `digest` is the membership digest that it endorses. A robot whose pose has jumped may stand
+    `elsewhere` instead.
     """
 
     name: str
@@ -82,6 +81,7 @@ class Record(NamedTuple):
     box: Box
     partners: frozenset[int] = frozenset()
     flags: int = 0
+    elsewhere: Box | None = None
 
     @property
     def age(self) -> tuple[int, int]:
@@ -112,8 +112,7 @@ class Message(NamedTuple):
 
     Each record comes with its votes, a bit for each name in the sorted roster of which `roster`
     is a digest. A discovery `request` also reaches strangers, and asks those in `links` to listen.
-    `attachments` are further bytes by topic. They travel as links that are addressed to nobody,
-    which a robot that knows nothing of them passes over.
+    `attachments` are further bytes by topic.
     """
 
     request: bool
@@ -163,11 +162,13 @@ def encode(message: Message) -> bytes:
     body, any_votes = b"", 0
     for peer, link in links.items():
         body += _LINK.pack(peer, *link)
-    body += _attach(attachments)
+    attached = {topic: content for topic, content in attachments.items() if content}
+    for topic, content in attached.items():
+        body += _ATTACHMENT.pack(topic, len(content)) + content
     for _, votes in gossip:
         any_votes |= votes
     x, y, width = position.real, position.imag, (any_votes.bit_length() + 7) // 8
-    counts = len(body) // _LINK.size, len(gossip), width
+    counts = len(links), len(gossip), width, len(attached)
     data = _HEADER.pack(_MAGIC, VERSION, request, workspace, roster, tick, x, y, *counts) + body
     for record, votes in gossip:
         data += encode_record(record) + votes.to_bytes(width, "little")
@@ -177,23 +178,23 @@ def encode(message: Message) -> bytes:
 @lru_cache(maxsize=_KEPT)
 def encode_record(record: Record) -> bytes:
     """Return a record's bytes, after their count."""
-    name, incarnation, serial, digest, kind, position, sizes, box, partners, flags = record
-    partners = partners | {_FLAGS | flags} if flags else partners
-    data = (
-        _RECORD.pack(
-            incarnation,
-            serial,
-            digest,
-            kind,
-            len(partners),
-            position.real,
-            position.imag,
-            *sizes,
-            *box,
-        )
-        + struct.pack(f"<{len(partners)}I", *sorted(partners))
-        + name.encode()
+    data = _RECORD.pack(
+        record.incarnation,
+        record.serial,
+        record.digest,
+        record.kind,
+        record.flags,
+        len(record.partners),
+        record.elsewhere is not None,
+        record.position.real,
+        record.position.imag,
+        *record.sizes,
+        *record.box,
     )
+    data += struct.pack(f"<{len(record.partners)}I", *sorted(record.partners))
+    if record.elsewhere is not None:
+        data += _BOX.pack(*record.elsewhere)
+    data += record.name.encode()
     return _SIZE.pack(len(data)) + data
 
 
@@ -202,13 +203,16 @@ def decode(data: bytes) -> Message:
     """Return the message in `data`, which callers must not change, or raise `WireError`."""
     if len(data) < 3 or data[:2] != _MAGIC:
         raise WireError("it is not a coverage_control message")
-    if data[2] != VERSION:
-        raise WireError(f"it has wire version {data[2]}, and this robot speaks {VERSION}")
     if len(data) > MAX_BYTES:
         raise WireError(f"it has {len(data)} bytes, and the limit is {MAX_BYTES}")
     body = data[: -_CHECK.size]
     if data[-_CHECK.size :] != _CHECK.pack(zlib.crc32(body)):
         raise WireError("its checksum is wrong")
+    if data[2] != VERSION:
+        raise OtherVersionError(
+            f"a robot speaks wire version {data[2]}, and this one {VERSION}. That robot may not "
+            "stand still: switch it off, and upgrade the whole team together"
+        )
     try:
         return _decode(body)
     except struct.error:
@@ -217,22 +221,24 @@ def decode(data: bytes) -> Message:
 
 def drop_caches() -> None:
     """Free their memory. The caches pay where a team shares a process, and hardly for one robot."""
-    for cache in (decode, encode_record, _decode_record, _spare_links):
+    for cache in (decode, encode_record, _decode_record):
         cache.cache_clear()
 
 
 def _decode(data: bytes) -> Message:
     header = _HEADER.unpack_from(data)
-    request, workspace, roster, tick, x, y, link_count, records, width = header[2:]
+    request, workspace, roster, tick, x, y, link_count, records, width, attached = header[2:]
     at = _HEADER.size + link_count * _LINK.size
-    links, spare_at, claims = {}, _HEADER.size, 0.0
-    for peer, nonce, heard, wanted, angle, offset in _LINK.iter_unpack(data[spare_at:at]):
-        if peer == _NOBODY:
-            break
-        links[peer], spare_at = Link(nonce, heard, wanted, angle, offset), spare_at + _LINK.size
+    links, claims = {}, 0.0
+    for peer, nonce, heard, wanted, angle, offset in _LINK.iter_unpack(data[_HEADER.size : at]):
+        links[peer] = Link(nonce, heard, wanted, angle, offset)
         claims += abs(angle) + abs(offset)
-    attachments = _detach(data[spare_at:at])
-    _check_numbers(x, y, claims / 1e3)
+    check_numbers(x, y, claims / 1e3)
+    attachments = {}
+    for _ in range(attached):
+        topic, size = _ATTACHMENT.unpack_from(data, at)
+        at += _ATTACHMENT.size + size
+        attachments[topic] = data[at - size : at]
     gossip = []
     for _ in range(records):
         start = at + _SIZE.size
@@ -244,60 +250,33 @@ def _decode(data: bytes) -> Message:
     return Message(request, workspace, roster, tick, complex(x, y), links, gossip, attachments)
 
 
-@lru_cache(maxsize=256)
-def _spare_links(count: int) -> tuple[struct.Struct, struct.Struct]:
-    """Return the layout of so many links to nobody, and that of the bytes which they carry."""
-    return struct.Struct("<" + _SPARE_LINK * count), struct.Struct("<" + _CARGO * count)
-
-
-def _attach(attachments: Mapping[int, bytes]) -> bytes:
-    """Return attachments as links to nobody."""
-    data = b""
-    for topic, content in attachments.items():
-        if content:
-            data += _ATTACHMENT.pack(topic, len(content)) + content
-    links, cargo = _spare_links(-(-len(data) // _CARGO_BYTES))
-    return links.pack(*cargo.unpack(data.ljust(cargo.size, b"\0")))
-
-
-def _detach(links: bytes) -> dict[int, bytes]:
-    layout = _spare_links(len(links) // _LINK.size)[0]
-    data, at, found = b"".join(layout.unpack(links)), 0, {}
-    while at < len(data) and data[at]:
-        topic, size = _ATTACHMENT.unpack_from(data, at)
-        at += _ATTACHMENT.size + size
-        if at > len(data):
-            raise WireError("an attachment is cut short")
-        found[topic] = data[at - size : at]
-    return found
-
-
 _sizes_of = lru_cache(maxsize=256)(Sizes)
 """One object for all records of a robot, which is quick to compare."""
 
 
 @lru_cache(maxsize=_KEPT)
 def _decode_record(data: bytes) -> Record:
-    incarnation, serial, digest, kind, count, x, y, *rest = _RECORD.unpack_from(data)
-    sizes, box = _sizes_of(*rest[:5]), Box(*rest[5:])
+    fields = _RECORD.unpack_from(data)
+    incarnation, serial, digest, kind, flags, count, has_elsewhere, x, y = fields[:9]
+    sizes = _sizes_of(*fields[9:14])
+    box = Box(*fields[14:])
     partners = frozenset(struct.unpack_from(f"<{count}I", data, _RECORD.size))
-    flags = max(partners, default=0)
-    partners, flags = (partners - {flags}, flags ^ _FLAGS) if flags >= _FLAGS else (partners, 0)
-    name = data[_RECORD.size + 4 * count :]
-    _check_numbers(x, y, *sizes)
+    at = _RECORD.size + 4 * count
+    elsewhere = Box(*_BOX.unpack_from(data, at)) if has_elsewhere else None
+    name = data[at + _BOX.size * has_elsewhere :]
+    check_numbers(x, y, *sizes)
     if not _NAME.fullmatch(name):
         raise WireError(f"{name[:40]!r} is not a robot's name")
-    if min(sizes) < 0 or box.west > box.east or box.south > box.north:
+    if min(sizes) < 0 or box.is_empty or (elsewhere is not None and elsewhere.is_empty):
         raise WireError(f"it gives {name.decode()} a negative size")
-    if kind > REMOVED or count > MAX_PARTNERS + 1 or incarnation >> 63:
+    if kind > REMOVED or count > MAX_PARTNERS or incarnation >> 63:
         raise WireError(f"its record of {name.decode()} is out of range")
-    place = complex(x, y)
-    return Record(
-        name.decode(), incarnation, serial, digest, kind, place, sizes, box, partners, flags
-    )
+    identity = name.decode(), incarnation, serial, digest, kind
+    return Record(*identity, complex(x, y), sizes, box, partners, flags, elsewhere)
 
 
-def _check_numbers(*values: float) -> None:
+def check_numbers(*values: float) -> None:
+    """Raise `WireError` for a number that no sound message holds."""
     for value in values:
         if not -_LARGEST <= value <= _LARGEST:
             raise WireError(f"it holds the number {value}")

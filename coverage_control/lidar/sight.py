@@ -68,4 +68,4 @@ def steer(
     _, free, turn = diagrams_of(team, _ME, sides)
     position = team.position[_ME]
     steering = move_to_constrained_centroid(team, _ME, goal - position, free, turn, gain)
-    return steering.placed(position, decision.goal)._replace(notes=decision.notes)
+    return decision._replace(**steering._replace(target=position + steering.target)._asdict())

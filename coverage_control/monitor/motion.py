@@ -1,5 +1,6 @@
 """Holds one robot's poses against what it has been told to do."""
 
+import cmath
 import math
 from bisect import bisect_right
 from enum import Enum, auto
@@ -25,6 +26,9 @@ _DEAD_SPEED, _DEAD_TURN = 0.02, 0.05
 _LAGS = 3.0
 """Latencies for which a command may go on moving a base. What is left then is within the slack."""
 
+_VEER = 0.25
+"""Radians in each metre by which wheels of unequal size may turn a base as it drives."""
+
 _GAP = 0.5
 """Seconds without a new pose, after which turns can no longer be counted."""
 
@@ -38,8 +42,7 @@ class Finding(Enum):
     SOUND = auto()  # a stretch of driving went as commanded
     MOVED = auto()  # further than any command took it
     STILL = auto()  # far less than commanded
-    ASTRAY = auto()  # off to one side of the commands
-    BACKWARD = auto()  # against the commands
+    ASTRAY = auto()  # off to one side of the commands, or against them
 
 
 class Totals(NamedTuple):
@@ -64,14 +67,25 @@ class Sample(NamedTuple):
     sent: Totals
 
 
+class Anchor(NamedTuple):
+    """A pose that was believed. It showed the commands up to some time from `early` to `late`."""
+
+    position: complex
+    heading: float
+    early: Totals
+    late: Totals
+
+
 class MotionCheck:
     """Compares each pose with the last one, and with one from the start of a stretch of driving.
 
-    `moved` is how far the pose was from where it could be, at the last `Finding.MOVED`.
+    At a `Finding.MOVED`, `origin` is the earlier pose that the new one does not fit, and `moved` is
+    the distance and the angle between the two.
     """
 
     def __init__(self, robot: Robot, hold: float) -> None:
         self.moved = (0.0, 0.0)
+        self.origin = Anchor(0j, 0.0, Totals(), Totals())
         self.reach = 2 * robot.pose_error + SLACK
         self.swing = 2 * robot.heading_error + TURN_SLACK
         self._robot, self._hold = robot, hold
@@ -99,6 +113,35 @@ class MotionCheck:
     def restart(self) -> None:
         """Begin a new stretch at the last pose."""
         self._start = self._last and self._last._replace(sent=self._totals[-1])
+
+    def anchor(self, sample: Sample | None = None) -> Anchor:
+        """Return an anchor at a sample, by default the last."""
+        sample = sample or self._last
+        assert sample is not None
+        pose = sample.position.real, sample.position.imag, sample.heading
+        return self.anchor_at(sample.measured, pose)._replace(late=sample.sent)
+
+    def anchor_at(self, time: float, pose: Pose) -> Anchor:
+        """Return an anchor for a pose that was measured at a recent time."""
+        early = self._at(time - self._robot.latency - min(_GRACE, self._hold / 2))
+        return Anchor(complex(pose[0], pose[1]), pose[2], early, self._at(time))
+
+    def misfit(self, anchor: Anchor, now: float) -> float:
+        """Return how far the last pose is from where the commands since an anchor lead.
+
+        The unit is what two sound poses of one place may differ by, in position or in heading.
+        """
+        assert self._last is not None
+        totals = self._at(now)
+        went = self._last.position - anchor.position - (totals.way - anchor.late.way)
+        unshown = anchor.late.way - anchor.early.way
+        share = min(max((went / unshown).real, 0.0), 1.0) if unshown else 0.0
+        distance = abs(went - share * unshown)
+
+        turned = self._last.heading - anchor.heading - (totals.turn - anchor.late.turn)
+        half_unshown = (anchor.late.turn - anchor.early.turn) / 2
+        angle = abs(math.remainder(turned - half_unshown, math.tau)) - abs(half_unshown)
+        return max(distance / self.reach, angle / self.swing)
 
     def repeat(self, measured: float) -> Finding:
         """Judge a pose that is exactly the last one again."""
@@ -154,27 +197,30 @@ class MotionCheck:
         if distance <= self.reach and angle <= self.swing:
             return False
         since = last.measured - _LAGS * self._robot.latency - _GRACE
-        velocities, turns = zip(*self._rates[max(bisect_right(self._times, since) - 1, 0) :])
+        if since < self._times[0]:  # The pose stood still for so long that those commands are gone.
+            return self._strays(totals, last, new)
+        velocities, turns = zip(*self._rates[bisect_right(self._times, since) - 1 :])
+        # Only commands that lead roughly the way that the pose went can explain it.
+        doubt = self.swing + totals.turning - last.shown.turning
+        speed = max(_toward(new.position - last.position, each, doubt) for each in velocities)
         seconds = now - last.measured + self._hold / 5  # Poses come unevenly.
-        length, turning = max(map(abs, velocities)) * seconds, max(map(abs, turns)) * seconds
-        return self._exceeds(distance, angle, length, turning) or self._strays(totals, last, new)
+        turning = max(map(abs, turns)) * seconds + max(map(abs, velocities)) * seconds * _VEER
+        return self._exceeds(last, new, speed * seconds, turning) or self._strays(totals, last, new)
 
     def _strays(self, totals: Totals, old: Sample, new: Sample) -> bool:
         """Whether a pose has changed by more than all commands since an older one."""
-        return self._exceeds(
-            abs(new.position - old.position),
-            abs(new.heading - old.heading),
-            totals.length - old.shown.length,
-            totals.turning - old.shown.turning,
-        )
+        length = totals.length - old.shown.length
+        turning = totals.turning - old.shown.turning + length * _VEER
+        return self._exceeds(old, new, length, turning)
 
-    def _exceeds(self, distance: float, angle: float, length: float, turning: float) -> bool:
-        # Wheels of unequal size turn a base as it drives: a radian in four metres at most.
-        turning += length / 4
-        if distance > self.reach + _MOST * length or angle > self.swing + _MOST * turning:
-            self.moved = distance, abs(math.remainder(angle, math.tau))
-            return True
-        return False
+    def _exceeds(self, old: Sample, new: Sample, length: float, turning: float) -> bool:
+        """Whether two poses differ by more than so much driving and turning explain."""
+        distance, angle = abs(new.position - old.position), abs(new.heading - old.heading)
+        if distance <= self.reach + _MOST * length and angle <= self.swing + _MOST * turning:
+            return False
+        self.moved = distance, abs(math.remainder(angle, math.tau))
+        self.origin = self.anchor(old)
+        return True
 
     def _follows(self, totals: Totals, start: Sample, new: Sample) -> Finding | None:
         """Judge a stretch once enough commands are due in it, and return `None` until then."""
@@ -188,9 +234,10 @@ class MotionCheck:
         length, turning = totals.length - start.shown.length, totals.turning - start.shown.turning
         chord = totals.way - start.shown.way
         crooked = max(length - abs(chord), 0.0)
-        turned = math.copysign(1.0, turn) * (new.heading - start.heading)
-        wavering = turning - abs(totals.turn - start.shown.turn)
-        if turned + self.swing + wavering + length / 4 < _LEAST * abs(turn):
+        sense = math.copysign(1.0, turn)
+        turned = sense * (new.heading - start.heading)
+        wavering = turning - sense * (totals.turn - start.shown.turn)
+        if turned + self.swing + wavering + length * _VEER < _LEAST * abs(turn):
             return Finding.STILL
         if not drove or not chord:
             return Finding.OPEN
@@ -199,11 +246,15 @@ class MotionCheck:
         # No part of a path lies further off its chord than an ellipse of its length allows.
         aside = math.sqrt(crooked * (length + abs(chord)))
         aside += length * math.sin(min(self._robot.heading_error + TURN_SLACK + turning, 1.5))
-        if went.real < -self.reach - crooked:
-            return Finding.BACKWARD
-        if abs(went.imag) > self.reach + aside:
+        if went.real < -self.reach - crooked or abs(went.imag) > self.reach + aside:
             return Finding.ASTRAY
         owed = (way * axis).real * math.cos(min(turning, 1.5))
         if went.real + self.reach + crooked < _LEAST * owed:
             return Finding.STILL
         return Finding.SOUND if went.real > self.reach else Finding.OPEN
+
+
+def _toward(direction: complex, velocity: complex, doubt: float) -> float:
+    """Return the most speed along a direction that a velocity has, if turned by up to `doubt`."""
+    off = abs(cmath.phase(velocity * direction.conjugate())) - doubt
+    return abs(velocity) * math.cos(min(max(off, 0.0), math.pi / 2))

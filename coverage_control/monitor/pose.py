@@ -1,82 +1,130 @@
-"""The pose monitor: one verdict on a robot's pose, with one reason."""
+"""The pose monitor: one verdict on a robot's pose, with one reason.
+
+A pose that is in doubt is believed again only when something confirms it: the old pose returns, the
+scans match the map at the new one, or the operator gives their word. Time alone never does.
+"""
 
 import math
+from typing import NamedTuple
 
 from coverage_control.lidar.scan import Scan
 from coverage_control.monitor.inside import InsideCheck
-from coverage_control.monitor.map_match import contradicts
-from coverage_control.monitor.motion import Finding, MotionCheck
+from coverage_control.monitor.motion import Anchor, Finding, MotionCheck
+from coverage_control.monitor.scans import ScanCheck
+from coverage_control.monitor.wheels import WheelCheck, could_drive, differ
 from coverage_control.scenario.model import Pose, Robot, Workspace
 
 NO_POSE = "no fresh pose"
 OUTSIDE = "its pose is outside the room, or in an obstacle. Check the localization and its frame"
-OFF_MAP = "its lidar sees through the map's walls, so its pose is wrong. Set it, or move the robot"
 FROZEN = "its pose is frozen: the wheels turn, and it does not change"
 STALLED = "its wheels are stalled: they do not follow its commands"
 UNMOVED = "its pose is frozen or its wheels are stalled: commands do not move it"
-ASTRAY = "it does not drive the way that its pose faces. Check the heading of its localization"
+ASTRAY = "it does not drive the way that its pose faces"
 JUMPED = "its pose jumped by {:.2f} m and {:.2f} rad with no command, or it was carried"
 PUSHED = "it is moving with no command"
+MOVED = "it has been moved with no command"
+RESET = "its wheel odometry was reset"
+NOT_AS_SET = "its pose is not the one that was set"
 
 CALM = 2.0
-"""Seconds for which a pose must stay put after a jump. Many jumps are taken back sooner."""
+"""Seconds for which a pose must stay put after a jump, before any evidence for it counts."""
 
 _RETRY, _TRY = 5.0, 1.0
-"""Seconds between two tries of wheels that seem stalled, and for which each turns them."""
+"""Seconds between two tries of a pose or wheels that seem dead, and for which each try turns."""
 
 _TRY_RATE = 0.6
 """Radians a second of a try: slow, and yet over the heading errors within its time."""
 
-_SCAN_PERIOD, _SCANS = 0.35, 3
-"""Seconds between the scans that are held against the map, and how many in a row must agree."""
+_LEAST_TOLERANCE, _TOLERANCE = 0.5, 1.0
+"""Limits of `MotionCheck.misfit` for a pose to count as the old one: after a small jump, or any."""
 
-_WHEEL_STEP = 0.01
-"""Metres or radians of odometry that show that the wheels have turned."""
+
+class Doubt(NamedTuple):
+    """Why a pose is not believed. It is right after all if it fits the `anchor` again."""
+
+    reason: str
+    anchor: Anchor | None = None
+    tolerance: float = _TOLERANCE
+
+
+class Stuck(NamedTuple):
+    """A `pose` that has not followed the commands `since` some time. It may repeat `exactly`."""
+
+    cause: str
+    since: float
+    pose: Pose
+    exactly: bool
 
 
 class PoseMonitor:
     """Checks one robot's poses against its commands, its wheels, the room and the map.
 
-    While there is a `fault`, the robot must not drive. It was `displaced` if the last pose put it
-    where it had not promised to be. `fixed_at` is when the pose was last measured and different:
-    one that only comes again is as old as when it first came.
+    While there is a `fault`, the robot must not drive. While there is a `doubt`, it may stand at
+    the last pose that was believed, or at the present one. It was `displaced` if this step put it,
+    for certain, where it had not promised to be. `fixed_at` is when the pose was last measured and
+    different: one that only comes again is as old as when it first came.
     """
 
     def __init__(self, robot: Robot, room: Workspace, hold: float) -> None:
         self.fault: str | None = NO_POSE
+        self.doubt: Doubt | None = None
         self.displaced = False
         self.fixed_at = -math.inf
-        self._robot, self._grid = robot, room.occupancy
-        self._motion, self._inside = MotionCheck(robot, hold), InsideCheck(room)
+        self._robot = robot
+        self._motion = MotionCheck(robot, hold)
+        self._inside = InsideCheck(room)
+        self._wheels = WheelCheck(robot)
+        self._scans = ScanCheck(room.occupancy)
         self._pose: Pose | None = None
-        self._wheels: Pose | None = None
-        self._wheels_turned_at = self._moved_at = self._scanned_at = -math.inf
-        self._jump = ""
-        self._stuck: tuple[str, float, Pose, bool] | None = None
-        self._strikes = self._votes = self._moves = 0
-        self._off_map = False
-        self._scan: Scan | None = None
+        self._stuck: Stuck | None = None
+        self._strikes = 0
+        self._moved_at = -math.inf
+        self._moves = 0
+        self._movement = ""
 
     @property
     def stuck(self) -> bool:
         """Whether the pose has stopped following the commands."""
         return self._stuck is not None
 
+    @property
+    def probe(self) -> float:
+        """A turn rate that a live pose must show."""
+        return min(max(_TRY_RATE, 2 * self._motion.swing / _TRY), self._robot.max_turn_rate)
+
     def command(self, now: float, velocity: complex, turn: float) -> None:
         """Note the velocity, in the world, and the turn rate that hold from now on."""
         self._motion.command(now, velocity, turn)
 
+    def distrust(self, reason: str) -> None:
+        """Wait for the scans or the operator to confirm the pose."""
+        self.doubt = self.doubt or Doubt(reason)
+
+    def confirm(self, now: float, pose: Pose) -> None:
+        """Take the operator's word that the robot stands at `pose`. Its own must come to agree."""
+        self.doubt = Doubt(NOT_AS_SET, self._motion.anchor_at(now, pose))
+        self._stuck = None
+        self._strikes = 0
+        self._scans.start_over()
+
     def observe(
-        self, now: float, pose: Pose | None, age: float, odometry: Pose | None, own: bool
+        self,
+        now: float,
+        pose: Pose | None,
+        age: float,
+        odometry: Pose | None,
+        own: bool,
+        released: bool,
     ) -> None:
         """Judge this step's pose, which is `age` old. `odometry` may be in any frame.
 
-        Motion is judged only once all commands that can cause it are this process's `own`.
+        Motion is judged only once all commands that can cause it are this process's `own`. A robot
+        that is `released` has left its base to the operator.
         """
         self.displaced = False
-        if odometry is not None and _differ(odometry, self._wheels, _WHEEL_STEP, _WHEEL_STEP):
-            self._wheels_turned_at = now if self._wheels else -math.inf
-            self._wheels = odometry
+        if self._wheels.observe(now, odometry) and self._pose is not None:
+            self._note_movement(now, RESET)
+            self.doubt = self.doubt or Doubt(RESET, self._motion.anchor(), _LEAST_TOLERANCE)
         if pose is None:
             self.fault = NO_POSE
             return
@@ -85,84 +133,117 @@ class PoseMonitor:
             finding = self._motion.repeat(now - age)
         else:
             finding = self._motion.observe(now, now - age, pose)
-            self._pose, self.fixed_at = pose, now - age
-        if own and finding is not Finding.OPEN:
-            self._conclude(now, finding, pose, repeated, odometry is not None)
+        if own and finding is Finding.MOVED:
+            self._judge_movement(now, pose, released)
+        elif own and self.doubt is None:
+            self._judge_driving(now, finding, pose, repeated)
+        if not repeated:
+            self._pose = pose
+            self.fixed_at = now - age
         if self._stuck is not None:
             self._revive(now, pose)
-        if not self._inside.holds(complex(pose[0], pose[1])):
-            self.fault = OUTSIDE
-        elif now - self._moved_at < CALM:
-            self.fault = self._jump
-        else:
-            self.fault = self._stuck[0] if self._stuck else OFF_MAP if self._off_map else None
+        if self.doubt is not None and now - self._moved_at >= CALM:
+            self._weigh_evidence(now, self.doubt)
+        self.fault = self._fault(now, pose)
 
-    def look(self, now: float, scan: Scan, distance: float, angle: float) -> None:
-        """Judge a scan, of a robot that may be this much further on than its pose shows."""
-        if self._grid is None or scan is self._scan or now - self._scanned_at < _SCAN_PERIOD:
-            return
-        self._scan, self._scanned_at, robot = scan, now, self._robot
-        wrong = contradicts(
-            scan, self._grid, robot.pose_error + distance, robot.heading_error + angle
-        )
-        if wrong is not None:
-            self._votes = (self._votes + 1) * (wrong != self._off_map)
-            if self._votes >= _SCANS:
-                self._off_map, self._votes = wrong, 0
+    def look(self, now: float, scan: Scan, error: float, heading_error: float) -> None:
+        """Judge a scan, of a robot that may be off the pose that placed it by these errors."""
+        comparison = self._scans.compare(now, scan, error, heading_error)
+        if comparison is not None and self.doubt is not None and self._pose is not None:
+            anchor = self.doubt.anchor
+            rival = anchor and (anchor.position.real, anchor.position.imag, anchor.heading)
+            self._scans.weigh(comparison, self._pose, rival)
 
     def trial(self, now: float) -> float:
-        """Return a turn rate that tries whether the wheels work again, and mostly 0.
+        """Return a turn rate that tries whether pose and wheels work again, and mostly 0.
 
         A disk may always turn on the spot. Each try goes the other way.
         """
-        if self._stuck is None or self.fault not in (STALLED, UNMOVED) or self._strikes > 1:
+        if self._stuck is None or self.fault != self._stuck.cause:
             return 0.0
-        count, phase = divmod(now - self._stuck[1], _RETRY)
+        count, phase = divmod(now - self._stuck.since, _RETRY)
         return self.probe * (1 if count % 2 else -1) if count and phase < _TRY else 0.0
 
-    @property
-    def probe(self) -> float:
-        """A turn rate that a live pose must show."""
-        return min(max(_TRY_RATE, 2 * self._motion.swing / _TRY), self._robot.max_turn_rate)
+    def _fault(self, now: float, pose: Pose) -> str | None:
+        if not self._inside.holds(complex(pose[0], pose[1])):
+            return OUTSIDE
+        if now - self._moved_at < CALM:
+            return self._movement
+        if self.doubt is not None:
+            return self.doubt.reason + self._remedy
+        if self._stuck is not None:
+            return self._stuck.cause + self._remedy * (self._strikes > 1)
+        return self._scans.fault
 
-    def _conclude(
-        self, now: float, finding: Finding, pose: Pose, exact: bool, wheels: bool
-    ) -> None:
-        turning = now - self._wheels_turned_at < self._robot.latency + _TRY / 3
+    @property
+    def _remedy(self) -> str:
+        return f". Set its pose, or if that is right, run: start --confirm {self._robot.name}"
+
+    def _wheels_turn(self, now: float) -> bool:
+        return now - self._wheels.turned_at < self._robot.latency + _TRY / 3
+
+    def _note_movement(self, now: float, reason: str) -> None:
+        self._moves = self._moves + 1 if now - self._moved_at < CALM else 1
+        self._moved_at = now
+        self._movement = reason
+        self._scans.start_over()
+
+    def _judge_movement(self, now: float, pose: Pose, released: bool) -> None:
+        """Follow a base that somebody else drives. Doubt any other movement without a command."""
+        motion, wheels = self._motion, self._wheels
+        assert self._pose is not None
+        driven = self._wheels_turn(now) and not motion.driven if wheels.is_read else released
+        noise = 2 * self._robot.pose_error
+        driven = driven and could_drive(self._robot, self._pose, pose, now - self.fixed_at, noise)
+        jump = JUMPED.format(*motion.moved)
+        self._note_movement(now, jump)
+        if driven or self._moves > 2:
+            self._movement = PUSHED
+        self._stuck = None
+        self._strikes = 0
+        if self.doubt is None and driven:
+            self.displaced = True
+        elif self.doubt is None:
+            half = motion.misfit(motion.origin, now) / 2
+            self.doubt = Doubt(jump, motion.origin, min(max(half, _LEAST_TOLERANCE), _TOLERANCE))
+        elif self._movement == PUSHED and self.doubt.reason != NOT_AS_SET:
+            self.doubt = self.doubt._replace(reason=MOVED)
+
+    def _judge_driving(self, now: float, finding: Finding, pose: Pose, repeated: bool) -> None:
+        """Act on how the pose has followed the robot's own commands."""
         if finding is Finding.SOUND:
             self._strikes = 0
-        elif finding is Finding.MOVED:
-            self._moves = self._moves * (now - self._moved_at < CALM) + 1
-            pushed = self._moves > 2 or (turning and not self._motion.driven)
-            self._jump = PUSHED if pushed else JUMPED.format(*self._motion.moved)
-            self._moved_at, self._stuck, self._strikes, self.displaced = now, None, 0, True
-        elif self._stuck is None:
-            cause = FROZEN if turning else STALLED if wheels else UNMOVED
-            self._stuck = cause if finding is Finding.STILL else ASTRAY, now, pose, exact
-            # A pose that repeats is known to be old, so driving by it once more is safe.
-            self._strikes += 0 if exact else 2 if finding is Finding.BACKWARD else 1
+        elif finding is Finding.ASTRAY:
+            self.distrust(ASTRAY)
+        elif finding is Finding.STILL and self._stuck is None:
+            cause = (
+                FROZEN if self._wheels_turn(now) else STALLED if self._wheels.is_read else UNMOVED
+            )
+            self._stuck = Stuck(cause, now, pose, repeated)
+            # Trying again is safe if the wheels stood still too, or if the pose is known to be
+            # old. Otherwise each try may take the robot further from where it seems to be.
+            self._strikes += not repeated and cause != STALLED
+
+    def _weigh_evidence(self, now: float, doubt: Doubt) -> None:
+        returned = doubt.anchor and self._motion.misfit(doubt.anchor, now) <= doubt.tolerance
+        if returned or self._scans.confirm:
+            self.doubt = None
+            self.displaced = True
+            self._scans.start_over()
+            self._motion.restart()
 
     def _revive(self, now: float, pose: Pose) -> None:
         """Go on once the pose lives again. After a second strike, only a new place shows that."""
-        assert self._stuck is not None
-        cause, since, stuck, exact = self._stuck
-        motion, again = self._motion, self._strikes > 1
-        if exact:
-            lives = pose != stuck
-        elif now - since < CALM:  # It is still braking.
-            self._stuck, lives = (cause, since, pose, exact), False
-        elif cause == ASTRAY:
-            lives = not again
+        stuck, motion = self._stuck, self._motion
+        assert stuck is not None
+        if stuck.exactly:
+            lives = pose != stuck.pose
+        elif now - stuck.since < CALM:  # It is still braking.
+            self._stuck = stuck._replace(pose=pose)
+            lives = False
         else:
-            lives = _differ(pose, stuck, motion.reach, math.inf if again else motion.swing)
+            swing = math.inf if self._strikes > 1 else motion.swing
+            lives = differ(pose, stuck.pose, motion.reach, swing)
         if lives:
             self._stuck = None
             motion.restart()
-
-
-def _differ(pose: Pose, other: Pose | None, distance: float, angle: float) -> bool:
-    return (
-        other is None
-        or math.dist(pose[:2], other[:2]) > distance
-        or abs(math.remainder(pose[2] - other[2], math.tau)) > angle
-    )

@@ -78,6 +78,7 @@ def verdict(run: "Run") -> str:
         ]
     )
     lines += _some(_unsettled(run.scenario.names, run.statuses))
+    lines += _some(_closed_ground(run.scenario.names, run.statuses))
     return "\n  ".join([headline(run), *lines])
 
 
@@ -85,10 +86,20 @@ def _unsettled(names: Sequence[str], statuses: Sequence[Status | None]) -> list[
     """Return a line for each thing that robots are doing other than resting, moving last."""
     groups: dict[str, list[str]] = {}
     for name, status in zip(names, statuses):
-        if status is None or status.state != SETTLED:
+        if status is None or status.state != SETTLED or status.reason:
             groups.setdefault(doing(status), []).append(name)
     order = sorted(groups, key=lambda words: words.startswith("moving"))
     return [f"{_listed(groups[words])}: {words}" for words in order]
+
+
+def _closed_ground(names: Sequence[str], statuses: Sequence[Status | None]) -> list[str]:
+    """Return a line for each robot that has crashed where some teammates could not hear it."""
+    lines = []
+    for dead in (name for name, status in zip(names, statuses) if status is None):
+        wary = [name for name, status in zip(names, statuses) if status and dead in status.lost]
+        if wary:
+            lines.append(f"{dead} was lost out of range: its ground is closed to {_listed(wary)}")
+    return lines
 
 
 def why(status: Status) -> str:

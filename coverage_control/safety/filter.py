@@ -58,21 +58,15 @@ class SafetyFilter:
     A base may keep a command for `hold` seconds and then brakes at its `max_acceleration`. The
     filter passes a command only if all of that path is within bounds, after whatever its pose may
     not show yet, and at any heading within its error. Otherwise it passes one that bears away, a
-    slower one, or a full stop, whose path was within bounds one step earlier. `velocity` is what
-    the commands so far have made of each base.
+    slower one, or a full stop, whose path was within bounds one step earlier. `velocity` and `turn`
+    are what the commands so far have made of each base.
     """
 
     def __init__(self, robots: Sequence[Robot], scenario: Scenario, hold: float) -> None:
-        def column(field: str) -> Lane:
-            return self._lanes.take(np.array([getattr(robot, field) for robot in robots]))
-
-        control, self._robots = scenario.control, robots
+        control, column = scenario.control, self._column
         self._room, self._walls = scenario.workspace, walls_of(scenario.workspace)
-        self._error = np.array([robot.pose_error for robot in robots])
-        self._wary = np.array([r.pose_error + r.heading_error + r.latency > 0 for r in robots])
-        self._turn_radius = np.array([r.body_radius + margins_of(r)[1] for r in robots])
         self._lanes = NUMBERS if len(robots) == 1 else ARRAYS
-        self.radius = np.array([keep_radius(robot) for robot in robots])
+        self.set_errors(robots)
         self.parked = np.zeros(len(robots), bool)
         self._guarded, self._law_gain, self._period = (
             control.guarded,
@@ -86,6 +80,11 @@ class SafetyFilter:
         self._per_speed, self._per_turn = 1 / column("max_speed"), 1 / column("max_turn_rate")
         self._per_wheel, self._axle = 1 / column("max_wheel_speed"), column("wheel_separation") / 2
         self._per_acceleration = 1 / column("max_acceleration")
+        self._per_wheel_acceleration = 1 / column("max_wheel_acceleration")
+        self._per_acceleration = self._lanes.maximum(
+            self._per_acceleration, self._per_wheel_acceleration
+        )
+        self._some_wheel_limit = bool(np.any(self._per_wheel_acceleration))
         self._nimble = not np.any(self._per_acceleration)  # Any velocity is reached at once.
         self._step = column("command_step")
         self._some_holonomic, self._some_step = (
@@ -93,12 +92,11 @@ class SafetyFilter:
             bool(np.any(self._step)),
         )
         self._exact = column("pose_error") == 0
-        self._heading_error = column("heading_error") if any(self._wary) else 0.0
         self._delay = self._period + column("latency")
         self._gain, self._noise = control.gain, 2 * column("pose_error")
         self.velocity = np.zeros(len(robots), complex)
+        self.turn = np.zeros(len(robots))
         self._stop = Motion(self.velocity.copy(), np.zeros(len(robots)))
-        self._has_corners = self._error.any() and not self._room.is_convex
         self._free_turn: Lane = 0.0
         self._open_floor = 0j, 0.0  # The center and the radius of a disk with no wall in it.
         self._log = CommandLog(robots[0].latency, self._hold)
@@ -118,6 +116,16 @@ class SafetyFilter:
     def unseen(self) -> Unseen:
         """What one robot has been told to do that its pose may not show yet."""
         return self._unseen
+
+    def set_errors(self, robots: Sequence[Robot]) -> None:
+        """Go by the pose and heading errors that these same robots have now."""
+        self._robots = robots
+        self.radius = np.array([keep_radius(robot) for robot in robots])
+        self._error = np.array([robot.pose_error for robot in robots])
+        self._wary = np.array([r.pose_error + r.heading_error + r.latency > 0 for r in robots])
+        self._turn_radius = np.array([r.body_radius + margins_of(r)[1] for r in robots])
+        self._heading_error = self._column("heading_error") if any(self._wary) else 0.0
+        self._has_corners = self._error.any() and not self._room.is_convex
 
     def tune(self, gain: float, max_speed: float) -> None:
         """Drive with another gain than the law's commands have, and under another top speed."""
@@ -178,26 +186,35 @@ class SafetyFilter:
         slowed = minimum(abs(reachable) / (speed + 1e-100) + (speed == 0), 1.0)
         # A differential drive with limited brakes stops before it reverses.
         goes = self._holonomic | (reachable.real * old.real >= 0) | (self._per_acceleration == 0)
-        return Motion(give(reachable * goes), give(turn * slowed / excess))
+        velocity, turn = reachable * goes, turn * slowed / excess
+        if self._some_wheel_limit:
+            velocity, turn = self._within_wheel_acceleration(velocity, turn)
+        return Motion(give(velocity), give(turn))
 
     def path(self, motion: Motion, heading: Floats) -> Fan:
         """Return each robot's path from its pose, through the held command, to a standstill."""
         take, _, where, maximum, _, copysign, _, exp, _, _ = self._lanes
         new, old, (unseen, right, left) = take(motion.velocity), take(self.velocity), self._unseen
+        turn, old_turn = take(motion.turn), 0.0
         legs, braking = [new * self._hold], 0.0
         if not self._nimble:
             speed = abs(new)
             top = maximum(speed, abs(old))
             braking = 0.5 * top * self._per_acceleration
+            if self._some_wheel_limit:
+                # A wheel that must also start or end a turn has less left to brake with.
+                old_turn = take(self.turn) * (self._per_wheel_acceleration > 0)
+                rim_speeds = (abs(turn) + abs(old_turn)) * self._axle
+                braking = braking + rim_speeds * self._per_wheel_acceleration
             # A differential drive stays in a sector, whatever its wheels do as it slows.
             legs = [copysign(speed * self._hold + top * braking, where(speed > 0, new, old).real)]
             if self._some_holonomic:
                 slewing = 0.5 * abs(new - old) * self._per_acceleration * (speed > 0)
                 held, carried = new * (self._hold + braking), old * (braking + slewing)
                 legs = [where(self._holonomic, held, legs[0]), carried * self._holonomic]
-        sweep = take(motion.turn) * (self._hold + 2 * braking)
-        facing = exp(1j * (take(heading) + 0.5 * (sweep + right + left)))
-        spread = 0.5 * (abs(sweep) + left - right) + self._heading_error
+        sweep, old_sweep = turn * (self._hold + 2 * braking), old_turn * braking
+        facing = exp(1j * (take(heading) + 0.5 * (sweep + old_sweep + right + left)))
+        spread = 0.5 * (abs(sweep) + abs(old_sweep) + left - right) + self._heading_error
         return Fan([leg * facing for leg in (*legs, *unseen)], spread)
 
     def braking(self, heading: Floats) -> Fan:
@@ -212,6 +229,15 @@ class SafetyFilter:
             corners = corner_bounds(self._room, rows, position, self.radius, self._error)
             return Bounds.joined([bounds, corners])
         return bounds
+
+    def is_boxed_in(self, position: Points) -> bool:
+        """Whether one robot's disk reaches walls on so many sides that no heading leads off all."""
+        sides = self._walls.sides(position, self._turn_radius)
+        angles = sorted(cmath.phase(normal) for normal, away in sides if away < self.radius.item())
+        if not angles:
+            return False
+        widest_gap = np.diff([*angles, angles[0] + math.tau]).max()
+        return bool(widest_gap <= math.pi + 2 * self._heading_error)
 
     def bounds_of(self, walls: HalfPlanes) -> Bounds:
         """Return the bounds that keep each body inside some half-planes about it."""
@@ -290,8 +316,11 @@ class SafetyFilter:
         sound = abs(velocity) + abs(turn) < np.inf
         if not every(sound):
             velocity, turn = where(sound, velocity, 0j), where(sound, turn, 0.0)
-        reached = self._approach(velocity)
-        self.velocity = give(reached)
+        reached, turning = self._approach(velocity), turn
+        if self._some_wheel_limit:
+            by_wheels, turning = self._wheels_approach(velocity, turn)
+            reached = where(abs(by_wheels - velocity) > abs(reached - velocity), by_wheels, reached)
+        self.velocity, self.turn = give(reached), give(turning + 0.0)
         twist = [velocity.real, velocity.imag, turn]
         if self._some_step:
             # Just above a whole number of steps, so that the base's own truncation keeps it.
@@ -302,7 +331,7 @@ class SafetyFilter:
                 for part in twist
             ]
         if now is not None:
-            self._log.add(now, reached if abs(reached) >= self._step else 0j, twist[2])
+            self._log.add(now, reached if abs(reached) >= self._step else 0j, turning)
         return rows(twist[0] + 0.0, twist[1] + 0.0, twist[2] + 0.0)
 
     def stop(self, now: float | None = None, turn: float = 0.0) -> Floats:
@@ -310,6 +339,9 @@ class SafetyFilter:
         if not turn:
             return self.commit(self._stop, now)
         return self.commit(self._stop._replace(turn=turn * self.at_rest), now)
+
+    def _column(self, field: str) -> Lane:
+        return self._lanes.take(np.array([getattr(robot, field) for robot in self._robots]))
 
     def _any(self, bounds: Bounds, excess: Floats) -> Mask:
         return np.bincount(bounds.owner[excess > 0], minlength=len(self.radius)) > 0
@@ -349,6 +381,33 @@ class SafetyFilter:
         change = velocity - old
         periods = abs(change) * self._per_acceleration / self._period
         return self._lanes.where(periods > 1 + 1e-9, old + change / (periods + 1e-100), velocity)
+
+    def _within_wheel_acceleration(self, velocity: Lane, turn: Lane) -> tuple[Lane, Lane]:
+        """Return the part of a change of speed and turn that both wheels manage in a period."""
+        take, maximum = self._lanes.take, self._lanes.maximum
+        old, old_turn = take(self.velocity), take(self.turn)
+        change = abs(velocity - old) + abs(turn - old_turn) * self._axle
+        periods = maximum(change * self._per_wheel_acceleration / self._period, 1.0)
+        limited = periods > 1
+        velocity = self._lanes.where(limited, old + (velocity - old) / periods, velocity)
+        return velocity, self._lanes.where(limited, old_turn + (turn - old_turn) / periods, turn)
+
+    def _wheels_approach(self, velocity: Lane, turn: Lane) -> tuple[Lane, Lane]:
+        """Return the speed and the turn after a period in which each wheel follows by itself."""
+        take, where, maximum, minimum = (
+            self._lanes.take,
+            self._lanes.where,
+            self._lanes.maximum,
+            self._lanes.minimum,
+        )
+        old, old_turn = take(self.velocity), take(self.turn)
+        most = self._period / (self._per_wheel_acceleration + 1e-100)
+        ahead, around = (velocity - old).real, (turn - old_turn) * self._axle
+        left = minimum(maximum(ahead - around, -most), most)
+        right = minimum(maximum(ahead + around, -most), most)
+        limited = abs(ahead) + abs(around) > most * (1 + 1e-9)
+        turning = old_turn + (right - left) / (2 * self._axle + 1e-100)
+        return where(limited, old + (left + right) / 2, velocity), where(limited, turning, turn)
 
 
 def _excess(path: Fan, bounds: Bounds) -> Floats:

@@ -36,7 +36,7 @@ def load_scenario(scenario: str | os.PathLike[str], overrides: Overrides = ()) -
 def load_for_hardware(
     scenario: str | os.PathLike[str], overrides: Overrides, pose_source: str
 ) -> Scenario:
-    """Read a scenario for real robots, whose `pose_source` chooses the bounds that it leaves out."""
+    """Read a scenario for real robots, whose `pose_source` chooses the default bounds."""
     return _load(find_scenario(scenario), overrides, Problems(), pose_source)
 
 

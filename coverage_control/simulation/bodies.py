@@ -38,9 +38,11 @@ class Bodies:
         self._max_turn_rate = column("max_turn_rate")
         self._max_acceleration = column("max_acceleration")
         self._max_wheel_speed = column("max_wheel_speed")
+        self._max_wheel_acceleration = column("max_wheel_acceleration")
         self._half_axle = column("wheel_separation") / 2
         self._wheeled = np.isfinite(self._max_wheel_speed) & (self._half_axle > 0)
         self._wheeled &= ~self._holonomic
+        self._ramped = np.isfinite(self._max_wheel_acceleration) & (self._half_axle > 0)
         self._command_step = column("command_step")
         self._sideways = 1j * self._holonomic
         self._some_step, self._some_wheeled = self._command_step.any(), self._wheeled.any()
@@ -58,6 +60,8 @@ class Bodies:
             return
         velocity, turn_rate = self._within_limits()
         old = self.velocities[:, 0] + 1j * self.velocities[:, 1]
+        if self._ramped.any():
+            self._ramp_wheels(velocity, turn_rate, dt)
         velocity = old + _capped(velocity - old, self._max_acceleration * dt)
 
         half_turn = turn_rate * (dt / 2)
@@ -68,6 +72,17 @@ class Bodies:
         poses[:, 2] -= 2 * np.pi * np.rint(poses[:, 2] / (2 * np.pi))
         velocities = np.array([velocity.real, velocity.imag, turn_rate]).T
         self.poses, self.velocities = poses, velocities
+
+    def _ramp_wheels(self, velocity: Points, turn_rate: Floats, dt: float) -> None:
+        """Lower, in place, the changes that ask more of a wheel than its acceleration gives."""
+        rows = self._ramped
+        most, half = self._max_wheel_acceleration[rows] * dt, self._half_axle[rows]
+        old_speed, _, old_turn = self.velocities[rows].T
+        ahead, around = velocity.real[rows] - old_speed, (turn_rate[rows] - old_turn) * half
+        left, right = np.clip(ahead - around, -most, most), np.clip(ahead + around, -most, most)
+        limited = np.abs(ahead) + np.abs(around) > most
+        velocity[rows] = np.where(limited, old_speed + (left + right) / 2, velocity[rows])
+        turn_rate[rows] = np.where(limited, old_turn + (right - left) / (2 * half), turn_rate[rows])
 
     def _within_limits(self) -> tuple[Points, Floats]:
         """Return the velocity and the turn rate that the firmware makes of the held commands."""

@@ -60,6 +60,14 @@ class Robots:
         flawed = self._flawed.get(row)
         return flawed.reckoned if flawed and flawed.errors.odometry else None
 
+    def take_confirmation(self, row: int) -> Pose | None:
+        """Return, once, the pose that the operator sets for a robot that they have put down."""
+        flawed = self._flawed.get(row)
+        if flawed is None:
+            return None
+        pose, flawed.put_down_at = flawed.put_down_at, None
+        return pose
+
     def command(self, rows: Rows, twists: ArrayLike, now: float) -> None:
         """Send new (vx, vy, omega) commands to the bases in `rows`."""
         self.bodies.command(rows, twists, now)
@@ -89,6 +97,7 @@ class _Flawed:
         self.errors = errors = robot.errors or Errors()
         self.truth, self.reckoned = _shifted(robot.pose, errors.misplaced), robot.pose
         self.sensed: Pose | None = None
+        self.put_down_at: Pose | None = None
         self._faults, self._chance = faults, chance
         self._reckons = bool(any(errors.misplaced) or errors.drift or errors.heading_drift)
         self._scale = 1 + errors.drift * chance.uniform(-1, 1)
@@ -141,9 +150,17 @@ class _Flawed:
                     else (end - max(now, fault.at)) / (until - max(now, fault.at))
                 )
                 pose, aloft = _between(self.truth, fault.pose, share), True
+                if share == 1.0:
+                    self._put_down(pose)
         self.truth = pose
         self._sense(end, dt)
         return aloft
+
+    def _put_down(self, pose: Pose) -> None:
+        """End a carry as an operator does: by setting the robot's pose."""
+        self.put_down_at = pose
+        if self._reckons:
+            self.reckoned = pose
 
     def _sense(self, now: float, dt: float) -> None:
         errors, track = self.errors, self._track

@@ -79,7 +79,10 @@ class TalkingTeam:
         said = []
         each = zip(self._scenario.robots, self.agents.values(), self._robots.sensed)
         for row, (robot, agent, pose) in enumerate(each):
+            confirmed = self._robots.take_confirmation(row)
             if agent is not None:
+                if confirmed is not None:
+                    agent.confirm(confirmed)
                 scan = self._scan(now, poses, row, pose)
                 step = agent.step(now, pose, 0.0, scan, self._robots.odometry(row))
                 self._twists[row], self._sent_at[row] = step.command, now

@@ -14,7 +14,6 @@ from coverage_control.coordination.voting import VotingTable
 from coverage_control.coordination.wire import (
     HELLO,
     PARKED,
-    PARKS,
     Record,
     Sizes,
     name_id,
@@ -88,7 +87,7 @@ class Voter(Robot):
         super().__init__(name, nonce, cell, cells)
         self.suspects, self.leads, self.cut_off = "", (0, -1, 1), False
         self.table = VotingTable(name, team)
-        self.reservation = Greedy(self.table, nonce, Sizes(RADIUS, 0, 0, 0, RADIUS), PARKS)
+        self.reservation = Greedy(self.table, nonce, Sizes(RADIUS, 0, 0, 0, RADIUS), 0)
         self.reservation.ask(0.0, [complex(cell)], [], [])
 
     def reborn(self, nonce, cell):

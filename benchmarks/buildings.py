@@ -75,6 +75,11 @@ def _walls(rng: np.random.Generator, room: Box, least: float, doors: list[Box]) 
     return []
 
 
+def inner_walls(rng: np.random.Generator, room: Box, narrowest: float) -> list[Box]:
+    """Return the walls of a random floor plan in a room, with no passage under `narrowest`."""
+    return _walls(rng, room, narrowest, [])
+
+
 def _starts(rng: np.random.Generator, room: Workspace, count: int, radius: float) -> list[tuple]:
     """Return poses that are packed about one point, or lined up in rows from it."""
     floor, pitch = floor_of(room).buffer(-1.04 * radius), 2 * radius + 0.06
@@ -97,7 +102,7 @@ def building(seed: int, law: str = "relocating", rate: float = 10.0) -> Scenario
     models = rng.choice(list(MODELS), int(rng.integers(3, 13))).tolist()
     radius = max(MODELS[model].body_radius for model in models) + _MARGIN
     whole = (0.0, 0.0, rng.uniform(6.5, 11), rng.uniform(4, 8))
-    walls = _walls(rng, whole, 2 * radius * _BARELY, [])
+    walls = inner_walls(rng, whole, 2 * radius * _BARELY)
     rings = {"boundary": _ring(whole), "obstacles": [_ring(tuple(map(float, w))) for w in walls]}
     room = Workspace(rings["boundary"], tuple(rings["obstacles"]))
     robots = [

@@ -35,7 +35,9 @@ def random_scenario(seed: int) -> Scenario:
     network = Network(0.02, loss=0.01, range=float(rng.uniform(3, 7)))
     scenario = Scenario(room, scatter(rng, room, team, within=corner), control=control)
     if seed % 2:
-        scenario = replace(scenario, density=replace(hot_spots(rng, room, 3, (0.8, 2)), uniform=0.1))
+        scenario = replace(
+            scenario, density=replace(hot_spots(rng, room, 3, (0.8, 2)), uniform=0.1)
+        )
     return replace(scenario, network=network)
 
 
@@ -43,7 +45,9 @@ def trial(seed: int) -> tuple[float, bool, bool]:
     """Return the final cost with `avoid_lost` over that without, and whether each run settled."""
     scenario = random_scenario(seed)
     wary = simulate(scenario, seed=seed)
-    bold = simulate(replace(scenario, control=replace(scenario.control, avoid_lost=False)), seed=seed)
+    bold = simulate(
+        replace(scenario, control=replace(scenario.control, avoid_lost=False)), seed=seed
+    )
     return wary.cost_final / bold.cost_final, wary.converged, bold.converged
 
 

@@ -72,15 +72,18 @@ class LocalProtocol(Protocol):
         self._listening_since = self._spoke_at = -math.inf
         self._told: Record | None = None
         self._told_from = 0
+        self._has_drifted = False
         self._reaching: list[str] = []
 
     def clash(self, now: float) -> str:
         """Return why the team cannot work safely, if that is so."""
-        if self.table.most_reach <= 0:
+        if self.table.most_reach <= 0 and self._has_drifted:
             return (
-                f"a radio range of {self._near:g} m is too short for bodies of this size, "
-                "with their pose errors"
+                f"its odometry may have drifted too far for it to hear, within {self._near:g} m, "
+                f"all that it could touch. Set its pose, or run: start --confirm {self._name}"
             )
+        if self.table.most_reach <= 0:
+            return f"a radio range of {self._near:g} m is too short for bodies of this size"
         return super().clash(now)
 
     def displace(self, now: float) -> None:
@@ -92,6 +95,7 @@ class LocalProtocol(Protocol):
     def resize(self, robot: Robot) -> None:
         """Go by another pose error. A larger disk leaves less of what is near for the horizon."""
         self.table.most_reach += self._sizes.keep - keep_radius(robot)
+        self._has_drifted = True
         super().resize(robot)
 
     def negotiate(self, now: float, path: Sequence[complex], leads: Sequence[complex]) -> None:

@@ -29,6 +29,9 @@ _LAGS = 3.0
 _VEER = 0.25
 """Radians in each metre by which wheels of unequal size may turn a base as it drives."""
 
+_UNEVEN = 0.2
+"""The share of a command's timeout by which two poses may lie further apart than their dates."""
+
 _GAP = 0.5
 """Seconds without a new pose, after which turns can no longer be counted."""
 
@@ -203,7 +206,7 @@ class MotionCheck:
         # Only commands that lead roughly the way that the pose went can explain it.
         doubt = self.swing + totals.turning - last.shown.turning
         speed = max(_toward(new.position - last.position, each, doubt) for each in velocities)
-        seconds = now - last.measured + self._hold / 5  # Poses come unevenly.
+        seconds = now - last.measured + self._hold * _UNEVEN
         turning = max(map(abs, turns)) * seconds + max(map(abs, velocities)) * seconds * _VEER
         return self._exceeds(last, new, speed * seconds, turning) or self._strays(totals, last, new)
 
@@ -258,3 +261,15 @@ def _toward(direction: complex, velocity: complex, doubt: float) -> float:
     """Return the most speed along a direction that a velocity has, if turned by up to `doubt`."""
     off = abs(cmath.phase(velocity * direction.conjugate())) - doubt
     return abs(velocity) * math.cos(min(max(off, 0.0), math.pi / 2))
+
+
+def smallest_noticed_jump(robot: Robot, period: float, hold: float) -> tuple[float, float]:
+    """Return the distance and the angle above which a jump is always noticed, even at full speed.
+
+    A smaller one may be hidden by the noise of two poses, or by what the robot drives in a step.
+    """
+    check = MotionCheck(robot, max(hold, period))
+    seconds = _MOST * (period + max(hold, period) * _UNEVEN) + period
+    distance = check.reach + 2 * robot.pose_error + robot.max_speed * seconds
+    turn_rate = robot.max_turn_rate + robot.max_speed * _VEER
+    return distance, check.swing + 2 * robot.heading_error + turn_rate * seconds

@@ -1,0 +1,1 @@
+"""One generator of whole scenarios, and the checks that each of them must pass."""

@@ -1,4 +1,4 @@
-"""Laws that do their best to cause a contact, for `benchmarks.faults --hostile`."""
+"""Laws that do their best to cause a contact, for `benchmarks.scenarios`."""
 
 import math
 import random

@@ -11,17 +11,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.faults import ROOMS, with_errors
+from benchmarks.rooms import ROOMS
 from benchmarks.teams import convex_room, hot_spots, scatter
 from coverage_control.agent.status import STOPPED
 from coverage_control.partition.team import margins_of
 from coverage_control.scenario import MODELS, load_scenario
-from coverage_control.scenario.model import Control, Network, Robot, Scenario
+from coverage_control.scenario.localization import BOUNDS
+from coverage_control.scenario.model import Control, Errors, Network, Robot, Scenario
 from coverage_control.scenario.platforms import ERROR_PRESETS
 from coverage_control.simulation.engine import Simulation, simulate, time_limit
 
-BOUNDS = {"mocap": [0.005, 0.06, 0.1], "amcl": [0.08, 0.06, 0.2], "worst": [0.05, 0.06, 0.3]}
-"""The `pose_error`, `heading_error` and `latency` stated for each kind of error."""
+_AT_THE_BOUNDS = Errors(
+    bias=(0.03, 0.04, 0.06),
+    pose_latency=0.1,
+    command_latency=0.1,
+    motor_lag=0.1,
+    command_timeout=0.55,
+)
+SENSES = {
+    **{
+        kind: {"errors": ERROR_PRESETS[kind], **BOUNDS[kind]}
+        for kind in ("mocap", "amcl", "odometry")
+    },
+    "worst": {"errors": _AT_THE_BOUNDS, "pose_error": 0.05, "heading_error": 0.06, "latency": 0.3},
+}
+"""Each preset with its default bounds, and errors that stay at the stated bounds throughout."""
 
 
 class Outcome(NamedTuple):
@@ -39,9 +53,8 @@ def random_scenario(seed: int, kind: str) -> Scenario:
     room = load_scenario(ROOMS[seed // 2 % 4]).workspace if seed % 2 else convex_room(rng, 5.5)
     team = []
     for index in range(rng.integers(3, 6)):
-        model = {**vars(MODELS[rng.choice(["burger", "turtlebot4"])]), "lidar": None}
-        robot = with_errors(rng, Robot(f"r{index + 1}", (0, 0, 0), **model), BOUNDS[kind], True)
-        team.append(replace(robot, errors=ERROR_PRESETS.get(kind) or robot.errors))
+        model = vars(MODELS[rng.choice(["burger", "turtlebot4"])])
+        team.append(Robot(f"r{index + 1}", (0, 0, 0), **model | {"lidar": None} | SENSES[kind]))
     density = replace(hot_spots(rng, room, 2, (0.6, 1.5)), uniform=0.2)
     robots = scatter(rng, room, team, gap=0.3)
     return Scenario(room, robots, density, Control(rate=10), Network(0.02, 0.0, 0.01))
@@ -52,7 +65,7 @@ def ideal(scenario: Scenario) -> Scenario:
     robots = []
     for robot in scenario.robots:
         margins = dict(zip(("safety_margin", "turn_margin"), margins_of(robot)))
-        exact = {"pose_error": 0.0, "heading_error": 0.0, "latency": 0.0, "errors": None}
+        exact = dict.fromkeys(BOUNDS["odometry"], 0.0) | {"errors": None}
         robots.append(replace(robot, **margins, **exact))
     return replace(scenario, robots=tuple(robots), network=None)
 
@@ -79,7 +92,7 @@ def main() -> None:
     print("| errors | cost over ideal: median | worst | time stopped | settled | contacts |")
     print("|---|---|---|---|---|---|")
     with ProcessPoolExecutor(args.jobs) as pool:
-        for kind in BOUNDS:
+        for kind in SENSES:
             seeds = range(args.first, args.first + args.runs)
             ratios, stopped, settled, touched = zip(*pool.map(partial(trial, kind=kind), seeds))
             print(

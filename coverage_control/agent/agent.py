@@ -37,6 +37,9 @@ _PATIENCE = 1.0
 _GIVE_UP = 3.0
 """Seconds for which a robot cannot move before it gives up its share, as a silent one does."""
 
+_TIGHT = 0.06
+"""Metres from walls on both sides within which a robot's turn margin leaves it no way on."""
+
 _LISTEN = 6.0
 """Seconds for which a robot at a border waits for an answer: two letters there and back."""
 
@@ -267,7 +270,10 @@ class Agent:
     def _out_of_room(self, plan: Plan | None) -> str | None:
         """Return why the robot stops, if its errors have grown until no way leads off the walls."""
         robot = self._robot
-        if plan and robot.drifts and self._guarded and self._filter.is_boxed_in(plan.position):
+        if plan is None or not (robot.drifts and self._guarded):
+            return None
+        # The planner's margins are a little wider than the filter's, so it may give up first.
+        if self._filter.is_boxed_in(plan.position, _TIGHT * plan.decision.arrived.item(0)):
             return (
                 f"its odometry may have drifted by {robot.pose_error:.2f} m, which leaves it no "
                 f"room between the walls. Set its pose, or run: start --confirm {robot.name}"

@@ -123,6 +123,17 @@ class Borders:
             if self._binds(name):
                 yield from (Limit(name, *room) for room in border.line.rooms(position))
 
+    def likely_position(self, name: str) -> complex | None:
+        """Return where a lost teammate is taken to be, if it was following this robot.
+
+        It has probably gone on as far as it may, and covers the ground from there.
+        """
+        border = self._borders.get(name)
+        if border is None or border.last is None or border.last.urge <= 0:
+            return None
+        claim = Claim.of(border.last.angle, border.last.offset)
+        return border.position + claim.normal * claim.depth(border.position) * border.last.urge
+
     def _border(self, name: str, position: complex) -> Border:
         if name not in self._borders:
             self._names[name_id(name)] = name

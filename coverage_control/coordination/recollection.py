@@ -121,6 +121,8 @@ class Recollection:
             if name not in neighborhood.silent:
                 if self._is_beyond(record, position, reach):
                     neighborhood.vouch(name, now)
+                    if self._borders is not None and name not in table.running:
+                        peer.position = self._borders.likely_position(name) or peer.position
             elif _was_under_way(record) and name not in table.running:
                 table.depart(name)
 

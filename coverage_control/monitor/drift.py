@@ -33,15 +33,10 @@ class Drift:
         stated = self._stated
         here = complex(pose[0], pose[1]) - self._start
         turn = abs(math.remainder(pose[2] - self._heading, math.tau))
-        if abs(here - self._last) < 2 * stated.pose_error and turn < 2 * stated.heading_error:
-            return  # Noise would add up to a long way.
-        rolled = abs(here - self._last) + turn * stated.wheel_separation / 2
-        middle = (here + self._last) / 2
-        self._rolled += rolled
-        self._first_moment += rolled * middle
-        self._second_moment += rolled * (abs(middle) ** 2 + abs(here - self._last) ** 2 / 12)
-        self._last = here
-        self._heading = pose[2]
+        # Shorter steps are not added to the track, since noise would add up to a long way.
+        if abs(here - self._last) > 2 * stated.pose_error or turn > 2 * stated.heading_error:
+            self._extend_track(here, turn)
+            self._heading = pose[2]
 
         error = stated.pose_error + _rounded_up(self._position_drift(here), _STEP)
         gained = stated.heading_error_growth * self._rolled
@@ -49,6 +44,15 @@ class Drift:
         if error > self.robot.pose_error or heading_error > self.robot.heading_error:
             error = max(error, self.robot.pose_error)
             self.robot = replace(stated, pose_error=error, heading_error=heading_error)
+
+    def _extend_track(self, here: complex, turn: float) -> None:
+        length = abs(here - self._last)
+        rolled = length + turn * self._stated.wheel_separation / 2
+        middle = (here + self._last) / 2
+        self._rolled += rolled
+        self._first_moment += rolled * middle
+        self._second_moment += rolled * (abs(middle) ** 2 + length**2 / 12)
+        self._last = here
 
     def _position_drift(self, here: complex) -> float:
         stated, rolled = self._stated, self._rolled
@@ -63,4 +67,5 @@ class Drift:
 
 
 def _rounded_up(value: float, step: float) -> float:
-    return math.ceil(value / step) * step
+    """Return whole steps. The first fiftieth of one is left to the safety filter's clearance."""
+    return math.ceil(value / step - 0.02) * step

@@ -230,10 +230,10 @@ class SafetyFilter:
             return Bounds.joined([bounds, corners])
         return bounds
 
-    def is_boxed_in(self, position: Points) -> bool:
-        """Whether one robot's disk reaches walls on so many sides that no heading leads off all."""
-        sides = self._walls.sides(position, self._turn_radius)
-        angles = sorted(cmath.phase(normal) for normal, away in sides if away < self.radius.item())
+    def is_boxed_in(self, position: Points, slack: float) -> bool:
+        """Whether one robot has walls within `slack` on so many sides that no way leads off all."""
+        sides, radius = self._walls.sides(position, self._turn_radius), self.radius.item() + slack
+        angles = sorted(cmath.phase(normal) for normal, away in sides if away < radius)
         if not angles:
             return False
         widest_gap = np.diff([*angles, angles[0] + math.tau]).max()

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from scripts import best_cost, burgers, run_to, spot, start, team
 
-from benchmarks.faults import trial
 from benchmarks.radio import BURGER, GOOD
 from benchmarks.teams import lattice_team
 from coverage_control import simulate
@@ -71,9 +70,3 @@ def test_robots_with_another_coordination_stand_still_and_say_so():
     run_to(simulation, 10)
     assert (simulation.poses[:, 1] == 0.5).all()
     assert all("another coordination" in status.reason for status in simulation.statuses)
-
-
-def test_a_slice_of_the_fault_sweep():
-    outcomes = [trial(seed, coordination="local") for seed in range(4)]
-    assert not any(outcome.touched for outcome in outcomes)
-    assert np.mean([outcome.travelled for outcome in outcomes]) > 1

@@ -8,7 +8,6 @@ import pytest
 from scripts import intercept, run_to, spot, start, team
 
 import coverage_control as cc
-from benchmarks.faults import HALL, trial
 from benchmarks.teams import square
 from coverage_control.agent import Agent
 from coverage_control.coordination import local, wire
@@ -116,9 +115,3 @@ def test_far_robots_settle_on_a_bad_radio():
     network = replace(scenario.network, delay=0.2, jitter=0.1, loss=0.3)
     run = cc.simulate(replace(scenario, network=network))
     assert run.converged and run.time < 25
-
-
-@pytest.mark.parametrize("guards", [True, False])
-def test_a_slice_of_the_fault_sweep_in_a_hall(guards):
-    outcomes = (trial(seed, guards, HALL, "local") for seed in range(16, 20))
-    assert any(outcome.touched for outcome in outcomes) != guards

@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 from scripts import FIVE, run_to, settle, spot, start, team
 
-from benchmarks.faults import random_scenario, trial
 from coverage_control.navigation.planner import make_planner
 from coverage_control.partition.team import TeamState
 from coverage_control.scenario import load_scenario
@@ -100,16 +99,10 @@ def test_an_excused_robot_gets_its_share_back():
 
 
 def test_a_seed_replays_exactly_and_another_differs():
-    first, again, other = (simulate(random_scenario(4), 6, seed).poses for seed in (1, 1, 2))
+    scenario = replace(team(FIVE, spot(5, 5)), network=Network(0.2, 0.1, 0.3, 0.1))
+    first, again, other = (simulate(scenario, 6, seed).poses for seed in (1, 1, 2))
     assert (first == again).all()
     assert (first != other).any()
-
-
-def test_a_slice_of_the_fault_sweep():
-    guarded = [trial(seed) for seed in range(16)]
-    assert not any(outcome.touched for outcome in guarded)
-    assert np.mean([outcome.travelled for outcome in guarded]) > 1
-    assert sum(trial(seed, guards=False).touched for seed in range(16)) >= 4
 
 
 @pytest.mark.parametrize("fields", [{}, {"max_speed": math.inf}, {"pose_error": 0.05}])

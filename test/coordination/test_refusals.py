@@ -38,18 +38,27 @@ def with_record(message, **fields):
     return wire.encode(message._replace(gossip=[(message.gossip[0][0]._replace(**fields), 0)]))
 
 
-def test_version_1_messages_keep_their_bytes():
+def test_a_message_comes_back_from_its_bytes():
     sizes, box = wire.Sizes(0.25, 1.0, 0.0625, 0.125, 0.5), Box(-1, 2, 3, 4)
     record = wire.Record("r1", 1 << 32 | 7, 3, 9, wire.JOINED, 1 + 2j, sizes, box, frozenset([5]))
-    links = {5: wire.Link(8, 11, True, 0.5, 1.5)}
-    message = wire.Message(False, 21, 22, 12, 1.5 + 2j, links, [(record, 0b101)])
-    assert wire.encode(message) == VERSION_1
-    assert wire.decode(VERSION_1) == message
+    jumped = record._replace(name="r2", flags=wire.IDLE, elsewhere=Box(5, 6, 7, 8))
+    links, gossip = {5: wire.Link(8, 11, True, 0.5, 1.5)}, [(record, 0b101), (jumped, 0)]
+    message = wire.Message(False, 21, 22, 12, 1.5 + 2j, links, gossip, {wire.NOTE: b"note"})
+    assert wire.decode(wire.encode(message)) == message
+
+
+def test_a_robot_that_hears_an_older_release_stands_still_and_warns_that_the_other_may_not():
+    simulation, _ = running()
+    simulation.team.agents["a"].receive(VERSION_1, simulation.time)
+    stood = run_to(simulation, 3).poses[0].copy()
+    assert simulation.statuses[0].state == "stopped"
+    assert "wire version 1" in simulation.statuses[0].reason
+    assert "may not stand still" in simulation.statuses[0].reason
+    assert (run_to(simulation, 6).poses[0] == stood).all()
 
 
 BAD = {
     "not a coverage_control message": lambda data, message: b"",
-    "wire version 2": lambda data, message: sealed(data[:2] + b"\2" + data[3:-4]),
     "checksum": lambda data, message: data[:50] + data[51:],
     "cut short": lambda data, message: sealed(data[:20]),
     "the limit is": lambda data, message: sealed(data + bytes(70_000)),

@@ -12,7 +12,6 @@ import numpy as np
 import pytest
 
 import coverage_control as cc
-from benchmarks import faults
 from benchmarks.hostile import HOSTILE, Heir, Ram
 from coverage_control.cli.main import main
 from coverage_control.plugins import registry
@@ -115,10 +114,12 @@ def test_a_goal_is_reached_round_walls_or_as_nearly_as_is_safe(goal, end, radio)
     assert math.dist(run.poses[-1, 0, :2], end) < 0.1
 
 
-@pytest.mark.parametrize("seed", range(len(HOSTILE)))
-def test_a_slice_of_the_sweep_of_hostile_laws(seed):
-    outcome = faults.trial(seed, hostile=True, seconds=15)
-    assert not outcome.touched and outcome.travelled > 0.1
+@pytest.mark.parametrize("law", HOSTILE)
+def test_a_hostile_law_causes_no_contact(law):
+    keys = {"errors": "mocap", "control.rate": 5, "control.safety_margin": 0}
+    run = cc.simulate(under(law, cc.load_scenario("demo", keys)), duration=15)
+    assert not run.collisions
+    assert abs(run.poses[-1] - run.poses[0])[:, :2].max() > 0.1
 
 
 def test_only_the_built_in_name_and_guards_false_switch_the_filter_off():

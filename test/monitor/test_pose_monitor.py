@@ -12,10 +12,11 @@ from coverage_control import load_scenario, simulate
 from coverage_control.agent import Agent
 from coverage_control.lidar.scan import Scan
 from coverage_control.monitor import pose as monitor
-from coverage_control.monitor.map_match import contradicts
+from coverage_control.monitor import scans
+from coverage_control.monitor.map_match import Comparison, Match
 from coverage_control.simulation import lidar
 
-AMCL = {"errors": "amcl", "control": {"pose_error": 0.08, "latency": 0.2}}
+AMCL = {"errors": "amcl"}
 NOISY = {"errors": {"noise": 0.05}, "control": {"pose_error": 0.05}}
 SENSES = {"exact": {}, "amcl": AMCL, "noisy": NOISY}
 
@@ -24,7 +25,7 @@ SENSES = {"exact": {}, "amcl": AMCL, "noisy": NOISY}
 def unwatched(monkeypatch):
     """Switch the monitor off: every pose is believed, and is new."""
 
-    def observe(self, now, pose, age, odometry, own):
+    def observe(self, now, pose, age, odometry, own, released):
         self.fault, self.fixed_at = None if pose else monitor.NO_POSE, now - age
 
     monkeypatch.setattr(monitor.PoseMonitor, "observe", observe)
@@ -74,7 +75,7 @@ def test_a_pose_that_is_frozen_but_for_its_noise_is_noticed_too():
     poses = rng.normal((0.5, 1.5, 0), 0.001, (300, 3)).tolist()
     steps = [agent.step(i / 10, tuple(pose)) for i, pose in enumerate(poses)]
     assert 0 < sum(step.command[0] for step in steps) / 10 < 0.3
-    assert steps[-1].status.reason == monitor.UNMOVED
+    assert steps[-1].status.reason.startswith(monitor.UNMOVED)
 
 
 @pytest.mark.parametrize("senses", SENSES)
@@ -125,7 +126,7 @@ def test_a_pose_off_the_floor_never_drives(by):
 
 def test_a_heading_that_is_reversed_stops_the_robot_until_it_is_put_right():
     watched = watch(crossing({"jump": "r1", "by": [0, 0, 3.1]}, 4, 25), 60)
-    assert watched.at(24).reason == monitor.ASTRAY
+    assert "start --confirm r1" in watched.at(24).reason
     assert abs(watched.place(24) - watched.place(4)) < 0.3
     assert arrived(watched)
 
@@ -155,14 +156,14 @@ def test_a_lidar_on_a_map_notices_a_robot_set_down_off_its_mark(angle, monkeypat
     off = [0.1 * math.cos(angle), 0.1 * math.sin(angle), math.radians(5)]
     scenario = in_the_office(errors={"misplaced": off})
     watched = watch(scenario, 8)
-    assert list(watched.stops()) == [monitor.OFF_MAP]
+    assert list(watched.stops()) == [scans.OFF_MAP]
     assert abs(watched.place(8) - watched.place(0)) < 0.3
-    monkeypatch.setattr(monitor, "contradicts", lambda *_: False)
+    monkeypatch.setattr(Comparison, "match", Match.POSSIBLE)
     assert not watch(scenario, 3).stops()
 
 
 def test_a_healthy_noisy_robot_on_a_map_is_never_stopped():
-    watched = watch(in_the_office(errors="amcl", pose_error=0.08, latency=0.2), 25)
+    watched = watch(in_the_office(errors="amcl"), 25)
     assert not watched.stops()
     assert abs(watched.place(watched.run.time) - watched.place(0)) > 1
 
@@ -175,7 +176,7 @@ def test_hidden_walls_and_missing_furniture_do_not_speak_against_a_pose():
     for world in worlds:
         ranges = lidar.scan(replace(scenario, workspace=world), np.array([robot.pose]), 0)
         scan = Scan.of(ranges, 0, math.tau / 360, robot.lidar, robot, (robot.pose,) * 2)
-        assert contradicts(scan, office.occupancy, 0.005, 0.06) is False
+        assert Comparison(scan, office.occupancy, 0.005, 0.06).match is Match.POSSIBLE
 
 
 def test_a_boundary_may_be_only_tape_on_the_floor():

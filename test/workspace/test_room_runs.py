@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from floors import hot_spot, robot, team, two_rooms
 
-from benchmarks import faults, rooms
+from benchmarks import rooms
 from benchmarks.lloyd import Lattice, rasterize
 from coverage_control import load_scenario, simulate
 from coverage_control.arrays import to_points
@@ -57,10 +57,3 @@ def test_without_the_safe_law_a_robot_hits_the_door_post():
         return simulate(scenario, duration=15).collisions
 
     assert collisions("centroid") and not collisions("active")
-
-
-def test_a_run_of_the_fault_sweep_that_ends_in_contact_without_the_guards():
-    room, seed = load_scenario("two_rooms").workspace, 3
-    guarded = faults.trial(seed, room=room)
-    assert not guarded.touched and guarded.travelled > 0.5
-    assert faults.trial(seed, guards=False, room=room).touched

@@ -3,9 +3,9 @@
 from functools import lru_cache
 
 import numpy as np
+from scipy.spatial import cKDTree
 
-from coverage_control.arrays import Floats, Mask, Points, to_points
-from coverage_control.lidar.search import Nearest
+from coverage_control.arrays import Floats, Mask, Points, to_pairs, to_points
 from coverage_control.lidar.sight import in_the_way
 from coverage_control.scenario.model import Workspace
 
@@ -15,8 +15,6 @@ _MOST_POINTS = 200_000
 """Six kilometres of wall, in about 15 MB. More wall spreads them out."""
 _DEEPEST = 0.5
 """Metres behind a wall up to which a hit is that wall's: several times a map's usual tolerance."""
-_CLOSE = 0.1
-"""Metres from a wall within which most hits lie. A search that short is several times as quick."""
 
 
 class Chart:
@@ -37,11 +35,11 @@ class Chart:
         self.points = start[owner] + side[owner] * (place + 0.5) / counts[owner]
         self._inward = (1j * side / np.abs(side))[owner]
         solid = self.points[owner < len(start) - sum(map(len, room.keepout))]
-        self._close, self._deep = Nearest(solid, _CLOSE), Nearest(solid, _DEEPEST)
+        self._solid, self._all = cKDTree(to_pairs(solid)), cKDTree(to_pairs(self.points))
 
     def clearance(self, points: Points, most: float) -> Floats:
         """Return the distance of each point from a wall, or infinity if it is over `most`."""
-        return Nearest(self.points, most).find(points)[0]
+        return self._all.query(to_pairs(points), distance_upper_bound=most)[0]
 
     def is_between(self, start: complex, end: complex) -> bool:
         """Whether a wall crosses the straight line from `start` to `end`."""
@@ -49,9 +47,8 @@ class Chart:
 
     def explains(self, points: Points, tolerance: Floats) -> Mask:
         """Return which points are on a wall, or a little behind one, as on a simplified map."""
-        distance, index = self._close.find(points)
-        if (further := np.isinf(distance)).any():
-            distance[further], index[further] = self._deep.find(points[further])
+        distance, index = self._solid.query(to_pairs(points), distance_upper_bound=_DEEPEST)
+        index[np.isinf(distance)] = 0
         height = ((points - self.points[index]) * self._inward[index].conj()).real
         # Beside a corner, a point may be level with a wall and yet far from it.
         return np.isfinite(distance) & ((distance < tolerance) | (height < -0.5 * distance))

@@ -8,10 +8,12 @@ import math
 from collections import deque
 
 import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import cKDTree
 
 from coverage_control.arrays import Floats, Indices, Points, to_pairs
 from coverage_control.lidar.chart import Chart
-from coverage_control.lidar.search import Nearest, cheapest_paths
 from coverage_control.lidar.sight import give, in_the_way
 from coverage_control.navigation.planner import Planner
 from coverage_control.navigation.steering import Decision
@@ -117,7 +119,7 @@ class Detour:
         away = np.abs(nodes - here)
         cost[(away < need) & (clearance >= clearance[away.argmin()]) & np.isinf(cost)] = 10.0
         start = int(away.argmin())
-        lengths, before = cheapest_paths(cost.reshape(lattice.shape) * pixel, start)
+        lengths, before = _cheapest_paths(cost.reshape(lattice.shape) * pixel, start)
         end = self._choose_end(now, nodes, np.abs(nodes - goal) + _EFFORT * lengths, need)
         return nodes[_walk_back(before, end)]
 
@@ -155,7 +157,27 @@ class Detour:
 
 def _distances(places: Points, points: Points, most: float) -> Floats:
     """Return the distance from each place to the nearest point, or infinity beyond `most`."""
-    return Nearest(points, most).find(places)[0]
+    return cKDTree(to_pairs(points)).query(to_pairs(places), distance_upper_bound=most)[0]
+
+
+def _cheapest_paths(cost: Floats, start: int) -> tuple[Floats, Indices]:
+    """Return the cost of the cheapest path to each node of a lattice, and the node before it.
+
+    A step to any of eight neighbors costs its length times the mean of the two nodes' `cost`.
+    """
+    node = np.arange(cost.size).reshape(cost.shape)
+    pairs = (
+        (node[:, :-1], node[:, 1:], 1.0),
+        (node[:-1], node[1:], 1.0),
+        (node[:-1, :-1], node[1:, 1:], math.sqrt(2)),
+        (node[:-1, 1:], node[1:, :-1], math.sqrt(2)),
+    )
+    first, second = (np.concatenate([pair[end].ravel() for pair in pairs]) for end in (0, 1))
+    lengths = np.repeat([pair[2] for pair in pairs], [pair[0].size for pair in pairs])
+    steps = lengths * (cost.flat[first] + cost.flat[second]) / 2
+    free = np.isfinite(steps)
+    graph = csr_matrix((steps[free], (first[free], second[free])), (cost.size, cost.size))
+    return dijkstra(graph, directed=False, indices=start, return_predecessors=True)
 
 
 def _shortened(vector: complex, length: float) -> complex:

@@ -24,7 +24,7 @@ ARGUMENTS = {
     "base": ("ideal", "Whose driver the built-in simulator imitates, such as turtlebot3."),
     "seed": ("0", "Seeds the built-in simulator's errors."),
     "domain": ("", "The ROS domain. By default ROS_DOMAIN_ID, else the first without a team."),
-    "localhost": ("", "Whether DDS keeps to this machine. By default, if the whole run is here."),
+    "localhost": ("", "false lets a simulated run reach other hosts, and so real robots too."),
 }
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 
+from coverage_control.cli import audience
 from coverage_control.cli.options import Subparsers, add_command, add_scenario, positive
 from coverage_control.cli.ros_commands import add_presence, read_team
 from coverage_control.ros.launch.processes import POSE_SOURCES, choose
@@ -26,6 +27,7 @@ def register(subparsers: Subparsers) -> None:
     )
     add_scenario(parser)
     add_presence(parser)
+    audience.add_option(parser)
     parser.add_argument(
         "--robot", action="append", metavar="NAME", help="check only this one; may be repeated"
     )
@@ -53,4 +55,5 @@ def _doctor(args: argparse.Namespace) -> int:
     settings = {key: value for key in ("pose_source", *_SETTINGS) if (value := getattr(args, key))}
     from coverage_control.ros.operator import doctor
 
-    return doctor.run(scenario, names, settings, args.listen)
+    with audience.addressed(args):
+        return doctor.run(scenario, names, settings, args.listen)

@@ -3,12 +3,14 @@
 import argparse
 import importlib
 import math
+import subprocess
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from coverage_control.cli import options
+from coverage_control.cli import audience, options
 from coverage_control.report.table import table
 from coverage_control.report.wording import why
 from coverage_control.ros.launch.processes import (
@@ -73,6 +75,7 @@ def register(subparsers: options.Subparsers) -> None:
         )
         options.add_overrides(parser)
         add_presence(parser)
+        audience.add_option(parser)
         parser.add_argument(
             "--timeout",
             type=options.positive,
@@ -139,12 +142,12 @@ def _register_swarm(subparsers: options.Subparsers) -> None:
     add(
         "--localhost",
         action=argparse.BooleanOptionalAction,
-        help="keep DDS to this machine (default: if the whole run is here)",
+        help="keep DDS to this machine, away from real robots (default: unless --no-simulator)",
     )
 
 
 def _swarm(args: argparse.Namespace) -> int:
-    from coverage_control.ros.launch import swarm
+    from coverage_control.ros.launch import loopback, swarm
 
     launch = Launch(
         scenario=Path(args.scenario),
@@ -167,6 +170,8 @@ def _swarm(args: argparse.Namespace) -> int:
         params_file=args.params_file,
         remappings=" ".join(args.remap),
     )
+    if launch.on_loopback:
+        loopback.require_known_middleware()  # Importing rclpy ends the process if it is missing.
     # Say once that ROS is missing, and not once for each process.
     for package in _ROS_PACKAGES:
         importlib.import_module(package)
@@ -193,7 +198,8 @@ def _operator(args: argparse.Namespace) -> Iterator["Operator"]:
             choose("ROBOT", args.robot, [r.name for r in (*scenario.robots, *scenario.absent)])
     elif args.overrides or args.absent or args.parked:
         raise SetupError("--set, --absent and --parked change a scenario. Name one.")
-    with open_node("coverage_operator", ["operator", *args.ros_args]) as node:
+    arguments = ["operator", *args.ros_args]
+    with audience.addressed(args), open_node("coverage_operator", arguments) as node:
         yield Operator(node, args.timeout, names)
 
 
@@ -236,6 +242,22 @@ def _tell(answer: "Answer", what: str) -> int:
 
 
 def _stop(args: argparse.Namespace) -> int:
+    if not audience.is_simulated(args):
+        return _halt(args)
+    # A simulated team must not keep a stop from real robots. A process can be on loopback or on
+    # the network, and not on both, so a second one sends that stop.
+    command = [sys.executable, "-m", "coverage_control", "stop", "--no-localhost"]
+    command += ["--timeout", str(args.timeout), *args.ros_args]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as other:
+        status = _halt(args)
+        answer = other.communicate()[0]
+    if _NOBODY in answer:
+        return status
+    print(f"The stop also went out by this shell's own discovery settings:\n{answer}", end="")
+    return status or int(other.returncode != 0)
+
+
+def _halt(args: argparse.Namespace) -> int:
     with _operator(args) as operator:
         return _tell(operator.halt(True), "stopped")
 

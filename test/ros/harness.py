@@ -19,7 +19,7 @@ import coverage_control
 from coverage_control.agent.status import WAITING, Status
 from coverage_control.ros.io.bases import PLATFORMS, Base
 from coverage_control.ros.io.diagnostics import Reports
-from coverage_control.ros.launch import discovery
+from coverage_control.ros.launch import discovery, loopback
 from coverage_control.ros.launch.processes import Process, node_command
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import open_node, reliable, set_stamp
@@ -185,10 +185,8 @@ def sandbox(folder, monkeypatch):
     with ExitStack() as stack:
         domain = stack.enter_context(discovery.claim_domain(None, lowest=61, purpose="test"))
         environment = {
-            **discovery.localhost_environment(1, folder),
-            "ROS_DOMAIN_ID": str(domain),
+            **loopback.environment(domain, folder),
             "ROS_LOG_DIR": str(folder / "ros_log"),
-            "GZ_IP": "127.0.0.1",
             "OMP_NUM_THREADS": "1",
             "OPENBLAS_NUM_THREADS": "1",
             "PYTHONUNBUFFERED": "1",

@@ -10,6 +10,8 @@ import sys
 
 import pytest
 
+from coverage_control.ros.launch import loopback
+
 HUB = "10.77.0.1"
 _OUTER = "COVERAGE_CONTROL_TEST_OUTER_NETWORK"
 
@@ -89,10 +91,11 @@ def on_a_hub(test):
             return
         bridge = "link add name hub type bridge mcast_snooping 0\n"
         _run("ip", "-batch", "-", text=bridge + _bring_up("hub", HUB))
+        for name in (*loopback.NETWORK_VARIABLES, "SKIP_DEFAULT_XML_FILE"):
+            monkeypatch.delenv(name)
         # Shared memory would go round the packet filter.
         monkeypatch.setenv("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")
         monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "SUBNET")
-        monkeypatch.setenv("ROS_LOCALHOST_ONLY", "")
         test(ros)
 
     del run.__wrapped__  # pytest must see the fixtures that `run` takes.

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from coverage_control.ros.launch import discovery, swarm
+from coverage_control.ros.launch import loopback, swarm
 from coverage_control.ros.launch.processes import (
     Launch,
     Process,
@@ -25,7 +25,7 @@ linux = pytest.mark.skipif(sys.platform != "linux", reason="domains are claimed 
 
 @pytest.fixture(autouse=True)
 def plain_environment(monkeypatch):
-    for name in ("ROS_DOMAIN_ID", "ROS_DISCOVERY_SERVER", "RMW_IMPLEMENTATION"):
+    for name in ("ROS_DOMAIN_ID", "ROS_DISTRO", "RMW_IMPLEMENTATION", *loopback.NETWORK_VARIABLES):
         monkeypatch.delenv(name, raising=False)
 
 
@@ -34,10 +34,10 @@ def test_a_whole_team_has_a_process_for_each_robot_and_keeps_to_localhost():
         robots = [f"robot_{name}" for name in load_scenario(DEMO).names]
         assert [process.name for process in team.processes] == ["simulator", "watchdog", *robots]
         for process in team.processes:
-            assert process.environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
+            assert "127.0.0.1" in process.environment["CYCLONEDDS_URI"]
 
 
-def test_part_of_a_team_leaves_discovery_as_it_is():
+def test_a_host_with_no_simulator_leaves_discovery_as_it_is():
     name = load_scenario(DEMO).names[1]
     with assemble(Launch(scenario=DEMO, sim="none", robots=(name,))) as team:
         assert [process.name for process in team.processes] == ["watchdog", f"robot_{name}"]
@@ -52,11 +52,19 @@ def test_a_second_team_gets_another_domain():
         assert f"ROS_DOMAIN_ID={two}" in second.notes[0]
 
 
-def test_a_large_team_gets_a_profile_that_finds_everyone_on_loopback(tmp_path):
-    environment = discovery.localhost_environment(52, tmp_path)
-    profile = Path(environment["FASTRTPS_DEFAULT_PROFILES_FILE"]).read_text()
-    assert "<maxInitialPeersRange>60<" in profile
-    assert "<interfaceWhiteList><address>127.0.0.1<" in profile
+def test_part_of_a_team_keeps_to_loopback_and_says_how_to_reach_other_hosts():
+    with assemble(Launch(scenario=DEMO, robots=("r1",), domain=97)) as team:
+        assert "127.0.0.1" in team.processes[0].environment["CYCLONEDDS_URI"]
+        assert "--no-localhost" in team.notes[0]
+
+
+@pytest.mark.parametrize("name", ["rmw_zenoh_cpp", "rmw_unheard_of"])
+def test_other_middleware_is_refused_unless_other_hosts_are_asked_for(monkeypatch, name):
+    monkeypatch.setenv("RMW_IMPLEMENTATION", name)
+    with pytest.raises(SetupError, match=f"{name} cannot be kept"), assemble(Launch(scenario=DEMO)):
+        pass
+    with assemble(Launch(scenario=DEMO, localhost=False, domain=97)) as team:
+        assert team.processes
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Keeps a simulated team's DDS traffic on this machine, and apart from another team's."""
+"""Keeps simulated teams in separate ROS domains, and tells a command whether one is running."""
 
 import errno
 import os
@@ -6,60 +6,11 @@ import socket
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 from coverage_control.ros.launch.processes import SetupError
 
-LOCALHOST_FINDS = 28
-"""ROS's own localhost mode finds 32 processes. This leaves room for a user's tools."""
-
-_LOOPBACK_PROFILE = """<?xml version="1.0" encoding="UTF-8"?>
-<profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
-  <transport_descriptors>
-    <transport_descriptor>
-      <transport_id>loopback</transport_id>
-      <type>UDPv4</type>
-      <maxInitialPeersRange>{peers}</maxInitialPeersRange>
-      <interfaceWhiteList><address>127.0.0.1</address></interfaceWhiteList>
-    </transport_descriptor>
-  </transport_descriptors>
-  <participant profile_name="loopback" is_default_profile="true">
-    <rtps>
-      <userTransports><transport_id>loopback</transport_id></userTransports>
-      <useBuiltinTransports>false</useBuiltinTransports>
-      <builtin>
-        <metatrafficUnicastLocatorList><locator/></metatrafficUnicastLocatorList>
-        <initialPeersList>
-          <locator><udpv4><address>127.0.0.1</address></udpv4></locator>
-        </initialPeersList>
-      </builtin>
-    </rtps>
-  </participant>
-</profiles>
-"""
-
-
-def localhost_environment(processes: int, folder: Path) -> dict[str, str]:
-    """Return variables that confine so many processes to loopback. May write into `folder`."""
-    if processes > LOCALHOST_FINDS and "fastrtps" in os.getenv("RMW_IMPLEMENTATION", "fastrtps"):
-        profile = folder / "loopback.xml"
-        profile.write_text(_LOOPBACK_PROFILE.format(peers=processes + 8), encoding="utf-8")
-        return {
-            "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT",
-            "ROS_LOCALHOST_ONLY": "",
-            "FASTRTPS_DEFAULT_PROFILES_FILE": str(profile),
-            "FASTDDS_DEFAULT_PROFILES_FILE": str(profile),
-            "ROS_DISCOVERY_SERVER": "",
-            "ROS_STATIC_PEERS": "",
-        }
-    # Later releases warn of Humble's variable.
-    humble = os.getenv("ROS_DISTRO") == "humble"
-    return {
-        "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
-        "ROS_LOCALHOST_ONLY": "1" if humble else "",
-        "ROS_DISCOVERY_SERVER": "",
-        "ROS_STATIC_PEERS": "",
-    }
+ON_LOOPBACK = "loopback"
+"""The purpose of the claim that a run holds while it is bound to loopback."""
 
 
 def ambient_domain() -> int | None:
@@ -68,6 +19,18 @@ def ambient_domain() -> int | None:
     if text and not (text.isascii() and text.isdigit()):
         raise SetupError(f"ROS_DOMAIN_ID is {text!r}. Use a number from 0 to 232.")
     return int(text) if text else None
+
+
+def _claim_name(purpose: str, domain: int) -> str:
+    return f"\0coverage_control/{purpose}/{domain}"
+
+
+def is_claimed(domain: int, purpose: str) -> bool:
+    """Return whether a process on this machine holds that claim. Asking does not take it."""
+    if sys.platform != "linux":
+        return False
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as probe:
+        return probe.connect_ex(_claim_name(purpose, domain)) == 0
 
 
 @contextmanager
@@ -79,10 +42,10 @@ def claim_domain(wanted: int | None, lowest: int = 0, purpose: str = "team") -> 
     if sys.platform != "linux":
         yield lowest if wanted is None else wanted
         return
-    with socket.socket(socket.AF_UNIX) as claim:
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as claim:
         for domain in range(lowest, 102) if wanted is None else [wanted]:
             try:
-                claim.bind(f"\0coverage_control/{purpose}/{domain}")
+                claim.bind(_claim_name(purpose, domain))
             except OSError as error:
                 if error.errno != errno.EADDRINUSE:
                     raise

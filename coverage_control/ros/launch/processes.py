@@ -129,6 +129,11 @@ class Launch:
         return self.sim == "gazebo" or self.speed is not None
 
     @property
+    def on_loopback(self) -> bool:
+        """Whether DDS keeps to this machine, as it does by default wherever a simulator runs."""
+        return self.sim != "none" if self.localhost is None else self.localhost
+
+    @property
     def stays(self) -> bool:
         """Whether someone is watching, so that a run with no duration lasts until Ctrl-C."""
         return self.rviz or (self.sim == "gazebo" and not self.headless)

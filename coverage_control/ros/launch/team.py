@@ -1,6 +1,5 @@
 """The one list of a run's processes, for `swarm` and both launch files."""
 
-import os
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
@@ -8,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from coverage_control import report
-from coverage_control.ros.launch import discovery
+from coverage_control.ros.launch import discovery, loopback
 from coverage_control.ros.launch.node_options import NodeOptions
 from coverage_control.ros.launch.processes import (
     Launch,
@@ -138,9 +137,8 @@ def assemble(launch: Launch) -> Iterator[Team]:
     _check(launch, scenario)
     simulates = launch.sim != "none"
     whole = simulates and launch.robots is None
-    localhost = launch.localhost
-    if localhost is None:
-        localhost = whole and not os.getenv("ROS_DISCOVERY_SERVER")
+    if launch.on_loopback:
+        loopback.require_known_middleware()
     if launch.sim == "builtin" and whole and has_paths(scenario):
         launch = replace(launch, speed=launch.speed or 1.0)
 
@@ -152,16 +150,22 @@ def assemble(launch: Launch) -> Iterator[Team]:
         for robot in everyone(scenario)
         if robot.presence != "present"
     ]
+    if launch.on_loopback and not whole:
+        notes.append(
+            "The rest of the team must run on this machine. To reach other hosts, add "
+            "--no-localhost (localhost:=false)."
+        )
     with ExitStack() as stack:
         domain = discovery.ambient_domain() if launch.domain is None else launch.domain
         if simulates:
-            free_to_choose = domain is None and whole and localhost
+            free_to_choose = domain is None and whole and launch.on_loopback
             domain = stack.enter_context(
                 discovery.claim_domain(None if free_to_choose else domain or 0)
             )
             if free_to_choose and domain:
                 notes.append(f"Domain 0 has a team already. Use ROS_DOMAIN_ID={domain} for this.")
-        launch = replace(launch, domain=domain or 0)
+        domain = domain or 0
+        launch = replace(launch, domain=domain)
         folder = stack.enter_context(scratch_folder())
         if simulates and launch.out:
             launch = replace(launch, out=launch.out.expanduser().resolve())
@@ -170,10 +174,14 @@ def assemble(launch: Launch) -> Iterator[Team]:
             raise SetupError("With no simulator, no robots and no RViz there is nothing to start.")
         if simulates and launch.out:
             report.prepare_output(launch.out, launch.overwrite)
-        shared = {"ROS_DOMAIN_ID": str(launch.domain)}
-        if localhost:
-            shared |= discovery.localhost_environment(len(processes), folder)
+        if launch.on_loopback:
+            shared = loopback.environment(domain, folder)
+            notes += loopback.joining_notes(shared, folder)
+            if simulates:
+                stack.enter_context(discovery.claim_domain(domain, purpose=discovery.ON_LOOPBACK))
+        else:
+            shared = loopback.open_environment(domain)
         yield Team(
-            tuple(replace(p, environment={**shared, **p.environment}) for p in processes),
+            tuple(replace(p, environment={**p.environment, **shared}) for p in processes),
             (*notes, *options.notes()),
         )

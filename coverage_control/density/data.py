@@ -1,5 +1,6 @@
 """The terms that come from data, made ready once: patches, grids, events and functions."""
 
+import threading
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -106,6 +107,8 @@ class Estimate(Density):
 
 
 _kept: dict[tuple[int, ...], Data] = {}
+_keeping = threading.Lock()
+"""Guards `_kept`, since a node prepares a new density in a thread while it drives by the old."""
 
 
 def data_of(density: Density) -> Data:
@@ -115,9 +118,12 @@ def data_of(density: Density) -> Data:
     # A kept `Data` holds on to these tuples, so nothing else can take their ids.
     terms = (density.patches, density.grids, density.events, density.functions, density.floor)
     key = tuple(map(id, terms))
-    _kept[key] = data = _kept.pop(key, None) or Data(density)
-    if len(_kept) > _MOST_KEPT:
-        del _kept[next(iter(_kept))]
+    data = _kept.get(key) or Data(density)
+    with _keeping:
+        _kept.pop(key, None)
+        _kept[key] = data
+        if len(_kept) > _MOST_KEPT:
+            del _kept[next(iter(_kept))]
     return data
 
 

@@ -55,6 +55,12 @@ def is_void(density: Density) -> bool:
     return not (data_of(density).has_mass or smooth)
 
 
+def prepare(density: Density) -> None:
+    """Do the slow work that the first integral over a density would otherwise do."""
+    if density.has_data:
+        _ = data_of(density).has_mass
+
+
 def density_at(density: Density, time: float) -> Density:
     """Return the density with each hot spot where its path has taken it by `time`."""
     if not any(gaussian.path for gaussian in density.gaussians):

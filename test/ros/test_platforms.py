@@ -1,5 +1,6 @@
 """Bases with each platform's habits, and the watchdog that stops them."""
 
+import os
 import signal
 import time
 
@@ -9,12 +10,12 @@ import pytest
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from geometry_msgs.msg import Twist
-from harness import Floor
+from harness import CLI, Floor, is_running
 from std_msgs.msg import String
 
 from coverage_control.ros.io import drive
 from coverage_control.ros.io.bases import PLATFORMS
-from coverage_control.ros.launch.processes import BASES, node_command
+from coverage_control.ros.launch.processes import BASES, node_command, ros_arguments
 from coverage_control.ros.nodes import watchdog
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import Clock, Inbox, best_effort, reliable
@@ -115,3 +116,20 @@ def test_only_the_watchdog_stops_the_base_of_a_dead_controller(ros, base, number
     else:
         assert not zeros
         assert floor.bodies.velocities[0, 0] > 0.1
+
+
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM])
+def test_a_robot_with_no_launch_brings_a_watchdog_that_ends_after_it(ros, number):
+    path = ros.scenario([{"name": "r1", "pose": [1, 1, 0], "model": "burger"}], size=(60, 2))
+    floor = Floor(ros, path, "turtlebot3")
+    settings = ros_arguments({"scenario": str(path), "pose_source": "odom"}, "r1", ["__node:=own"])
+    node = ros.start([*CLI, "robot", *settings])
+    ros.until(lambda: floor.position("r1").real > 1.1 and floor.is_driven("r1"))
+    (guard,) = node.descendants()
+
+    os.killpg(node.pid, number)
+    ros.wait(node)
+    ros.until(lambda: floor.last_command("r1") == ZERO, what="a zero")
+    ros.until(lambda: not is_running(guard), what="the end of the watchdog")
+    assert floor.last_command("r1") == ZERO
+    assert not floor.bodies.velocities.any()

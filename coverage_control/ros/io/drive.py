@@ -12,7 +12,15 @@ from std_msgs.msg import Empty, String
 
 from coverage_control.ros.launch.processes import CMD_VEL_TYPES
 from coverage_control.ros.runtime import cdr, topics
-from coverage_control.ros.runtime.core import Clock, Every, Inbox, best_effort, parameter, reliable
+from coverage_control.ros.runtime.core import (
+    Clock,
+    Every,
+    Inbox,
+    best_effort,
+    parameter,
+    reliable,
+    switch,
+)
 
 KINDS = {"twist": Twist, "twist_stamped": TwistStamped}
 ZERO = (0.0, 0.0, 0.0)
@@ -101,7 +109,7 @@ class Drive:
         self._heart = node.create_publisher(String, topics.HEARTBEAT, best_effort())
         self._beats, self._checks, self._census = Every(0.09), Every(0.5), Every(3.0)
         self._watchdog = None
-        if parameter(node, "watchdog", False):
+        if switch(node, "watchdog") is not False:
             self._watchdog = Inbox(node, Empty, topics.WATCHDOG, best_effort(), raw=True)
         self._watched_at = -WATCHDOG_PATIENCE
         self.fresh_for = max(0.15, period + 0.05)

@@ -15,6 +15,7 @@ from coverage_control.agent import Agent
 from coverage_control.agent.status import STOPPED, WAITING, Status
 from coverage_control.coordination.nearness import area_width
 from coverage_control.density import density_at
+from coverage_control.density.total import prepare
 from coverage_control.ros.io import diagnostics, orders
 from coverage_control.ros.io.complaints import Complaints, Refusals
 from coverage_control.ros.io.drive import WATCHDOG_DELAY, Drive
@@ -31,6 +32,7 @@ from coverage_control.ros.operator.triggers import Triggers
 from coverage_control.ros.runtime import services, topics
 from coverage_control.ros.runtime.core import Clock, Every, Inbox, Interrupt, reliable, run_node
 from coverage_control.ros.runtime.hangs import breaking_hangs
+from coverage_control.ros.runtime.own_watchdog import own_watchdog
 from coverage_control.ros.runtime.settings import read_scenario
 from coverage_control.scenario.model import Pose, Robot, Scenario
 
@@ -84,6 +86,8 @@ class RobotNode:
         self._mail, self._chores, self._routine = Every(0.09), Every(0.19), Every(0.95)
 
         self._density = scenario.density
+        if not learns:
+            prepare(self._density)  # A large image would otherwise stall the first step.
         self._run_clock = RunClock(clock)
         self._order = self._excused = 0
         self._label = b""
@@ -97,9 +101,7 @@ class RobotNode:
         # rclpy's first log line looks through every imported module, which would stall a step.
         self._log.info(f"{robot.name} of {scenario.path}, with pose_source {self._poses.kind}.")
         if robot.model in ("burger", "waffle_pi") and not self._drive.watched:
-            self._log.warning(
-                "No watchdog: a TurtleBot 3 drives on if this node dies. Use robot.launch.py."
-            )
+            self._log.warning("watchdog is false, so a TurtleBot 3 drives on if this node dies.")
 
     def _new_agent(self) -> Agent:
         nonce = int.from_bytes(os.urandom(4), "big")
@@ -242,17 +244,19 @@ class RobotNode:
         self._reports.publish(diagnostics.to_message(report, self._clock.stamp()))
 
 
-def _drive(node: Node, interrupt: Interrupt) -> int:
-    robot = RobotNode(node)
-    gc.freeze()  # A full collection over every imported module would stall a step.
-    gc.set_threshold(10_000)
-    robot.run(interrupt)
-    return 0
-
-
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the node. `arguments` hold its `--ros-args`, and are the process's own by default."""
-    return run_node(topics.ROBOT_NODE, _drive, arguments)
+    words = sys.argv if arguments is None else arguments
+
+    def drive(node: Node, interrupt: Interrupt) -> int:
+        with own_watchdog(node, words):
+            robot = RobotNode(node)
+            gc.freeze()  # A full collection over every imported module would stall a step.
+            gc.set_threshold(10_000)
+            robot.run(interrupt)
+        return 0
+
+    return run_node(topics.ROBOT_NODE, drive, words)
 
 
 if __name__ == "__main__":

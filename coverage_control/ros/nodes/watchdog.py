@@ -4,6 +4,8 @@ A TurtleBot 3 and Gazebo keep their last command for ever. The zero goes out at 
 `SILENCE + 2 * POLL` seconds after the last heartbeat.
 """
 
+import math
+import os
 import sys
 import time
 from collections.abc import Sequence
@@ -64,14 +66,18 @@ class Watch:
         calm = time.monotonic() + seconds < self._heard_at + SILENCE
         return calm or not self.is_armed or self._braking_since is not None
 
-    def poll(self, turn_began: float) -> None:
-        """Answer a live controller, or brake for a silent one."""
+    def poll(self, turn_began: float, leaving: bool) -> None:
+        """Answer a live controller, or brake for a silent one.
+
+        A watchdog that is `leaving` gives no answer, so that no new controller relies on it.
+        """
         now = time.monotonic()
         if (beat := self._beats.latest()) is not None:
             self._heard_at, self._braking_since = turn_began, None
             kind, topic, self._word = [*beat.data.split(), "", "", ""][:3]
             self._connect(kind, topic)
-            if self.commander and self.is_armed and self.commander.heard and self._answers.due():
+            on_guard = self.commander and self.is_armed and self.commander.heard
+            if on_guard and not leaving and self._answers.due():
                 self._answer.publish(Empty())
         elif self.commander and self.is_armed and now - self._heard_at > SILENCE:
             first = self._braking_since is None
@@ -98,14 +104,20 @@ def _watch(node: Node, interrupt: Interrupt) -> int:
     # rclpy's first log line is slow. Later, it would delay another robot's zero.
     node.get_logger().info(f"Watching {', '.join(robots) or node.get_namespace()}.")
     chores = Every(0.1)
+    controller = parameter(node, "controller_pid", 0)
+    leave_at = math.inf
     try:
-        while not interrupt:
+        while not interrupt and time.monotonic() < leave_at:
             clock.now()
             began = time.monotonic()
+            # A process gets another parent when its own dies, even by SIGKILL.
+            orphaned = controller not in (0, os.getppid())
+            if orphaned:
+                leave_at = min(leave_at, began + SILENCE + INSIST)
             if all(watch.can_spare(services.LONGEST_TURN) for watch in watches) and chores.due():
                 services.serve(node)
             for watch in watches:
-                watch.poll(began)
+                watch.poll(began, leaving=orphaned)
             time.sleep(POLL)
     finally:
         leave_stopped([each.commander for each in watches if each.commander and each.is_armed])

@@ -123,6 +123,16 @@ def parameter(node: Node, name: str, default: T, choices: Sequence[str] = ()) ->
     return result
 
 
+def switch(node: Node, name: str) -> bool | None:
+    """Return a read-only parameter that is true, false or `auto`. The default, `auto`, is None."""
+    value = declare(node, name, "auto", ("auto", "true", "false")).value
+    if isinstance(value, bool):
+        return value
+    if value != "auto":
+        raise SetupError(f"The parameter {name} is {value!r}. Use one of: auto, true, false.")
+    return None
+
+
 def map_frame(node: Node) -> str:
     """Return the name of the world's frame."""
     return parameter(node, "map_frame", topics.WORLD_FRAME)

@@ -6,7 +6,10 @@ DESCRIPTIONS = {
     "set": "Keys of the scenario to override: one key=value, or a list of them.",
     "guards": "False switches the safety filter off, to show what it prevents. Robots may collide.",
     "map_frame": "The world's frame.",
-    "follow_clicks": "Whether a point on /clicked_point moves the hot spot.",
+    "follow_clicks": (
+        "Which clicks move the hot spot. Auto follows /coverage/clicked_point, true follows "
+        "/clicked_point too, and false neither."
+    ),
     "use_sim_time": "Whether to follow /clock.",
     # The robot.
     "gain": "The law's gain, in 1/s. It can be set while running.",
@@ -20,9 +23,13 @@ DESCRIPTIONS = {
     "cmd_vel_type": "The type of cmd_vel. Auto takes whichever the base subscribes to.",
     "scan": "Whether to use the lidar. Auto insists on it once a scan has come or is due.",
     "scan_timeout": "Seconds without a scan after which the robot stops.",
-    "watchdog": "Whether to stand still unless a watchdog answers.",
+    "watchdog": (
+        "Auto starts a watchdog, and true expects one from elsewhere. With either, the robot "
+        "stands still unless it answers. False leaves a crash to the base's own timeout."
+    ),
     # The watchdog and the room.
     "robots": "The robots to watch, separated by spaces. Empty means the one in this namespace.",
+    "controller_pid": "The controller that started this watchdog, which ends after it. 0 is none.",
     "publish_map": "Whether to publish the floor on /map while no other node does.",
     # The simulators.
     "duration": "Seconds that the run lasts. With 0 it lasts until the team settles.",

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from coverage_control.cli import options
+from coverage_control.cli import audience, options
 from coverage_control.coordination import wire
 from coverage_control.coordination.box import MM
 from coverage_control.coordination.neighborhood import origin_of
@@ -50,6 +50,7 @@ def register(subparsers: options.Subparsers) -> None:
     add = parser.add_argument
     add("scenario", metavar="SCENARIO", nargs="?", help="puts positions in the world's frame")
     options.add_overrides(parser)
+    audience.add_option(parser)
     add("--robot", action="append", metavar="NAME", help="hear only this one; may be repeated")
     add("--once", action="store_true", help="print one message of each, not one a second")
     add(
@@ -136,7 +137,10 @@ def _listen(args: argparse.Namespace) -> int:
     for name in args.robot or ():
         if not topics.is_valid(topics.state(name)):
             raise SetupError(f"--robot is {name!r}, which is not a robot's name.")
-    with open_node("coverage_listener", ["listener", *args.ros_args]) as node:
+    with (
+        audience.addressed(args),
+        open_node("coverage_listener", ["listener", *args.ros_args]) as node,
+    ):
         listener = Listener(node, args.robot or _names(scenario), open_ended=not args.robot)
         if not _print_round(listener, args.timeout, scenario):
             print(_NOBODY)

@@ -130,7 +130,11 @@ def _register_swarm(subparsers: options.Subparsers) -> None:
     add_presence(parser)
     add("--params-file", default="", metavar="FILE", help="a ROS parameter file for the nodes")
     add("--remap", action="append", default=[], metavar="FROM:=TO", help="remap a topic")
-    add("--no-clicks", action="store_true", help="ignore RViz's Publish Point")
+    add(
+        "--clicks",
+        action=argparse.BooleanOptionalAction,
+        help="also follow /clicked_point, or no click at all (default: /coverage/clicked_point)",
+    )
     add("--robots", default="", metavar="A,B", help="start only these here, or `none`")
     add("--no-simulator", action="store_true", help="another host runs the simulator")
     add(
@@ -166,7 +170,7 @@ def _swarm(args: argparse.Namespace) -> int:
         absent=tuple(args.absent),
         parked=tuple(args.parked),
         seed=args.seed,
-        follow_clicks=False if args.no_clicks else None,
+        follow_clicks=args.clicks,
         params_file=args.params_file,
         remappings=" ".join(args.remap),
     )

@@ -11,6 +11,9 @@ from dataclasses import asdict, dataclass
 
 STOP, START, EXCUSE = "stop", "start", "excuse"
 
+_LONGEST_TEXT = 10_000
+"""Characters. An order has about 100, and parsing megabytes would hold up a control step."""
+
 
 def is_stop(serial: int) -> bool:
     """Return whether the order with this serial number halts the team."""
@@ -39,7 +42,7 @@ class Order:
     def decode(cls, text: str) -> "Order":
         """Return the order in a text, or raise ValueError."""
         try:
-            fields = json.loads(text)
+            fields = json.loads(text[:_LONGEST_TEXT])
             order, serial = fields["order"], int(fields.get("serial", 0))
             position = fields.get("position")
             if position is not None:

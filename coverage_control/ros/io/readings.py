@@ -8,13 +8,15 @@ from std_msgs.msg import Float64
 from coverage_control.agent import Agent
 from coverage_control.density.terms import Density, Grid
 from coverage_control.ros.io.complaints import Refusals
-from coverage_control.ros.io.grids import FULL, UNKNOWN, check_frame, read_grid, write_grid
+from coverage_control.ros.io.grids import FULL, UNKNOWN, check_frame, read_grid, thinned, write_grid
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import LATCHED, Inbox, best_effort, map_frame
 from coverage_control.scenario.model import Robot
 
 _HEIGHT = 0.005
 """Metres above the floor at which RViz draws the estimate: over the density, under the walls."""
+_PATCH_SIDE = 256
+"""Pixels each way that are read of a patch: about as many as the finest estimate has."""
 
 
 def read_patch(message: OccupancyGrid, frame: str, full_scale: float) -> Grid:
@@ -23,6 +25,7 @@ def read_patch(message: OccupancyGrid, frame: str, full_scale: float) -> Grid:
     pixels, resolution, origin = read_grid(message)
     if not pixels.size:
         raise ValueError("it has no pixels")
+    pixels, resolution, origin = thinned(pixels, resolution, origin, _PATCH_SIDE)
     if (wrong := pixels[(pixels < UNKNOWN) | (pixels > FULL)]).size:
         raise ValueError(f"it holds {wrong[0]}. Use 0 to 100, or -1 for not seen")
     return Grid(np.where(pixels == UNKNOWN, np.nan, pixels / FULL * full_scale), resolution, origin)

@@ -48,7 +48,7 @@ COMMON_ARGUMENTS = {
     "parked": ("", "The robots that stand switched off at their poses, as r1,r2."),
     "params_file": ("", "A ROS parameter file for the nodes. An argument beats it."),
     "remappings": ("", "Topics to remap, as 'cmd_vel:=cmd_vel_coverage scan:=scan_filtered'."),
-    "follow_clicks": ("", "false keeps a Publish Point click from moving the hot spot."),
+    "follow_clicks": ("", "true also follows /clicked_point. false follows no click at all."),
 }
 
 

@@ -61,7 +61,7 @@ MODELS = {
         wheel_separation=0.233,
         wheel_radius=0.03575,
         mass=3.9,
-        lidar=Lidar(x=-0.04, yaw=math.pi / 2),
+        lidar=Lidar(x=-0.04, yaw=math.pi / 2, reversed=True),
         reverse=False,
     ),
 }

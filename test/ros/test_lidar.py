@@ -1,5 +1,6 @@
 """A robot's node with a lidar, over real DDS."""
 
+import array
 import json
 import math
 
@@ -13,8 +14,10 @@ from sensor_msgs.msg import LaserScan
 from teams import disk
 
 from coverage_control.agent.status import STOPPED
+from coverage_control.ros.io import scans
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import best_effort
+from coverage_control.scenario.model import Lidar
 from coverage_control.simulation import lidar
 
 BOX = [[1.6, 1.1], [2.0, 1.1], [2.0, 1.7], [1.6, 1.7]]
@@ -82,3 +85,54 @@ def test_swarm_has_a_lidar_and_gives_the_share_in_range(ros):
     assert summary["share_in_range"] == pytest.approx(np.pi / 18, rel=1e-3)
     x, y = (ros.folder / "run" / "trajectory.csv").read_text().split()[-1].split(",")[2:4]
     assert abs(complex(float(x), float(y)) - GOAL) < 0.1
+
+
+def scan_of(ranges, **fields):
+    ranges = np.asarray(ranges, np.float32)
+    usual = {"angle_increment": math.tau / len(ranges), "range_min": 0.12, "range_max": 100.0}
+    return LaserScan(ranges=array.array("f", ranges.tobytes()), **{**usual, **fields})
+
+
+@pytest.mark.parametrize(
+    ("furthest", "advertised", "trusted"),
+    [(math.nan, 100.0, 3.5), (7.0, 100.0, 7.0), (1e29, 1e30, 3.5), (1.0, 2.0, 2.0)],
+)
+def test_a_range_beyond_the_scenarios_needs_a_return(furthest, advertised, trusted):
+    found = scans.with_ranges_of(Lidar(), scan_of([1.0, furthest], range_max=advertised))
+    assert found.range_max == pytest.approx(trusted)
+    assert found.range_max != furthest, "the furthest return must stay a return"
+
+
+def test_absurd_scans_are_survived_and_unusable_ones_stop_the_robot(ros):
+    path = ros.scenario([disk("r1", 1, 10, max_speed=0.2, lidar=True)], size=(200, 20))
+    floor = Floor(ros, path)
+    node = ros.robot("r1", path)
+    publisher = ros.node.create_publisher(LaserScan, "/r1/scan", best_effort())
+    clear = np.full(360, math.inf)
+    usable = [
+        scan_of(np.full(360, 1e29), range_max=1e30),
+        scan_of(np.full(360, 1e29), range_min=1e28, range_max=3e38),
+        scan_of(np.full(360, -1e29), range_max=math.nan, time_increment=1e30),
+        scan_of(np.geomspace(2, 1e38, 360), range_max=3e38, time_increment=math.nan),
+        scan_of(np.full(scans.MOST_BEAMS, 99.0)),
+    ]
+    unusable = [
+        scan_of(clear, angle_min=1e30),
+        scan_of(clear, angle_increment=1e30),
+        scan_of(clear, angle_increment=1e-30),
+        scan_of(np.ones(scans.MOST_BEAMS + 1)),
+    ]
+
+    def send(message):
+        floor.after_step[:] = [lambda: publisher.publish(message)]
+
+    for message in usable:
+        send(message)
+        goal = floor.position("r1").real + 0.25
+        ros.until(lambda goal=goal: floor.position("r1").real > goal)
+    for message in unusable:
+        assert scans.flaw_of(message)
+    for message in (unusable[0], unusable[-1]):
+        send(message)
+        ros.until(lambda message=message: scans.flaw_of(message) in ros.status("r1").reason)
+    assert node.poll() is None

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from importlib import import_module
 
+import numpy as np
 from rclpy.node import Node
 from sensor_msgs.msg import LaserScan
 
@@ -14,6 +15,13 @@ from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import Clock, Inbox, best_effort, parameter, stamp_seconds
 from coverage_control.scenario.model import Lidar, Robot
 from coverage_control.scenario.platforms import MODELS
+
+MOST_BEAMS = 10_000
+"""Beams in one scan. It is three times what a dense lidar has, and more would hold up a step."""
+FURTHEST_RETURN = 30.0
+"""Metres beyond which a range is taken as no return, unless the scenario's lidar sees further."""
+_SPANS = (0.01, 2 * math.tau)
+"""Radians that a scan may span: from a sliver, to a turn with any overlap that a driver adds."""
 
 
 class ScanSource:
@@ -27,6 +35,12 @@ class ScanSource:
         if mode != "ignore":
             self._inbox = Inbox(node, LaserScan, topics.SCAN, best_effort())
         self._expected = mode == "require" or robot.lidar is not None
+        self._causes = "Likely causes: the lidar or its driver has stopped; another namespace"
+        if robot.model == "turtlebot4":
+            self._causes += "; it is on its dock, where it switches its lidar off"
+        # A stamp is the time of beam 0. The TurtleBot 4's driver reverses the beams, but still
+        # stamps the start of the sweep.
+        self._stamps_start = not self._lidar.reversed or robot.model == "turtlebot4"
         if self._expected and self._inbox is not None:
             # Left to the first scan, loading SciPy would stall a step and alarm the watchdog.
             import_module("coverage_control.lidar.memory")
@@ -53,9 +67,7 @@ class ScanSource:
                 self._read(message, now, poses)
         self.trouble = None
         if self._expected and now - self._measured > self._timeout:
-            cause = self._flaw or (
-                "Likely causes: the lidar or its driver has stopped; another namespace"
-            )
+            cause = self._flaw or self._causes
             self.trouble = (
                 f"no fresh LaserScan on {self._inbox.topic}. {cause}. "
                 "To drive blind, set scan:=ignore"
@@ -66,9 +78,10 @@ class ScanSource:
         lidar = replace(self._lidar, reversed=True) if message.time_increment < 0 else self._lidar
         sweep = abs(message.time_increment) * (len(message.ranges) - 1)
         sweep = sweep if 0 < sweep < self._timeout else 0.0
-        # A stamp is the time of beam 0, but on another clock only the arrival can be dated.
+        # On another clock than the node's, only the arrival can be dated.
         end = self._arrivals.date(stamp_seconds(message.header.stamp))
-        end = min(end + sweep, now) if self._shared_clock and not lidar.reversed else end
+        if self._shared_clock and self._stamps_start and message.time_increment > 0:
+            end = min(end + sweep, now)
         first, last = poses.pose_at(end - sweep), poses.pose_at(end)
         if first is None or last is None or end <= self._measured:
             return
@@ -84,20 +97,28 @@ def lidar_of(robot: Robot) -> Lidar:
 
 
 def with_ranges_of(lidar: Lidar, message: LaserScan) -> Lidar:
-    """Return the lidar with the least and greatest range that a scan states, if they make sense."""
+    """Return the lidar with the least and the greatest range that this scan can be trusted for.
+
+    A beam with no return counts as clear up to the greatest. Drivers advertise far more than they
+    see, such as 100 m for an LDS-02. So a range beyond the scenario's needs a return to prove it.
+    """
     if not 0 <= message.range_min < message.range_max < math.inf:
         return lidar
+    ranges = np.asarray(message.ranges)
+    returns = ranges[ranges < min(message.range_max, FURTHEST_RETURN)]
+    proven = math.nextafter(float(returns.max(initial=0.0)), math.inf)
+    furthest = min(message.range_max, max(lidar.range_max, proven))
     # Some drivers advertise a range_min of 0, which no lidar has.
-    nearest = message.range_min or lidar.range_min
-    return replace(lidar, range_min=nearest, range_max=message.range_max)
+    nearest = message.range_min if 0 < message.range_min < furthest else lidar.range_min
+    return replace(lidar, range_min=nearest, range_max=furthest)
 
 
 def flaw_of(message: LaserScan) -> str:
     """Return why a scan is of no use, or nothing."""
-    if len(message.ranges) < 2:
-        return f"The last one had {len(message.ranges)} ranges"
-    if not message.angle_increment or not math.isfinite(
-        message.angle_min + message.angle_increment
-    ):
+    beams = len(message.ranges)
+    if not 2 <= beams <= MOST_BEAMS:
+        return f"The last one had {beams} ranges, and not from 2 to {MOST_BEAMS}"
+    span = abs(message.angle_increment) * (beams - 1)
+    if not (_SPANS[0] <= span <= _SPANS[1] and abs(message.angle_min) <= _SPANS[1]):
         return "The last one had no proper angle_min or angle_increment"
     return ""

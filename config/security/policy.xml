@@ -3,7 +3,7 @@
 <policy version="0.2.0">
   <enclaves>
     <enclave path="/coverage/robot">
-      <!-- A robot's controller and its watchdog. -->
+      <!-- A robot's controller and its watchdog, and the localization that its launch starts. -->
       <profiles>
         <profile ns="/" node="coverage_controller">
           <topics publish="ALLOW" subscribe="ALLOW">
@@ -30,11 +30,14 @@
             <topic>/*/odom</topic>
             <topic>/*/pose</topic>
             <topic>/*/scan</topic>
+            <topic>/*/amcl_pose</topic>
+            <topic>/*/initialpose</topic>
             <topic>/*/coverage/reading</topic>
             <topic>/*/coverage/patch</topic>
             <topic>/*tf</topic>
             <topic>/*tf_static</topic>
             <topic>/coverage/density</topic>
+            <topic>/coverage/clicked_point</topic>
             <topic>/clicked_point</topic>
             <topic>/clock</topic>
           </topics>
@@ -42,6 +45,36 @@
             <service>/*/coverage/stop</service>
             <service>/*/coverage/start</service>
             <service>/*coverage_*/*_parameter*</service>
+          </services>
+          <services request="ALLOW">
+            <service>/*/request_nomotion_update</service>
+          </services>
+        </profile>
+        <!-- AMCL, the map server, their lifecycle manager and the lidar's static transforms. -->
+        <profile ns="/" node="amcl">
+          <topics publish="ALLOW" subscribe="ALLOW">
+            <topic>/*/map</topic>
+            <topic>/*/bond</topic>
+            <topic>/*tf</topic>
+            <topic>/*tf_static</topic>
+            <topic>/parameter_events</topic>
+          </topics>
+          <topics publish="ALLOW">
+            <topic>/*/amcl_pose</topic>
+            <topic>/*/particle_cloud</topic>
+            <topic>/*/transition_event</topic>
+          </topics>
+          <services request="ALLOW" reply="ALLOW">
+            <service>/*/amcl/*</service>
+            <service>/*/map_server/*</service>
+            <service>/*/lifecycle_manager/*</service>
+          </services>
+          <services reply="ALLOW">
+            <service>/*/request_nomotion_update</service>
+            <service>/*/reinitialize_global_localization</service>
+            <service>/*/set_initial_pose</service>
+            <service>/*/*_parameter*</service>
+            <service>/*/get_type_description</service>
           </services>
         </profile>
       </profiles>
@@ -59,6 +92,7 @@
             <topic>/coverage/density</topic>
             <topic>/coverage/room</topic>
             <topic>/coverage/scans</topic>
+            <topic>/coverage/clicked_point</topic>
             <topic>/clicked_point</topic>
             <topic>/*initialpose</topic>
             <topic>/map</topic>
@@ -69,8 +103,11 @@
           <services request="ALLOW">
             <service>/*/coverage/stop</service>
             <service>/*/coverage/start</service>
+            <service>/*/e_stop</service>
           </services>
           <services request="ALLOW" reply="ALLOW">
+            <service>/rviz*/reset_time</service>
+            <service>/rviz*/get_resource</service>
             <service>/*/*_parameter*</service>
             <service>/*/get_type_description</service>
           </services>
@@ -79,7 +116,7 @@
     </enclave>
 
     <enclave path="/coverage/simulator">
-      <!-- The built-in simulator. Real drivers and localization need enclaves of their own. -->
+      <!-- The built-in simulator. Real drivers need enclaves of their own. -->
       <profiles>
         <profile ns="/" node="coverage_simulator">
           <topics publish="ALLOW">
@@ -96,6 +133,7 @@
             <topic>/*/cmd_vel</topic>
             <topic>/*/coverage/estimate</topic>
             <topic>/coverage/density</topic>
+            <topic>/coverage/clicked_point</topic>
             <topic>/clicked_point</topic>
             <topic>/diagnostics</topic>
           </topics>

@@ -5,6 +5,7 @@ import argparse
 from coverage_control.cli import audience
 from coverage_control.cli.options import Subparsers, add_command, add_scenario, positive
 from coverage_control.cli.ros_commands import add_presence, read_team
+from coverage_control.ros.launch.node_options import NodeOptions
 from coverage_control.ros.launch.processes import POSE_SOURCES, choose
 
 _SETTINGS = {
@@ -40,6 +41,13 @@ def register(subparsers: Subparsers) -> None:
     for name, meaning in _SETTINGS.items():
         parser.add_argument("--" + name.replace("_", "-"), metavar="NAME", help=meaning)
     parser.add_argument(
+        "--remap",
+        action="append",
+        default=[],
+        metavar="FROM:=TO",
+        help="a topic that the launch will remap (default: what a running controller uses)",
+    )
+    parser.add_argument(
         "--listen",
         type=positive,
         default=3.0,
@@ -53,7 +61,8 @@ def _doctor(args: argparse.Namespace) -> int:
     present = [robot.name for robot in scenario.robots if robot.presence == "present"]
     names = [choose("--robot", name, scenario.names) for name in args.robot or present]
     settings = {key: value for key in ("pose_source", *_SETTINGS) if (value := getattr(args, key))}
+    remappings = NodeOptions.read(remappings=" ".join(args.remap)).remappings
     from coverage_control.ros.operator import doctor
 
     with audience.addressed(args):
-        return doctor.run(scenario, names, settings, args.listen)
+        return doctor.run(scenario, names, settings, remappings, args.listen)

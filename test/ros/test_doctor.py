@@ -19,7 +19,7 @@ from sensor_msgs.msg import LaserScan
 from std_msgs.msg import String
 
 from coverage_control.ros.launch.processes import node_command
-from coverage_control.ros.operator.doctor import amcl, findings
+from coverage_control.ros.operator.doctor import amcl, create3, findings
 from coverage_control.ros.runtime import services, topics
 from coverage_control.ros.runtime.core import LATCHED, Every, Inbox, reliable, set_stamp
 
@@ -151,7 +151,7 @@ def test_each_fault_of_a_controller_is_named(ros):
     ros.robot("blind", path, scan="require")
     cut = [word for r in robots[1:] for word in ("-r", f"{topics.state(r['name'])}:=/nowhere")]
     cut += ["-r", f"{topics.LOBBY}:=/nowhere"]
-    ros.start([*node_command("robot", {"scenario": str(path)}, "deaf"), *cut])
+    ros.start([*node_command("robot", {"scenario": str(path), "watchdog": True}, "deaf"), *cut])
     ros.until(lambda: len(ros.reports.latest) == 5 and "LaserScan" in ros.status("blind").reason)
     ros.until(lambda: "ghost" in ros.status("other").waiting_for)
     ros.until(lambda: ros.node.count_publishers(topics.of("blind", topics.WATCHDOG)))
@@ -265,7 +265,8 @@ def test_bare_frames_a_turned_map_and_a_dock_are_named(ros):
     status, found, output = doctor(ros, ros.scenario(robots, (6, 3)), "--pose-source", "odom")
     assert status == 1
     assert {each for each in found if each[1] != "no-controller"} == {
-        *(("bare", "amcl-frames"), ("turned", "map-yaw"), ("docked", "dock"))
+        *(("bare", "amcl-frames"), ("turned", "map-yaw"), ("docked", "dock")),
+        ("docked", "reflexes-unknown"),
     }
     assert "/docked/reset_pose" in output
 
@@ -326,6 +327,46 @@ def test_amcls_wiring_is_held_against_the_robots(change, codes):
 def test_five_millimetres_are_too_few_for_amcl():
     assert [finding.code for finding in amcl.bounds(0.005)] == ["amcl-bounds"]
     assert not list(amcl.bounds(amcl.AMCL_BOUNDS["pose_error"]))
+
+
+def test_a_turtlebot_4s_reflexes_and_its_silent_lidar_are_named(ros):
+    names = ("stock", "behind", "calm", "off")
+    path = ros.scenario(team(*names, model="turtlebot4"), (6, 3))
+    for index, name in enumerate(names):
+        listen(ros, name)
+        report_pose(ros, name, 1 + index)
+    each_off = dict.fromkeys(create3.PARAMETERS[1:], False)
+    in_namespace(ros, "stock", "motion_control", reflexes_enabled=True)
+    in_namespace(ros, "behind/_do_not_use", "motion_control", reflexes_enabled=True)
+    in_namespace(ros, "calm", "motion_control", reflexes_enabled=True, **each_off)
+    in_namespace(ros, "off", "motion_control", reflexes_enabled=False)
+    ros.node.create_publisher(LaserScan, "/off/scan", 1)
+    status, found, output = doctor(ros, path)
+    assert status == 1
+    assert {each for each in found if each[1] != "no-controller"} == {
+        ("stock", "reflexes"),
+        ("behind", "reflexes"),
+        ("off", "scan"),
+    }
+    assert "ros2 param set /behind/_do_not_use/motion_control" in output
+    assert "off its dock" in output
+
+
+def test_remapped_topics_are_followed(ros):
+    path = ros.scenario(team("a"))
+    listen(ros, "a/mux")
+    report_pose(ros, "a/filtered", 1)
+    rules = ("odom:=filtered/odom", "cmd_vel:=mux/cmd_vel")
+    assert ("a", "no-pose") in doctor(ros, path, "--listen", "2")[1]
+    status, _, output = doctor(ros, path, "--listen", "2", *(f"--remap={rule}" for rule in rules))
+    assert status == 0, output
+
+    # The base never moves, so the controller is halted before it can miss that.
+    controller = node_command("robot", {"scenario": str(path)}, "a")
+    ros.start([*controller, *(word for rule in rules for word in ("-r", rule))])
+    assert ros.cli("stop", "--timeout", "60").returncode == 0
+    status, found, output = doctor(ros, path, "--listen", "2")
+    assert (status, found) == (0, set()), output
 
 
 def test_every_finding_is_provoked_here_and_listed_in_the_manual():

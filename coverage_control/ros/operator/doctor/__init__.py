@@ -16,19 +16,23 @@ from coverage_control.scenario.model import Scenario
 
 
 def run(
-    scenario: Scenario, names: Sequence[str], settings: Mapping[str, str], listen: float
+    scenario: Scenario,
+    names: Sequence[str],
+    settings: Mapping[str, str],
+    remappings: Sequence[str],
+    listen: float,
 ) -> int:
     """Examine these robots and print the findings. Return 1 if any is a problem.
 
     `settings` are the robot node's parameters for its pose; "{name}" in one is the robot's name.
-    What they leave out is taken from a running controller.
+    What they and the `remappings` leave out is taken from a running controller.
     """
     if os.getenv("ROS_DISCOVERY_SERVER"):
         # A plain client is told only of the topics that it uses itself.
         os.environ.setdefault("ROS_SUPER_CLIENT", "TRUE")
 
     def visit(node: Node, interrupt: Interrupt) -> int:
-        survey = take_survey(node, scenario, names, settings, listen, interrupt)
+        survey = take_survey(node, scenario, names, settings, remappings, listen, interrupt)
         if interrupt:
             return INTERRUPTED
         findings = examine(scenario, survey)

@@ -12,7 +12,7 @@ from rclpy.qos import QoSCompatibility, qos_check_compatible
 
 from coverage_control.agent.status import STOPPED
 from coverage_control.ros.io import orders
-from coverage_control.ros.operator.doctor import amcl
+from coverage_control.ros.operator.doctor import amcl, create3
 from coverage_control.ros.operator.doctor.survey import Seen, Survey
 from coverage_control.ros.operator.doctor.verdict import Finding
 from coverage_control.ros.runtime import topics
@@ -53,6 +53,8 @@ def examine(scenario: Scenario, survey: Survey) -> list[Finding]:
             poses = [f for f in _pose(seen) if not (miswired and f.code == "no-transform")]
             own = [*_commands(seen), *miswired, *poses, *_scan(seen)]
             explained = any(finding.is_problem for finding in own)
+            has_create3 = seen.robot.model == "turtlebot4" and not survey.simulated
+            own += create3.reflexes(seen.create3, has_create3)
             own += [*_controller(seen, scenario, survey, explained), *_margin(seen, survey)]
             findings += [replace(each, what=f"{seen.robot.name}: {each.what}") for each in own]
     if not any(finding.code in _MISPLACED for finding in findings):
@@ -96,7 +98,7 @@ def _absences(names: list[str], scenario: Scenario, survey: Survey) -> Iterator[
 
 
 def _commands(seen: Seen) -> Iterator[Finding]:
-    topic = topics.of(seen.robot.name, topics.CMD_VEL)
+    topic = seen.cmd_vel_topic
     if not seen.bases:
         fix = "Start the base's driver in this namespace, or remap its command topic to this one."
         yield Finding("no-base", f"nothing subscribes to {topic}.", fix)
@@ -131,7 +133,10 @@ def _pose(seen: Seen) -> Iterator[Finding]:
     source, topic = seen.pose_source, seen.pose_topic
     kinds = {publisher.topic_type for publisher in seen.pose_publishers}
     if not kinds:
-        fix = f"Start the base or its localization, or choose another pose_source than {source}."
+        fix = (
+            f"Start the base or its localization, or choose another pose_source than {source}. "
+            "If the launch will remap this topic, give doctor the same rule with --remap."
+        )
         yield Finding("no-pose", f"nothing publishes {topic}.", fix)
     elif _POSE_TYPES[source] not in kinds:
         yield Finding(
@@ -207,12 +212,15 @@ def _sound_pose(seen: Seen) -> Iterator[Finding]:
 
 
 def _scan(seen: Seen) -> Iterator[Finding]:
-    topic = topics.of(seen.robot.name, topics.SCAN)
+    topic = seen.scan_topic
+    fix = "Start the lidar's driver in this namespace."
+    if seen.robot.model == "turtlebot4":
+        fix = "Take it off its dock, where it switches its lidar off, or start the lidar's driver."
     if (seen.robot.lidar or seen.scan_published) and seen.scan_rate < SLOWEST_SCAN:
         yield Finding(
             "scan",
             f"LaserScan comes on {topic} at {seen.scan_rate:.1f} Hz, below {SLOWEST_SCAN:g} Hz.",
-            "Start the lidar's driver in this namespace. To drive blind, set scan:=ignore.",
+            f"{fix} To drive blind, set scan:=ignore.",
         )
 
 
@@ -227,7 +235,7 @@ def _controller(
         return
     if not seen.watchdog:
         what = "no watchdog runs, so the base may drive on if its controller dies."
-        yield Finding("no-watchdog", what, f"Start the controller with: {launch}")
+        yield Finding("no-watchdog", what, "Restart the controller, without watchdog:=false.")
     if report.team_size != len(scenario.robots):
         yield Finding(
             "other-file",

@@ -7,7 +7,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rclpy.node import Node
+from rclpy.node import Node, NodeNameNonExistentError
 from rclpy.parameter import Parameter
 from sensor_msgs.msg import LaserScan
 
@@ -15,8 +15,8 @@ from coverage_control.ros.io.diagnostics import Report, Reports
 from coverage_control.ros.io.drive import subscriber_types
 from coverage_control.ros.io.poses import PoseSource
 from coverage_control.ros.launch.localization import AMCL_NODE, Frames
-from coverage_control.ros.launch.processes import Interrupt, Value
-from coverage_control.ros.operator.doctor import amcl, parameters
+from coverage_control.ros.launch.processes import Interrupt, Value, ros_arguments
+from coverage_control.ros.operator.doctor import amcl, create3, parameters
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import Clock, Inbox, best_effort
 from coverage_control.scenario import ScenarioError, load_scenario
@@ -26,6 +26,12 @@ _LONGEST_DISCOVERY = 4
 """In units of the time to listen. DDS repeats a greeting that was missed only after 3 s."""
 _BOUNDS = ("pose_error", "heading_error", "latency", "max_acceleration")
 _FRAMES = ("map_frame", "base_frame", "tf_topic")
+_TOPIC_OF_TYPE = {
+    "nav_msgs/msg/Odometry": topics.ODOM,
+    "geometry_msgs/msg/PoseStamped": topics.POSE,
+    "sensor_msgs/msg/LaserScan": topics.SCAN,
+}
+"""A controller subscribes to at most one topic of each of these types, whatever its name."""
 
 _AMCL_SPAN = 2.0
 """Seconds on the robots' clock. AMCL dates its transform 1 s ahead: no pose is known till then."""
@@ -40,9 +46,11 @@ class Seen:
     `pose` is what its controller would make of `pose_source`, and `wrong_frame` that source's
     complaint. `unheard` are the teammates that it missed in every report. `robot` has the
     bounds that a running controller has, and `amcl` is there if one runs in its namespace.
+    `create3` has the parameters of its Create 3 base, by the full name of that base's node.
     """
 
     robot: Robot
+    cmd_vel_topic: str
     base_types: frozenset[str]
     bases: Sequence[Any]
     commanders: Sequence[Any]
@@ -53,12 +61,14 @@ class Seen:
     pose: Pose | None
     pose_rate: float
     wrong_frame: str | None
+    scan_topic: str
     scan_published: bool
     scan_rate: float
     watchdog: bool
     report: Report | None
     unheard: frozenset[str]
     amcl: amcl.Wiring | None
+    create3: Mapping[str, Mapping[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -105,7 +115,7 @@ class _Probe:
             self._unheard = frozenset(missed if self._unheard is None else missed & self._unheard)
             self._report = report
 
-    def result(self) -> Seen:
+    def result(self, answers: Mapping[str, Mapping[str, Any]]) -> Seen:
         node, kind = self._node, self._poses.kind
         cmd_vel = node.resolve_topic_name(topics.CMD_VEL)
         pose_topic = node.resolve_topic_name(
@@ -113,8 +123,10 @@ class _Probe:
             if kind == "tf"
             else (topics.POSE if kind == "pose" else topics.ODOM)
         )
+        base_nodes = [topics.of(self._robot.name, name) for name in create3.NODES]
         return Seen(
             robot=self._robot,
+            cmd_vel_topic=cmd_vel,
             base_types=frozenset(subscriber_types(node, cmd_vel)),
             bases=node.get_subscriptions_info_by_topic(cmd_vel),
             commanders=node.get_publishers_info_by_topic(cmd_vel),
@@ -125,12 +137,14 @@ class _Probe:
             pose=self._pose,
             pose_rate=_rate(self._pose_times),
             wrong_frame=self._poses.misread or self._poses.doubt,
+            scan_topic=self._scans.topic,
             scan_published=bool(node.count_publishers(self._scans.topic)),
             scan_rate=_rate(self._scan_times),
             watchdog=bool(node.count_publishers(node.resolve_topic_name(topics.WATCHDOG))),
             report=self._report,
             unheard=self._unheard or frozenset(),
             amcl=self._amcl.result() if self._amcl else None,
+            create3={name: answers[name] for name in base_nodes if name in answers},
         )
 
 
@@ -153,16 +167,37 @@ def _discover(node: Node, reports: Reports, quiet: float, interrupt: Interrupt) 
 
 
 def _ask_nodes(asker: Node, names: Sequence[str], patience: float) -> dict[str, dict[str, Any]]:
-    """Return the parameters of each of these robots' controllers and AMCLs that is running."""
+    """Return the parameters of these robots' controllers, AMCLs and Create 3s that are running."""
     running = {f"{space}/{name}" for name, space in asker.get_node_names_and_namespaces()}
     offered = dict(asker.get_service_names_and_types())
+    questions = {
+        topics.ROBOT_NODE: (*_FRAMES, "set"),
+        AMCL_NODE: amcl.PARAMETERS,
+        **dict.fromkeys(create3.NODES, create3.PARAMETERS),
+    }
     wanted = {
         full_name: keys if f"{full_name}/get_parameters" in offered else ()
         for name in names
-        for node, keys in ((topics.ROBOT_NODE, (*_FRAMES, "set")), (AMCL_NODE, amcl.PARAMETERS))
+        for node, keys in questions.items()
         if (full_name := topics.of(name, node)) in running
     }
     return parameters.ask(asker, wanted, patience)
+
+
+def _remappings(node: Node, name: str) -> list[str]:
+    """Return the rules that lead to the topics of a robot's running controller, if it has one."""
+    try:
+        inputs = node.get_subscriber_names_and_types_by_node(topics.ROBOT_NODE, f"/{name}")
+        outputs = node.get_publisher_names_and_types_by_node(topics.ROBOT_NODE, f"/{name}")
+    except NodeNameNonExistentError:
+        return []
+    rules = []
+    for topic, kinds in inputs:
+        rules += [f"{_TOPIC_OF_TYPE[kind]}:={topic}" for kind in kinds if kind in _TOPIC_OF_TYPE]
+    for topic, kinds in outputs:
+        if any(kind.startswith("geometry_msgs/msg/Twist") for kind in kinds):
+            rules.append(f"{topics.CMD_VEL}:={topic}")
+    return rules
 
 
 def _as_launched(scenario: Scenario, name: str, overrides: str | Sequence[str] | None) -> Robot:
@@ -195,6 +230,7 @@ def take_survey(
     scenario: Scenario,
     names: Sequence[str],
     settings: Mapping[str, str],
+    remappings: Sequence[str],
     listen: float,
     interrupt: Interrupt,
 ) -> Survey:
@@ -205,11 +241,12 @@ def take_survey(
 
     with ExitStack() as stack:
 
-        def helper(namespace: str, values: Mapping[str, Value]) -> Node:
+        def helper(namespace: str, values: Mapping[str, Value], rules: Sequence[str] = ()) -> Node:
             made = Node(
                 f"{node.get_name()}_probe",
                 namespace=f"/{namespace}",
                 context=node.context,
+                cli_args=list(ros_arguments({}, remappings=rules)),
                 enable_rosout=False,
                 start_parameter_services=False,
                 parameter_overrides=[Parameter(key, value=value) for key, value in values.items()],
@@ -229,7 +266,8 @@ def take_survey(
                 values.setdefault("pose_source", reports.latest[name].pose_source)
             elif localizer is not None:
                 values = {"pose_source": "tf", **values, **Frames.of(robot, values).node_parameters}
-            probes[name] = _Probe(helper(name, values), robot, clock, localizer)
+            rules = [*remappings, *_remappings(node, name)]
+            probes[name] = _Probe(helper(name, values, rules), robot, clock, localizer)
 
         times: set[float] = set()
         end = time.monotonic() + listen
@@ -241,7 +279,7 @@ def take_survey(
                 probe.poll(now, reports.latest.get(name))
             time.sleep(0.005)
         return Survey(
-            robots=[probe.result() for probe in probes.values()],
+            robots=[probe.result(answers) for probe in probes.values()],
             topics=frozenset(
                 topic
                 for topic, _ in node.get_topic_names_and_types()

@@ -21,7 +21,6 @@ from test_real_network import SERVER, start_server
 from coverage_control.ros.io import orders
 from coverage_control.ros.launch import loopback
 
-
 PROFILE = f"""<profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
 <participant profile_name="lab" is_default_profile="true"><rtps><builtin><initialPeersList>
 <locator><udpv4><address>{HUB}</address></udpv4></locator>
@@ -67,12 +66,8 @@ def command(ros, laptop, *words, **settings):
     return child.output
 
 
-def packets_sent(laptop):
-    """Return how many UDP packets have left the laptop since `count_packets`."""
-    return laptop.dropped()
-
-
 def count_packets(laptop):
+    """Count the UDP packets that leave the laptop. `Host.dropped` reads any such counter."""
     rules = (
         "table ip egress { chain out { type filter hook postrouting priority 0;\n"
         'oifname "eth0" meta l4proto udp counter\n}\n}\n'
@@ -96,11 +91,11 @@ def check_that_only_a_request_opens_the_run(ros, laptop, settings):
     run.terminate()
     ros.wait(run)
     assert base.commands == {"r1": []}
-    assert packets_sent(laptop) == 0
+    assert laptop.dropped() == 0
 
     start_run(ros, laptop, path, "--no-localhost", **settings)
     ros.until(lambda: base.commands["r1"], what="the same run, opened, to reach the base")
-    assert packets_sent(laptop) > 0
+    assert laptop.dropped() > 0
 
 
 @on_a_hub
@@ -145,12 +140,16 @@ def test_stop_reaches_real_robots_too_and_start_only_the_simulated_ones(ros):
     ros.until(lambda: not is_halted())
 
 
+@pytest.mark.skipif(
+    loopback.middleware() == loopback.CYCLONE or os.getenv("ROS_DISTRO") == "humble",
+    reason="on Cyclone and on Humble, a node needs the script that the run prints",
+)
 @on_a_hub
 def test_a_node_with_no_settings_finds_a_run_on_its_machine(ros):
     laptop = Host(ros, 11)
     os.environ.pop("FASTDDS_BUILTIN_TRANSPORTS")
     start_run(ros, laptop, hall(ros))
-    assert ros.wait(ros.start([*laptop.prefix, sys.executable, "-c", LISTENER]), 30) == 0
+    assert ros.wait(ros.start([*laptop.prefix, sys.executable, "-c", LISTENER])) == 0
 
 
 def test_more_processes_than_ros_finds_by_default_find_each_other(ros):

@@ -22,10 +22,14 @@ def add_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def simulation_runs() -> bool:
+    """Return whether a simulated team is bound to loopback on this machine, in this domain."""
+    return discovery.is_claimed(discovery.ambient_domain() or 0, discovery.ON_LOOPBACK)
+
+
 def is_simulated(args: argparse.Namespace) -> bool:
     """Return whether the command is for a simulated team that is bound to loopback."""
-    domain = discovery.ambient_domain() or 0
-    return not args.no_localhost and discovery.is_claimed(domain, discovery.ON_LOOPBACK)
+    return not args.no_localhost and simulation_runs()
 
 
 @contextmanager

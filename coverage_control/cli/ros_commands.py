@@ -32,6 +32,8 @@ _ROS_PACKAGES = (
     *("rclpy", "diagnostic_msgs", "nav_msgs"),
     *("sensor_msgs", "std_srvs", "visualization_msgs"),
 )
+_SLOW_DISCOVERY = 7.0
+"""Seconds in which DDS finds another host even if two greetings, 3 s apart, are lost."""
 _NOBODY = (
     "No robot answered. Likely causes: no node is running; another ROS_DOMAIN_ID or discovery "
     "server; a firewall between here and the robots."
@@ -191,7 +193,7 @@ def _robot(args: argparse.Namespace) -> int:
 
 @contextmanager
 def _operator(args: argparse.Namespace) -> Iterator["Operator"]:
-    from coverage_control.ros.operator.console import Operator
+    from coverage_control.ros.operator.console import ROLL_CALL, Operator
     from coverage_control.ros.runtime.core import open_node
 
     names = []
@@ -202,9 +204,12 @@ def _operator(args: argparse.Namespace) -> Iterator["Operator"]:
             choose("ROBOT", args.robot, [r.name for r in (*scenario.robots, *scenario.absent)])
     elif args.overrides or args.absent or args.parked:
         raise SetupError("--set, --absent and --parked change a scenario. Name one.")
+    # Simulated robots may answer first, and must not confirm for real ones of the same names.
+    mixed = args.no_localhost and audience.simulation_runs()
+    roll_call = _SLOW_DISCOVERY if mixed else ROLL_CALL
     arguments = ["operator", *args.ros_args]
     with audience.addressed(args), open_node("coverage_operator", arguments) as node:
-        yield Operator(node, args.timeout, names)
+        yield Operator(node, args.timeout, names, roll_call)
 
 
 def _row(report: "Report") -> list[str]:

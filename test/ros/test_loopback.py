@@ -83,7 +83,7 @@ def check_that_only_a_request_opens_the_run(ros, laptop, settings):
     run = start_run(ros, laptop, path, **settings)
 
     assert "r1" in command(ros, laptop, "status", **settings)
-    assert "No problems found" in command(ros, laptop, "doctor", path, "--listen", "1", **settings)
+    assert "No problems found" in command(ros, laptop, "doctor", path, **settings)
     assert "Confirmed released: r1" in command(ros, laptop, "start", **settings)
     script = re.search(r"source (\S+)", run.output)[1]
     own = ("sh", "-c", f'. {script}; exec "$0" -c "$1"', sys.executable, LISTENER)

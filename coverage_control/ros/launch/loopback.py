@@ -7,6 +7,7 @@ profile or a discovery server still connects a node to other hosts.
 import os
 import shlex
 from collections.abc import Mapping
+from importlib import metadata
 from pathlib import Path
 
 from coverage_control.ros.launch.processes import SetupError
@@ -107,8 +108,8 @@ def environment(domain: int, folder: Path) -> dict[str, str]:
         "ROS_DOMAIN_ID": str(domain),
         # Under any other range, ROS adds transports or peers of its own to these settings.
         "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT",
-        # The first is read by Fast DDS 2, and the second by Fast DDS 3.
-        "FASTRTPS_DEFAULT_PROFILES_FILE": str(profile),
+        # Fast DDS 2 reads only the first name. Under Fast DDS 3, every node would warn of it.
+        "FASTRTPS_DEFAULT_PROFILES_FILE": "" if _has_fast_dds_3() else str(profile),
         "FASTDDS_DEFAULT_PROFILES_FILE": str(profile),
         # Fast DDS would also read a profile in the working directory, which would beat ours.
         "SKIP_DEFAULT_XML_FILE": "1",
@@ -140,6 +141,14 @@ def joining_notes(variables: Mapping[str, str], folder: Path) -> list[str]:
     if finds_loopback and not has_own_settings:
         return []
     return [f"This run keeps to this machine. For nodes of your own to join it: source {script}"]
+
+
+def _has_fast_dds_3() -> bool:
+    """Return whether this is surely Kilted or later, which began with rclpy 9."""
+    try:
+        return int(metadata.version("rclpy").partition(".")[0]) >= 9
+    except metadata.PackageNotFoundError:
+        return False
 
 
 def _capacity(domain: int) -> int:

@@ -3,12 +3,14 @@
 import argparse
 import importlib
 import math
+import subprocess
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from coverage_control.cli import options
+from coverage_control.cli import audience, options
 from coverage_control.report.table import table
 from coverage_control.report.wording import why
 from coverage_control.ros.launch.processes import (
@@ -30,6 +32,8 @@ _ROS_PACKAGES = (
     *("rclpy", "diagnostic_msgs", "nav_msgs"),
     *("sensor_msgs", "std_srvs", "visualization_msgs"),
 )
+_SLOW_DISCOVERY = 7.0
+"""Seconds in which DDS finds another host even if two greetings, 3 s apart, are lost."""
 _NOBODY = (
     "No robot answered. Likely causes: no node is running; another ROS_DOMAIN_ID or discovery "
     "server; a firewall between here and the robots."
@@ -73,6 +77,7 @@ def register(subparsers: options.Subparsers) -> None:
         )
         options.add_overrides(parser)
         add_presence(parser)
+        audience.add_option(parser)
         parser.add_argument(
             "--timeout",
             type=options.positive,
@@ -127,7 +132,11 @@ def _register_swarm(subparsers: options.Subparsers) -> None:
     add_presence(parser)
     add("--params-file", default="", metavar="FILE", help="a ROS parameter file for the nodes")
     add("--remap", action="append", default=[], metavar="FROM:=TO", help="remap a topic")
-    add("--no-clicks", action="store_true", help="ignore RViz's Publish Point")
+    add(
+        "--clicks",
+        action=argparse.BooleanOptionalAction,
+        help="also follow /clicked_point, or no click at all (default: /coverage/clicked_point)",
+    )
     add("--robots", default="", metavar="A,B", help="start only these here, or `none`")
     add("--no-simulator", action="store_true", help="another host runs the simulator")
     add(
@@ -139,12 +148,12 @@ def _register_swarm(subparsers: options.Subparsers) -> None:
     add(
         "--localhost",
         action=argparse.BooleanOptionalAction,
-        help="keep DDS to this machine (default: if the whole run is here)",
+        help="keep DDS to this machine, away from real robots (default: unless --no-simulator)",
     )
 
 
 def _swarm(args: argparse.Namespace) -> int:
-    from coverage_control.ros.launch import swarm
+    from coverage_control.ros.launch import loopback, swarm
 
     launch = Launch(
         scenario=Path(args.scenario),
@@ -163,10 +172,12 @@ def _swarm(args: argparse.Namespace) -> int:
         absent=tuple(args.absent),
         parked=tuple(args.parked),
         seed=args.seed,
-        follow_clicks=False if args.no_clicks else None,
+        follow_clicks=args.clicks,
         params_file=args.params_file,
         remappings=" ".join(args.remap),
     )
+    if launch.on_loopback:
+        loopback.require_known_middleware()  # Importing rclpy ends the process if it is missing.
     # Say once that ROS is missing, and not once for each process.
     for package in _ROS_PACKAGES:
         importlib.import_module(package)
@@ -182,7 +193,7 @@ def _robot(args: argparse.Namespace) -> int:
 
 @contextmanager
 def _operator(args: argparse.Namespace) -> Iterator["Operator"]:
-    from coverage_control.ros.operator.console import Operator
+    from coverage_control.ros.operator.console import ROLL_CALL, Operator
     from coverage_control.ros.runtime.core import open_node
 
     names = []
@@ -193,8 +204,12 @@ def _operator(args: argparse.Namespace) -> Iterator["Operator"]:
             choose("ROBOT", args.robot, [r.name for r in (*scenario.robots, *scenario.absent)])
     elif args.overrides or args.absent or args.parked:
         raise SetupError("--set, --absent and --parked change a scenario. Name one.")
-    with open_node("coverage_operator", ["operator", *args.ros_args]) as node:
-        yield Operator(node, args.timeout, names)
+    # Simulated robots may answer first, and must not confirm for real ones of the same names.
+    mixed = args.no_localhost and audience.simulation_runs()
+    roll_call = _SLOW_DISCOVERY if mixed else ROLL_CALL
+    arguments = ["operator", *args.ros_args]
+    with audience.addressed(args), open_node("coverage_operator", arguments) as node:
+        yield Operator(node, args.timeout, names, roll_call)
 
 
 def _row(report: "Report") -> list[str]:
@@ -236,6 +251,22 @@ def _tell(answer: "Answer", what: str) -> int:
 
 
 def _stop(args: argparse.Namespace) -> int:
+    if not audience.is_simulated(args):
+        return _halt(args)
+    # A simulated team must not keep a stop from real robots. A process can be on loopback or on
+    # the network, and not on both, so a second one sends that stop.
+    command = [sys.executable, "-m", "coverage_control", "stop", "--no-localhost"]
+    command += ["--timeout", str(args.timeout), *args.ros_args]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as other:
+        status = _halt(args)
+        answer = other.communicate()[0]
+    if _NOBODY in answer:
+        return status
+    print(f"The stop also went out by this shell's own discovery settings:\n{answer}", end="")
+    return status or int(other.returncode != 0)
+
+
+def _halt(args: argparse.Namespace) -> int:
     with _operator(args) as operator:
         return _tell(operator.halt(True), "stopped")
 

@@ -19,7 +19,7 @@ import coverage_control
 from coverage_control.agent.status import WAITING, Status
 from coverage_control.ros.io.bases import PLATFORMS, Base
 from coverage_control.ros.io.diagnostics import Reports
-from coverage_control.ros.launch import discovery
+from coverage_control.ros.launch import discovery, loopback
 from coverage_control.ros.launch.processes import Process, node_command
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import open_node, reliable, set_stamp
@@ -110,7 +110,8 @@ class Sandbox:
         return child
 
     def robot(self, name, scenario, prefix=(), **parameters):
-        parameters = {"scenario": str(scenario), **parameters}
+        """Start a controller. To spare a process, it has no watchdog unless a test asks."""
+        parameters = {"scenario": str(scenario), "watchdog": False, **parameters}
         return self.start([*prefix, *node_command("robot", parameters, name)])
 
     def wait(self, child, timeout=DEADLINE):
@@ -185,10 +186,8 @@ def sandbox(folder, monkeypatch):
     with ExitStack() as stack:
         domain = stack.enter_context(discovery.claim_domain(None, lowest=61, purpose="test"))
         environment = {
-            **discovery.localhost_environment(1, folder),
-            "ROS_DOMAIN_ID": str(domain),
+            **loopback.environment(domain, folder),
             "ROS_LOG_DIR": str(folder / "ros_log"),
-            "GZ_IP": "127.0.0.1",
             "OMP_NUM_THREADS": "1",
             "OPENBLAS_NUM_THREADS": "1",
             "PYTHONUNBUFFERED": "1",

@@ -23,7 +23,6 @@ from rosgraph_msgs.msg import Clock
 
 from benchmarks.amcl_filter import SweepingLidar
 from benchmarks.amcl_nodes import SCANNERS, Localizer, TurtleBot
-from coverage_control.agent.status import STOPPED
 from coverage_control.ros.io.diagnostics import Reports
 from coverage_control.ros.launch import discovery
 from coverage_control.ros.launch.localization import Frames, plan_amcl
@@ -34,6 +33,7 @@ from coverage_control.scenario import Scenario, load_scenario
 from coverage_control.simulation.engine import cost_function, simulate
 from coverage_control.simulation.imperfect import Robots
 from coverage_control.simulation.recorder import Recorder
+from coverage_control.status import STOPPED
 
 LAUNCH = Path(__file__).resolve().parents[1] / "launch" / "robot.launch.py"
 TEAMS = (

@@ -20,12 +20,12 @@ from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
-from coverage_control.agent.status import MOVING
 from coverage_control.ros.io.diagnostics import Reports
 from coverage_control.ros.launch import discovery, swarm
 from coverage_control.ros.launch.processes import Launch, Process
 from coverage_control.ros.launch.team import assemble
 from coverage_control.ros.runtime.core import open_node
+from coverage_control.status import MOVING
 
 Result = dict[str, Any]
 

@@ -13,13 +13,13 @@ from importlib.util import find_spec
 import numpy as np
 
 from benchmarks.teams import convex_room, hot_spots, scatter, unequal
-from coverage_control.agent.status import MOVING, SETTLED, Status
 from coverage_control.navigation.planner import make_partition, make_planner
 from coverage_control.partition.team import TeamState
 from coverage_control.scenario.model import DRIVES, Control, Scenario
 from coverage_control.simulation.engine import cost_function, simulate, time_limit
 from coverage_control.simulation.recorder import Recorder
 from coverage_control.simulation.run import Run
+from coverage_control.status import MOVING, SETTLED, Status
 
 ORCA = "Lloyd with ORCA"
 SPEED, RATE = 1.0, 10.0

@@ -13,13 +13,13 @@ import numpy as np
 
 from benchmarks.rooms import ROOMS
 from benchmarks.teams import convex_room, hot_spots, scatter
-from coverage_control.agent.status import STOPPED
 from coverage_control.partition.team import margins_of
 from coverage_control.scenario import MODELS, load_scenario
 from coverage_control.scenario.localization import BOUNDS
 from coverage_control.scenario.model import Control, Errors, Network, Robot, Scenario
 from coverage_control.scenario.platforms import ERROR_PRESETS
 from coverage_control.simulation.engine import Simulation, simulate, time_limit
+from coverage_control.status import STOPPED
 
 _AT_THE_BOUNDS = Errors(
     bias=(0.03, 0.04, 0.06),

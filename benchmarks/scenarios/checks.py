@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.scenarios.draw import SECONDS
 from coverage_control import Scenario, Simulation, verdict
-from coverage_control.agent.status import STOPPED, Status
+from coverage_control.status import STOPPED, Status
 
 CONTACT, TRACEBACK, FALSE_ALARM = "contact", "traceback", "false alarm"
 

@@ -1,6 +1,6 @@
 """One robot's mind. It is handed time and messages, and returns commands and messages."""
 
 from coverage_control.agent.agent import Agent, Step
-from coverage_control.agent.status import Status
+from coverage_control.status import Status
 
 __all__ = ["Agent", "Status", "Step"]

@@ -9,16 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from coverage_control.agent.planning import Plan, Planning
-from coverage_control.agent.status import (
-    CLOSED,
-    MOVING,
-    SETTLED,
-    STOPPED,
-    STUCK,
-    WAITING,
-    YIELDING,
-    Status,
-)
 from coverage_control.agent.whereabouts import Whereabouts
 from coverage_control.coordination import wire
 from coverage_control.coordination.coordinator import Coordinator, Wait
@@ -30,6 +20,16 @@ from coverage_control.navigation.planner import Cells, Planner, make_planner
 from coverage_control.safety.bounds import Bounds
 from coverage_control.safety.filter import Motion, SafetyFilter
 from coverage_control.scenario.model import Pose, Scenario
+from coverage_control.status import (
+    CLOSED,
+    MOVING,
+    SETTLED,
+    STOPPED,
+    STUCK,
+    WAITING,
+    YIELDING,
+    Status,
+)
 
 _PATIENCE = 1.0
 """Seconds for which a robot is held before it says that it waits. A grant takes less."""

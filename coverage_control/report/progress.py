@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from time import monotonic
 from typing import TextIO
 
-from coverage_control.agent.status import Status
 from coverage_control.report.wording import law_failure
+from coverage_control.status import Status
 
 
 class Progress:

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 
-from coverage_control.agent.status import Status
 from coverage_control.arrays import Floats
 from coverage_control.report.companions import listed
 from coverage_control.report.folder import SUMMARY, TRAJECTORY, OutputError
@@ -20,6 +19,7 @@ from coverage_control.scenario.overrides import Overrides
 from coverage_control.simulation.collisions import CollisionChecker, Contact
 from coverage_control.simulation.engine import cost_function
 from coverage_control.simulation.run import Run
+from coverage_control.status import Status
 
 _SAME_COST = 0.03
 """The share by which two releases may differ on one cost, since they tile a room differently."""

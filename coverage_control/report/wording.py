@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from coverage_control.agent.status import SETTLED, Status
+from coverage_control.status import SETTLED, Status
 
 if TYPE_CHECKING:
     from coverage_control.simulation.run import Run

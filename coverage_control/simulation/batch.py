@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from coverage_control.agent.status import MOVING, SETTLED, STOPPED, STUCK, WAITING, YIELDING, Status
 from coverage_control.arrays import Floats, greatest
 from coverage_control.density import Density
 from coverage_control.geometry.power import close_pairs
@@ -13,6 +12,7 @@ from coverage_control.safety.bounds import Bounds
 from coverage_control.safety.filter import SafetyFilter
 from coverage_control.safety.path import Fan
 from coverage_control.scenario.model import Scenario
+from coverage_control.status import MOVING, SETTLED, STOPPED, STUCK, WAITING, YIELDING, Status
 
 _STATUSES = (Status(MOVING), Status(SETTLED))
 

@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from coverage_control.agent.status import Status
 from coverage_control.arrays import Floats
 from coverage_control.density import density_at
 from coverage_control.navigation.planner import make_partition
@@ -16,6 +15,7 @@ from coverage_control.simulation.imperfect import Robots
 from coverage_control.simulation.recorder import Recorder, last_event, live_at
 from coverage_control.simulation.run import Run
 from coverage_control.simulation.talking import TalkingTeam
+from coverage_control.status import Status
 
 _LARGE_BLOCK = 30_000_000
 

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coverage_control.agent.status import SETTLED, Status
 from coverage_control.arrays import Floats, all_set
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.collisions import TOUCH, CollisionChecker
 from coverage_control.simulation.learning import LearningLog
 from coverage_control.simulation.run import Run
 from coverage_control.simulation.track import Track
+from coverage_control.status import SETTLED, Status
 
 REST_TIME = 2.0
 REST_DISTANCE = 0.02

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from coverage_control.agent.status import Status
 from coverage_control.arrays import Floats
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.collisions import Contact
 from coverage_control.simulation.learning import Learning
 from coverage_control.simulation.unreachable import Unreachable, unreachable
+from coverage_control.status import Status
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from coverage_control.agent.status import SETTLED, Status
 from coverage_control.density.terms import Density, Gaussian
 from coverage_control.scenario.model import Robot, Scenario, Workspace
 from coverage_control.simulation.recorder import Recorder
+from coverage_control.status import SETTLED, Status
 
 
 @pytest.fixture

@@ -3,9 +3,9 @@ import itertools
 
 import pytest
 
-from coverage_control.agent.status import MOVING, STOPPED, WAITING, Status
 from coverage_control.report import Progress, exit_status, verdict
 from coverage_control.report.wording import doing
+from coverage_control.status import MOVING, STOPPED, WAITING, Status
 
 
 def test_a_clean_run(scripted_run):

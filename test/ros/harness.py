@@ -16,7 +16,6 @@ from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
 import coverage_control
-from coverage_control.agent.status import WAITING, Status
 from coverage_control.ros.io.bases import PLATFORMS, Base
 from coverage_control.ros.io.diagnostics import Reports
 from coverage_control.ros.launch import discovery, loopback
@@ -26,6 +25,7 @@ from coverage_control.ros.runtime.core import open_node, reliable, set_stamp
 from coverage_control.scenario import load_scenario
 from coverage_control.simulation.bodies import Bodies
 from coverage_control.simulation.recorder import Recorder
+from coverage_control.status import WAITING, Status
 
 ROOT = Path(coverage_control.__file__).parents[1]
 CLI = (sys.executable, "-m", "coverage_control")

@@ -1,7 +1,7 @@
 """What a robot logs. These need no ROS."""
 
-from coverage_control.agent.status import MOVING, STOPPED, WAITING, Status
 from coverage_control.ros.io.complaints import Complaints, Refusals
+from coverage_control.status import MOVING, STOPPED, WAITING, Status
 
 
 def logged(*spells):

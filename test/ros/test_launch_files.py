@@ -18,9 +18,9 @@ from geometry_msgs.msg import TransformStamped
 from harness import Floor, is_running
 from teams import disk, huddle
 
-from coverage_control.agent.status import MOVING
 from coverage_control.ros.io.poses import compose
 from coverage_control.ros.runtime.core import LATCHED, reliable, set_stamp
+from coverage_control.status import MOVING
 
 LAUNCH = Path(__file__).parents[2] / "launch"
 

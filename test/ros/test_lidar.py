@@ -13,12 +13,12 @@ from harness import Floor
 from sensor_msgs.msg import LaserScan
 from teams import disk
 
-from coverage_control.agent.status import STOPPED
 from coverage_control.ros.io import scans
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import best_effort
 from coverage_control.scenario.model import Lidar
 from coverage_control.simulation import lidar
+from coverage_control.status import STOPPED
 
 BOX = [[1.6, 1.1], [2.0, 1.1], [2.0, 1.7], [1.6, 1.7]]
 GOAL = 3 + 1.5j

@@ -14,7 +14,6 @@ from rcl_interfaces.srv import ListParameters
 from visualization_msgs.msg import Marker, MarkerArray
 
 from coverage_control.agent import Agent
-from coverage_control.agent.status import MOVING, STOPPED, WAITING, Status
 from coverage_control.report.colors import robot_color
 from coverage_control.ros.io import shapes
 from coverage_control.ros.io.markers import MarkerPublisher, explain
@@ -23,6 +22,7 @@ from coverage_control.ros.launch.view import rviz_config
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import LATCHED, Inbox, reliable
 from coverage_control.scenario import load_scenario
+from coverage_control.status import MOVING, STOPPED, WAITING, Status
 
 PAIR = [
     {"name": "a", "pose": [1, 1, 0], "model": "burger"},

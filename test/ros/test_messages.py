@@ -16,7 +16,6 @@ from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy.serialization import deserialize_message, serialize_message
 from std_msgs.msg import MultiArrayDimension, UInt8MultiArray
 
-from coverage_control.agent.status import STOPPED, Status
 from coverage_control.density.terms import Density, Gaussian
 from coverage_control.ros.io import diagnostics
 from coverage_control.ros.io.floor_map import floor_grid
@@ -28,6 +27,7 @@ from coverage_control.ros.io.telemetry import outline
 from coverage_control.ros.runtime import cdr
 from coverage_control.scenario import load_scenario
 from coverage_control.scenario.model import Scenario, Workspace
+from coverage_control.status import STOPPED, Status
 
 seeded = settings(derandomize=True, deadline=None, max_examples=60)
 names = st.text("abc/_é", max_size=18)

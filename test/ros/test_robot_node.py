@@ -12,10 +12,10 @@ from harness import Floor
 from std_msgs.msg import String, UInt8MultiArray
 from teams import disk
 
-from coverage_control.agent.status import STOPPED
 from coverage_control.ros.launch.processes import node_command
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import reliable
+from coverage_control.status import STOPPED
 
 ZERO = (0.0, 0.0, 0.0)
 

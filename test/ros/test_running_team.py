@@ -10,10 +10,10 @@ from harness import Floor
 from nav_msgs.msg import OccupancyGrid
 from teams import disk, huddle
 
-from coverage_control.agent.status import STOPPED
 from coverage_control.cli.main import main
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import LATCHED, reliable
+from coverage_control.status import STOPPED
 
 
 def test_stop_outlasts_a_restart_and_an_excused_robot_is_not_waited_for(ros):

@@ -11,8 +11,8 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 from harness import CLI, is_running
 from teams import disk, huddle
 
-from coverage_control.agent.status import MOVING, WAITING
 from coverage_control.ros.launch.processes import node_command
+from coverage_control.status import MOVING, WAITING
 
 
 def summary_of(out):

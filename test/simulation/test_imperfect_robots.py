@@ -67,10 +67,13 @@ def test_faults_begin_and_end_on_time():
     assert at("carry", (7.95, 1, 0)) == pytest.approx([4.95, 8.95, 4.95, 8.95])
 
 
-@pytest.mark.parametrize(("model", "right"), [("burger", True), ("turtlebot4", False)])
+@pytest.mark.parametrize(
+    ("model", "right"), [("burger", True), ("turtlebot4", True), (None, False)]
+)
 def test_a_scan_that_lists_its_newest_beam_first_is_placed_right(model, right):
     """A robot turns by 0.3 rad during one sweep, 1 m before a wall that lies along x = 1."""
-    mounting, bearings = Lidar(reversed=MODELS[model].lidar.reversed), np.radians(np.arange(360))
+    mounting = Lidar(reversed=MODELS[model].lidar.reversed) if model else Lidar()
+    bearings = np.radians(np.arange(360))
     facing = np.cos(bearings + np.linspace(0.3, 0.0, 360))
     ranges = np.where(facing > 0.5, 1 / facing, np.inf)
     robot, poses = Robot("r", (0, 0, 0), 0.1), ((0, 0, 0), (0, 0, 0.3))

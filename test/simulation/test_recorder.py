@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from coverage_control.agent.status import MOVING, SETTLED, STOPPED, WAITING, Status
 from coverage_control.density.terms import Density, Gaussian
 from coverage_control.scenario.model import Fault, Robot, Scenario, Workspace
 from coverage_control.simulation.recorder import Recorder
+from coverage_control.status import MOVING, SETTLED, STOPPED, WAITING, Status
 
 PAIR = Scenario(
     Workspace(((0, 0), (9, 0), (9, 9), (0, 9))),

@@ -4,8 +4,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from coverage_control.agent.status import STOPPED, WAITING, Status
 from coverage_control.report.wording import why
+from coverage_control.status import STOPPED, WAITING, Status
 
 START_UP = 5.0
 """Seconds in which a new node may lack its base and its pose without complaint, in a small team."""

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from coverage_control.agent.status import STOPPED, WAITING, Status
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import Inbox, best_effort, set_stamp
 from coverage_control.scenario.model import Pose
+from coverage_control.status import STOPPED, WAITING, Status
 
 PREFIX = "coverage_control: "
 SILENT_AFTER = 5.0

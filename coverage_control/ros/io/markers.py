@@ -18,7 +18,6 @@ import numpy as np
 from rclpy.node import Node
 from visualization_msgs.msg import Marker, MarkerArray
 
-from coverage_control.agent.status import STOPPED, WAITING, Status
 from coverage_control.gazebo.triangles import triangulate
 from coverage_control.report.colors import robot_color
 from coverage_control.report.wording import doing
@@ -26,6 +25,7 @@ from coverage_control.ros.io import shapes
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import map_frame
 from coverage_control.scenario.model import Pose, Scenario
+from coverage_control.status import STOPPED, WAITING, Status
 
 if TYPE_CHECKING:
     from coverage_control.agent import Agent

@@ -12,7 +12,6 @@ from rclpy.node import Node
 from std_msgs.msg import String
 
 from coverage_control.agent import Agent
-from coverage_control.agent.status import STOPPED, WAITING, Status
 from coverage_control.coordination.nearness import area_width
 from coverage_control.density import density_at
 from coverage_control.density.total import prepare
@@ -35,6 +34,7 @@ from coverage_control.ros.runtime.hangs import breaking_hangs
 from coverage_control.ros.runtime.own_watchdog import own_watchdog
 from coverage_control.ros.runtime.settings import read_scenario
 from coverage_control.scenario.model import Pose, Robot, Scenario
+from coverage_control.status import STOPPED, WAITING, Status
 
 LONGEST_NAP = 0.05
 """Real seconds between turns of the loop, at most: half the time between heartbeats."""

@@ -9,7 +9,6 @@ from typing import Any
 from rclpy.node import Node
 
 from coverage_control import report
-from coverage_control.agent.status import STOPPED, WAITING, Status
 from coverage_control.arrays import Floats, Mask
 from coverage_control.report.wording import INTERRUPTED
 from coverage_control.ros.io.diagnostics import Reports
@@ -22,6 +21,7 @@ from coverage_control.ros.runtime.settings import read_scenario
 from coverage_control.simulation.collisions import TOUCH
 from coverage_control.simulation.engine import cost_function, time_limit
 from coverage_control.simulation.recorder import Recorder
+from coverage_control.status import STOPPED, WAITING, Status
 
 _UNHEARD = Status(WAITING, "for its node to start")
 _WIRING_TIME = 10.0

@@ -98,7 +98,7 @@ LIDAR_KEYS = keys_of(
     rate=Key(fields.RATE, "scans a second"),
     reversed=Key(
         Flag(),
-        "whether a scan lists its newest beam first, as an LDS-01 or LDS-02 does; "
+        "whether a scan lists its newest beam first, as every TurtleBot's does; "
         "a model sets its own",
     ),
 )

@@ -10,7 +10,6 @@ import numpy as np
 from rclpy.duration import Duration
 from rclpy.qos import QoSCompatibility, qos_check_compatible
 
-from coverage_control.agent.status import STOPPED
 from coverage_control.ros.io import orders
 from coverage_control.ros.operator.doctor import amcl, create3
 from coverage_control.ros.operator.doctor.survey import Seen, Survey
@@ -19,6 +18,7 @@ from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import reliable
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.collisions import CollisionChecker
+from coverage_control.status import STOPPED
 
 SLOWEST_POSE = 5.0
 """Hz. The robot stops for a pose 0.5 s old, so this leaves room for one lost message."""

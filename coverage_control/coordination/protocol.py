@@ -76,6 +76,7 @@ class Protocol(ABC):
         self._name, self._sizes, self._nonce = robot.name, sizes_of(robot), nonce
         self._guarded = scenario.control.guarded
         self._workspace = workspace_digest(scenario.workspace)
+        self._too_close: dict[str, Record] = {}
         self._tick = 0
         self._born: float | None = None
         self._requested_at = self._displaced_at = -math.inf
@@ -183,6 +184,7 @@ class Protocol(ABC):
         self.neighborhood.update(now, path[0], needed, binding, self.period)
         # No box is close to that of a slow talker, until its robot is within reach and so needed.
         close = reservation.close() if needed or self.period <= TALK_PERIOD else set()
+        self._follow_those_too_close(path[0])
         friends = []
         heeded = close | self.table.partners
         for name, peer in peers.items():
@@ -209,6 +211,8 @@ class Protocol(ABC):
         for peer in self._binding().values():
             assert peer.hyperplane.permit is not None
             rooms += [(n, room - keep) for n, room in peer.hyperplane.rooms(position)]
+        for other in self._too_close.values():
+            rooms += skirting_rooms(position, self._sizes, other)
         for record in reservation.skirted.values():
             rooms += skirting_rooms(position, self._sizes, record)
         if self.borders is not None:
@@ -252,8 +256,22 @@ class Protocol(ABC):
         if path[-1] == path[0] and distance < radius + sizes.keep and self._is_new(name, peer):
             # Robots that start closer than the safety filter likes split what gap there is.
             radius = share = (distance + self._sizes.body - sizes.body) / 2
+            if name in self.table.latest:
+                self._too_close[name] = self.table.latest[name]._replace(box=Box.around([other]))
         peer.hyperplane.renew(path, radius - CLEARANCE / 2, binding)
         peer.hyperplane.make_claim(self._tick + 1, path, radius, other, share)
+
+    def _follow_those_too_close(self, position: complex) -> None:
+        """Keep track of the robots whose disks have overlapped this one's since they met.
+
+        The pose errors leave it open on which side of their line either body is. So until the disks
+        are apart, each goes only where it gets no nearer to any place that the other could be in.
+        """
+        for name, record in list(self._too_close.items()):
+            other, sizes = self.neighborhood.place(name)
+            self._too_close[name] = record._replace(box=Box.around([other]), sizes=sizes)
+            if abs(other - position) >= self._sizes.keep + sizes.keep:
+                del self._too_close[name]
 
     def _is_new(self, name: str, peer: Peer) -> bool:
         """Whether either side has yet to take up the hyperplane with a peer."""

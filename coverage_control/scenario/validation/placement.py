@@ -48,7 +48,7 @@ class Bodies:
         self._doubt_close_starts()
 
     def _doubt_close_starts(self) -> None:
-        """Warn of bodies that their pose errors could make overlap, which no guard can undo."""
+        """Warn of bodies that their pose errors could make overlap. They may only move apart."""
         errors = np.nan_to_num([robot.pose_error for robot, _ in self._robots])
         close = _overlaps(self.centers, self.radii + errors) if errors.any() else ()
         for row, other, short in islice(close, limits.REPORTED):
@@ -56,7 +56,7 @@ class Bodies:
             if TOUCH < short <= need + TOUCH:
                 self._robots[row][1].warn(
                     f"starts {max(need - short, 0.0):.3g} m from {self.name(other)}. With their "
-                    f"pose_error they need {need:.3g} m to be sure not to touch."
+                    f"pose_error they need {need:.3g} m to move freely, and may be slow to part."
                 )
 
     def check_inside(self, boundary: Ring) -> None:

@@ -1,4 +1,4 @@
-"""Nav2's particle filter without ROS, from the `amcl` package, and a lidar that sweeps.
+"""Nav2's particle filter, from the `amcl` package, and a lidar that sweeps.
 
 The package is under the GPL, and serves tests and benchmarks only. It has the beam model alone.
 """
@@ -12,6 +12,7 @@ import amcl
 import numpy as np
 
 from coverage_control.arrays import Floats
+from coverage_control.ros.io.poses import compose, inverse
 from coverage_control.scenario.maps.occupancy import read_occupancy
 from coverage_control.scenario.model import Pose, Scenario
 from coverage_control.scenario.validation.problems import Problems
@@ -25,18 +26,6 @@ NAV2_DEFAULTS = {
 }
 RANGE_NOISE = 0.015
 """Metres of standard deviation in a range."""
-
-
-def compose(origin: Pose, local: Pose) -> Pose:
-    """Return `local`, which is given in the frame of `origin`, in the frame outside."""
-    cos, sin = math.cos(origin[2]), math.sin(origin[2])
-    x, y = origin[0] + cos * local[0] - sin * local[1], origin[1] + sin * local[0] + cos * local[1]
-    return x, y, math.remainder(origin[2] + local[2], math.tau)
-
-
-def inverse(pose: Pose) -> Pose:
-    """Return the pose that undoes this one."""
-    return compose((0.0, 0.0, -pose[2]), (-pose[0], -pose[1], 0.0))
 
 
 class Filter:
@@ -61,8 +50,27 @@ class Filter:
         self._looked_from: Pose | None = None
         self.correction: Pose | None = None
 
-    def see(self, ranges: Floats, range_max: float, mounting: Pose, odometry: Pose) -> None:
-        """Take a full turn of ranges from the lidar's x axis, stamped at this odometry."""
+    @property
+    def mean(self) -> Pose:
+        """The pose at the last update."""
+        mean = self._amcl.get_pose_mean()
+        return mean.x, mean.y, mean.theta
+
+    @property
+    def covariance(self) -> list[list[float]]:
+        """The covariance of x, y and heading at the last update."""
+        matrix = self._amcl.get_pose_covariance()
+        return [[matrix.get(row, column) for column in range(3)] for row in range(3)]
+
+    def force_update(self) -> None:
+        """Look at the next scan, whether or not the robot has moved."""
+        self._looked_from = None
+
+    def see(self, ranges: Floats, range_max: float, mounting: Pose, odometry: Pose) -> bool:
+        """Take a full turn of ranges from the lidar's x axis, stamped at this odometry.
+
+        Return whether the filter has been updated.
+        """
         if (last := self._looked_from) is not None:
             moved = max(abs(odometry[0] - last[0]), abs(odometry[1] - last[1]))
             turned = abs(math.remainder(odometry[2] - last[2], math.tau))
@@ -70,15 +78,15 @@ class Filter:
                 moved <= self.parameters["update_min_d"]
                 and turned <= self.parameters["update_min_a"]
             ):
-                return
+                return False
         self._looked_from = odometry
         bearings = mounting[2] + np.arange(len(ranges)) * math.tau / len(ranges)
         ranges = np.where((ranges > 0) & (ranges < range_max), ranges, range_max)
         scan = amcl.create_laser_scan_from_list(np.c_[ranges, bearings].tolist(), range_max)
         self._amcl.set_laser_pose(amcl.Vector3D(mounting[0], mounting[1], 0.0))
         self._amcl.update(scan, amcl.Vector3D(*odometry))
-        mean = self._amcl.get_pose_mean()
-        self.correction = compose((mean.x, mean.y, mean.theta), inverse(odometry))
+        self.correction = compose(self.mean, inverse(odometry))
+        return True
 
 
 class SweepingLidar:
@@ -90,14 +98,16 @@ class SweepingLidar:
         self._sectors: list[Floats] = []
         self._order = -1 if world.robots[row].lidar.reversed else 1
         self._began = 0.0
+        # The TurtleBot 4's driver reverses the beams, but still stamps the start of the sweep.
+        self._stamps_start = self._order > 0 or world.robots[row].model == "turtlebot4"
 
     def step(self, now: float, poses: Floats) -> tuple[float, Floats] | None:
-        """Return the time of beam 0 and the ranges, when a turn is complete."""
+        """Return the driver's stamp and the ranges, when a turn is complete."""
         self._began = self._began if self._sectors else now
         whole = lidar.scan(self._world, poses, self._row)
         self._sectors.append(np.array_split(whole, self._steps)[:: self._order][len(self._sectors)])
         if len(self._sectors) < self._steps:
             return None
         ranges, self._sectors = np.concatenate(self._sectors[:: self._order]), []
-        stamp = self._began if self._order > 0 else now
+        stamp = self._began if self._stamps_start else now
         return stamp, ranges + self._chance.normal(0, RANGE_NOISE, len(ranges))

@@ -14,8 +14,10 @@ from sensor_msgs.msg import LaserScan
 from tf2_msgs.msg import TFMessage
 from tf2_ros import Buffer, TransformException
 
-from benchmarks.amcl_filter import Filter, compose, inverse
+from benchmarks.amcl_filter import Filter
+from benchmarks.amcl_reports import Reporter
 from coverage_control.arrays import Floats
+from coverage_control.ros.io.poses import compose, inverse
 from coverage_control.ros.launch.localization import Amcl, amcl_arguments
 from coverage_control.ros.launch.node_options import NodeOptions
 from coverage_control.ros.runtime import cdr, core
@@ -129,6 +131,7 @@ class Localizer:
         node = self.nodes[0]
         values = {key: each.value for key, each in node.get_parameters_by_prefix("").items()}
         self._filter, self._buffer = Filter(plan.map_file, values), Buffer()
+        self.reporter = Reporter(node, self._filter)
         self._static = core.Inbox(node, TFMessage, "/tf_static", _STATIC)
         self._moving = core.Inbox(node, TFMessage, "/tf", core.reliable(100))
         self._scans = core.Inbox(node, LaserScan, "scan", core.best_effort())
@@ -156,6 +159,7 @@ class Localizer:
             odometry = self._look_up(odom, base, Time.from_msg(scan.header.stamp))
         except TransformException:
             return
-        self._filter.see(np.array(scan.ranges, float), scan.range_max, mounting, odometry)
+        if self._filter.see(np.array(scan.ranges, float), scan.range_max, mounting, odometry):
+            self.reporter.publish(core.stamp_seconds(scan.header.stamp))
         until = core.stamp_seconds(scan.header.stamp) + values["transform_tolerance"]
         self._publisher.publish(link(world, odom, self._filter.correction, until))

@@ -24,7 +24,7 @@ from rosgraph_msgs.msg import Clock
 from benchmarks.amcl_filter import SweepingLidar
 from benchmarks.amcl_nodes import SCANNERS, Localizer, TurtleBot
 from coverage_control.ros.io.diagnostics import Reports
-from coverage_control.ros.launch import discovery
+from coverage_control.ros.launch import discovery, loopback
 from coverage_control.ros.launch.localization import Frames, plan_amcl
 from coverage_control.ros.launch.processes import Process, ros_program
 from coverage_control.ros.launch.team import scratch_folder
@@ -54,6 +54,7 @@ def write_team(map_file: Path, folder: Path, seed: int) -> Path:
     path, models = folder / "team.yaml", [model for model, _ in TEAMS[seed % len(TEAMS)]]
     widest = "turtlebot4" if "turtlebot4" in models else "burger"
     command = ["new", path, "--map", map_file, "--robots", "3", "--model", widest]
+    command += ["--localization", "amcl"]
     subprocess.run(
         [sys.executable, "-m", "coverage_control", *command], check=True, stdout=subprocess.DEVNULL
     )
@@ -104,6 +105,11 @@ class Run:
                 stack.callback(each.destroy_node)
             words = ("ros2", "launch", str(LAUNCH), f"name:={robot.name}", f"scenario:={path}")
             words += (f"localization:={'amcl' if nav2 else 'external'}", "use_sim_time:=true")
+            if not nav2:
+                # As under `localization:=amcl`, the scans must confirm the start.
+                settings = path.with_name("nodes.yaml")
+                settings.write_text("/**: {ros__parameters: {confirm_start: true}}")
+                words += (f"params_file:={settings}",)
             log = path.with_name(f"{robot.name}.log")
             out = stack.enter_context(log.open("w"))
             command = Process(robot.name, (*words, *arguments)).tethered_command
@@ -194,8 +200,8 @@ def main() -> int:
         with ExitStack() as stack:
             folder = stack.enter_context(scratch_folder())
             domain = stack.enter_context(discovery.claim_domain(None, 61, "test"))
-            os.environ |= discovery.localhost_environment(1, folder)
-            os.environ |= {"ROS_DOMAIN_ID": str(domain), "ROS_LOG_DIR": str(folder)}
+            os.environ |= loopback.environment(domain, folder)
+            os.environ |= {"ROS_LOG_DIR": str(folder)}
             path = write_team(options.map.resolve(), folder, seed)
             run = Run(stack, path, seed, options.arguments, options.amcl == "nav2")
             run.finish(options.limit)

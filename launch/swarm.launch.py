@@ -19,12 +19,15 @@ ARGUMENTS = {
     "out": ("", "The folder for the trajectory, the summary and the picture."),
     "overwrite": ("false", "Whether an earlier run's files in that folder may be replaced."),
     "guards": ("true", "false turns the safety filter off: robots may collide."),
-    "robots": ("", "The robots to start here, as r1,r2 or none. By default all."),
+    "robots": (
+        "",
+        "The robots to start here, as r1,r2 or none. A part opens the run to the network.",
+    ),
     "speed": ("", "Run on the simulator's /clock, at up to so many times real time."),
     "base": ("ideal", "Whose driver the built-in simulator imitates, such as turtlebot3."),
     "seed": ("0", "Seeds the built-in simulator's errors."),
     "domain": ("", "The ROS domain. By default ROS_DOMAIN_ID, else the first without a team."),
-    "localhost": ("", "false lets a simulated run reach other hosts, and so real robots too."),
+    "localhost": ("", "Whether to keep to this machine. By default, if the whole run is here."),
 }
 
 

@@ -123,6 +123,7 @@
             <topic>/*/odom</topic>
             <topic>/*/pose</topic>
             <topic>/*/scan</topic>
+            <topic>/*/initialpose</topic>
             <topic>/*/coverage/reading</topic>
             <topic>/*/coverage/patch</topic>
             <topic>/clock</topic>

@@ -1,10 +1,11 @@
 """`doctor`: check a live set-up."""
 
 import argparse
+from pathlib import Path
 
 from coverage_control.cli import audience
 from coverage_control.cli.options import Subparsers, add_command, add_scenario, positive
-from coverage_control.cli.ros_commands import add_presence, read_team
+from coverage_control.cli.ros_commands import add_presence
 from coverage_control.ros.launch.node_options import NodeOptions
 from coverage_control.ros.launch.processes import POSE_SOURCES, choose
 
@@ -57,7 +58,9 @@ def register(subparsers: Subparsers) -> None:
 
 
 def _doctor(args: argparse.Namespace) -> int:
-    scenario = read_team(args)
+    from coverage_control.ros.launch.team import load_team
+
+    scenario, overrides = load_team(Path(args.scenario), args.overrides, args.absent, args.parked)
     present = [robot.name for robot in scenario.robots if robot.presence == "present"]
     names = [choose("--robot", name, scenario.names) for name in args.robot or present]
     settings = {key: value for key in ("pose_source", *_SETTINGS) if (value := getattr(args, key))}
@@ -65,4 +68,4 @@ def _doctor(args: argparse.Namespace) -> int:
     from coverage_control.ros.operator import doctor
 
     with audience.addressed(args):
-        return doctor.run(scenario, names, settings, remappings, args.listen)
+        return doctor.run(scenario, overrides, names, settings, remappings, args.listen)

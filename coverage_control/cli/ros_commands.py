@@ -55,7 +55,13 @@ def register(subparsers: options.Subparsers) -> None:
     commands = {
         "status": (_status, "show what each running robot is doing, and why", "", "team.yaml"),
         "stop": (_stop, "halt the running team, and say who confirmed", "", "team.yaml"),
-        "start": (_start, "release a halted team, and say who confirmed", "", "team.yaml"),
+        "start": (
+            _start,
+            "release a halted team, and say who confirmed",
+            "",
+            "team.yaml",
+            "--confirm r2",
+        ),
         "excuse": (
             _excuse,
             "give your word that a robot is switched off, so that the team goes on without it",
@@ -65,6 +71,14 @@ def register(subparsers: options.Subparsers) -> None:
     }
     for name, (run, summary, *examples) in commands.items():
         parser = options.add_command(subparsers, name, run, summary, *examples)
+        if name == "start":
+            parser.add_argument(
+                "--confirm",
+                action="append",
+                default=[],
+                metavar="ROBOT",
+                help="also give your word that this robot's pose is right; may be repeated",
+            )
         if name == "excuse":
             parser.add_argument("robot", metavar="ROBOT")
             where = parser.add_mutually_exclusive_group(required=True)
@@ -148,7 +162,7 @@ def _register_swarm(subparsers: options.Subparsers) -> None:
     add(
         "--localhost",
         action=argparse.BooleanOptionalAction,
-        help="keep DDS to this machine, away from real robots (default: unless --no-simulator)",
+        help="keep DDS to this machine, away from real robots (default: if the whole run is here)",
     )
 
 
@@ -202,6 +216,8 @@ def _operator(args: argparse.Namespace) -> Iterator["Operator"]:
         names = [robot.name for robot in scenario.robots if robot.presence == "present"]
         if args.command == "excuse":
             choose("ROBOT", args.robot, [r.name for r in (*scenario.robots, *scenario.absent)])
+        for name in args.confirm if args.command == "start" else ():
+            choose("--confirm", name, names)
     elif args.overrides or args.absent or args.parked:
         raise SetupError("--set, --absent and --parked change a scenario. Name one.")
     # Simulated robots may answer first, and must not confirm for real ones of the same names.
@@ -273,7 +289,13 @@ def _halt(args: argparse.Namespace) -> int:
 
 def _start(args: argparse.Namespace) -> int:
     with _operator(args) as operator:
-        return _tell(operator.halt(False), "released")
+        refusals = operator.confirm(args.confirm) if args.confirm else {}
+        for name, refusal in refusals.items():
+            if refusal is None:
+                print(f"{name} took your word that its pose is right.")
+            else:
+                print(f"{name} did NOT take your word on its pose: {refusal}.")
+        return _tell(operator.halt(False), "released") or int(any(refusals.values()))
 
 
 def _excuse(args: argparse.Namespace) -> int:

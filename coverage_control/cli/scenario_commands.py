@@ -12,6 +12,7 @@ from coverage_control.report.folder import OutputError, whole_file
 from coverage_control.report.table import table
 from coverage_control.scenario import MODELS, bundled_scenarios, config_dir, describe_scenario
 from coverage_control.scenario.bundled import SCHEMA_LINE
+from coverage_control.scenario.localization import BOUNDS
 
 _SCHEMA = "coverage_control.schema.json"
 
@@ -25,7 +26,7 @@ def register(subparsers: Subparsers) -> None:
         _new,
         "write a commented scenario with valid start poses",
         "team.yaml --size 5 4 --robots 3",
-        "lab.yaml --map maps/lab.yaml --robots 6 --model turtlebot4",
+        "lab.yaml --map maps/lab.yaml --robots 6 --model turtlebot4 --localization amcl",
     )
     parser.add_argument(
         "file", nargs="?", type=Path, metavar="FILE", help="where to write (default: print it)"
@@ -38,6 +39,12 @@ def register(subparsers: Subparsers) -> None:
     parser.add_argument("--robots", type=whole, default=4, metavar="N", help="(default: 4)")
     parser.add_argument(
         "--model", type=str.lower, choices=list(MODELS), default="burger", help="(default: burger)"
+    )
+    parser.add_argument(
+        "--localization",
+        type=str.lower,
+        choices=list(BOUNDS),
+        help="what gives the robots their poses, which chooses their error bounds",
     )
     parser.add_argument("--overwrite", action="store_true", help="replace FILE if it exists")
     summary = "print the JSON Schema with which editors complete and check a scenario"
@@ -57,6 +64,7 @@ def _new(args: argparse.Namespace) -> int:
     text = new_scenario_text(
         robots=args.robots,
         model=args.model,
+        localization=args.localization,
         size=args.size and tuple(args.size),
         map_file=args.map,
         folder=file.parent if file else Path(),

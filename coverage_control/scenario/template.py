@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from coverage_control.arrays import to_points
+from coverage_control.scenario.localization import BOUNDS
 from coverage_control.scenario.model import FORMAT_VERSION, LAWS, Control, Robot
 from coverage_control.scenario.platforms import MODELS
 from coverage_control.scenario.sections.workspace import read_workspace
@@ -35,6 +36,7 @@ density:                        # how much each place matters: the sum of these 
 control:
   law: {law:<22} # {laws}
   safety_margin: {margin:<12} # kept clear round every body
+  {localization:<27} # {localizations}: sets the error bounds
 
 # pose is [x, y, heading] in the frame `map`: write where each robot really starts.
 # A robot may also set sensor_radius, max_speed, body_radius, lidar: true, and more.
@@ -50,12 +52,15 @@ robots:
 _DEFAULT_SIZE = (5.0, 5.0)
 _SPARE = 0.05
 """Metres beyond every margin at the start, for a robot that is put down by hand."""
+_BEYOND_ERROR = 0.01
+"""Metres by which a robot's safety margin exceeds its pose error, at the least."""
 
 
 def new_scenario_text(
     *,
     robots: int = 4,
     model: str = "burger",
+    localization: str | None = None,
     size: tuple[float, float] | None = None,
     map_file: str | os.PathLike[str] | None = None,
     folder: str | os.PathLike[str] | None = None,
@@ -64,7 +69,7 @@ def new_scenario_text(
 
     The robots start bunched near the origin, on a map in the largest part that they can get about
     in. The map is named relative to `folder`, where the text is to be saved, or by its absolute
-    path if there is none.
+    path if there is none. The starts leave room for AMCL's errors, whatever the `localization`.
     """
     problems = Problems()
 
@@ -73,6 +78,7 @@ def new_scenario_text(
 
     count = argument("robots", robots).integer(Quantity(1, limits.ROBOTS), 1)
     model = argument("model", model).choice(MODELS, "burger")
+    kind = argument("localization", localization).choice(BOUNDS, "amcl")
     room: dict[str, object]
     if map_file is None:
         sides = argument("size", size or _DEFAULT_SIZE)
@@ -87,13 +93,15 @@ def new_scenario_text(
     workspace = read_workspace(argument("workspace", room), Path(), Bodies([]))
     problems.finish()
     body = MODELS[model].body_radius
-    clear = math.ceil((body + Robot.turn_margin + _SPARE) * 20) / 20
+    margin = max(Robot.turn_margin, BOUNDS["amcl"]["pose_error"] + _BEYOND_ERROR)
+    clear = math.ceil((body + margin + _SPARE) * 20) / 20
     if map_file is None:
         starts = nearest_origin(workspace, count, clear)
     else:
         from coverage_control.scenario.maps.starts import start_together
 
-        radius = body + Robot.safety_margin
+        error = BOUNDS[kind].get("pose_error", 0.0)
+        radius = body + max(Robot.safety_margin, error + _BEYOND_ERROR)
         workspace, starts = start_together(workspace, count, radius, clear)
     if len(starts) < count:
         raise ScenarioError(
@@ -118,6 +126,8 @@ def new_scenario_text(
         law=Control.law,
         laws=" | ".join(LAWS),
         margin=Robot.safety_margin,
+        localization=f"localization: {kind}" if localization else "# localization: amcl",
+        localizations=" | ".join(BOUNDS),
         robots="\n".join(
             f"  - {{name: r{number}, pose: [{start.real:.2f}, {start.imag:.2f}, {heading:.2f}], "
             f"model: {model}}}"

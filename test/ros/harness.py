@@ -110,8 +110,8 @@ class Sandbox:
         return child
 
     def robot(self, name, scenario, prefix=(), **parameters):
-        """Start a controller. To spare a process, it has no watchdog unless a test asks."""
-        parameters = {"scenario": str(scenario), "watchdog": False, **parameters}
+        """Start a controller for a simulated base. It has no watchdog unless a test asks."""
+        parameters = {"scenario": str(scenario), "watchdog": False, "simulated": True, **parameters}
         return self.start([*prefix, *node_command("robot", parameters, name)])
 
     def wait(self, child, timeout=DEADLINE):

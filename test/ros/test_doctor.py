@@ -22,6 +22,7 @@ from coverage_control.ros.launch.processes import node_command
 from coverage_control.ros.operator.doctor import amcl, create3, findings
 from coverage_control.ros.runtime import services, topics
 from coverage_control.ros.runtime.core import LATCHED, Every, Inbox, reliable, set_stamp
+from coverage_control.scenario.localization import BOUNDS
 
 
 def team(*names, **more):
@@ -94,7 +95,7 @@ def test_each_fault_of_a_base_is_named(ros):
         "moved": "start-pose",
         "blind": "scan",
         "exact": "no-margin",
-        "ideal": "no-braking",
+        "ideal": None,
     }
     robots = {robot["name"]: robot for robot in team(*faults)}
     robots["blind"]["lidar"], robots["exact"]["pose_error"] = True, 0
@@ -326,7 +327,7 @@ def test_amcls_wiring_is_held_against_the_robots(change, codes):
 
 def test_five_millimetres_are_too_few_for_amcl():
     assert [finding.code for finding in amcl.bounds(0.005)] == ["amcl-bounds"]
-    assert not list(amcl.bounds(amcl.AMCL_BOUNDS["pose_error"]))
+    assert not list(amcl.bounds(BOUNDS["amcl"]["pose_error"]))
 
 
 def test_a_turtlebot_4s_reflexes_and_its_silent_lidar_are_named(ros):

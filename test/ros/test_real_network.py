@@ -88,7 +88,7 @@ def test_a_split_team_settles_through_a_discovery_server(ros):
     # This base takes TwistStamped, which `auto` must find out through the server too.
     out, swarm = ros.folder / "out", (*CLI, "swarm", path, "--base", "turtlebot3")
     ros.start([*there.prefix, *swarm, "--robots", "r3,r4", "--no-simulator"], **server)
-    first = [*here.prefix, *swarm, "--robots", "r1,r2", "--no-localhost", "--out", out]
+    first = [*here.prefix, *swarm, "--robots", "r1,r2", "--out", out]
     run = ros.start(first, **server)
 
     assert ros.wait(run) == 0, run.output

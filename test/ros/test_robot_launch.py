@@ -12,7 +12,6 @@ from PIL import Image
 from coverage_control.ros.launch.amcl_map import write_amcl_map
 from coverage_control.ros.launch.hardware import Request, assemble_robot, assemble_watch
 from coverage_control.ros.launch.localization import (
-    AMCL_BOUNDS,
     Frames,
     amcl_arguments,
     plan_amcl,
@@ -87,11 +86,17 @@ def test_amcl_and_the_controller_get_the_models_frames(
     assert children == ["base_scan", f"{name}/base_scan"][:lidars]
 
 
-def test_only_the_bounds_that_the_file_leaves_out_become_amcls(team):
-    three, four = load_scenario(team, parameters(controller(Request(team), "four"))["set"]).robots
-    assert (three.pose_error, four.pose_error) == (AMCL_BOUNDS["pose_error"], 0.07)
-    assert (three.heading_error, three.latency) == (AMCL_BOUNDS["heading_error"], 0.3)
-    assert "set" not in parameters(controller(Request(team), "four", "none"))
+def test_a_parameter_file_cannot_make_a_real_robot_simulated(team):
+    options = NodeOptions((("/**", {"simulated": True}),))
+    given = parameters(controller(Request(team, options=options), "four"))
+    assert given["simulated"] is False
+    assert "set" not in given and "confirm_start" not in given
+
+
+def test_the_pose_that_the_launch_gives_amcl_needs_confirming(team, monkeypatch):
+    """Only the controller's arguments matter here, so Nav2's processes are left out."""
+    monkeypatch.setattr("coverage_control.ros.launch.localization.amcl_processes", lambda *_: [])
+    assert parameters(controller(Request(team), "four", "amcl"))["confirm_start"] is True
 
 
 @pytest.mark.parametrize("yaw", [0.0, 0.6, -2.5])

@@ -18,6 +18,7 @@ from coverage_control.ros.launch.processes import (
 )
 from coverage_control.ros.launch.team import assemble
 from coverage_control.scenario import load_scenario
+from coverage_control.scenario.model import Control
 
 DEMO = Path("demo")
 linux = pytest.mark.skipif(sys.platform != "linux", reason="domains are claimed on Linux only")
@@ -52,10 +53,35 @@ def test_a_second_team_gets_another_domain():
         assert f"ROS_DOMAIN_ID={two}" in second.notes[0]
 
 
-def test_part_of_a_team_keeps_to_loopback_and_says_how_to_reach_other_hosts():
-    with assemble(Launch(scenario=DEMO, robots=("r1",), domain=97)) as team:
-        assert "127.0.0.1" in team.processes[0].environment["CYCLONEDDS_URI"]
-        assert "--no-localhost" in team.notes[0]
+@pytest.mark.parametrize("robots", [("r1",), ()])
+def test_part_of_a_team_is_open_to_the_network_and_says_so(robots):
+    with assemble(Launch(scenario=DEMO, robots=robots, domain=97)) as team:
+        assert "127.0.0.1" not in team.processes[0].environment.get("CYCLONEDDS_URI", "")
+        (note,) = team.notes
+        assert "open to the network" in note
+
+
+def test_naming_every_robot_or_asking_for_localhost_keeps_to_loopback():
+    everyone = tuple(load_scenario(DEMO).names)
+    for options in ({"robots": everyone}, {"robots": ("r1",), "localhost": True}):
+        with assemble(Launch(scenario=DEMO, domain=97, **options)) as team:
+            assert "127.0.0.1" in team.processes[0].environment["CYCLONEDDS_URI"]
+
+
+@pytest.mark.parametrize(
+    ("coordination", "options", "simulated"),
+    [
+        ("local", {}, "true"),
+        ("local", {"robots": ("r1",)}, "false"),
+        ("local", {"robots": ("r2",), "sim": "none"}, "false"),
+        (Control.coordination, {"robots": ("r1",)}, "true"),
+        (Control.coordination, {"robots": ("r2",), "sim": "none"}, "false"),
+    ],
+)
+def test_the_launch_says_which_robots_are_simulated(coordination, options, simulated):
+    overrides = (f"control.coordination={coordination}",)
+    with assemble(Launch(scenario=DEMO, overrides=overrides, domain=97, **options)) as team:
+        assert f"simulated:={simulated}" in team.processes[-1].command
 
 
 @pytest.mark.parametrize("name", ["rmw_zenoh_cpp", "rmw_unheard_of"])

@@ -16,7 +16,7 @@ from sensor_msgs.msg import LaserScan
 
 from coverage_control.arrays import Floats
 from coverage_control.ros.io.drive import KINDS
-from coverage_control.ros.io.poses import compose
+from coverage_control.ros.io.poses import compose, inverse
 from coverage_control.ros.runtime import cdr, topics
 from coverage_control.ros.runtime.core import Inbox, best_effort, reliable, set_stamp
 from coverage_control.scenario.model import Pose, Robot
@@ -60,8 +60,7 @@ class Base:
         self._located.header.frame_id = topics.WORLD_FRAME
         if platform.odom_from_zero:
             self._pose = node.create_publisher(PoseStamped, topic(topics.POSE), qos)
-            x, y, theta = robot.pose
-            self._world_in_odom = compose((0.0, 0.0, -theta), (-x, -y, 0.0))
+            self._world_in_odom = inverse(robot.pose)
         if robot.lidar:
             self._scan = node.create_publisher(LaserScan, topic(topics.SCAN), best_effort())
 

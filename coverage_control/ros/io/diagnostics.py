@@ -18,7 +18,8 @@ SILENT_AFTER = 5.0
 _LEVELS = {WAITING: DiagnosticStatus.WARN, STOPPED: DiagnosticStatus.ERROR}
 _TEXTS = ("pose_source", "cmd_vel_type")
 _NAMES = ("hears", "listens")
-_COUNTS = ("team_size", "order", "excused", "bytes_received")
+_COUNTS = ("team_size", "order", "excused", "bytes_received", "ticket", "confirmed")
+BOUNDS = ("pose_error", "heading_error", "latency")
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,9 @@ class Report:
 
     It `listens` to some teammates' topics and `hears` its neighbors. `order` and `excused` are the
     serial numbers of the last stop or start and of the last excuse. `team_size` is its file's,
-    and includes those that the file gives as `parked`.
+    and includes those that the file gives as `parked`. An order to confirm its pose must quote the
+    `ticket`, and `confirmed` is the last one that did. `bounds` has the values of `BOUNDS` with
+    which it started.
     """
 
     name: str
@@ -42,6 +45,9 @@ class Report:
     excused: int = 0
     bytes_received: int = 0
     parked: tuple[str, ...] = ()
+    ticket: int = 0
+    confirmed: int = 0
+    bounds: tuple[float, ...] = ()
 
 
 def to_message(report: Report, stamp: float) -> DiagnosticArray:
@@ -52,6 +58,8 @@ def to_message(report: Report, stamp: float) -> DiagnosticArray:
         "reason": status.reason,
         "waiting_for": " ".join(status.waiting_for),
         "silent": " ".join(status.silent),
+        "lost": " ".join(status.lost),
+        "bounds": " ".join(map(str, report.bounds)),
         "problems": "\n".join(status.problems),
         "covering": str(status.covering).lower(),
         "parked": " ".join(report.parked),
@@ -73,10 +81,7 @@ def to_message(report: Report, stamp: float) -> DiagnosticArray:
 
 
 def from_entry(entry: DiagnosticStatus) -> Report | None:
-    """Return the report in one entry of a message, or None if it is something else.
-
-    Earlier releases leave out `covering` and `parked`.
-    """
+    """Return the report in one entry of a message, or None if it is something else."""
     if not entry.name.startswith(PREFIX):
         return None
     values = {pair.key: pair.value for pair in entry.values}
@@ -87,7 +92,8 @@ def from_entry(entry: DiagnosticStatus) -> Report | None:
             tuple(values["waiting_for"].split()),
             tuple(values["silent"].split()),
             tuple(values["problems"].splitlines()),
-            values.get("covering") != "false",
+            values["covering"] != "false",
+            tuple(values["lost"].split()),
         )
         pose = None
         if values["pose"]:
@@ -96,7 +102,8 @@ def from_entry(entry: DiagnosticStatus) -> Report | None:
         fields = {key: values[key] for key in _TEXTS}
         fields |= {key: tuple(values[key].split()) for key in _NAMES}
         fields |= {key: int(values[key]) for key in _COUNTS}
-        fields["parked"] = tuple(values.get("parked", "").split())
+        fields["parked"] = tuple(values["parked"].split())
+        fields["bounds"] = tuple(map(float, values["bounds"].split()))
     except (KeyError, ValueError):
         return None
     return Report(entry.name.removeprefix(PREFIX), status, pose, **fields)

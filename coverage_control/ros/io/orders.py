@@ -9,7 +9,10 @@ import json
 import math
 from dataclasses import asdict, dataclass
 
-STOP, START, EXCUSE = "stop", "start", "excuse"
+STOP = "stop"
+START = "start"
+EXCUSE = "excuse"
+CONFIRM = "confirm"
 
 _LONGEST_TEXT = 10_000
 """Characters. An order has about 100, and parsing megabytes would hold up a control step."""
@@ -27,7 +30,10 @@ def serial_after(serial: int, stop: bool) -> int:
 
 @dataclass(frozen=True)
 class Order:
-    """One order. `excuse` says that `robot` is off and at `position`, or gone if that is None."""
+    """One order. `excuse` says that `robot` is off and at `position`, or gone if that is None.
+
+    `confirm` says that the pose of `robot` is right. Its `serial` is the ticket that it reported.
+    """
 
     order: str
     serial: int
@@ -51,14 +57,14 @@ class Order:
         except (TypeError, KeyError, ValueError, OverflowError, RecursionError) as error:
             raise ValueError(f"not an order: {text[:60]!r}") from error
         finite = all(map(math.isfinite, position or ()))
-        if order not in (STOP, START, EXCUSE) or not 0 <= serial < 2**62 or not finite:
+        if order not in (STOP, START, EXCUSE, CONFIRM) or not 0 <= serial < 2**62 or not finite:
             raise ValueError(f"not an order: {text[:60]!r}")
         return cls(order, serial, str(fields.get("robot", "")), position)
 
     def applied_to(self, serial: int) -> int:
         """Return a robot's serial number after this order. A stop is obeyed however old."""
         stop = self.order == STOP
-        if self.order == EXCUSE:
+        if self.order not in (STOP, START):
             return serial
         if self.serial > serial and is_stop(self.serial) == stop:
             return self.serial

@@ -10,6 +10,8 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.time import Time
 
+from coverage_control.monitor.wheels import differ
+from coverage_control.ros.io.amcl import StampLag
 from coverage_control.ros.launch.processes import POSE_SOURCES, SetupError
 from coverage_control.ros.runtime import cdr, topics
 from coverage_control.ros.runtime.core import Clock, Inbox, best_effort, parameter, stamp_seconds
@@ -32,6 +34,17 @@ _NEAR, _ALIGNED = 0.03, 0.05
 
 _LEAP = 0.25
 """Metres between two poses that show that the source has been given a new place."""
+
+_ZERO: Pose = (0.0, 0.0, 0.0)
+
+_EXACTLY = 1e-6
+"""Metres and radians from zero that a driving base never hits by chance."""
+
+_RESTART = 0.4
+"""Seconds without odometry in which a base's driver may have restarted: eight lost messages."""
+
+_FRAME_SPACING = 1000.0
+"""Metres between the frames of odometry before and after a reset: more than any base drives."""
 
 
 class Arrivals:
@@ -127,16 +140,54 @@ def compose(origin: Pose, local: Pose) -> Pose:
     return at.real, at.imag, math.remainder(origin[2] + local[2], math.tau)
 
 
+def inverse(pose: Pose) -> Pose:
+    """Return the pose that undoes this one."""
+    return compose((0.0, 0.0, -pose[2]), (-pose[0], -pose[1], 0.0))
+
+
+def pose_source(node: Node) -> str:
+    """Return the parameter that says where the pose comes from."""
+    return parameter(node, "pose_source", "world", POSE_SOURCES)
+
+
+class _Wheels:
+    """A base's own odometry. `pose` is the newest, which was read at the time `read_at`.
+
+    The pose monitor takes a leap for a reset. A reset close to zero is too short a leap to tell
+    from driving, so after each return to zero `reckoned` is given in a frame far from the last.
+    """
+
+    def __init__(self) -> None:
+        self.pose = _ZERO
+        self.read_at = -math.inf
+        self.lag = StampLag()
+        self._resets = 0
+
+    @property
+    def reckoned(self) -> Pose:
+        x, y, heading = self.pose
+        return x + self._resets * _FRAME_SPACING, y, heading
+
+    def add(self, now: float, stamp: float, pose: Pose) -> None:
+        was_silent = now - self.read_at > _RESTART
+        zero = (_AT_ZERO, _ALIGNED) if was_silent else (_EXACTLY, _EXACTLY)
+        if differ(self.pose, _ZERO, _AT_ZERO, _ALIGNED) and not differ(pose, _ZERO, *zero):
+            self._resets += 1
+        self.pose = pose
+        self.read_at = now
+        self.lag.note(now, stamp)
+
+
 class PoseSource:
     """The robot's pose in the world, as the node's parameters say to get it.
 
     After `poll`, `age` is the pose's age, `trouble` says why there is none, and `doubt` what
     looks wrong with it. `misread` is the trouble if poses come, but look like wheel odometry.
-    `odometry` is the wheels' own pose, if that is another source and is fresh.
+    `odometry` is the wheels' own pose, in a frame of its own, if there is a fresh one.
     """
 
     def __init__(self, node: Node, robot: Robot, clock: Clock) -> None:
-        self.kind = parameter(node, "pose_source", "world", POSE_SOURCES)
+        self.kind = pose_source(node)
         self._timeout = parameter(node, "pose_timeout", 0.5)
         self._map_frame = parameter(node, "map_frame", topics.WORLD_FRAME)
         self.base_frame = parameter(node, "base_frame", "") or f"{robot.name}/base_footprint"
@@ -145,43 +196,57 @@ class PoseSource:
             if self.kind == "tf"
             else _Topic(node, odometry=self.kind != "pose")
         )
-        self._wheels = _Topic(node, odometry=True) if self.kind in ("pose", "tf") else None
-        self._wheels_at = -math.inf
+        self._odom = _Topic(node, odometry=True) if self.kind in ("pose", "tf") else None
+        self._wheels = _Wheels()
+        self._origin = robot.pose
         self._robot = robot
         self._last: Sample | None = None
         self.misread: str | None = None
         self.odometry: Pose | None = None
         self._arrivals = Arrivals(clock.simulated)
         self._history: deque[tuple[float, Pose]] = deque(maxlen=_HISTORY)
-        self._lost = False
         self.age = math.inf
         self.trouble: str | None = None
         self.doubt: str | None = None
 
+    @property
+    def odometry_lag(self) -> StampLag:
+        """How far the odometry's stamps lie behind the node's clock."""
+        return self._wheels.lag
+
     def forget(self) -> None:
         """Start afresh, after the clock has jumped back."""
         self._history.clear()
-        self._lost, self._last, self.misread, self._wheels_at = False, None, None, -math.inf
+        self._last = None
+        self.misread = None
+        self._wheels = _Wheels()
+        self._origin = self._robot.pose
         if isinstance(self._source, _Transform):
             self._source.forget()
+
+    def require_anchor(self) -> None:
+        """Raise `ValueError` if the pose comes from odometry, and there is none to anchor."""
+        if self.kind == "odom" and self.odometry is None:
+            raise ValueError("there is no fresh odometry to count from it")
+
+    def anchor_at(self, pose: Pose) -> None:
+        """Count the odometry from here on as if it had led to `pose`. Other sources ignore this."""
+        if self.kind == "odom" and self._history:
+            self._origin = compose(pose, inverse(self._wheels.pose))
+            self._history = deque([(self._history[-1][0], pose)], maxlen=_HISTORY)
 
     def poll(self, now: float) -> Pose | None:
         """Return the newest pose, or None if it is too old to drive by."""
         self._arrivals.look(now)
         if (sample := self._source.take()) and all(map(math.isfinite, sample[2])):
-            self._add(*sample)
+            self._add(now, *sample)
         self.age = now - self._history[-1][0] if self._history else math.inf
-        if self._wheels and (sample := self._wheels.take()) and all(map(math.isfinite, sample[2])):
-            self.odometry, self._wheels_at = sample[2], now
-        elif now - self._wheels_at > self._timeout:
-            self.odometry = None
+        if self._odom and (sample := self._odom.take()) and all(map(math.isfinite, sample[2])):
+            self._wheels.add(now, sample[0], sample[2])
+        is_fresh = now - self._wheels.read_at <= self._timeout
+        self.odometry = self._wheels.reckoned if is_fresh else None
         if self.misread:
             self.trouble = self.misread
-        elif self._lost:
-            self.trouble = (
-                "wheel odometry jumped back to zero, so the base has restarted. Put the robot "
-                "on its start pose, then restart the base and this node"
-            )
         elif self.age > self._timeout:
             self.trouble = (
                 f"no fresh {self._source.what}. Likely causes: the base, simulator or "
@@ -193,13 +258,10 @@ class PoseSource:
             return self._history[-1][1]
         return None
 
-    def _add(self, stamp: float, frame: str, pose: Pose) -> None:
+    def _add(self, now: float, stamp: float, frame: str, pose: Pose) -> None:
         if self.kind == "odom":
-            at_zero = math.hypot(*pose[:2]) < _AT_ZERO
-            pose = compose(self._robot.pose, pose)
-            if at_zero and self._history:
-                reach = 0.2 + min(self._robot.max_speed, 5.0) * self._timeout
-                self._lost |= math.dist(pose[:2], self._history[-1][1][:2]) > reach
+            self._wheels.add(now, stamp, pose)
+            pose = compose(self._origin, pose)
         elif self._is_misread(stamp, frame, pose):
             return
         elif frame not in ("", self._map_frame):

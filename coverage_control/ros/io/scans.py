@@ -9,6 +9,7 @@ from rclpy.node import Node
 from sensor_msgs.msg import LaserScan
 
 from coverage_control.lidar.scan import Scan
+from coverage_control.ros.io.amcl import StampLag
 from coverage_control.ros.io.poses import Arrivals, PoseSource
 from coverage_control.ros.launch.processes import SCAN_MODES
 from coverage_control.ros.runtime import topics
@@ -25,7 +26,10 @@ _SPANS = (0.01, 2 * math.tau)
 
 
 class ScanSource:
-    """The newest scan. Once a scan is expected, its absence is `trouble`."""
+    """The newest scan. Once a scan is expected, its absence is `trouble`.
+
+    `lag` follows the scans' stamps, and `sweep` is the seconds that one turn of the lidar takes.
+    """
 
     def __init__(self, node: Node, robot: Robot, clock: Clock) -> None:
         mode = parameter(node, "scan", "auto", SCAN_MODES)
@@ -49,11 +53,14 @@ class ScanSource:
         self._measured = -math.inf
         self._scan: Scan | None = None
         self._flaw = ""
+        self.lag = StampLag()
+        self.sweep = 1 / self._lidar.rate
         self.trouble: str | None = None
 
     def forget(self) -> None:
         """Start afresh, after the clock has jumped back."""
         self._measured, self._scan = -math.inf, None
+        self.lag = StampLag()
 
     def poll(self, now: float, poses: PoseSource) -> Scan | None:
         """Return the newest scan, placed by the poses at the time of its sweep."""
@@ -78,6 +85,8 @@ class ScanSource:
         lidar = replace(self._lidar, reversed=True) if message.time_increment < 0 else self._lidar
         sweep = abs(message.time_increment) * (len(message.ranges) - 1)
         sweep = sweep if 0 < sweep < self._timeout else 0.0
+        self.sweep = max(sweep, 1 / lidar.rate)
+        self.lag.note(now, stamp_seconds(message.header.stamp))
         # On another clock than the node's, only the arrival can be dated.
         end = self._arrivals.date(stamp_seconds(message.header.stamp))
         if self._shared_clock and self._stamps_start and message.time_increment > 0:

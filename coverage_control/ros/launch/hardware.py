@@ -17,7 +17,7 @@ from coverage_control.ros.launch.team import (
 )
 from coverage_control.ros.launch.view import room_process, view_processes
 from coverage_control.ros.runtime import topics
-from coverage_control.scenario import find_scenario, load_scenario
+from coverage_control.scenario import find_scenario
 
 LOCALIZATIONS = ("none", "amcl", "external")
 
@@ -58,10 +58,10 @@ def assemble_robot(request: Request, name: str, localization: str = "none") -> I
                 f"{given['pose_source']}. Leave one of them out."
             )
         given = {"scan": "require", **given, **frames.node_parameters}
-        overrides += amcl.bound_overrides(path, overrides)
-        bounded = load_scenario(path, overrides).robots[scenario.names.index(name)]
-        bounds = ", ".join(f"{key} {getattr(bounded, key):g}" for key in amcl.AMCL_BOUNDS)
-        notes.append(f"{name} follows {frames.base_frame} on {frames.tf_topic}, with {bounds}.")
+        notes.append(f"{name} follows {frames.base_frame} on {frames.tf_topic}.")
+    given["simulated"] = False
+    if localization == "amcl":
+        given["confirm_start"] = True  # AMCL begins on the mark, wherever the robot stands.
     watchdog, controller = robot_processes(
         [name], {**given, **scenario_parameters(path, overrides)}, options
     )

@@ -1,7 +1,7 @@
 """Nav2's map server and AMCL for one robot, fitted to its model's frames and its scenario."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,21 +16,11 @@ from coverage_control.ros.launch.processes import (
     ros_program,
 )
 from coverage_control.scenario.model import Lidar, Robot, Scenario
-from coverage_control.scenario.overrides import overriding
 from coverage_control.scenario.platforms import MODELS
-from coverage_control.scenario.validation.document import read_document
-from coverage_control.scenario.validation.fields import Field
-from coverage_control.scenario.validation.problems import Problems
 
 AMCL_NODE = "amcl"
 LIDAR_TF = "coverage/tf_static"
 """Where a TurtleBot 3's AMCL learns of its lidar, in the robot's namespace."""
-
-AMCL_BOUNDS = {"pose_error": 0.1, "heading_error": 0.2, "latency": 0.2}
-"""Metres, radians and seconds that cover AMCL with this tuning. docs/hardware.md has the runs.
-
-The heading's is wide because AMCL takes a scan for an instant, though the robot turns during it.
-"""
 
 AMCL_TUNING: dict[str, Value] = {
     # Metres between looks. Nav2's 0.25 is more than the gap that these robots keep.
@@ -97,15 +87,6 @@ class Amcl:
     static_topic: str
     lidar: Lidar
     lidar_frames: tuple[str, ...]
-
-
-def bound_overrides(path: Path, overrides: Sequence[str]) -> tuple[str, ...]:
-    """Return AMCL's bounds for those that `control` leaves out. A robot's own still beat them."""
-    problems = Problems()
-    with overriding(read_document(path, problems), overrides, problems) as document:
-        root = Field(document, "", str(path), 1, problems).section(("control",), strict=False)
-        control = root["control"].section(AMCL_BOUNDS, strict=False)
-    return tuple(f"control.{key}={size}" for key, size in AMCL_BOUNDS.items() if key not in control)
 
 
 def plan_amcl(scenario: Scenario, robot: Robot, frames: Frames, folder: Path) -> Amcl:

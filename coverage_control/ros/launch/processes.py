@@ -129,9 +129,14 @@ class Launch:
         return self.sim == "gazebo" or self.speed is not None
 
     @property
+    def is_whole(self) -> bool:
+        """Whether the simulator and every robot start here."""
+        return self.sim != "none" and self.robots is None
+
+    @property
     def on_loopback(self) -> bool:
-        """Whether DDS keeps to this machine, as it does by default wherever a simulator runs."""
-        return self.sim != "none" if self.localhost is None else self.localhost
+        """Whether DDS keeps to this machine, as it does unless part of the run is elsewhere."""
+        return self.is_whole if self.localhost is None else self.localhost
 
     @property
     def stays(self) -> bool:

@@ -22,7 +22,7 @@ from coverage_control.ros.launch.processes import (
 from coverage_control.ros.launch.view import view_processes
 from coverage_control.ros.runtime import topics
 from coverage_control.scenario import Scenario, find_scenario, load_scenario
-from coverage_control.scenario.model import Robot
+from coverage_control.scenario.model import Network, Robot
 from coverage_control.simulation.imperfect import BODY_FAULTS
 
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "PYTHONUNBUFFERED": "1"}
@@ -101,7 +101,23 @@ def _processes(
         if robot.presence == "present" and (launch.robots is None or robot.name in launch.robots)
     ]
     source = {"pose_source": "world" if launch.base == "ideal" else "odom"}
-    return processes + robot_processes(names, {**shared, "guards": launch.guards}, options, source)
+    given = {
+        **shared,
+        "guards": launch.guards,
+        "simulated": _has_simulated_bounds(launch, scenario),
+    }
+    return processes + robot_processes(names, given, options, source)
+
+
+def _has_simulated_bounds(launch: Launch, scenario: Scenario) -> bool:
+    """Return whether the robots get the bounds of `simulate`, and not those of real robots.
+
+    Under `local` the bounds size the areas in which robots look for each other, so every host of
+    a team needs the same. Those without the simulator have a real robot's.
+    """
+    if scenario.control.coordination == "local":
+        return launch.is_whole
+    return launch.sim != "none"
 
 
 def _check(launch: Launch, scenario: Scenario) -> None:
@@ -124,7 +140,10 @@ def _ignored(launch: Launch, scenario: Scenario) -> list[str]:
         {f"the fault {each.kind}" for each in scenario.faults if each.kind not in acted}
     )
     errors = launch.sim == "gazebo" and any(robot.errors for robot in scenario.robots)
-    return [*["the network"] * bool(scenario.network), *["the errors"] * errors, *faults]
+    network = scenario.network is not None and scenario.network != Network(
+        range=scenario.network.range
+    )
+    return [*["the network"] * network, *["the errors"] * errors, *faults]
 
 
 @contextmanager
@@ -136,7 +155,10 @@ def assemble(launch: Launch) -> Iterator[Team]:
     options = NodeOptions.read(launch.params_file, launch.remappings)
     _check(launch, scenario)
     simulates = launch.sim != "none"
-    whole = simulates and launch.robots is None
+    present = {robot.name for robot in scenario.robots if robot.presence == "present"}
+    if present <= set(launch.robots or ()):
+        launch = replace(launch, robots=None)
+    whole = launch.is_whole
     if launch.on_loopback:
         loopback.require_known_middleware()
     if launch.sim == "builtin" and whole and has_paths(scenario):
@@ -150,10 +172,10 @@ def assemble(launch: Launch) -> Iterator[Team]:
         for robot in everyone(scenario)
         if robot.presence != "present"
     ]
-    if launch.on_loopback and not whole:
+    if simulates and not launch.on_loopback:
         notes.append(
-            "The rest of the team must run on this machine. To reach other hosts, add "
-            "--no-localhost (localhost:=false)."
+            "This run is open to the network, so it also drives any real robot of the same name "
+            "in its ROS domain."
         )
     with ExitStack() as stack:
         domain = discovery.ambient_domain() if launch.domain is None else launch.domain

@@ -16,12 +16,14 @@ from coverage_control.coordination.nearness import area_width
 from coverage_control.density import density_at
 from coverage_control.density.total import prepare
 from coverage_control.ros.io import diagnostics, orders
+from coverage_control.ros.io.amcl import AmclCheck
 from coverage_control.ros.io.complaints import Complaints, Refusals
+from coverage_control.ros.io.confirmation import Confirmations
 from coverage_control.ros.io.drive import WATCHDOG_DELAY, Drive
 from coverage_control.ros.io.link import Label, Link, RunClock
 from coverage_control.ros.io.live_density import SharedDensity
 from coverage_control.ros.io.markers import MarkerPublisher
-from coverage_control.ros.io.poses import PoseSource
+from coverage_control.ros.io.poses import PoseSource, pose_source
 from coverage_control.ros.io.readings import Readings
 from coverage_control.ros.io.scans import ScanSource
 from coverage_control.ros.io.telemetry import Telemetry
@@ -29,7 +31,15 @@ from coverage_control.ros.io.tuning import Tuning
 from coverage_control.ros.launch.processes import SetupError
 from coverage_control.ros.operator.triggers import Triggers
 from coverage_control.ros.runtime import services, topics
-from coverage_control.ros.runtime.core import Clock, Every, Inbox, Interrupt, reliable, run_node
+from coverage_control.ros.runtime.core import (
+    Clock,
+    Every,
+    Inbox,
+    Interrupt,
+    parameter,
+    reliable,
+    run_node,
+)
 from coverage_control.ros.runtime.hangs import breaking_hangs
 from coverage_control.ros.runtime.own_watchdog import own_watchdog
 from coverage_control.ros.runtime.settings import read_scenario
@@ -44,6 +54,7 @@ CLOCK_PATIENCE = 2.0
 _BY_OPERATOR = "by the operator"
 _NO_CLOCK = "for /clock. Start the simulator, or turn use_sim_time off"
 _PAUSED = "while the simulated clock stands still"
+_ASSUMED = "its first pose is only assumed, and its scans have not yet confirmed it"
 
 
 def _own_robot(node: Node, scenario: Scenario) -> Robot:
@@ -61,12 +72,22 @@ def _own_robot(node: Node, scenario: Scenario) -> Robot:
     )
 
 
+def _describe_bounds(robot: Robot) -> str:
+    keys = [*diagnostics.BOUNDS, "max_acceleration"]
+    if robot.drifts:
+        keys += ["pose_error_growth", "heading_error_growth"]
+    bounds = ", ".join(f"{key} {getattr(robot, key):g}" for key in keys)
+    return f"Its localization is {robot.localization}, with {bounds}."
+
+
 class RobotNode:
     """Runs one agent against a base and its teammates."""
 
     def __init__(self, node: Node) -> None:
         self._node, self._log = node, node.get_logger()
-        self._scenario = scenario = read_scenario(node)
+        simulated = parameter(node, "simulated", False)
+        self._scenario = scenario = read_scenario(node, None if simulated else pose_source(node))
+        self._unconfirmed = _ASSUMED if parameter(node, "confirm_start", False) else None
         self._robot = robot = _own_robot(node, scenario)
         self._clock = clock = Clock(node)
         self._poses = PoseSource(node, robot, clock)
@@ -74,6 +95,10 @@ class RobotNode:
         self._drive = Drive(node, clock, self._poses.base_frame, 1 / scenario.control.rate)
         self._link = Link(node, robot.name, area_width(scenario))
         self._refusals = Refusals()
+        self._confirmations = Confirmations(node, robot, self._poses, self._refusals)
+        self._amcl = None
+        if robot.localization == "amcl" or self._poses.kind == "tf":
+            self._amcl = AmclCheck(node, robot, 1 / scenario.control.rate)
         # A robot is either told the density, or learns it.
         learns = scenario.control.estimator is not None
         self._feed = None if learns else SharedDensity(node, scenario, robot.name)
@@ -100,12 +125,19 @@ class RobotNode:
         self._tuning = Tuning(node, robot, scenario.control, lambda **to: self._agent.tune(**to))
         # rclpy's first log line looks through every imported module, which would stall a step.
         self._log.info(f"{robot.name} of {scenario.path}, with pose_source {self._poses.kind}.")
+        self._log.info(_describe_bounds(robot))
         if robot.model in ("burger", "waffle_pi") and not self._drive.watched:
             self._log.warning("watchdog is false, so a TurtleBot 3 drives on if this node dies.")
 
     def _new_agent(self) -> Agent:
         nonce = int.from_bytes(os.urandom(4), "big")
-        return Agent(self._scenario, self._robot.name, nonce=nonce, hold=self._drive.hold)
+        return Agent(
+            self._scenario,
+            self._robot.name,
+            nonce=nonce,
+            hold=self._drive.hold,
+            unconfirmed=self._unconfirmed,
+        )
 
     def run(self, interrupt: Interrupt) -> None:
         """Drive until interrupted. However it ends, its last command is zero."""
@@ -160,8 +192,12 @@ class RobotNode:
             if label != self._label:
                 self._learn(sender, Label.decode(label))
             agent.receive(data, now)
+        self._confirmations.take_set_pose(agent)
         self._pose = pose = self._poses.poll(now)
+        self._confirmations.follow(agent, pose, self._status.state == STOPPED)
         scan = self._scans.poll(now, self._poses)
+        if self._amcl:
+            self._amcl.poll(now, self._scans.lag, self._poses.odometry_lag, self._scans.sweep)
         if self._readings:
             self._readings.feed(agent)
         self._halt_if_need_be()
@@ -184,6 +220,7 @@ class RobotNode:
         fault = (
             self._poses.trouble or self._link.trouble or self._drive.trouble or self._scans.trouble
         )
+        fault = fault or (self._amcl.trouble if self._amcl else None)
         self._trouble = ordered or fault or (_BY_OPERATOR if self._drive.released else None)
         self._agent.halt(self._trouble, disabled=fault is not None)
 
@@ -205,6 +242,8 @@ class RobotNode:
         if order.order == orders.EXCUSE and order.serial != self._excused:
             self._agent.excuse(order.robot, order.position)
             self._excused = order.serial
+        if order.order == orders.CONFIRM and order.robot == self._robot.name:
+            self._confirmations.quote(order.serial)
 
     def _follow_density(self) -> None:
         if self._readings:
@@ -223,7 +262,8 @@ class RobotNode:
         )
         status = replace(self._status, problems=(*self._status.problems, *filter(None, problems)))
         self._complaints.update(status, given_up=not (status.covering or self._trouble))
-        news = (status.state, status.covering, status.waiting_for, self._order, self._excused)
+        answers = (self._order, self._excused, self._confirmations.ticket)
+        news = (status.state, status.covering, status.waiting_for, status.lost, answers)
         if not self._routine.due() and news == self._reported:
             return
         self._reported = news
@@ -240,6 +280,9 @@ class RobotNode:
             excused=self._excused,
             bytes_received=self._link.bytes_received,
             parked=tuple(each.name for each in self._scenario.robots if each.presence == "parked"),
+            ticket=self._confirmations.ticket,
+            confirmed=self._confirmations.taken,
+            bounds=tuple(getattr(self._robot, key) for key in diagnostics.BOUNDS),
         )
         self._reports.publish(diagnostics.to_message(report, self._clock.stamp()))
 

@@ -11,10 +11,12 @@ import time
 from collections.abc import Sequence
 
 import numpy as np
+from geometry_msgs.msg import PoseWithCovarianceStamped
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
 from coverage_control.ros.io.bases import PLATFORMS, Base
+from coverage_control.ros.io.confirmation import initial_pose
 from coverage_control.ros.launch.processes import BASES
 from coverage_control.ros.nodes.scoring import Scorer
 from coverage_control.ros.runtime import topics
@@ -27,6 +29,9 @@ MOST_CATCH_UP = 0.1
 
 _LINGER_STEP = 0.1
 """Seconds between poses once the run is over: well within a node's `pose_timeout`."""
+
+_SETTING_DELAY = 0.2
+"""Seconds from a carried robot's last change of pose until that is set. Its node reads it first."""
 
 
 class Simulator:
@@ -44,6 +49,15 @@ class Simulator:
         self._robots = Robots(scenario, seed, platform.timeout)
         self._bases = [Base(node, robot, platform) for robot in scenario.robots]
         self._scans_due = [0.0 if robot.lidar else math.inf for robot in scenario.robots]
+        carried = {name for f in scenario.faults if f.kind == "carry" for name in f.robots}
+        self._setters = {
+            row: node.create_publisher(
+                PoseWithCovarianceStamped, topics.of(name, topics.INITIAL_POSE), reliable()
+            )
+            for row, name in enumerate(scenario.names)
+            if name in carried
+        }
+        self._settings_due: dict[int, float] = {}
         self._random = np.random.default_rng(abs(seed))
         self._clock = None
         if self._speed:
@@ -118,10 +132,22 @@ class Simulator:
             if robot.lidar and (scan_anyway or now >= self._scans_due[row] - 1e-9):
                 self._scans_due[row] = now + 1 / robot.lidar.rate
                 self._bases[row].publish_scan(stamp, lidar.scan(self._scenario, poses, row))
+        self._end_carries(now, stamp)
         if self._clock:
             message = Clock()
             set_stamp(message.clock, now)
             self._clock.publish(message)
+
+    def _end_carries(self, now: float, stamp: float) -> None:
+        """Set the pose of each robot that has been put down, as its operator would."""
+        for row, publisher in self._setters.items():
+            if self._robots.take_confirmation(row) is not None:
+                errors = self._scenario.robots[row].errors
+                latency = errors.pose_latency if errors else 0.0
+                self._settings_due[row] = now + latency + _SETTING_DELAY
+            if now >= self._settings_due.get(row, math.inf):
+                del self._settings_due[row]
+                publisher.publish(initial_pose(self._robots.poses[row].tolist(), stamp))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -1,7 +1,7 @@
-"""The operator's end: hear the team, halt it, release it, and vouch for a missing robot."""
+"""The operator's end: hear the team, halt it, release it, and vouch for a robot or its pose."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from rclpy.node import Node
@@ -10,7 +10,7 @@ from std_msgs.msg import String
 from coverage_control.ros.io import orders
 from coverage_control.ros.io.diagnostics import Report, Reports
 from coverage_control.ros.io.orders import Order
-from coverage_control.ros.launch.processes import SetupError
+from coverage_control.ros.launch.processes import SetupError, choose
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import reliable
 
@@ -129,6 +129,41 @@ class Operator:
             return report.order >= serial and orders.is_stop(report.order) == stop
 
         return self._gather(done, order)
+
+    def confirm(self, robots: Sequence[str]) -> dict[str, str | None]:
+        """Tell robots that their poses are right. Return why each refused, or None if it did not.
+
+        Raises `SetupError`, before it tells any, for a name that the team does not have.
+        """
+        team = self.status()
+        if team.reports and not team.unnamed:
+            for robot in robots:
+                choose("--confirm", robot, [*team.confirmed, *team.missing])
+        tickets = {name: report.ticket for name, report in team.reports.items() if name in robots}
+        deadline = time.monotonic() + self._timeout
+        while time.monotonic() < deadline:
+            latest = self._reports.latest
+            waiting = [name for name, ticket in tickets.items() if latest[name].ticket == ticket]
+            if not waiting:
+                break
+            for name in waiting:
+                order = Order(orders.CONFIRM, tickets[name], name)
+                self._publisher.publish(String(data=order.encode()))
+            time.sleep(0.1)
+            self._reports.poll()
+        return {name: self._refusal(name, tickets.get(name)) for name in robots}
+
+    def _refusal(self, robot: str, ticket: int | None) -> str | None:
+        if ticket is None:
+            return "it does not report"
+        report = self._reports.latest[robot]
+        if report.confirmed == ticket:
+            return None
+        if report.ticket != ticket:
+            return "it stopped, moved or restarted meanwhile. Check its pose, and confirm again"
+        if report.pose is None:
+            return "it has no fresh pose"
+        return "; ".join(report.status.problems) or "it did not answer"
 
     def excuse(self, robot: str, position: tuple[float, float] | None) -> Answer:
         """Tell the team that a robot cannot move, and is at `position` or else off the floor."""

@@ -17,6 +17,11 @@ DESCRIPTIONS = {
     "body_radius": "The radius of the robot's body, in m, from the scenario.",
     "sensor_radius": "The radius that sizes the robot's share, in m, from the scenario.",
     "pose_source": "Where the robot's pose comes from.",
+    "simulated": (
+        "True says that one of our simulators plays the base, and gives the error bounds of "
+        "`simulate`. False gives a real robot's, by pose_source."
+    ),
+    "confirm_start": "Whether to stand until scans or the operator confirm the first pose.",
     "pose_timeout": "Seconds after which a pose is stale, and the robot stops.",
     "base_frame": "The robot's frame. Empty means NAME/base_footprint.",
     "tf_topic": "The topic of transforms. Static ones come on this name plus _static.",

@@ -1,4 +1,4 @@
-"""Answers a node's services from its own loop, since it has no executor."""
+"""Answers and calls services from a node's own loop, since it has no executor."""
 
 import time
 from contextlib import suppress
@@ -34,6 +34,15 @@ def take_call(service: Any) -> Call | None:
     with service.handle:
         request, header = service.handle.service_take_request(service.srv_type.Request)
     return None if header is None else Call(service, request, header)
+
+
+def request(client: Any, message: Any) -> None:
+    """Call a service, if it is there, for its effect alone. Earlier responses are thrown away."""
+    if client.service_is_ready():
+        with client.handle:
+            while client.handle.take_response(client.srv_type.Response)[0] is not None:
+                pass
+            client.handle.send_request(message)
 
 
 def serve(node: Node) -> None:

@@ -17,6 +17,7 @@ from coverage_control.scenario.model import Scenario
 
 def run(
     scenario: Scenario,
+    overrides: Sequence[str],
     names: Sequence[str],
     settings: Mapping[str, str],
     remappings: Sequence[str],
@@ -24,6 +25,7 @@ def run(
 ) -> int:
     """Examine these robots and print the findings. Return 1 if any is a problem.
 
+    `overrides` are those with which the scenario was read.
     `settings` are the robot node's parameters for its pose; "{name}" in one is the robot's name.
     What they and the `remappings` leave out is taken from a running controller.
     """
@@ -32,7 +34,9 @@ def run(
         os.environ.setdefault("ROS_SUPER_CLIENT", "TRUE")
 
     def visit(node: Node, interrupt: Interrupt) -> int:
-        survey = take_survey(node, scenario, names, settings, remappings, listen, interrupt)
+        survey = take_survey(
+            node, scenario, overrides, names, settings, remappings, listen, interrupt
+        )
         if interrupt:
             return INTERRUPTED
         findings = examine(scenario, survey)

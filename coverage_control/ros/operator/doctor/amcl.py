@@ -11,7 +11,7 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import LaserScan
 
-from coverage_control.ros.launch.localization import AMCL_BOUNDS, AMCL_NODE, LIDAR_TF
+from coverage_control.ros.launch.localization import AMCL_NODE, LIDAR_TF
 from coverage_control.ros.operator.doctor.verdict import Finding
 from coverage_control.ros.runtime import cdr, topics
 from coverage_control.ros.runtime.core import LATCHED, Inbox, best_effort
@@ -145,10 +145,8 @@ def _frames(wiring: Wiring) -> Iterator[Finding]:
 def bounds(pose_error: float) -> Iterator[Finding]:
     """Yield a finding if a controller with this `pose_error` trusts AMCL too far."""
     if pose_error < BEST_AMCL:
-        usual = ", ".join(f"{key}: {size:g}" for key, size in AMCL_BOUNDS.items())
         yield Finding(
             "amcl-bounds",
             f"its controller takes AMCL to be right within {pose_error:g} m, which it is not.",
-            f"Write control: {{{usual}}}. Or leave those out, and launch with localization:=amcl "
-            "or localization:=external.",
+            "Take pose_error and localization out of the scenario, so that it gets AMCL's bounds.",
         )

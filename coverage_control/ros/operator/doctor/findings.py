@@ -197,7 +197,7 @@ def _sound_pose(seen: Seen) -> Iterator[Finding]:
                 f"its odometry's zero is {away:.2f} m and {turned:.2f} rad from where it stands. "
                 "A Create 3 counts from its dock, where it powered on.",
                 f"Put it on its mark, and run: ros2 service call /{robot.name}/reset_pose "
-                "irobot_create_msgs/srv/ResetPose. AMCL does not need this.",
+                "irobot_create_msgs/srv/ResetPose. Or set its pose once its controller runs.",
             )
         else:
             measured = ", ".join(f"{value:.2f}" for value in seen.pose)
@@ -270,18 +270,12 @@ def _controller(
 
 def _margin(seen: Seen, survey: Survey) -> Iterator[Finding]:
     if seen.amcl and seen.pose_source == "tf":
-        yield from amcl.bounds(seen.robot.pose_error) if seen.report else ()
+        yield from amcl.bounds(seen.robot.pose_error)
     elif seen.robot.pose_error < BEST_POSE and not survey.simulated:
         yield Finding(
             "no-margin",
-            f"pose_error is {seen.robot.pose_error:g} m, which only motion capture achieves.",
-            "On hardware, measure pose_error, heading_error and latency, and write them down.",
-        )
-    if math.isinf(seen.robot.max_acceleration) and not survey.simulated:
-        yield Finding(
-            "no-braking",
-            "the file gives no max_acceleration, so the safety filter takes the base to stop dead.",
-            "On hardware, set max_acceleration to the weakest braking of the loaded robot.",
+            f"pose_error is {seen.robot.pose_error:g} m, less than motion capture gets by default.",
+            "On hardware, take pose_error and localization out of the scenario, or measure it.",
         )
 
 

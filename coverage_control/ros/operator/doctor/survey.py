@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,20 +11,19 @@ from rclpy.node import Node, NodeNameNonExistentError
 from rclpy.parameter import Parameter
 from sensor_msgs.msg import LaserScan
 
-from coverage_control.ros.io.diagnostics import Report, Reports
+from coverage_control.ros.io.diagnostics import BOUNDS, Report, Reports
 from coverage_control.ros.io.drive import subscriber_types
-from coverage_control.ros.io.poses import PoseSource
+from coverage_control.ros.io.poses import PoseSource, pose_source
 from coverage_control.ros.launch.localization import AMCL_NODE, Frames
 from coverage_control.ros.launch.processes import Interrupt, Value, ros_arguments
 from coverage_control.ros.operator.doctor import amcl, create3, parameters
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import Clock, Inbox, best_effort
-from coverage_control.scenario import ScenarioError, load_scenario
+from coverage_control.scenario.loader import load_for_hardware
 from coverage_control.scenario.model import Pose, Robot, Scenario
 
 _LONGEST_DISCOVERY = 4
 """In units of the time to listen. DDS repeats a greeting that was missed only after 3 s."""
-_BOUNDS = ("pose_error", "heading_error", "latency", "max_acceleration")
 _FRAMES = ("map_frame", "base_frame", "tf_topic")
 _TOPIC_OF_TYPE = {
     "nav_msgs/msg/Odometry": topics.ODOM,
@@ -45,7 +44,7 @@ class Seen:
 
     `pose` is what its controller would make of `pose_source`, and `wrong_frame` that source's
     complaint. `unheard` are the teammates that it missed in every report. `robot` has the
-    bounds that a running controller has, and `amcl` is there if one runs in its namespace.
+    bounds that its controller has or will get, and `amcl` is there if one runs in its namespace.
     `create3` has the parameters of its Create 3 base, by the full name of that base's node.
     """
 
@@ -171,7 +170,7 @@ def _ask_nodes(asker: Node, names: Sequence[str], patience: float) -> dict[str, 
     running = {f"{space}/{name}" for name, space in asker.get_node_names_and_namespaces()}
     offered = dict(asker.get_service_names_and_types())
     questions = {
-        topics.ROBOT_NODE: (*_FRAMES, "set"),
+        topics.ROBOT_NODE: _FRAMES,
         AMCL_NODE: amcl.PARAMETERS,
         **dict.fromkeys(create3.NODES, create3.PARAMETERS),
     }
@@ -200,20 +199,15 @@ def _remappings(node: Node, name: str) -> list[str]:
     return rules
 
 
-def _as_launched(scenario: Scenario, name: str, overrides: str | Sequence[str] | None) -> Robot:
-    """Return a robot with the bounds that its controller's overrides give it.
-
-    The others are left out. They come from the network, and may name a module to import.
-    """
+def _as_launched(
+    scenario: Scenario, overrides: Sequence[str], name: str, source: str, report: Report | None
+) -> Robot:
+    """Return a robot with its controller's bounds, or else with those of its pose's `source`."""
+    if report is None and scenario.path is not None:
+        scenario = load_for_hardware(scenario.path, overrides, source)
     robot = scenario.robots[scenario.names.index(name)]
-    texts = [overrides] if isinstance(overrides, str) else map(str, overrides or ())
-    bounds = [text for text in texts if text.partition("=")[0].strip().endswith(_BOUNDS)]
-    if bounds and scenario.path:
-        with suppress(ScenarioError, ValueError):
-            launched = load_scenario(scenario.path, bounds)
-            theirs = launched.robots[launched.names.index(name)]
-            return replace(robot, **{key: getattr(theirs, key) for key in _BOUNDS})
-    return robot
+    reported: dict[str, Any] = dict(zip(BOUNDS, report.bounds)) if report else {}
+    return replace(robot, **reported)
 
 
 def _listens(overtime: float, times: set[float], by_amcl: bool) -> bool:
@@ -228,6 +222,7 @@ def _listens(overtime: float, times: set[float], by_amcl: bool) -> bool:
 def take_survey(
     node: Node,
     scenario: Scenario,
+    overrides: Sequence[str],
     names: Sequence[str],
     settings: Mapping[str, str],
     remappings: Sequence[str],
@@ -260,14 +255,17 @@ def take_survey(
         for name in names:
             controller = answers.get(topics.of(name, topics.ROBOT_NODE), {})
             localizer = answers.get(topics.of(name, AMCL_NODE))
-            robot = _as_launched(scenario, name, controller.pop("set", None))
+            robot = scenario.robots[scenario.names.index(name)]
             values = {**controller, **{k: v.replace("{name}", name) for k, v in settings.items()}}
             if name in reports.latest:
                 values.setdefault("pose_source", reports.latest[name].pose_source)
             elif localizer is not None:
                 values = {"pose_source": "tf", **values, **Frames.of(robot, values).node_parameters}
             rules = [*remappings, *_remappings(node, name)]
-            probes[name] = _Probe(helper(name, values, rules), robot, clock, localizer)
+            listener = helper(name, values, rules)
+            source = pose_source(listener)
+            robot = _as_launched(scenario, overrides, name, source, reports.latest.get(name))
+            probes[name] = _Probe(listener, robot, clock, localizer)
 
         times: set[float] = set()
         end = time.monotonic() + listen

@@ -55,13 +55,7 @@ def register(subparsers: options.Subparsers) -> None:
     commands = {
         "status": (_status, "show what each running robot is doing, and why", "", "team.yaml"),
         "stop": (_stop, "halt the running team, and say who confirmed", "", "team.yaml"),
-        "start": (
-            _start,
-            "release a halted team, and say who confirmed",
-            "",
-            "team.yaml",
-            "--confirm r2",
-        ),
+        "start": (_start, "release a halted team, and say who confirmed", "", "--confirm r2"),
         "excuse": (
             _excuse,
             "give your word that a robot is switched off, so that the team goes on without it",

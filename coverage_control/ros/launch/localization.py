@@ -24,10 +24,16 @@ LIDAR_TF = "coverage/tf_static"
 
 AMCL_TUNING: dict[str, Value] = {
     # Metres between looks. Nav2's 0.25 is more than the gap that these robots keep.
-    "update_min_d": 0.1,
+    "update_min_d": 0.05,
     # The variance of odometry per squared metre or radian. With Nav2's 0.2, a robot that sees
-    # little but its teammates strays by metres.
-    **{f"alpha{number}": 0.02 for number in range(1, 6)},
+    # little but its teammates strays by metres. With 0.02, the particles of a healthy robot spread
+    # wider than its pose_error, which stops it. A turn may be off by a tenth:
+    "alpha1": 0.01,
+    "alpha2": 0.01,
+    # A distance may be off by 7%, and a turn of one radian may shift the robot by 3 cm:
+    "alpha3": 0.005,
+    "alpha4": 0.001,
+    "alpha5": 0.005,
     # Metres: a lidar's noise and a map's pixel together.
     "sigma_hit": 0.08,
     "z_hit": 0.9,

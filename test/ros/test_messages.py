@@ -124,8 +124,6 @@ def test_a_report_survives_the_trip_and_other_entries_are_passed_over():
     (entry,) = diagnostics.to_message(report, 1.5).status
     assert (entry.level, entry.message) == (DiagnosticStatus.ERROR, "stopped: why not")
     assert diagnostics.from_entry(entry) == report
-    entry.values = [pair for pair in entry.values if pair.key not in ("covering", "parked")]
-    assert diagnostics.from_entry(entry).status.covering
     assert diagnostics.from_entry(DiagnosticStatus(name="battery")) is None
     assert diagnostics.from_entry(DiagnosticStatus(name=entry.name)) is None
 

@@ -1,7 +1,7 @@
 """Nav2's map server and AMCL for one robot, fitted to its model's frames and its scenario."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,28 +16,24 @@ from coverage_control.ros.launch.processes import (
     ros_program,
 )
 from coverage_control.scenario.model import Lidar, Robot, Scenario
-from coverage_control.scenario.overrides import overriding
 from coverage_control.scenario.platforms import MODELS
-from coverage_control.scenario.validation.document import read_document
-from coverage_control.scenario.validation.fields import Field
-from coverage_control.scenario.validation.problems import Problems
 
 AMCL_NODE = "amcl"
 LIDAR_TF = "coverage/tf_static"
 """Where a TurtleBot 3's AMCL learns of its lidar, in the robot's namespace."""
 
-AMCL_BOUNDS = {"pose_error": 0.1, "heading_error": 0.2, "latency": 0.2}
-"""Metres, radians and seconds that cover AMCL with this tuning. docs/hardware.md has the runs.
-
-The heading's is wide because AMCL takes a scan for an instant, though the robot turns during it.
-"""
-
 AMCL_TUNING: dict[str, Value] = {
     # Metres between looks. Nav2's 0.25 is more than the gap that these robots keep.
-    "update_min_d": 0.1,
+    "update_min_d": 0.05,
     # The variance of odometry per squared metre or radian. With Nav2's 0.2, a robot that sees
-    # little but its teammates strays by metres.
-    **{f"alpha{number}": 0.02 for number in range(1, 6)},
+    # little but its teammates strays by metres. With 0.02, the particles of a healthy robot spread
+    # wider than its pose_error, which stops it. A turn may be off by a tenth:
+    "alpha1": 0.01,
+    "alpha2": 0.01,
+    # A distance may be off by 7%, and a turn of one radian may shift the robot by 3 cm:
+    "alpha3": 0.005,
+    "alpha4": 0.001,
+    "alpha5": 0.005,
     # Metres: a lidar's noise and a map's pixel together.
     "sigma_hit": 0.08,
     "z_hit": 0.9,
@@ -97,15 +93,6 @@ class Amcl:
     static_topic: str
     lidar: Lidar
     lidar_frames: tuple[str, ...]
-
-
-def bound_overrides(path: Path, overrides: Sequence[str]) -> tuple[str, ...]:
-    """Return AMCL's bounds for those that `control` leaves out. A robot's own still beat them."""
-    problems = Problems()
-    with overriding(read_document(path, problems), overrides, problems) as document:
-        root = Field(document, "", str(path), 1, problems).section(("control",), strict=False)
-        control = root["control"].section(AMCL_BOUNDS, strict=False)
-    return tuple(f"control.{key}={size}" for key, size in AMCL_BOUNDS.items() if key not in control)
 
 
 def plan_amcl(scenario: Scenario, robot: Robot, frames: Frames, folder: Path) -> Amcl:

@@ -2,7 +2,6 @@
 
 import math
 
-from coverage_control.safety.filter import keep_radius
 from coverage_control.scenario.model import Scenario
 
 WITHIN = 3.0
@@ -16,6 +15,8 @@ _AHEAD = 1.5
 """Seconds of travel that a reservation holds on a fair radio."""
 _LEAST_REACH = 0.25
 """Metres of reach that any robot gets, so that it can move at all."""
+_POSE_ERROR = 0.1
+"""Metres allowed for at least: the largest default `pose_error`."""
 _SPACINGS = 2.5
 """The most that is near, in the spacing of a team that fills its room. It bounds the traffic."""
 
@@ -30,14 +31,15 @@ def near_distance(scenario: Scenario) -> float:
 
     It lets every robot drive at its top speed, unless the team is dense or the radio short.
     It is rounded up to a power of √2, so that files which differ by a guest mostly agree.
+    No default bound changes it, since those differ between the hosts of a team.
     """
     robots = scenario.robots + scenario.absent
-    least = 2 * (max(map(keep_radius, robots)) + _LEAST_REACH)
+    widest = max(robot.body_radius + max(robot.pose_error, _POSE_ERROR) for robot in robots)
+    least = 2 * (widest + _LEAST_REACH)
     speeds = [r.max_speed if math.isfinite(r.max_speed) else _UNLIMITED for r in robots]
-    ways = [v * (WITHIN + _AHEAD) + v**2 / r.max_acceleration for v, r in zip(speeds, robots)]
     xs, ys = zip(*scenario.workspace.boundary)
     spacing = math.sqrt((max(xs) - min(xs)) * (max(ys) - min(ys)) / len(robots))
-    wished = max(least, min(2 * max(ways) + least, _SPACINGS * spacing))
+    wished = max(least, min(2 * max(speeds) * (WITHIN + _AHEAD) + least, _SPACINGS * spacing))
     rounded = round(2 ** (math.ceil(2 * math.log2(wished)) / 2), 2)
     return min(rounded, scenario.network.range if scenario.network else math.inf)
 

@@ -17,6 +17,7 @@ from coverage_control.density import Density, Estimate
 from coverage_control.estimation.learner import Learner, Reading, blinded
 from coverage_control.lidar.scan import Scan
 from coverage_control.navigation.planner import Cells, Planner, make_planner
+from coverage_control.navigation.progress import statuses_of
 from coverage_control.safety.bounds import Bounds
 from coverage_control.safety.filter import Motion, SafetyFilter
 from coverage_control.scenario.model import Pose, Scenario
@@ -25,9 +26,7 @@ from coverage_control.status import (
     MOVING,
     SETTLED,
     STOPPED,
-    STUCK,
     WAITING,
-    YIELDING,
     Status,
 )
 
@@ -199,11 +198,9 @@ class Agent:
         """
         self._locate(now, pose, pose_age, scan, odometry)
         talks = now >= self._talk_at - 0.25 / self._control.rate
-        plan = self._plan(scan, talks)
+        plan = self._plan(scan)
         hindrance = self._coordinate(plan, talks)
         self._hindered = hindrance is not None
-        if self._hindered:
-            self._planner.law.pause()
         command, status = self._filtered(plan, hindrance)
         message, knock = self._speak() if talks else (None, None)
         return Step(command, message, knock, self._coordinator.listens, status)
@@ -232,13 +229,11 @@ class Agent:
     def _is_sound(self, pose: Pose) -> bool:
         return abs(pose[2]) < 1e8 and self._coordinator.fits(complex(pose[0], pose[1]))
 
-    def _plan(self, scan: Scan | None, talks: bool) -> Plan | None:
+    def _plan(self, scan: Scan | None) -> Plan | None:
         """Partition, law and navigation: from a fresh pose to the command that the robot wishes."""
         where, planning = self._where, self._planning
         if where.pose is None or not where.fresh:
             return None
-        if not talks and scan is None and (kept := planning.keep_course(where.pose)):
-            return kept
         scan = None if where.monitor.fault else scan
         return planning.plan(self._now, self._time, where.pose, scan, self._hindered)
 
@@ -362,28 +357,22 @@ class Agent:
         return leads or [0j]
 
     def _progress(self, plan: Plan) -> Status:
+        """Return the plan's status, unless the robot waits for its teammates' word."""
         now, decision = self._now, plan.decision
-        arrived = decision.arrived.item(0) or self._filter.parked.item()
-        at_border = plan.held_by if arrived else None
-        self._at_border_since = min(self._at_border_since, now) if at_border else math.inf
+        (status,) = statuses_of(decision, self._filter.parked)
+        border = decision.hindrances[0].border if decision.hindrances else None
+        border = border if status.state == SETTLED else None
+        self._at_border_since = min(self._at_border_since, now) if border else math.inf
         if (wait := self._coordinator.awaited(now)) is not None:
             return self._waiting(wait)
-        if decision.blocked_by and decision.blocked_by[0]:
-            return self._status(WAITING, STUCK, decision.blocked_by[0])
-        free = now - self._held_since < _PATIENCE
-        if free and decision.yields_to and decision.yields_to[0]:
-            return self._status(MOVING, YIELDING, decision.yields_to[0])
-        if free and self._learner and self._learner.exploring:
-            return self._status(MOVING, "to explore")
-        busy = decision.busy is not None and decision.busy[0]
-        if at_border is not None:
-            if now - self._at_border_since < _LISTEN:
-                return self._status(WAITING, "for word from beyond a border", [at_border.name])
-            edge = plan.position.item() + at_border.normal * at_border.distance
-            return self._status(SETTLED, CLOSED.format(edge.real, edge.imag, at_border.name))
-        if arrived and not busy:
-            return self._status(SETTLED)
-        return self._status(MOVING) if free else self._waiting(self._coordinator.shortage())
+        if status.state == MOVING and now - self._held_since >= _PATIENCE:
+            return self._waiting(self._coordinator.shortage())
+        if border is None:
+            return self._status(status.state, status.reason, status.waiting_for)
+        if now - self._at_border_since < _LISTEN:
+            return self._status(WAITING, "for word from beyond a border", [border.name])
+        here = plan.position.item()
+        return self._status(SETTLED, CLOSED.format(here.real, here.imag, border.name))
 
     def _waiting(self, wait: Wait) -> Status:
         return self._status(STOPPED if wait.stopped else WAITING, wait.reason, wait.names)

@@ -94,7 +94,7 @@ class Coordinator:
         protocol, local = self.protocol, position - self._origin
         if self._name not in protocol.table.latest:
             protocol.neighborhood.update(now, local, set(), set())
-        return protocol.neighborhood.team(local, heading)
+        return protocol.neighborhood.team(now, local, heading)
 
     def negotiate(self, now: float, path: Sequence[complex], leads: Sequence[complex]) -> None:
         """Ask for room, for a robot on a braking `path` that would like to go on by `leads`."""
@@ -128,17 +128,18 @@ class Coordinator:
         """Return how far the robot's center may go along some normals. It must not be barred."""
         return self.protocol.rooms(position - self._origin)
 
-    def borders(self, position: complex, wish: complex, sees: bool) -> list[Limit]:
-        """Return the borders with far teammates, of a robot that would like to move by `wish`.
-
-        A robot that `sees` with a lidar has none.
-        """
+    def borders(self, position: complex, sees: bool) -> list[Limit]:
+        """Return the borders with far teammates. A robot that `sees` with a lidar has none."""
         borders = self.protocol.borders
         if borders is None:
             return []
-        borders.wish = wish if cmath.isfinite(wish) else 0j
         borders.sees = sees
         return list(borders.limits(position - self._origin))
+
+    def wish(self, way: complex) -> None:
+        """Say which way the robot would like to go, so that its borders can move ahead of it."""
+        if self.protocol.borders is not None:
+            self.protocol.borders.wish = way if cmath.isfinite(way) else 0j
 
     def speak(
         self, now: float, position: complex, attachments: Mapping[int, bytes]

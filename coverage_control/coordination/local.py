@@ -22,10 +22,13 @@ from coverage_control.coordination.table import MAX_GUESTS
 from coverage_control.coordination.wire import Message, Record, WireError, name_id, nonce_of
 from coverage_control.partition.interface import Partition
 from coverage_control.safety.filter import keep_radius
+from coverage_control.scenario import ScenarioError
 from coverage_control.scenario.model import Robot, Scenario
 
 _REQUEST_PERIOD = 0.5
 """Seconds between discovery requests, so that several may be lost within the assumed time."""
+_LONGEST_PAUSE = WITHIN / 2
+"""Seconds between its messages after which a robot must listen anew. It talks once a step."""
 _SLOW_PATIENCE = 1.25
 """Seconds before a slow talker is waited for: past one lost message, and within a verdict's 2 s."""
 _SPARE = 0.03
@@ -55,6 +58,11 @@ class LocalProtocol(Protocol):
     table: HorizonTable
 
     def __init__(self, scenario: Scenario, robot: Robot, nonce: int, partition: Partition) -> None:
+        if 1 / scenario.control.rate >= _LONGEST_PAUSE:
+            raise ScenarioError(
+                f"control.rate is {scenario.control.rate:g}, but under coordination: local a robot "
+                f"must talk every {_LONGEST_PAUSE:g} s or sooner. Raise it to 1, or use majority."
+            )
         overview = overview_of(scenario)
         self._near = overview.near
         table = HorizonTable(
@@ -178,7 +186,7 @@ class LocalProtocol(Protocol):
         return reservation.box is not None and not (self._reaching or reservation.partners)
 
     def _has_paused(self, now: float) -> bool:
-        return now - self._spoke_at > WITHIN / 2
+        return now - self._spoke_at > _LONGEST_PAUSE
 
     def _listens(self, now: float) -> bool:
         """Whether it has not yet talked and listened, without a pause, for the assumed time."""

@@ -178,10 +178,11 @@ class Neighborhood:
             if not peer.wanted(now) and now - peer.asked_at > SILENT and name not in kept:
                 del peers[name]
 
-    def team(self, position: complex, heading: float) -> TeamState:
-        """Return this robot, in row 0, and its peers."""
+    def team(self, now: float, position: complex, heading: float) -> TeamState:
+        """Return this robot, in row 0, and its peers. A note lapses when its robot is not heard."""
         bodies = self._bodies(position, self.peers, True)
-        notes = [self.peers[name].note for name in bodies.names[1:]]
+        peers = (self.peers[name] for name in bodies.names[1:])
+        notes = [peer.note if now - peer.heard_at < SILENT else b"" for peer in peers]
         return self._team(bodies, heading, (self.note, *notes))
 
     def is_expected(self, name: str) -> bool:
@@ -239,8 +240,9 @@ class Neighborhood:
                     size = record.sizes._replace(body=record.sizes.body + box.radius)
                     point, covers = box.center, False
                 else:
-                    point, size = _position(record, peers.get(name)), record.sizes
-                    covers = not (wary and record.flags & IDLE)
+                    covers, size = not (wary and record.flags & IDLE), record.sizes
+                    # A record does not follow a pose's noise, so a still body stays put.
+                    point = _position(record, peers.get(name) if covers else None)
             elif name not in table.latest and name in self.listed:
                 (point, size), covers = self.place(name), not (wary and name in silent)
             else:

@@ -204,6 +204,10 @@ class Reservation:
             gap = (least.box.gap(ground.box) + self._sizes.keep + ground.sizes.keep) / 2
             if widest.gap(ground.box) < gap and not separated(least, ground):
                 limits.append((ground.box, gap))
+        # A robot with weak brakes may wish for far more than it may ever ask for.
+        while not self._table.allows(widest) and max(map(abs, leads)) > _SLACK:
+            leads = [0.8 * lead for lead in leads]
+            widest = self._box(path, leads, *_SHARES[0])
         tried = widest
         for shares in _SHARES[1:]:
             if all(tried.gap(other) >= gap for other, gap in limits) and self._table.allows(tried):

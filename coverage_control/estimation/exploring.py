@@ -7,7 +7,7 @@ they would not know to stand in for it.
 """
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from itertools import compress
 
 import numpy as np
@@ -17,9 +17,6 @@ from coverage_control.estimation.pixels import ACROSS, Pixels, floor_pixels
 from coverage_control.laws.ground import inside, own_ground
 from coverage_control.partition.interface import Shares
 from coverage_control.scenario.model import Robot, Workspace
-
-Heard = Callable[[], Collection[str]]
-"""Returns the teammates whose messages come in."""
 
 _PATIENCE = 6.0
 """Seconds without coming nearer after which a place is given up: time to turn, and to be let by."""
@@ -63,7 +60,7 @@ class Explorer:
         self._doubt, self._due = doubt.ravel(), True
         self._done |= self._doubt <= 1
 
-    def choose(self, now: float, shares: Shares, goal: complex, heard: Heard) -> None:
+    def choose(self, now: float, shares: Shares, goal: complex, heard: Collection[str]) -> None:
         """Keep or change the target of the robot in row 0, whose law would send it to `goal`."""
         here = shares.team.position.item(0)
         if self.target is not None:
@@ -86,14 +83,14 @@ class Explorer:
         """Let time pass for a robot that may not drive, which says nothing of its way."""
         self._nearer_at, self._now, self._was_at = now, now, None
 
-    def _aim(self, now: float, shares: Shares, goal: complex, heard: Heard) -> None:
+    def _aim(self, now: float, shares: Shares, goal: complex, heard: Collection[str]) -> None:
         points, numbers, distances = self._open_ground(shares)
         if self.target is not None and (kept := points == self.target).any():
             if (distance := distances[kept].item(0)) < self._nearest - 0.1 * self._step:
                 self._nearest, self._nearer_at = distance, now
             elif now - self._nearer_at > _PATIENCE:
                 self._give_up(self.target)
-        elif len(points) and self._is_worth_leaving(shares, goal, points, heard()):
+        elif len(points) and self._is_worth_leaving(shares, goal, points, heard):
             best = (self._doubt[numbers] ** 2 / (distances + 8 * self._step)).argmax()
             self.target, self._nearest, self._nearer_at = points.item(best), math.inf, now
         else:

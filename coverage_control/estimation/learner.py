@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections.abc import Collection
 from copy import deepcopy
 from dataclasses import replace
 from typing import Any
@@ -11,7 +12,7 @@ import numpy as np
 from coverage_control.arrays import Floats, Points
 from coverage_control.density import Density, Estimate, Grid
 from coverage_control.estimation.exchange import Exchange
-from coverage_control.estimation.exploring import Explorer, Heard
+from coverage_control.estimation.exploring import Explorer
 from coverage_control.estimation.pixels import floor_pixels, pixels_of
 from coverage_control.estimation.pool import Pool
 from coverage_control.partition.interface import Goals, Shares
@@ -50,10 +51,12 @@ class Learner:
     """Pools one robot's readings, shares them, keeps its `estimate`, and takes it exploring.
 
     After a `failure` of the estimator, which is then not called again, the last estimate stays.
+    `heard` names the teammates whose messages come in.
     """
 
     def __init__(self, scenario: Scenario, robot: Robot, nonce: int) -> None:
         self.failure: str | None = None
+        self.heard: Collection[str] = ()
         self._estimator = estimator = self._make(scenario)
         self._robot, self._floor = robot, scenario.workspace.boundary
         self._pixels = pixels = pixels_of(self._floor, estimator.resolution)
@@ -64,7 +67,6 @@ class Learner:
         self.pool = Pool(pixels, noise, estimator.memory)
         self._exchange = Exchange(self.pool, nonce)
         self._explorer = Explorer(scenario.workspace, robot, pixels, estimator.memory)
-        self._own_law = scenario.control.law not in registry.LAWS
         self._period = float(np.clip(pixels.size / robot.max_speed, *_PERIODS))
         self._standing: list[float] = []
         self._now = self._began = self._read_at = self._fit_at = -math.inf
@@ -124,22 +126,20 @@ class Learner:
             self._explorer.learn(self._doubt, self.estimate.grids[0].values, self._scale)
         return self.estimate
 
-    def steer(self, shares: Shares, goals: Goals, hindered: bool, heard: Heard) -> Goals:
-        """Return the law's goals, or a place to explore. A user's law that leads keeps the lead.
-
-        A robot is `hindered` while it is stopped, or has yet to be given room.
-        """
-        explorer, goal = self._explorer, goals.points.item(0)
-        led = self._own_law and goal != shares.centroids().points.item(0)
-        if led or self._now - self._read_at > _REMEMBERED:
-            explorer.target = None
-        elif hindered:
-            explorer.wait(self._now)
+    def advance(self, shares: Shares, goals: Goals, time: float, held: bool) -> None:
+        """Choose a place to explore, as a `Stage`. A user's law that leads keeps the lead."""
+        if not goals.shared.item(0) or self._now - self._read_at > _REMEMBERED:
+            self._explorer.target = None
+        elif held:
+            self._explorer.wait(self._now)
         else:
-            explorer.choose(self._now, shares, goal, heard)
-        if explorer.target is None:
+            self._explorer.choose(self._now, shares, goals.points.item(0), self.heard)
+
+    def revise(self, shares: Shares, goals: Goals) -> Goals:
+        """Return the same goal, or the place to explore."""
+        if self._explorer.target is None:
             return goals
-        return goals._replace(points=np.array([explorer.target]), routed=np.zeros(1, bool))
+        return goals.sent(np.array([self._explorer.target]))._replace(purposes=("to explore",))
 
     def _add(self, points: Points, values: Floats) -> None:
         # Without this, clipped noise would look like a density of 0.4 deviations everywhere.

@@ -172,3 +172,8 @@ def widen(polygons: Polygons) -> Polygons:
     widened = polygons.offsets.copy()
     widened[:, empty] += enough
     return clip(polygons.normals, widened)
+
+
+def joined(*parts: HalfPlanes) -> HalfPlanes:
+    """Return several sets of half-planes about the same points as one."""
+    return HalfPlanes(*map(np.concatenate, zip(*parts)))

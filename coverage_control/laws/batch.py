@@ -36,4 +36,4 @@ class BatchLaw(Law):
     def goal(self, seen: Seen) -> tuple[float, float]:
         """Return one robot's goal."""
         own = cast(SeenBy, seen)
-        return own.pick(own.revise(lambda: self.goals(own.shares, own.time)))
+        return own.pick(self.goals(own.shares, own.time))

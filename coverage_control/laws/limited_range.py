@@ -19,6 +19,7 @@ from coverage_control.laws.batch import BatchLaw
 from coverage_control.laws.ground import inside, own_ground
 from coverage_control.laws.line_of_sight import sight_of
 from coverage_control.partition.interface import Goals, Shares
+from coverage_control.partition.places import Commitment
 from coverage_control.scenario.model import Scenario
 
 _SUNFLOWER = np.arange(160) + 0.5
@@ -29,21 +30,28 @@ _DISK_AND_CIRCLE = np.concatenate([_DISK, _CIRCLE])
 _EDGE = 0.1
 """The width, in ranges, over which a teammate's cover ends: two points of the circle apart."""
 _STEP, _LONGEST, _SHORTEST = 0.5, 0.5, 0.02
-"""The way to the goal, in ranges: at a relative gradient of 1, at most, and where it ends."""
-_PERIOD, _TRIED, _LATTICE = 1.0, 12, 2500
+"""A step up the gradient, in ranges: at a relative gradient of 1, at most, and where it ends."""
+_CLIMB_PERIOD, _MARGIN = 0.25, 0.003
+"""Seconds between such steps, and how much more in range one must bring at first."""
+_LOOK_PERIOD, _TRIED, _LATTICE = 1.0, 12, 2500
 """Seconds between looks at other places, how many are tried, and of how many in a convex room."""
 _BETTER = 0.1
-"""How much more a place must add. It rises by as much with each move, so that the moves end."""
+"""How much more such a place must add. It rises by as much with each move, so the moves end."""
 
 
 @dataclass
 class _Search:
-    """One robot's look for a better place, and the `moves` that it has made under one `density`."""
+    """One robot's place, and the `moves` to far places that it has made under one `density`.
+
+    It `has_mass` if there is anything in range from that place.
+    """
 
     density: Density
+    commitment: Commitment
     moves: int = 0
-    due: float = -math.inf
-    target: complex | None = None
+    has_mass: bool = False
+    climb_at: float = -math.inf
+    look_at: float = -math.inf
 
 
 class LimitedRange(BatchLaw):
@@ -60,60 +68,66 @@ class LimitedRange(BatchLaw):
         """Return the goals of all rows of `shares`."""
         team, rows = shares.team, shares.rows.tolist()
         ranges = np.array([self._ranges.get(name, 0.0) for name in team.names]) * team.covering
-        found = [self._goal(shares, row, ranges, time) if ranges[row] else None for row in rows]
-        goals = shares.centroids() if None in found else Goals.direct(team.position[rows])
-        points, routed = goals.points.copy(), goals.routed.copy()
-        for index, goal in enumerate(found):
-            if goal is not None:
-                points[index], routed[index] = goal
-        return goals._replace(points=points, routed=routed)
+        found = [self._place(shares, row, ranges, time) if ranges[row] else np.nan for row in rows]
+        places = np.array(found, complex)
+        if not np.isnan(places).any():
+            return Goals.of_shares(places, straight=False)
+        goals = shares.centroids()
+        return goals.sent(places)._replace(busy=goals.busy)
 
-    def _goal(
-        self, shares: Shares, row: int, ranges: Floats, time: float
-    ) -> tuple[complex, bool] | None:
-        """Return a goal and whether the way to it is straight, or `None` with nothing to go by."""
-        team, reach = shares.team, ranges.item(row)
-        here = team.position.item(row)
-        values = self._added(shares, row, ranges, here, _DISK_AND_CIRCLE)
-        mean, rim = values[: len(_DISK)].mean(), values[len(_DISK) :]
-        search = self._searches.setdefault(team.names[row], _Search(shares.density))
+    def _place(self, shares: Shares, row: int, ranges: Floats, time: float) -> complex:
+        """Return a robot's place, or NaN if it has nothing in range to go by."""
+        name, here = shares.team.names[row], shares.team.position.item(row)
+        search = self._searches.setdefault(name, _Search(shares.density, Commitment(here, _MARGIN)))
         if search.density is not shares.density:
-            search.density, search.moves = shares.density, 0
-        if (
-            search.target is not None
-            and abs(search.target - here) < team.radii[-1, row] + reach / 4
-        ):
-            search.target = None
-        if time >= search.due:
-            search.due = time + _PERIOD
-            self._look(shares, row, ranges, search, mean)
-        if search.target is not None:
-            return search.target, False
-        if not (level := max(mean, rim.mean() / 2)) > 0:
-            return None
+            search.density, search.moves, search.climb_at = shares.density, 0, -math.inf
+            search.commitment = Commitment(search.commitment.place, _MARGIN)
+        if time >= search.climb_at:
+            search.climb_at = time + _CLIMB_PERIOD
+            if not search.has_mass:
+                search.commitment.place = here
+            self._climb(shares, row, ranges, search)
+        if time >= search.look_at:
+            search.look_at = time + _LOOK_PERIOD
+            self._look(shares, row, ranges, search)
+        return search.commitment.place if search.has_mass else complex(np.nan)
+
+    def _climb(self, shares: Shares, row: int, ranges: Floats, search: _Search) -> None:
+        """Move a robot's place one step up the gradient, if that brings clearly more in range."""
+        place, reach = search.commitment.place, ranges.item(row)
+        values = self._added(shares, row, ranges, place, _DISK_AND_CIRCLE)
+        worth, rim = values[: len(_DISK)].mean(), values[len(_DISK) :]
+        level = max(worth, rim.mean() / 2)
+        search.has_mass = bool(level > 0)
         # The range times the gradient, over the mass in range.
-        slope = complex(2 * (rim * _CIRCLE).mean() / level)
-        length = min(max(_STEP * abs(slope) - _SHORTEST, 0.0), _LONGEST)
-        return here + (reach * length * slope / abs(slope) if length else 0), True
+        slope = complex(2 * (rim * _CIRCLE).mean() / level) if search.has_mass else 0j
+        length = min(_STEP * abs(slope) - _SHORTEST, _LONGEST)
+        for share in (1.0, 0.4) if length > 0 else ():
+            step = share * reach * length * slope / abs(slope)
+            if self._sight.sees(place, np.array([step]), reach).item():
+                gain = (self._worth(shares, row, ranges, place + step) - worth) / level
+                search.commitment.offer(place + step, gain)
+                if search.commitment.place != place:
+                    return
 
-    def _look(self, shares: Shares, row: int, ranges: Floats, search: _Search, now: float) -> None:
-        """Keep, drop or find a target, for a robot that is worth `now` where it stands."""
-
-        def worth(place: complex) -> float:
-            return float(self._added(shares, row, ranges, place, _DISK).mean())
-
-        if search.target is not None and worth(search.target) > now:
-            return
-        search.target, points = None, own_ground(shares, row, self._lattice)[0]
+    def _look(self, shares: Shares, row: int, ranges: Floats, search: _Search) -> None:
+        """Try a few places of a robot's share, and adopt one where it would add clearly more."""
+        points = own_ground(shares, row, self._lattice)[0]
         if not len(points):
             return
         open_mass = self._uncovered(shares, row, ranges, points, evaluate(shares.density, points))
         running = open_mass.cumsum()
         picks = running.searchsorted(running[-1] * (np.arange(_TRIED) + 0.5) / _TRIED)
         tried = points[np.unique([open_mass.argmax(), *picks])].tolist()
-        worths = [worth(place) for place in tried]
+        worths = [self._worth(shares, row, ranges, place) for place in tried]
+        now = self._worth(shares, row, ranges, search.commitment.place)
         if max(worths) > (1 + _BETTER * (1 + search.moves)) * now:
-            search.target, search.moves = tried[int(np.argmax(worths))], search.moves + 1
+            search.commitment = Commitment(tried[int(np.argmax(worths))], _MARGIN)
+            search.moves += 1
+            search.has_mass = True
+
+    def _worth(self, shares: Shares, row: int, ranges: Floats, place: complex) -> float:
+        return float(self._added(shares, row, ranges, place, _DISK).mean())
 
     def _added(
         self, shares: Shares, row: int, ranges: Floats, eye: complex, pattern: Points

@@ -1,20 +1,17 @@
 """Runs a scenario's law: a built-in one for all robots at once, and any other robot by robot."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import deepcopy
-from functools import cache
 from numbers import Real
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
 from coverage_control.laws.batch import Ambition, BatchLaw
-from coverage_control.laws.relocation.nudge import Nudger
 from coverage_control.laws.seen import SeenBy
 from coverage_control.partition.interface import Goals, Shares
-from coverage_control.partition.power import PowerShares
 from coverage_control.plugins import registry
 from coverage_control.plugins.law import Law
 from coverage_control.plugins.loading import PluginError, blame, check_options, find_class
@@ -24,23 +21,11 @@ _FURTHEST = 1e6
 """Metres to which the way to a goal is cut. No room is as wide, and its square is still finite."""
 
 
-class Escape(Protocol):
-    """A way out of the rests of a law that follows the gradient."""
-
-    def advance(self, shares: Shares, time: float) -> None:
-        """Do one control step's work."""
-
-    def pause(self) -> None:
-        """Note that the robots are not free to move."""
-
-    def revise(self, shares: Shares, usual: Callable[[], Goals]) -> Goals:
-        """Return the goals in place of the `usual` ones, and change no state."""
-
-
 class LawRunner:
     """The law of some robots. `failures` has the reason for each robot whose law has failed.
 
     Such a law is not called again, since its state may be broken. Its goal is where the robot is.
+    `ambition` says how far later stages may go to leave a poor optimum.
     """
 
     def __init__(self, scenario: Scenario) -> None:
@@ -61,74 +46,29 @@ class LawRunner:
             self._batch.prepare(scenario)
         self._instances: dict[str, Law] = {}
         self._latest: dict[str, tuple[complex, bool, bool]] = {}
-        self._scenario = scenario
-        self._ambition = self._class.ambition if issubclass(self._class, BatchLaw) else Ambition()
-        self._relocator: Escape | None = None
-        self._nudger = Nudger(control.gain) if self._ambition and self._ambition.nudges else None
-        if self._ambition and (self._ambition.anywhere or not scenario.workspace.is_convex):
-            self._relocating(self._ambition)
-
-    @property
-    def is_built_in(self) -> bool:
-        """Whether it is the package's own. A user's law must be called at every control step."""
-        return self._batch is not None
+        self.ambition = self._class.ambition if issubclass(self._class, BatchLaw) else Ambition()
 
     def goals(self, shares: Shares, time: float) -> Goals:
         """Return the goals of all rows of `shares`, for one control step."""
-        escape = self._escape(shares)
-        if self._batch is not None:
-            if escape is not None:
-                escape.advance(shares, time)
-            return self.peek(shares, time)
-        revised: list[Goals] = []
-
-        @cache
-        def revise(usual: Callable[[], Goals]) -> Goals:
-            if escape is not None and not revised:
-                escape.advance(shares, time)
-            revised.append(usual() if escape is None else escape.revise(shares, usual))
-            return revised[-1]
-
-        for index, row in enumerate(shares.rows.tolist()):
+        for index, row in enumerate(shares.rows.tolist() if self._batch is None else ()):
             name, here = shares.team.names[row], shares.team.position.item(row)
             self._latest[name] = here, True, False
             if name not in self.failures:
-                self._ask(name, here, SeenBy(shares, index, self._robots[name], time, revise))
-        return self.peek(shares, time)._replace(notes=revised[0].notes if revised else ())
+                self._ask(name, here, SeenBy(shares, index, self._robots[name], time))
+        return self.peek(shares, time)
 
     def peek(self, shares: Shares, time: float) -> Goals:
         """Return goals for an onlooker, without calling a law that may keep state.
 
         They are the last that it gave, or else the centroids.
         """
-        if (batch := self._batch) is not None:
-            if (escape := self._escape(shares)) is None:
-                return batch.goals(shares, time)
-            return escape.revise(shares, lambda: batch.goals(shares, time))
+        if self._batch is not None:
+            return self._batch.goals(shares, time)
         names = [shares.team.names[row] for row in shares.rows.tolist()]
         if not names or not all(name in self._latest for name in names):
             return shares.centroids()
-        points, routed, busy = zip(*(self._latest[name] for name in names))
-        return Goals(np.array(points, complex), np.array(routed), np.array(busy))
-
-    def pause(self) -> None:
-        """Note that the robots are not free to move, so that standing still means nothing."""
-        for escape in filter(None, (self._relocator, self._nudger)):
-            escape.pause()
-
-    def _escape(self, shares: Shares) -> Escape | None:
-        if self._ambition is None:
-            return None
-        if self._ambition.anywhere or not isinstance(shares, PowerShares):
-            return self._relocating(self._ambition)
-        return self._nudger
-
-    def _relocating(self, ambition: Ambition) -> Escape:
-        if self._relocator is None:
-            from coverage_control.laws.relocation.relocator import Relocator  # loads shapely
-
-            self._relocator = Relocator(self._scenario, ambition)
-        return self._relocator
+        points, straight, shared = map(np.array, zip(*(self._latest[name] for name in names)))
+        return Goals(points.astype(complex), straight, shared, np.zeros(len(names), bool))
 
     def _ask(self, name: str, here: complex, seen: SeenBy) -> None:
         if name not in self._instances:

@@ -1,6 +1,5 @@
 """What a law is shown of one robot's share, in plain tuples."""
 
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -12,17 +11,12 @@ from coverage_control.partition.interface import Goals, Shares
 from coverage_control.plugins.law import Neighbor, Pose, Position
 from coverage_control.scenario.model import Robot
 
-Revise = Callable[[Callable[[], Goals]], Goals]
-"""Turns a law's usual goals into those with its relocations and nudges."""
-
 
 class SeenBy:
     """`Seen` for the robot at `index` of some shares. Only what a law reads is worked out."""
 
-    def __init__(
-        self, shares: Shares, index: int, robot: Robot, time: float, revise: Revise
-    ) -> None:
-        self.shares, self.robot, self.time, self.revise = shares, robot, time, revise
+    def __init__(self, shares: Shares, index: int, robot: Robot, time: float) -> None:
+        self.shares, self.robot, self.time = shares, robot, time
         self.picked: dict[tuple[float, float], tuple[bool, bool]] = {}
         self._index, self._row = index, shares.rows.item(index)
 
@@ -51,13 +45,13 @@ class SeenBy:
     @cached_property
     def cell(self) -> tuple[Position, ...]:
         """The corners of its share of the floor, or of the largest piece of it."""
-        rings = self.shares.outlines(self._row).sensor
+        rings = self.shares.cell(self._row)
         return tuple(Position(*corner) for ring in rings[:1] for corner in ring.tolist())
 
     @cached_property
     def centroid(self) -> Position:
-        """Where the default law would send it."""
-        return self.pick(self.revise(self.shares.centroids))
+        """The best place for its share: in an empty convex room, the share's centroid."""
+        return self.pick(self.shares.centroids())
 
     def density(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """Return the density as this robot knows it."""
@@ -73,8 +67,7 @@ class SeenBy:
         So a law that hands the point back drives exactly as the built-in one does.
         """
         point = _position(goals.points.item(self._index))
-        busy = goals.busy is not None and goals.busy.item(self._index)
-        self.picked[point] = goals.routed.item(self._index), busy
+        self.picked[point] = goals.straight.item(self._index), goals.shared.item(self._index)
         return point
 
 

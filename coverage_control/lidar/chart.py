@@ -6,7 +6,6 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from coverage_control.arrays import Floats, Mask, Points, to_pairs, to_points
-from coverage_control.lidar.sight import in_the_way
 from coverage_control.scenario.model import Workspace
 
 _SPACING = 0.03
@@ -18,14 +17,13 @@ _DEEPEST = 0.5
 
 
 class Chart:
-    """Points along every mapped wall, at most `spacing` apart. `low` and `high` box them.
+    """Points along every mapped wall, at most `spacing` apart.
 
     The edge of a keepout zone is a wall to steer by, but it explains no hit.
     """
 
     def __init__(self, room: Workspace) -> None:
         rings = [to_points(room.boundary), *(to_points(ring)[::-1] for ring in room.closed)]
-        self.low, self.high = (complex(*end(room.boundary, axis=0)) for end in (np.min, np.max))
         start = np.concatenate(rings)
         side = np.concatenate([np.roll(ring, -1) - ring for ring in rings])
         self.spacing = max(_SPACING, float(np.abs(side).sum()) / _MOST_POINTS)
@@ -35,15 +33,7 @@ class Chart:
         self.points = start[owner] + side[owner] * (place + 0.5) / counts[owner]
         self._inward = (1j * side / np.abs(side))[owner]
         solid = self.points[owner < len(start) - sum(map(len, room.keepout))]
-        self._solid, self._all = cKDTree(to_pairs(solid)), cKDTree(to_pairs(self.points))
-
-    def clearance(self, points: Points, most: float) -> Floats:
-        """Return the distance of each point from a wall, or infinity if it is over `most`."""
-        return self._all.query(to_pairs(points), distance_upper_bound=most)[0]
-
-    def is_between(self, start: complex, end: complex) -> bool:
-        """Whether a wall crosses the straight line from `start` to `end`."""
-        return in_the_way(self.points, start, end, self.spacing)
+        self._solid = cKDTree(to_pairs(solid))
 
     def explains(self, points: Points, tolerance: Floats) -> Mask:
         """Return which points are on a wall, or a little behind one, as on a simplified map."""

@@ -1,21 +1,16 @@
-"""What a robot makes of its scans: a memory of what is in no file, and a way round it."""
+"""What a robot makes of its scans: bounds for the safety filter, and a memory of strange hits."""
 
 import math
 
 import numpy as np
 
 from coverage_control.arrays import Mask, Points
-from coverage_control.geometry.polygons import HalfPlanes
+from coverage_control.geometry.polygons import HalfPlanes, joined
 from coverage_control.lidar.chart import chart_of
-from coverage_control.lidar.detour import Detour
 from coverage_control.lidar.scan import Scan
-from coverage_control.lidar.sight import joined, keeps_clear, sight_planes, steer
-from coverage_control.navigation.planner import Planner
-from coverage_control.navigation.steering import Decision
-from coverage_control.partition.diagrams import TURN
+from coverage_control.lidar.sight import sight_planes
 from coverage_control.partition.team import TeamState
 from coverage_control.scenario.model import Robot, Scenario
-from coverage_control.workspace.walls import walls_of
 
 FORGET = 120.0
 """Seconds for which a hit that is out of view is remembered, unless it is `NEAR` the robot."""
@@ -30,46 +25,30 @@ _HEXAGON = np.exp(1j * math.tau / 6 * np.arange(6))[:, None]
 
 
 class ObstacleMemory:
-    """Revises one robot's decisions by its scans. That robot is row 0 of each team.
+    """One robot's hits. That robot is row 0 of each team.
 
-    The safety filter is given every hit. Steering is given only the `strange` ones, which neither
+    The safety filter is given every hit. Planning is given only the `strange` ones, which neither
     a mapped wall nor a teammate explains, so where there are none it is the paper's, unchanged.
     """
 
-    def __init__(self, scenario: Scenario, robot: Robot, planner: Planner) -> None:
+    def __init__(self, scenario: Scenario, robot: Robot) -> None:
         self.strange: Points = np.zeros(0, complex)
         self._seen_at = np.zeros(0)
         self._by_teammates = self._explained = self.strange
-        self._robot, self._gain = robot, scenario.control.gain
+        self._robot = robot
         self._chart = chart_of(scenario.workspace)
-        self._walls = walls_of(scenario.workspace)
-        self._detour = Detour(self._chart, None if scenario.workspace.is_convex else planner)
         self._scan: Scan | None = None
 
-    def revise(
-        self, now: float, team: TeamState, decision: Decision, scan: Scan
-    ) -> tuple[Decision, HalfPlanes]:
-        """Return the decision, made to lead round strange hits, and planes that shut out all."""
+    def planes(self, now: float, team: TeamState, scan: Scan) -> HalfPlanes:
+        """Take in the newest scan, and return half-planes that shut out all hits."""
         if scan is not self._scan:
             self._scan = scan
             self._remember(now, team, scan)
         here = complex(team.position[0])
-        planes = sight_planes(here, self.strange)
-        aim = self._detour.aim(now, team, decision, self.strange)
-        if aim is None and not keeps_clear(team, decision, planes):
-            aim = self._own_aim(team, decision)
-        if aim is not None:
-            walls = self._walls.about(team.position[:1], team.radii[TURN, :1])
-            decision = steer(team, decision, joined(walls, planes), aim, self._gain)
         # However old the scan is, the robot stays on ground that was within its range.
         reach = scan.range_max * 3**0.5 / 2 - ((here - scan.origin) * _HEXAGON.conj()).real
-        explained = sight_planes(here, self._explained)
-        return decision, joined(planes, explained, HalfPlanes(_HEXAGON, reach))
-
-    def _own_aim(self, team: TeamState, decision: Decision) -> complex:
-        """Return the centroid, or the target if the planner is leading round a mapped wall."""
-        here, centroid = complex(team.position[0]), complex(decision.goal[0])
-        return complex(decision.target[0]) if self._chart.is_between(here, centroid) else centroid
+        hits = (sight_planes(here, points) for points in (self.strange, self._explained))
+        return joined(*hits, HalfPlanes(_HEXAGON, reach))
 
     def _remember(self, now: float, team: TeamState, scan: Scan) -> None:
         """Add the new strange hits, and drop the old ones that are replaced or seen through."""

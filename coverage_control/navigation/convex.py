@@ -1,61 +1,70 @@
-"""Navigation in a convex, empty room, where the way is straight unless a still body is in it."""
+"""Navigation in a convex, empty room, where the way is straight unless something is in it."""
 
-from collections.abc import Callable
-from functools import cached_property
-from itertools import compress
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from coverage_control.arrays import Mask, Points, all_set
+from coverage_control.arrays import Mask, Points, all_set, any_set
 from coverage_control.geometry.polygons import clip_around
+from coverage_control.navigation.borders import Line
+from coverage_control.navigation.lanes import claims_a_lane
 from coverage_control.navigation.plain import steer_each
 from coverage_control.navigation.steering import (
     Decision,
+    Hindrance,
     Steering,
     move_to_centroid,
     move_to_constrained_centroid,
 )
+from coverage_control.navigation.walled import WalledNavigator
 from coverage_control.partition.diagrams import BODY, TURN
 from coverage_control.partition.interface import Goals, Shares
-from coverage_control.partition.notes import joined
+from coverage_control.partition.notes import joined, parts_of
 from coverage_control.partition.power import Part, PowerShares
 from coverage_control.scenario.model import Scenario
 
+_MEETING = 1.5
+"""Metres between two turn margins within which robots on their own ways may have to give way."""
+
+_ASKED = 5.0
+"""Metres from a robot that claims a lane within which another may be in it, or be about to be."""
+
+_WEDGED = 0.35
+"""Metres from its target beyond which a robot that the paper's law holds still is wedged."""
+
 
 class ConvexNavigator:
-    """A `Navigator` that applies the paper's safe law within exact power cells."""
+    """A `Navigator` that applies the paper's safe law within exact power cells.
+
+    A robot that has something in its way is led as among walls.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self._gain, self._minds_bodies = scenario.control.gain, scenario.control.minds_bodies
         self._last: tuple[PowerShares, Points, Decision] | None = None
-        self._scenario = scenario
+        self._walled = WalledNavigator(scenario)
 
-    @cached_property
-    def _walled(self) -> Any:
-        """The navigator for ways round bodies that will not move."""
-        from coverage_control.navigation.walled import WalledNavigator  # loads shapely
-
-        return WalledNavigator(self._scenario)
-
-    def steer(self, shares: Shares, goals: Goals, time: float) -> Decision:
-        """Return what the robots of `shares` wish to do, to get to their goals."""
-        return self._either(shares, goals, lambda *some: self._walled.steer(*some, time))
-
-    def peek(self, shares: Shares, goals: Goals) -> Decision:
-        """Return the same for an onlooker, and change no state."""
-        return self._either(shares, goals, lambda *some: self._walled.peek(*some))
-
-    def _either(
-        self, shares: Shares, goals: Goals, lead: Callable[[Shares, Goals], Decision]
+    def steer(
+        self, shares: Any, goals: Goals, time: float, borders: Sequence[Line] = ()
     ) -> Decision:
-        """Steer straight, but `lead` those robots as among walls that a still body hinders."""
+        """Return what the robots of `shares` wish to do. One alone may have `borders`."""
         if not isinstance(shares, PowerShares):
-            return lead(shares, goals)
-        if (hindered := _hindered(shares, goals)) is None:
-            return self._decide(shares, goals)
-        led = lead(shares.walled(hindered), _unrouted(goals, hindered))
-        return led if hindered.all() else _merged(self._decide(shares, goals), led, hindered)
+            return self._walled.steer(shares, goals, time, borders)
+        decision = self._decide(shares, goals)
+        led = _needs_leading(shares, goals, decision) & self._minds_bodies
+        if any(line.excess(goals.points.item(0)) > 0 for line in borders):
+            led[0] = True
+        if not any_set(led):
+            return decision
+        some: Any = shares.walled(led)
+        return _merged(decision, self._walled.steer(some, goals.take(led), time, borders), led)
+
+    def peek(self, shares: Any, goals: Goals) -> Decision:
+        """Return the same for an onlooker, as if nobody had to give way, and change no state."""
+        if not isinstance(shares, PowerShares):
+            return self._walled.peek(shares, goals)
+        return self._decide(shares, goals)
 
     def _decide(self, shares: PowerShares, goals: Goals) -> Decision:
         last, points = self._last, goals.points
@@ -63,10 +72,8 @@ class ConvexNavigator:
             position = shares.team.position[shares.rows]
             decision = self._steer(shares, points - position).placed(position, points)
             self._last = last = shares, points, decision
-        if goals.busy is None and not goals.notes:
-            return last[2]
         notes = tuple(joined(b"", note) for note in goals.notes)
-        return last[2]._replace(notes=notes, busy=goals.busy)
+        return last[2]._replace(busy=goals.busy, notes=notes, purposes=goals.purposes)
 
     def _steer(self, shares: PowerShares, goals: Points) -> Steering:
         team, rows = shares.team, shares.rows
@@ -95,36 +102,40 @@ class ConvexNavigator:
         return move_to_constrained_centroid(team, rows, goals, free, turn, self._gain)
 
 
-def _hindered(shares: PowerShares, goals: Goals) -> Mask | None:
-    """Return the robots that have a still body in their straight way, if there are any."""
+def _needs_leading(shares: Shares, goals: Goals, decision: Decision) -> Mask:
+    """Return the robots that the paper's law alone would not get to their goals.
+
+    Such a robot has a still body in its way, or is wedged between walls, or is near a lane that a
+    teammate claims. Or its goal is not the paper's, and it is about to meet a teammate.
+    """
     team, rows = shares.team, shares.rows
-    if all_set(team.covering):
-        return None
-    still, here, turn = np.flatnonzero(~team.covering), team.position[rows], team.radii[TURN]
-    way, bodies = goals.points - here, team.position[still, None] - here
-    passing = np.abs(bodies - way * np.clip((bodies / (way + 1e-12)).real, 0.0, 1.0))
-    hindered = (passing < turn[still, None] + turn[rows]).any(axis=0) & team.covering[rows]
-    return hindered if hindered.any() else None
-
-
-def _unrouted(goals: Goals, chosen: Mask) -> Goals:
-    """Return some of the goals, as places to which a way must be found."""
-    busy = None if goals.busy is None else goals.busy[chosen]
-    notes = tuple(compress(goals.notes, chosen))
-    return Goals(goals.points[chosen], np.zeros(chosen.sum(), bool), busy, notes)
+    here = team.position[rows]
+    led = decision.arrived & (np.abs(decision.target - here) > _WEDGED)
+    if not all_set(team.covering):
+        still, turn = np.flatnonzero(~team.covering), team.radii[TURN]
+        way, bodies = goals.points - here, team.position[still, None] - here
+        passing = np.abs(bodies - way * np.clip((bodies / (way + 1e-12)).real, 0.0, 1.0))
+        led |= (passing < turn[still, None] + turn[rows]).any(axis=0)
+    if not all_set(goals.straight):
+        turn, own = team.radii[TURN], np.flatnonzero(~goals.straight)
+        gaps = np.abs(team.position[:, None] - here[own]) - turn[:, None] - turn[rows[own]]
+        led[own] |= (gaps < _MEETING).sum(axis=0) > 1
+    if any(team.notes):
+        claimers = [claims_a_lane(parts_of(note)[0]) for note in team.notes]
+        led |= (np.abs(team.position[claimers, None] - here) < _ASKED).any(axis=0)
+    return led & team.covering[rows]
 
 
 def _merged(whole: Decision, part: Decision, chosen: Mask) -> Decision:
     """Return a decision whose `chosen` rows are those of `part`."""
 
-    def put(values: Any, others: Any) -> Any:
-        if others is None or not len(others):
-            return values
+    def put(values: Any, others: Any, blank: Any) -> Any:
         if isinstance(others, tuple):
-            each, given = values or [others[0][:0]] * len(chosen), iter(others)
+            each, given = values or [blank] * len(chosen), iter(others or [blank] * len(chosen))
             return tuple(next(given) if taken else value for value, taken in zip(each, chosen))
-        values = np.zeros(len(chosen), bool) if values is None else values.copy()
+        values = values.copy()
         values[chosen] = others
         return values
 
-    return Decision(*map(put, whole, part))
+    blanks = {"notes": b"", "purposes": "", "hindrances": Hindrance()}
+    return Decision(*map(put, whole, part, map(blanks.get, Decision._fields)))

@@ -83,6 +83,11 @@ def encode(lanes: list[Lane], origin: complex) -> bytes:
     )
 
 
+def claims_a_lane(note: bytes) -> bool:
+    """Whether a note says more than that its robot is under way."""
+    return len(note) > 1
+
+
 @lru_cache(maxsize=256)
 def decode(note: bytes, origin: complex) -> tuple[Lane, ...]:
     """Return the lanes of a note, and none of a malformed one."""

@@ -27,7 +27,6 @@ from coverage_control.navigation.steering import (
     IDLE_DISTANCE,
     OUTSIDE,
     PRESSED,
-    Decision,
     Steering,
 )
 from coverage_control.partition.team import TeamState
@@ -58,24 +57,21 @@ def steer_each(
     return Steering(np.array(targets), command, np.array(turn_distances), np.array(arrived))
 
 
-def steer_straight(goal: Points, position: complex, gain: float) -> Decision:
-    """Steer one holonomic robot at a goal in the world, to which its way is known to be free."""
-    way = goal.item() - position
-    command, distance = np.array([(gain * way.real, gain * way.imag)]), abs(way)
-    return Decision(goal, goal, command, np.array([distance]), np.array([distance < ARRIVED]))
+def nearest_free_point(room: Ring, free: Sides, goal: complex) -> complex | None:
+    """Return the point of a free cell that is nearest to a goal (23), unless the cell is empty."""
+    if least_offset(free, goal) >= 0:
+        return goal
+    cell = clip_ring(room, free)
+    return nearest_on_ring(cell, goal, False) if ring_moments(cell)[0] > MIN_AREA else None
 
 
 def _steer_one(room: Ring, free: Sides, turn: Sides, goal: complex, drive: Drive) -> Answer | None:
     """Steer toward a goal. `room` is any convex ring that holds the cells."""
     heading, holonomic, reverse = drive
     facing = cmath.rect(1.0, heading)
-    target = turn_target = goal
-    ahead, pressed = (goal / facing).real, False
-    if least_offset(free, goal) < 0:
-        cell = clip_ring(room, free)
-        if ring_moments(cell)[0] <= MIN_AREA:
-            return None
-        target = turn_target = nearest_on_ring(cell, goal, False)
+    if (target := nearest_free_point(room, free, goal)) is None:
+        return None
+    turn_target, ahead, pressed = target, (goal / facing).real, False
     if not holonomic:
         turn_clearance = least_offset(turn, 0j)
         pressed = turn_clearance < PRESSED

@@ -1,25 +1,48 @@
-"""The three stages between a team's poses and the commands that its robots wish for."""
+"""The pipeline from a team's poses to the commands that its robots wish for.
 
+    partition -> law -> relocation -> nudge -> exploration -> giving way -> route
+
+The law gives each robot a goal. Each later stage may replace the goal of the one before.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
 
 from coverage_control.arrays import Floats, Indices, to_pairs
+from coverage_control.laws.relocation.nudge import Nudger
+from coverage_control.laws.relocation.relocator import Relocator
 from coverage_control.laws.runner import LawRunner
+from coverage_control.navigation.borders import Line
 from coverage_control.navigation.convex import ConvexNavigator
 from coverage_control.navigation.steering import Decision
-from coverage_control.partition.interface import Goals, Partition
+from coverage_control.navigation.walled import WalledNavigator
+from coverage_control.partition.geodesic import GeodesicPartition
+from coverage_control.partition.interface import Goals, Partition, Shares
 from coverage_control.partition.power import PowerPartition
 from coverage_control.partition.team import TeamState
 from coverage_control.scenario.model import Scenario
 
 
+class Stage(Protocol):
+    """Something that may send robots elsewhere than their law does."""
+
+    def advance(self, shares: Shares, goals: Goals, time: float, held: bool) -> None:
+        """Do one control step's work. Robots that are `held` are not free to move."""
+
+    def revise(self, shares: Shares, goals: Goals) -> Goals:
+        """Return the goals for the next stage, and change no state."""
+
+
 class Navigator(Protocol):
     """Takes robots toward any goals, within the cells that its own kind of partition gives."""
 
-    def steer(self, shares: Any, goals: Goals, time: float) -> Decision:
-        """Return what the robots of `shares` wish to do, to get to their goals."""
+    def steer(
+        self, shares: Any, goals: Goals, time: float, borders: Sequence[Line] = ()
+    ) -> Decision:
+        """Return what the robots of `shares` wish to do. One alone may have `borders`."""
 
     def peek(self, shares: Any, goals: Goals) -> Decision:
         """Return the same for an onlooker, as if nobody had to give way, and change no state."""
@@ -41,30 +64,44 @@ class Cells:
 
 @dataclass
 class Planner:
-    """A partition says whose ground is whose, a law where to go, and a navigator how.
+    """A partition says whose ground is whose, a law and `stages` where to go, and a navigator how.
 
     Nothing here is trusted with safety. It may keep state, so each agent has its own.
     """
 
     partition: Partition
     law: LawRunner
+    stages: list[Stage]
     navigator: Navigator
 
     def decide(self, team: TeamState, rows: Indices | None = None, time: float = 0.0) -> Decision:
         """Run one control step of `rows`, by default all."""
-        shares = self.partition.divide(team, np.arange(len(team.names)) if rows is None else rows)
-        return self.navigator.steer(shares, self.law.goals(shares, time), time)
+        rows = np.arange(len(team.names)) if rows is None else rows
+        return self.decide_on(self.partition.divide(team, rows, time), time)
 
-    def peek(self, team: TeamState, row: int, time: float = 0.0) -> Decision:
-        """Return what one robot would decide, and leave its law as it is."""
-        shares = self.partition.divide(team, np.array([row]))
-        return self.navigator.peek(shares, self.law.peek(shares, time))
+    def decide_on(
+        self, shares: Shares, time: float, held: bool = False, borders: Sequence[Line] = ()
+    ) -> Decision:
+        """Run all of a control step that follows the partition."""
+        goals = self.law.goals(shares, time)
+        for stage in self.stages:
+            stage.advance(shares, goals, time, held)
+            goals = stage.revise(shares, goals)
+        return self.navigator.steer(shares, goals, time, borders)
+
+    def peek(self, shares: Shares, time: float = 0.0) -> Decision:
+        """Return what some robots would decide, and leave their law and all stages as they are."""
+        goals = self.law.peek(shares, time)
+        for stage in self.stages:
+            goals = stage.revise(shares, goals)
+        return self.navigator.peek(shares, goals)
 
     def cells(self, team: TeamState, row: int, time: float = 0.0) -> Cells:
         """Return one robot's cells, to draw or to print."""
-        decision = self.peek(team, row, time)
+        shares = self.partition.divide(team, np.array([row]))
+        decision = self.peek(shares, time)
         return Cells(
-            *self.partition.divide(team, np.array([row])).outlines(row),
+            *shares.outlines(row),
             centroid=tuple(to_pairs(decision.goal[0]).tolist()),
             target=tuple(to_pairs(decision.target[0]).tolist()),
             command=tuple(decision.command[0].tolist()),
@@ -75,16 +112,16 @@ def make_partition(scenario: Scenario) -> Partition:
     """Return the partition for the scenario's room."""
     if scenario.workspace.is_convex:
         return PowerPartition(scenario)
-    from coverage_control.partition.geodesic import GeodesicPartition  # loads shapely and scipy
-
     return GeodesicPartition(scenario)
 
 
 def make_planner(scenario: Scenario) -> Planner:
     """Return the planner for the scenario's room and law."""
     law = LawRunner(scenario)
-    if scenario.workspace.is_convex:
-        return Planner(make_partition(scenario), law, ConvexNavigator(scenario))
-    from coverage_control.navigation.walled import WalledNavigator
-
-    return Planner(make_partition(scenario), law, WalledNavigator(scenario))
+    stages: list[Stage] = []
+    if law.ambition is not None:
+        stages.append(Relocator(scenario, law.ambition))
+        if law.ambition.nudges and not law.ambition.anywhere:
+            stages.append(Nudger(scenario.control.gain))
+    navigator = (ConvexNavigator if scenario.workspace.is_convex else WalledNavigator)(scenario)
+    return Planner(make_partition(scenario), law, stages, navigator)

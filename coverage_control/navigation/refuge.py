@@ -8,8 +8,8 @@ import numpy as np
 from coverage_control.arrays import Floats, Mask, Points
 from coverage_control.navigation.lanes import Lane
 from coverage_control.partition.geodesic import GeodesicShares
-from coverage_control.partition.geodesic_goals import way_to
 from coverage_control.partition.geodesic_shares import anchor_of, entry_of
+from coverage_control.partition.ways import way_to
 
 _SPARE = 0.08
 """Metres by which a refuge clears a lane: a robot parks up to 5 cm short, and lanes shift."""

@@ -10,6 +10,7 @@ import numpy as np
 from coverage_control.arrays import Floats, Indices, Mask, Points, all_set, least
 from coverage_control.geometry.polygons import HalfPlanes, Polygons, widen
 from coverage_control.geometry.projection import line_interval, project, project_on_hull
+from coverage_control.navigation.borders import Line
 from coverage_control.partition.team import TeamState
 
 ARRIVED = 0.05
@@ -44,15 +45,29 @@ class Steering(NamedTuple):
         )
 
 
+class Hindrance(NamedTuple):
+    """What keeps one robot from driving straight to its goal.
+
+    It `waits_for` the teammates that are in its way, or leaves its way for those that it
+    `yields_to`. It `is_short` while it has far to go to a goal that it can reach. Its way may end
+    at a `border`.
+    """
+
+    waits_for: tuple[str, ...] = ()
+    yields_to: tuple[str, ...] = ()
+    is_short: bool = False
+    border: Line | None = None
+
+
 class Decision(NamedTuple):
     """What some robots wish to do, before any limit or the safety filter.
 
     `target` is where a fully actuated robot is sent, on its way to the `goal`. `command` has rows
     (v, omega), or (vx, vy) in the world frame if holonomic. `turn_distance` is how far off the
     point is that a robot turns toward. A robot has `arrived` when it is near its target, or
-    pressed against something with nothing left to do. `notes` are what each tells its neighbors,
-    `blocked_by` the teammates that keep each from its goal, and `yields_to` those that it makes
-    way for; any may be left empty. A `busy` robot is not settled, however still it stands.
+    pressed against something with nothing left to do. A `busy` robot is not settled, however still
+    it stands. `notes` are what each tells its neighbors, and `purposes` why each is on its way.
+    Those two and `hindrances` may be left empty.
     """
 
     goal: Points
@@ -60,22 +75,21 @@ class Decision(NamedTuple):
     command: Floats
     turn_distance: Floats
     arrived: Mask
-    notes: tuple[bytes, ...] = ()
-    blocked_by: tuple[tuple[str, ...], ...] = ()
-    yields_to: tuple[tuple[str, ...], ...] = ()
     busy: Mask | None = None
-
-    @property
-    def is_straight(self) -> bool:
-        """Whether one robot's goal is in its free cell, and it has nothing else in mind."""
-        plain = self.busy is None and not self.notes
-        return plain and abs(self.goal.item() - self.target.item()) < 1e-9
+    notes: tuple[bytes, ...] = ()
+    purposes: tuple[str, ...] = ()
+    hindrances: tuple[Hindrance, ...] = ()
 
 
 def move_to_centroid(team: TeamState, rows: Indices, goal: Points, gain: float) -> Steering:
     """Apply Lloyd's law, which knows nothing of bodies (12)."""
     ahead = (goal * np.exp(-1j * team.heading[rows])).real
     return _steering(team, rows, goal, ahead, goal, np.zeros(len(rows), bool), gain)
+
+
+def nearest_free_points(free: Polygons, goal: Points) -> Points:
+    """Return the point of each free cell that is nearest to a goal (23)."""
+    return project(widen(free) if least(free.offsets.min(axis=0)) < 0 else free, goal)
 
 
 def move_to_constrained_centroid(
@@ -88,7 +102,7 @@ def move_to_constrained_centroid(
     where F is empty, the target is where the margins are violated least.
     """
     clearance = free.offsets.min(axis=0)
-    target = project(widen(free) if least(clearance) < 0 else free, goal)
+    target = nearest_free_points(free, goal)
     pressed = turn.offsets.min(axis=0) < PRESSED
     if all_set(team.holonomic[rows]):
         return _steering(team, rows, target, target.real, target, pressed, gain)

@@ -1,4 +1,4 @@
-"""Who gives way to whom among walls: priority inheritance with backing off, as in PIBT.
+"""Who gives way to whom: priority inheritance with backing off, as in PIBT.
 
 A robot that teammates hold up draws a ticket, later than all that it hears of, and claims a lane.
 Whoever is in a lane of a better rank leaves it, and claims its own way out with that rank, so the
@@ -9,6 +9,7 @@ back off until it can. A ticket is kept until its holder is through, so each get
 import math
 import zlib
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -16,9 +17,9 @@ import numpy as np
 from coverage_control.navigation.lanes import Lane, Rank, decode, encode
 from coverage_control.navigation.refuge import Request, find_refuge, is_open
 from coverage_control.partition.geodesic import GeodesicShares
-from coverage_control.partition.geodesic_goals import length_of, point_along, way_to
 from coverage_control.partition.notes import parts_of
 from coverage_control.partition.team import TeamState
+from coverage_control.partition.ways import length_of, point_along
 
 _HEADWAY, _STALL = 0.06, 1.0
 """A robot is held up if it makes under these metres in these seconds. A verdict takes 2 s."""
@@ -42,13 +43,23 @@ _LAST = Rank(2**32, 0, 0, 0, 0)
 class Move(NamedTuple):
     """A `way` to take instead of a robot's own, and its `note`.
 
-    The rest are the rows that hold it up, and those for which it leaves its own way.
+    It `waits_for` the rows that hold it up, and leaves its own way for those that it `yields_to`.
+    It `is_short` while it has far to go, and no content teammate stands on its goal.
     """
 
     way: list[complex] | None
     note: bytes
     waits_for: tuple[int, ...] = ()
     yields_to: tuple[int, ...] = ()
+    is_short: bool = False
+
+
+class Phase(Enum):
+    """What a robot does about the lanes of others. `Driver.change_phase` has every transition."""
+
+    OWN_WAY = auto()  # It is in no lane of a better rank. It waits before it would enter one.
+    YIELDING = auto()  # It is in such a lane, and makes for a refuge with that lane's rank.
+    LEADING = auto()  # It found no refuge, so it has the better rank until it has got to one.
 
 
 @dataclass
@@ -56,19 +67,44 @@ class Driver:
     """What one robot remembers. It has been near `place` since the time `since`.
 
     It last `needed` its `ticket` at that time. While it gives way it has a `rank` and a `refuge`,
-    and `leads` if that is because it had nowhere to go.
+    for which it last `searched` at that time. It could not get to the refuges that have `failed`.
     """
 
     key: int
     place: complex
     since: float
+    phase: Phase = Phase.OWN_WAY
     ticket: Rank | None = None
     needed: float = 0.0
-    rank: Rank | None = None
-    leads: bool = False
+    rank: Rank = _LAST
     refuge: complex | None = None
     searched: float = -math.inf
     failed: list[complex] = field(default_factory=list)
+
+    def change_phase(
+        self, here: complex, better: list[Request], pushing: list[Request], time: float
+    ) -> None:
+        """Go by the lanes that rank above this robot's ticket, of which some are `pushing` it."""
+        if self.phase is Phase.LEADING and self.refuge is not None:
+            wanted = any(one.lane.rank[:2] == self.rank[:2] for one in better)
+            through = not pushing and abs(self.refuge - here) < _THERE
+            outranked = bool(pushing) and pushing[0].lane.rank < self.rank
+            if wanted and not through and not outranked:
+                return
+        if not pushing:
+            self.phase, self.refuge, self.failed = Phase.OWN_WAY, None, []
+            return
+        if self.phase is Phase.OWN_WAY:
+            self.since = time
+        first = pushing[0].lane.rank
+        self.phase = Phase.YIELDING
+        self.rank = first._replace(depth=first.depth + 1, owner=self.key)
+
+    def take_the_lead(self, refuge: complex | None) -> None:
+        """Outrank the robots that push this one, to get to a refuge that lies behind them."""
+        self.phase = Phase.YIELDING if refuge is None else Phase.LEADING
+        self.rank = self.rank._replace(turn=self.rank.turn - 1, depth=1)
+        self.refuge, self.failed = refuge, []
 
 
 class Traffic:
@@ -109,27 +145,17 @@ class Traffic:
         notes: list[bytes],
         time: float,
     ) -> Move:
-        team, row = shares.team, shares.rows.item(index)
-        length, stalled = length_of(way), time - me.since >= _STALL
-        far = length > 2 * (team.body.item(row) + team.margin.item(row))
-        blockers: tuple[int, ...] = ()
-        if length < _THERE:
-            me.ticket = None
-        elif me.ticket or (far and stalled):
-            gaps = _gaps(team, row, Lane.along(_LAST, way))
-            blockers = tuple(j for j, (ahead, now) in gaps.items() if ahead < 0 and now < _PRESSED)
-            if not me.ticket and blockers and set(blockers) <= _crowd(team, row, way[-1], notes):
-                blockers, far = (), False
-            if blockers and not me.ticket:
-                last = max((request.lane.rank.ticket for request in requests), default=0)
-                me.ticket = Rank(min(last + 1, 2**32 - 1), me.key, 0, 0, me.key)
-            if any(ahead < _NEAR for ahead, _ in gaps.values()) or _is_beside(team, row):
-                me.needed = time
-            elif time - me.needed > _THROUGH:
-                me.ticket = None
+        team, row, here = shares.team, shares.rows.item(index), way[0]
+        stalled = time - me.since >= _STALL
+        far, blockers = _mind_ticket(team, row, me, way, requests, notes, time)
         wish = [Lane.along(me.ticket, way)] if me.ticket else []
         better = [one for one in requests if one.lane.rank < (me.ticket or _LAST)]
-        if (out := self._give_way(shares, index, me, way, far, better, time)) and me.rank:
+        pushing = [
+            r for r in better if r.lane.rank.depth < _DEEPEST and r.lane.meets(here, r.width)
+        ]
+        me.change_phase(here, better, pushing, time)
+        if me.phase is not Phase.OWN_WAY:
+            out = self._way_out(shares, index, me, way, far, better, pushing, time)
             lanes = [Lane.along(me.rank, out), *(wish if me.rank.root == me.key else ())]
             gaps = _gaps(team, row, lanes[0]) if stalled else {}
             waits = tuple(j for j, (_, now) in gaps.items() if now < _PRESSED)
@@ -138,9 +164,9 @@ class Traffic:
             mine = any(one.lane.rank.root == me.key for one in better)
             return Move(way[:1], encode(wish if mine else [], self._origin), crossed)
         note = encode(wish, self._origin) if far or wish else b""
-        return Move(None, note, blockers if stalled else ())
+        return Move(None, note, blockers if stalled else (), is_short=far)
 
-    def _give_way(
+    def _way_out(
         self,
         shares: GeodesicShares,
         index: int,
@@ -148,35 +174,20 @@ class Traffic:
         way: list[complex],
         far: bool,
         better: list[Request],
+        pushing: list[Request],
         time: float,
-    ) -> list[complex] | None:
-        """Return a robot's way out of the lanes that it is in, if it is in any."""
-        team, row, here = shares.team, shares.rows.item(index), way[0]
-        pushing = [
-            r for r in better if r.lane.rank.depth < _DEEPEST and r.lane.meets(here, r.width)
-        ]
-        if me.leads and me.rank and me.refuge is not None:
-            wanted = any(one.lane.rank[:2] == me.rank[:2] for one in better)
-            through = not pushing and abs(me.refuge - here) < _THERE
-            me.leads = wanted and not through and not (pushing and pushing[0].lane.rank < me.rank)
-        if not me.leads and not pushing:
-            me.rank, me.refuge, me.failed = None, None, []
-            return None
-        if not (me.leads and me.rank):
-            first = pushing[0].lane.rank
-            if me.rank is None:
-                me.since = time
-            me.rank = first._replace(depth=first.depth + 1, owner=me.key)
-        rank = me.rank
+    ) -> list[complex]:
+        """Return the way of a robot that gives way: its own if that will do, or one to a refuge."""
+        row, here, rank = shares.rows.item(index), way[0], me.rank
         above = [one for one in better if one.lane.rank < rank]
-        if far and not me.leads and _leads_away(way, above, pushing):
+        if far and me.phase is Phase.YIELDING and _leads_away(way, above, pushing):
             me.refuge = None
             return way
         firm = [one.row for one in above]
         # The robot that drew the ticket must get by in the end, whoever leads now.
         clear = [r for r in better if r.lane.rank < rank or r.lane.rank[:4] == (*rank[:2], 0, 0)]
         if me.refuge is not None:
-            out = way_to(shares.survey, team, row, me.refuge)
+            out = shares.way_to(row, me.refuge)
             if time - max(me.since, me.searched) > self._futile:
                 me.failed.append(me.refuge)
             elif time - me.searched < _RETHINK or (
@@ -189,13 +200,43 @@ class Traffic:
         me.searched, clear = time, clear or pushing or better
         me.refuge = find_refuge(shares, index, way[-1], clear, firm, me.failed)
         if (me.refuge is None or len(me.failed) > 1) and rank.turn > -_MOST_TURNS:
-            me.failed, me.refuge = [], find_refuge(shares, index, way[-1], clear, (), ())
-            me.rank = rank._replace(turn=rank.turn - 1, depth=1)
-            me.leads = True
+            me.take_the_lead(find_refuge(shares, index, way[-1], clear, (), ()))
         if me.refuge is None:
-            me.leads, me.failed = False, []
+            me.failed = []
             return [here]
-        return way_to(shares.survey, team, row, me.refuge)
+        return shares.way_to(row, me.refuge)
+
+
+def _mind_ticket(
+    team: TeamState,
+    row: int,
+    me: Driver,
+    way: list[complex],
+    requests: list[Request],
+    notes: list[bytes],
+    time: float,
+) -> tuple[bool, tuple[int, ...]]:
+    """Draw or give up a robot's ticket. Return whether it has far to go, and who blocks it."""
+    length, margin = length_of(way), team.margin.item(row)
+    far = length > 2 * (team.body.item(row) + margin)
+    # A robot with a poor pose has a wide margin, and parks as much further from its goal.
+    if length < max(_THERE, 2 * margin):
+        me.ticket = None
+        return far, ()
+    if not (me.ticket or (far and time - me.since >= _STALL)):
+        return far, ()
+    gaps = _gaps(team, row, Lane.along(_LAST, way))
+    blockers = tuple(j for j, (ahead, now) in gaps.items() if ahead < 0 and now < _PRESSED)
+    if blockers and not me.ticket:
+        if set(blockers) <= _crowd(team, row, way[-1], notes):
+            return False, ()
+        last = max((request.lane.rank.ticket for request in requests), default=0)
+        me.ticket = Rank(min(last + 1, 2**32 - 1), me.key, 0, 0, me.key)
+    if any(ahead < _NEAR for ahead, _ in gaps.values()) or _is_beside(team, row):
+        me.needed = time
+    elif time - me.needed > _THROUGH:
+        me.ticket = None
+    return far, blockers
 
 
 def _gaps(team: TeamState, row: int, lane: Lane) -> dict[int, tuple[float, float]]:

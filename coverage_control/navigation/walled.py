@@ -1,25 +1,27 @@
 """The paper's safe law among walls: each robot's room is a convex piece of floor about it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from coverage_control.arrays import Indices, Mask, Points
+from coverage_control.arrays import Points
 from coverage_control.geometry.polygons import HalfPlanes, clip_around
-from coverage_control.geometry.rings import clip_ring, least_offset, nearest_on_ring
-from coverage_control.navigation.plain import steer_each
+from coverage_control.navigation.borders import Line, behind, cut
+from coverage_control.navigation.plain import nearest_free_point
 from coverage_control.navigation.steering import (
     Decision,
+    Hindrance,
     Steering,
     follow,
     move_to_centroid,
-    move_to_constrained_centroid,
+    nearest_free_points,
 )
 from coverage_control.navigation.traffic import Traffic
-from coverage_control.partition.diagrams import BODY, TURN
+from coverage_control.partition.diagrams import BODY
 from coverage_control.partition.geodesic import SQUARE, GeodesicShares
-from coverage_control.partition.geodesic_goals import length_of, point_along, way_to
 from coverage_control.partition.interface import Goals
 from coverage_control.partition.notes import joined
-from coverage_control.partition.team import TeamState
+from coverage_control.partition.ways import length_of, point_along
 from coverage_control.scenario.model import Scenario
 from coverage_control.workspace.planes import horizon
 
@@ -38,60 +40,57 @@ class WalledNavigator:
         self._traffic = Traffic(complex(min(xs), min(ys)), self._gain)
         fastest = max(robot.max_speed for robot in scenario.robots)
         self._look_ahead = min(max(fastest / self._gain, _LOOK_AHEAD), horizon(0.0))
-        self._routed: tuple[GeodesicShares, bytes, list[list[complex]]] | None = None
         self._steered: tuple[GeodesicShares, bytes, Steering] | None = None
 
-    def steer(self, shares: GeodesicShares, goals: Goals, time: float) -> Decision:
-        """Return what the robots of `shares` wish to do, to get to their goals."""
+    def steer(
+        self, shares: GeodesicShares, goals: Goals, time: float, borders: Sequence[Line] = ()
+    ) -> Decision:
+        """Return what the robots of `shares` wish to do. One alone may have `borders`."""
+        ways, names = _ways(shares, goals), shares.team.names
+        law_notes = goals.notes or [b""] * len(ways)
         if not self._minds_bodies:
-            notes = tuple(joined(b"", note) for note in goals.notes)
-            return self.peek(shares, goals)._replace(notes=notes, busy=goals.busy)
-        ways, names = self._ways(shares, goals), shares.team.names
+            notes = tuple(joined(b"", note) for note in law_notes)
+            return self._decision(shares, goals, ways)._replace(notes=notes)
+        border = cut(borders, ways[0])[1] if borders else None
+        if border is not None:
+            nearest = behind(borders, ways[0][-1])
+            ways[0] = cut(borders, shares.way_to(shares.rows.item(0), nearest))[0]
         moves = self._traffic.moves(shares, ways, time)
-        yields = np.array([move.way is not None for move in moves], bool)
-        ways = [move.way or way for move, way in zip(moves, ways)]
-        return self._decision(shares, goals, ways, yields | ~goals.routed)._replace(
-            notes=tuple(map(joined, (m.note for m in moves), goals.notes or [b""] * len(moves))),
-            blocked_by=tuple(tuple(names[row] for row in move.waits_for) for move in moves),
-            yields_to=tuple(tuple(names[row] for row in move.yields_to) for move in moves),
-            busy=yields if goals.busy is None else yields | goals.busy,
+        hindrances = tuple(
+            Hindrance(
+                tuple(names[row] for row in move.waits_for),
+                tuple(names[row] for row in move.yields_to),
+                move.is_short,
+                border,
+            )
+            for move in moves
+        )
+        decision = self._decision(shares, goals, [m.way or way for m, way in zip(moves, ways)])
+        return decision._replace(
+            busy=goals.busy | [move.way is not None for move in moves],
+            notes=tuple(map(joined, (move.note for move in moves), law_notes)),
+            hindrances=hindrances,
         )
 
     def peek(self, shares: GeodesicShares, goals: Goals) -> Decision:
         """Return the same for an onlooker, as if nobody had to give way, and change no state."""
-        return self._decision(shares, goals, self._ways(shares, goals), ~goals.routed)
-
-    def _ways(self, shares: GeodesicShares, goals: Goals) -> list[list[complex]]:
-        """Return the way that each robot would take if it were alone."""
-        last, key = self._routed, goals.points.tobytes() + goals.routed.tobytes()
-        if last is None or last[0] is not shares or last[1] != key:
-            each = zip(shares.rows.tolist(), goals.points.tolist(), goals.routed.tolist())
-            ways = [
-                _straight(shares, index, goal)
-                if routed
-                else way_to(shares.survey, shares.team, row, goal)
-                for index, (row, goal, routed) in enumerate(each)
-            ]
-            self._routed = last = shares, key, ways
-        return last[2]
+        return self._decision(shares, goals, _ways(shares, goals))
 
     def _decision(
-        self, shares: GeodesicShares, goals: Goals, ways: list[list[complex]], led: Mask
+        self, shares: GeodesicShares, goals: Goals, ways: list[list[complex]]
     ) -> Decision:
-        """Steer the robots that are `led` along their ways, and the rest by the paper's law."""
+        """Steer each robot along its way."""
         team, rows, last, gain = shares.team, shares.rows, self._steered, self._gain
-        position, radii = team.position[rows], team.radii[BODY, rows]
-        waypoints = goals.points - position
-        for index in np.flatnonzero(led).tolist():
-            waypoints[index] = self._waypoint(ways[index], radii.item(index))
-        key = waypoints.tobytes() + led.tobytes()
-        if last is None or last[0] is not shares or last[1] != key:
+        radii = team.radii[BODY, rows].tolist()
+        waypoints = np.array(list(map(self._waypoint, ways, radii)), complex)
+        if last is None or last[0] is not shares or last[1] != waypoints.tobytes():
             if self._minds_bodies:
-                steering = _steer_safely(shares, waypoints, led, gain)
+                steering = _steer_safely(shares, waypoints, gain)
             else:
                 steering = move_to_centroid(team, rows, waypoints, gain)
-            self._steered = last = shares, key, steering
-        return last[2].placed(position, goals.points)
+            self._steered = last = shares, waypoints.tobytes(), steering
+        decision = last[2].placed(team.position[rows], goals.points)
+        return decision._replace(busy=goals.busy, purposes=goals.purposes)
 
     def _waypoint(self, way: list[complex], radius: float) -> complex:
         """Return a point to make for, about the start of a way.
@@ -103,63 +102,30 @@ class WalledNavigator:
         return ahead * min(self._look_ahead, length_of(way)) / (abs(ahead) + 1e-12)
 
 
-def _steer_safely(shares: GeodesicShares, waypoints: Points, led: Mask, gain: float) -> Steering:
+def _ways(shares: GeodesicShares, goals: Goals) -> list[list[complex]]:
+    """Return the way that each robot would take if it were alone."""
+    return list(map(shares.way_to, shares.rows.tolist(), goals.points.tolist()))
+
+
+def _steer_safely(shares: GeodesicShares, waypoints: Points, gain: float) -> Steering:
+    """Drive at the point of each free cell that is nearest to a waypoint."""
     team, rows, sides = shares.team, shares.rows, shares.sides
-    if not led.any():
-        return steer_within(team, rows, waypoints, shares.walls, sides, gain)
-    # Only the target is wanted of those that are led, and no turn cell.
-    holonomic = team.holonomic.copy()
-    holonomic[rows[led]] = True
-    simpler = team._replace(holonomic=holonomic)
-    steering = steer_within(simpler, rows, waypoints, shares.walls, sides, gain)
-    free = HalfPlanes(sides.normals[:, led], (sides.offsets[0] - team.radii[BODY, rows])[:, led])
-    for field, values in zip(steering, follow(team, rows[led], steering.target[led], free, gain)):
-        field[led] = values
-    return steering
+    free = HalfPlanes(sides.normals, sides.offsets[0] - team.radii[BODY, rows])
+    targets = _nearest_in_plain_numbers(free, waypoints, shares.walls)
+    if targets is None:
+        targets = nearest_free_points(clip_around(free.normals, free.offsets, waypoints), waypoints)
+    return follow(team, rows, targets, free, gain)
 
 
-def _straight(shares: GeodesicShares, index: int, goal: complex) -> list[complex]:
-    """Return the straight way toward a goal, as far as the walls about a robot allow."""
-    team, row = shares.team, shares.rows.item(index)
-    here, radius = team.position.item(row), team.body.item(row) + team.margin.item(row)
-    normals, offsets = (part[:, index].tolist() for part in shares.walls)
-    sides = [(normal, offset - radius) for normal, offset in zip(normals, offsets)]
-    if least_offset(sides, goal - here) >= 0:
-        return [here, goal]
-    cell = clip_ring([corner * offsets[-1] for corner in SQUARE], sides)
-    return [here, here + (nearest_on_ring(cell, goal - here, False) if cell else 0j)]
-
-
-def steer_within(
-    team: TeamState, rows: Indices, goals: Points, walls: HalfPlanes, sides: HalfPlanes, gain: float
-) -> Steering:
-    """Apply the safe law toward `goals`, which are about each robot.
-
-    A passage that is too narrow for the turn margin would leave a robot nothing to turn toward, so
-    toward walls that margin takes no more than half of the room that there is to spare.
-    """
-    radii = team.radii[:, rows]
-    eroded = sides.offsets - radii[BODY:, None]
-    spare = np.partition(walls.offsets, 1, axis=0)[:2].mean(axis=0) - radii[BODY]
-    extra = np.minimum(radii[TURN] - radii[BODY], np.maximum(spare / 2, 0.0))
-    eroded[1, : len(walls.offsets)] = walls.offsets - radii[BODY] - extra
-    quick = _steer_each(team, rows, goals, HalfPlanes(sides.normals, eroded), walls, gain)
-    if quick is not None:
-        return quick
-    cells = clip_around(sides.normals, eroded, goals)
-    return move_to_constrained_centroid(team, rows, goals, cells.family(0), cells.family(1), gain)
-
-
-def _steer_each(
-    team: TeamState, rows: Indices, goals: Points, cells: HalfPlanes, walls: HalfPlanes, gain: float
-) -> Steering | None:
-    """Steer a few robots in plain numbers, which is quicker, or leave them to arrays."""
-    if not 0 < len(rows) <= _MOST_PLAIN:
+def _nearest_in_plain_numbers(free: HalfPlanes, goals: Points, walls: HalfPlanes) -> Points | None:
+    """Project a few robots' goals in plain numbers, which is quicker, or leave them to arrays."""
+    if not 0 < len(goals) <= _MOST_PLAIN:
         return None
-    normals, (free, turn) = cells.normals.T.tolist(), cells.offsets.swapaxes(1, 2).tolist()
-    rooms = ([corner * half for corner in SQUARE] for half in walls.offsets[-1].tolist())
-    each = (
-        (room, list(zip(normal, inner)), list(zip(normal, innermost)))
-        for room, normal, inner, innermost in zip(rooms, normals, free, turn)
-    )
-    return steer_each(team, rows, goals, each, gain)
+    targets = []
+    cells = zip(free.normals.T.tolist(), free.offsets.T.tolist(), walls.offsets[-1].tolist())
+    for goal, (normals, offsets, half) in zip(goals.tolist(), cells):
+        room = [corner * half for corner in SQUARE]
+        if (target := nearest_free_point(room, list(zip(normals, offsets)), goal)) is None:
+            return None
+        targets.append(target)
+    return np.array(targets, complex)

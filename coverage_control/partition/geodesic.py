@@ -4,26 +4,19 @@ from functools import cached_property
 
 import numpy as np
 
-from coverage_control.arrays import Indices, to_pairs
+from coverage_control.arrays import Floats, Indices, to_pairs
 from coverage_control.density import Density
-from coverage_control.geometry.polygons import HalfPlanes, clip
+from coverage_control.geometry.polygons import HalfPlanes, clip, joined
 from coverage_control.geometry.power import bisectors
 from coverage_control.partition.diagrams import BODY, TURN, nearby
-from coverage_control.partition.geodesic_goals import RecentGoals, centroids_of
+from coverage_control.partition.division import UNMOVED, Division, Places
 from coverage_control.partition.geodesic_neighbors import bordering, tiling_near
-from coverage_control.partition.geodesic_shares import (
-    NO_CLAIM,
-    Tiling,
-    Weights,
-    anchor_of,
-    claim_of,
-    entry_of,
-    weigh,
-)
+from coverage_control.partition.geodesic_shares import Tiling, Weights, anchor_of, entry_of, weigh
 from coverage_control.partition.interface import Goals, Outlines
 from coverage_control.partition.team import TeamState
-from coverage_control.scenario.model import Scenario
-from coverage_control.workspace.planes import horizon
+from coverage_control.partition.ways import Ways
+from coverage_control.scenario.model import Ring, Scenario
+from coverage_control.workspace.planes import horizon, planes_round
 from coverage_control.workspace.survey import Survey, survey_of
 from coverage_control.workspace.walls import near_walls_of
 
@@ -44,13 +37,13 @@ def survey_for(scenario: Scenario) -> Survey:
     return survey_of(room.boundary, room.closed, count, robots)
 
 
-def among(survey: Survey, team: TeamState) -> Survey:
-    """Return a survey with the bodies that will not move as further obstacles."""
-    if team.covering.all():
+def among(survey: Survey, team: TeamState, found: tuple[Ring, ...] = ()) -> Survey:
+    """Return the floor that all planning sees: with still bodies, and what a lidar has `found`."""
+    if team.covering.all() and not found:
         return survey
     still = ~team.covering
     radii = (team.body + team.margin)[still]
-    return survey.around(zip(team.position[still].tolist(), radii.tolist()))
+    return survey.around(zip(team.position[still].tolist(), radii.tolist()), found)
 
 
 class GeodesicPartition:
@@ -58,79 +51,84 @@ class GeodesicPartition:
 
     def __init__(self, scenario: Scenario) -> None:
         self.density = scenario.density
+        self.found: tuple[Ring, ...] = ()
         self.survey, self.walls = survey_for(scenario), near_walls_of(scenario.workspace)
-        self._weighed: tuple[Density, Weights, RecentGoals] | None = None
+        self.places, self.ways = Places(), Ways()
+        self._weighed: tuple[Density, Weights] | None = None
+        self._division: Division | None = None
         team = TeamState.of(scenario.robots)
         for row in range(len(team.names)):  # Slow work is done now, and not in a control step.
             if within := entry_of(self.survey, team, row)[1]:
                 within.prepare()
             if row < _MOST_PREPARED:
                 self.survey.walks(anchor_of(team, row))
-        self._weigh()
+        self.weights(self.density)
 
-    def divide(self, team: TeamState, rows: Indices) -> "GeodesicShares":
-        """Return the shares of `rows`, which go round the bodies that will not move."""
-        return GeodesicShares(self, among(self.survey, team), team, rows, *self._weigh())
+    def divide(self, team: TeamState, rows: Indices, time: float | None = None) -> "GeodesicShares":
+        """Return the shares of `rows`. With no `time` they are for an onlooker."""
+        survey, division = among(self.survey, team, self.found), self._division
+        if time is None:
+            division = Division(survey, team, rows, 0.0)
+        elif division is None or not division.serves(survey, team, rows, time):
+            division = self._division = Division(survey, team, rows, time)
+        return GeodesicShares(self, division, team, commits=time is not None)
 
     def cost(self, team: TeamState) -> float:
         """Return ∫(d² - σ²)φ over the floor that some robot can cover, each part by its owner.
 
         Bodies hide nothing here, or a robot that died in a door would lower the cost.
         """
-        rows = np.flatnonzero(team.covering)
-        shares = GeodesicShares(self, self.survey, team, rows, *self._weigh())
-        return shares.tiling.cost(shares.weights)
+        division = Division(self.survey, team, np.flatnonzero(team.covering), 0.0)
+        return division.tiling.cost(self.weights(self.density))
 
     def neighbors(self, team: TeamState, row: int, slack: float) -> Indices:
         """Return the rows that shape one robot's cells or goal, or come within `slack` of it."""
-        tiling = tiling_near(among(self.survey, team), team, row)
+        tiling = tiling_near(among(self.survey, team, self.found), team, row)
         share = tiling.share(row)
         found = bordering(tiling, row, share, slack)
         found.update(_near_bodies(team, row, slack).tolist())
         found.update(np.flatnonzero(~team.covering).tolist())
         return np.array(sorted(found - {row}), int)
 
-    def _weigh(self) -> tuple[Density, Weights, RecentGoals]:
-        """Return what is kept for as long as the density stays."""
-        density, weighed = self.density, self._weighed
-        if weighed is None or weighed[0] is not density:
-            self._weighed = weighed = density, weigh(self.survey, density), RecentGoals()
-        return weighed
+    def weights(self, density: Density) -> Weights:
+        """Return a density on the tiles: the same object for as long as the density stays."""
+        if self._weighed is None or self._weighed[0] is not density:
+            self._weighed = density, weigh(self.survey, density)
+        return self._weighed[1]
 
 
 class GeodesicShares:
     """`Shares` of tiles. Bodies have power cells, within a convex piece of floor about each."""
 
     def __init__(
-        self,
-        partition: GeodesicPartition,
-        survey: Survey,
-        team: TeamState,
-        rows: Indices,
-        density: Density,
-        weights: Weights,
-        recent: RecentGoals,
+        self, partition: GeodesicPartition, division: Division, team: TeamState, commits: bool
     ) -> None:
-        self.team, self.rows, self.density, self.weights = team, rows, density, weights
-        self.survey = survey
-        self._partition, self._recent = partition, recent
+        self.team = team
+        self.rows = division.rows
+        self.survey = division.survey
+        self.density = partition.density
+        self.found = partition.found
+        self._partition = partition
+        self._division = division
+        self._commits = commits
 
-    @cached_property
+    @property
+    def is_current(self) -> bool:
+        """Whether these would be the shares at any later time, if nobody moved."""
+        return self.team.is_like(self._division.team, UNMOVED)
+
+    @property
     def tiling(self) -> Tiling:
         """Who owns which tile, as far as that matters to these rows."""
-        team, rows = self.team, self.rows
-        if len(rows) == 1:
-            return tiling_near(self.survey, team, rows.item())
-        everyone = sorted({*np.flatnonzero(team.covering).tolist(), *rows.tolist()})
-        return Tiling(
-            self.survey, team, {row: claim_of(self.survey, team, row) for row in everyone}
-        )
+        return self._division.tiling
 
     @cached_property
     def walls(self) -> HalfPlanes:
-        """The walls about each robot, [wall, row]."""
+        """The walls about each robot, and the things that its lidar has found, [wall, row]."""
         team, rows = self.team, self.rows
-        return self._partition.walls.about(team.position[rows], team.radii[TURN, rows])
+        position, radii = team.position[rows], team.radii[TURN, rows]
+        walls = self._partition.walls.about(position, radii)
+        return joined(planes_round(self.found, position, radii), walls) if self.found else walls
 
     @cached_property
     def sides(self) -> HalfPlanes:
@@ -138,34 +136,38 @@ class GeodesicShares:
         return body_sides(self.team, self.rows, self.walls)
 
     def centroids(self, active: bool = True) -> Goals:
-        """Return the centroids. A robot with no share has its body cell's if `active`."""
-        goals = self._recent.recall(self.team, self.rows, active)
-        if goals is None:
-            cells = HalfPlanes(self.sides.normals, self.sides.offsets[0])
-            goals = centroids_of(self.tiling, self.rows, self.weights, cells, active)
-            self._recent.keep(self.team, self.rows, active, goals)
-        return goals
+        """Return the best place for each share. With none, an `active` robot has its body cell."""
+        cells = HalfPlanes(self.sides.normals, self.sides.offsets[0]) if active else None
+        weights = self._partition.weights(self.density)
+        places = self._partition.places.of(self._division, weights, cells, self._commits)
+        return Goals.of_shares(places, straight=False)
+
+    def way_to(self, row: int, goal: complex) -> list[complex]:
+        """Return a robot's position, and the bends of its way to the place nearest a goal."""
+        return self._partition.ways.to(self.survey, self.team, row, goal)
+
+    def cell(self, row: int) -> list[Floats]:
+        """Return the corners of each piece of one robot's share, the largest piece first."""
+        return self._division.pieces(row)
 
     def outlines(self, row: int) -> Outlines:
-        """Return one robot's cells, to draw or to show to a law."""
-        team, tiling, tiles = self.team, self.tiling, self.survey.tiles
-        position, share = team.position[row], tiling.share(row)
+        """Return one robot's cells, to draw."""
+        team, tiling = self.team, self.tiling
+        position, pieces = team.position[row], self.cell(row)
         walls = [part[:, self.rows == row] for part in self.walls]
         others = _near_bodies(team, row, 0.0)
         apart = bisectors(team.position, team.radii[BODY], np.array([row]), others[:, None])
         normals, offsets = (np.concatenate(pair) for pair in zip(walls, apart))
         body, free = clip(normals, offsets), clip(normals, offsets - team.radii[BODY, row])
         touching = others[body.lengths[len(walls[0]) :, 0] > 1e-9].tolist()
-        walks, power, _, _ = tiling.claims[row]
-        lead = np.where(power < NO_CLAIM, tiling.lead(row, share.rival), -np.inf)
-        pieces = tiles.region(np.clip(lead, -2 * tiles.size, 2 * tiles.size))
-        sharing = bordering(tiling, row, share, 0.0) if pieces else set()
+        sharing = bordering(tiling, row, tiling.share(row), 0.0) if pieces else set()
+        lead = self._division.lead(row)[tiling.claims[row].walks.distance.argmin()]
         return Outlines(
-            sensor=[np.array(piece.exterior.coords)[:-1] for piece in pieces],
+            sensor=pieces,
             body=to_pairs(position + body.vertices(0)),
             free=to_pairs(position + free.vertices(0)),
             neighbors=sorted(sharing.union(touching)),
-            occupancy_defect=bool(lead[walks.distance.argmin()] < -tiles.size / 4),
+            occupancy_defect=bool(lead < -self.survey.tiles.size / 4),
         )
 
     def neighbors(self, row: int) -> Indices:

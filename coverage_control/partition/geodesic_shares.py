@@ -61,7 +61,12 @@ def anchor_of(team: TeamState, row: int) -> complex:
 
     Paths are found from there, so that one search serves for all the steps until the next point.
     """
-    position, pitch = team.position.item(row), min(max(0.7 * team.body.item(row), 1e-6), _PITCH)
+    return anchor_near(team.position.item(row), team.body.item(row))
+
+
+def anchor_near(position: complex, radius: float) -> complex:
+    """Return the point of that lattice which is under a disk."""
+    pitch = min(max(0.7 * radius, 1e-6), _PITCH)
     return pitch * complex(round(position.real / pitch), round(position.imag / pitch))
 
 
@@ -137,16 +142,6 @@ class Tiling:
         tiles = share.tiles if len(share.tiles) else self.claims[row].walks.distance.argmin()
         found[share.heir[tiles]] = True
         return found
-
-    def centroid(self, row: int, share: Share, weights: Weights) -> complex:
-        """Return the centroid, about a robot, of its share with all paths pulled straight.
-
-        It is the way down the cost's gradient, and the paper's centroid if no wall is in between.
-        """
-        walks, tiles = self.claims[row].walks, share.tiles
-        moments = walks.unfolded(tiles) * weights.mass[tiles]
-        moments += weights.first[tiles] * (walks.rest[tiles] == 0)
-        return complex((moments * share.fraction).sum() / (weights.mass[tiles] @ share.fraction))
 
     def cost(self, weights: Weights) -> float:
         """Return ∫(d² - σ²)φ over all the floor that some robot can cover."""

@@ -1,6 +1,7 @@
 """What a partition answers, whatever the shape of its room."""
 
 from functools import lru_cache
+from itertools import compress
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -8,30 +9,48 @@ import numpy as np
 from coverage_control.arrays import Floats, Indices, Mask, Points
 from coverage_control.density import Density
 from coverage_control.partition.team import TeamState
+from coverage_control.workspace.model import Ring
 
 
 class Goals(NamedTuple):
     """Where some robots want to go, as `points` in the world.
 
-    A `routed` point is a direction to set off in, as a centroid is. To any other a way round the
-    walls must be found. A `busy` robot is not settled even at its goal, for its law has more in
-    mind. `notes` are what each robot's law tells its neighbors, if anything.
+    A robot makes `straight` for its point only by the paper's law, in an empty convex room. To any
+    other goal a way is found, and teammates give way. A goal is `shared` while it is the place that
+    the robot's share gives it: only then may later stages send the robot elsewhere. A `busy` robot
+    is not settled even at its goal. `notes` are what each tells its neighbors, and `purposes` why
+    each is on its way. Either may be left empty.
     """
 
     points: Points
-    routed: Mask
-    busy: Mask | None = None
+    straight: Mask
+    shared: Mask
+    busy: Mask
     notes: tuple[bytes, ...] = ()
+    purposes: tuple[str, ...] = ()
 
     @classmethod
-    def direct(cls, points: Points) -> "Goals":
-        """Return goals to make straight for."""
-        return cls(points, _everyone(len(points)))
+    def of_shares(cls, points: Points, straight: bool = True) -> "Goals":
+        """Return the goals that the robots' shares give them."""
+        count = len(points)
+        return cls(points, _filled(count, straight), _filled(count, True), _filled(count, False))
+
+    def sent(self, places: Points) -> "Goals":
+        """Return these goals, with the robots for which `places` is not NaN sent there instead."""
+        away = ~np.isnan(places)
+        points = np.where(away, places, self.points)
+        return self._replace(points=points, straight=self.straight & ~away, busy=self.busy | away)
+
+    def take(self, chosen: Mask) -> "Goals":
+        """Return the goals of some of the robots."""
+        points, straight, shared, busy = (column[chosen] for column in self[:4])
+        notes = tuple(compress(self.notes, chosen))
+        return Goals(points, straight, shared, busy, notes, tuple(compress(self.purposes, chosen)))
 
 
-@lru_cache(maxsize=16)
-def _everyone(count: int) -> Mask:
-    mask = np.ones(count, bool)
+@lru_cache(maxsize=32)
+def _filled(count: int, value: bool) -> Mask:
+    mask = np.full(count, value)
     mask.flags.writeable = False
     return mask
 
@@ -56,24 +75,33 @@ class Shares(Protocol):
     team: TeamState
     rows: Indices
     density: Density
+    found: tuple[Ring, ...]
+
+    @property
+    def is_current(self) -> bool:
+        """Whether these would be the shares at any later time, if nobody moved."""
+
+    def cell(self, row: int) -> list[Floats]:
+        """Return the corners of each piece of one robot's share, the largest piece first."""
 
     def centroids(self, active: bool = True) -> Goals:
-        """Return the centroids. A robot with no share has its body cell's if `active`."""
+        """Return the best place for each share. With none, an `active` robot has its body cell."""
 
     def outlines(self, row: int) -> Outlines:
-        """Return one robot's cells, to draw or to show to a law."""
+        """Return one robot's cells, to draw."""
 
     def neighbors(self, row: int) -> Indices:
         """Return the rows that shape one robot's cells."""
 
 
 class Partition(Protocol):
-    """A way to share out a room. It holds only caches and the density, which may be replaced."""
+    """A way to share out a room. Its density, and what a lidar has `found`, may be replaced."""
 
     density: Density
+    found: tuple[Ring, ...]
 
-    def divide(self, team: TeamState, rows: Indices) -> Shares:
-        """Return the shares of `rows`."""
+    def divide(self, team: TeamState, rows: Indices, time: float | None = None) -> Shares:
+        """Return the shares of `rows` at a control step, or with no `time` for an onlooker."""
 
     def cost(self, team: TeamState) -> float:
         """Return the coverage cost of the whole team."""

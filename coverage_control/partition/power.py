@@ -5,7 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coverage_control.arrays import Indices, Mask, Points, all_set, any_set, to_pairs, to_points
+from coverage_control.arrays import (
+    Floats,
+    Indices,
+    Mask,
+    Points,
+    all_set,
+    any_set,
+    to_pairs,
+    to_points,
+)
 from coverage_control.density import integrate
 from coverage_control.geometry.polygons import MIN_AREA, HalfPlanes, clip, ring_planes
 from coverage_control.geometry.power import bisectors
@@ -23,7 +32,7 @@ from coverage_control.partition.interface import Goals, Outlines, Partition, Sha
 from coverage_control.partition.islands import islands_of
 from coverage_control.partition.plain import PlainCells, PlainRoom
 from coverage_control.partition.team import TeamState
-from coverage_control.scenario.model import Scenario
+from coverage_control.scenario.model import Ring, Scenario
 from coverage_control.workspace.walls import walls_about
 
 _ALL = (SENSOR, BODY, TURN)
@@ -32,11 +41,13 @@ _ALL = (SENSOR, BODY, TURN)
 class PowerPartition:
     """A `Partition` into power cells. With `plain` off, even one robot's are found on arrays.
 
-    While bodies that will not move bar the room, it is shared by walking distance instead.
+    While bodies that will not move bar the room, or a lidar has found something in it, it is
+    shared by walking distance instead.
     """
 
     def __init__(self, scenario: Scenario, plain: bool = True) -> None:
         self.density = scenario.density
+        self.found: tuple[Ring, ...] = ()
         self.ring = to_points(scenario.workspace.boundary)
         self.boundary = ring_planes(self.ring)
         self.blocks = Blocks(self.ring)
@@ -44,11 +55,10 @@ class PowerPartition:
         self._scenario = scenario
         self._walled: Partition | None = None
 
-    def divide(self, team: TeamState, rows: Indices) -> Shares:
-        """Return the shares of `rows`."""
-        for island in islands_of(team, self.boundary):
-            if island.bars:
-                return self.walled.divide(team, rows)
+    def divide(self, team: TeamState, rows: Indices, time: float | None = None) -> Shares:
+        """Return the shares of `rows` at a control step, or with no `time` for an onlooker."""
+        if self.found or any(island.bars for island in islands_of(team, self.boundary)):
+            return self.walled.divide(team, rows, time)
         return PowerShares(self, team, rows)
 
     def cost(self, team: TeamState) -> float:
@@ -61,7 +71,7 @@ class PowerPartition:
     def neighbors(self, team: TeamState, row: int, slack: float) -> Indices:
         """Return the rows that shape one robot's cells, or come within `slack` of doing so."""
         islands = islands_of(team, self.boundary)
-        if any(island.bars for island in islands):
+        if self.found or any(island.bars for island in islands):
             return self.walled.neighbors(team, row, slack)
         found = nearby(team, row, self.ring, slack, _ALL)
         for island in islands:  # To go round one of its bodies is to go round all.
@@ -76,7 +86,7 @@ class PowerPartition:
             from coverage_control.partition.geodesic import GeodesicPartition  # loads shapely
 
             self._walled = GeodesicPartition(self._scenario)
-        self._walled.density = self.density
+        self._walled.density, self._walled.found = self.density, self.found
         return self._walled
 
 
@@ -91,8 +101,11 @@ class Part(NamedTuple):
 class PowerShares:
     """`Shares` whose cells are held as `plain` numbers for a few robots, and else in `parts`."""
 
+    is_current = True
+
     def __init__(self, partition: PowerPartition, team: TeamState, rows: Indices) -> None:
         self.team, self.rows, self.density = team, rows, partition.density
+        self.found = partition.found
         self._partition = partition
         self._centroids: dict[bool, Goals] = {}
         self._walled: dict[bytes, Shares] = {}
@@ -128,11 +141,15 @@ class PowerShares:
                 points = self.team.position[self.rows]
                 for part in self.parts:
                     points[part.at] += self._centroids_of(part, active)
-            self._centroids[active] = Goals.direct(points)
+            self._centroids[active] = Goals.of_shares(points)
         return self._centroids[active]
 
+    def cell(self, row: int) -> list[Floats]:
+        """Return the corners of one robot's sensor cell, unless that is empty."""
+        return self.outlines(row).sensor
+
     def outlines(self, row: int) -> Outlines:
-        """Return one robot's cells, to draw or to show to a law."""
+        """Return one robot's cells, to draw."""
         team, others = self.team, self.neighbors(row)
         block = Block(np.array([row]), others[:, None], ~team.covering[[row]])
         position, sides = team.position[row], self._sides(block)

@@ -57,7 +57,7 @@ class Seen(Protocol):
 
     @property
     def centroid(self) -> Position:
-        """Where the default law would send it."""
+        """The best place for its share: in an empty convex room, the share's centroid."""
 
     def density(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """Return the density as this robot knows it."""

@@ -157,8 +157,10 @@ class SafetyFilter:
         speed = abs(velocity)
 
         # The turn law is singular at its target, so a robot that is there stops turning.
-        park = _PARK + self._step / gain
-        near = park + (_WAKE - _PARK + self._noise) * take(self.parked)
+        # It could chase the noise of a poor pose for ever, so that makes it park further off.
+        park = maximum(self._noise / 4, _PARK) + self._step / gain
+        dozes = self.parked if decision.busy is None else self.parked & ~decision.busy
+        near = park + (_WAKE - _PARK + self._noise) * take(dozes)
         awake = (turn_distance >= near) | (speed >= near * gain)
         self.parked = give(awake ^ True)
         moves = awake | self._exact

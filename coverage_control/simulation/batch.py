@@ -6,15 +6,14 @@ from coverage_control.arrays import Floats, greatest
 from coverage_control.density import Density
 from coverage_control.geometry.power import close_pairs
 from coverage_control.navigation.planner import make_planner
+from coverage_control.navigation.progress import statuses_of
 from coverage_control.navigation.steering import Decision
 from coverage_control.partition.team import TeamState
 from coverage_control.safety.bounds import Bounds
 from coverage_control.safety.filter import SafetyFilter
 from coverage_control.safety.path import Fan
 from coverage_control.scenario.model import Scenario
-from coverage_control.status import MOVING, SETTLED, STOPPED, STUCK, WAITING, YIELDING, Status
-
-_STATUSES = (Status(MOVING), Status(SETTLED))
+from coverage_control.status import STOPPED, Status
 
 
 class BatchTeam:
@@ -39,8 +38,8 @@ class BatchTeam:
             working = np.array([name not in failures for name in team.names])
             self._team = self._team._replace(covering=working)
             decision = decision._replace(command=decision.command * working[:, None])
-        if decision.notes:
-            self._team = self._team._replace(notes=decision.notes)
+        if decision.notes or any(team.notes):
+            self._team = self._team._replace(notes=decision.notes or (b"",) * len(team.names))
         motion = safety.shape(decision, team.heading)
         if self._guarded:
             path = safety.path(motion, team.heading)
@@ -49,15 +48,7 @@ class BatchTeam:
         return safety.commit(motion), self._statuses(decision)
 
     def _statuses(self, decision: Decision) -> list[Status | None]:
-        arrived = decision.arrived | self._safety.parked
-        if decision.busy is not None:
-            arrived = arrived & ~decision.busy
-        statuses: list[Status | None] = [_STATUSES[there] for there in arrived.tolist()]
-        for row, (blockers, passing) in enumerate(zip(decision.blocked_by, decision.yields_to)):
-            if blockers:
-                statuses[row] = Status(WAITING, STUCK, blockers)
-            elif passing:
-                statuses[row] = Status(MOVING, YIELDING, passing)
+        statuses: list[Status | None] = [*statuses_of(decision, self._safety.parked)]
         for name, reason in self._planner.law.failures.items():
             statuses[self._team.names.index(name)] = Status(STOPPED, reason, covering=False)
         return statuses

@@ -40,7 +40,8 @@ def time_limit(scenario: Scenario) -> float:
     xs, ys = zip(*scenario.workspace.boundary)
     across = math.hypot(max(xs) - min(xs), max(ys) - min(ys))
     crossing = across / min(robot.max_speed for robot in scenario.robots)
-    patience = (180 + 2 * len(scenario.robots)) / min(scenario.control.gain, 1.0)
+    gain = min(scenario.control.gain, scenario.control.rate / 2, 1.0)  # As the filter allows it.
+    patience = (180 + 2 * len(scenario.robots)) / gain
     crossings = 4 + (16 / len(scenario.robots) + 2 if scenario.control.estimator else 0)
     return float(math.ceil(last_event(scenario) + patience + crossings * crossing))
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from coverage_control.arrays import Floats, Indices, Mask, Points
-from coverage_control.workspace.disks import Disks
 from coverage_control.workspace.graph import Graph, graph_of
 from coverage_control.workspace.outline import NUDGE, Outline
+from coverage_control.workspace.things import Things
 from coverage_control.workspace.trapezoids import TURN, Trapezoids
 from coverage_control.workspace.view import View
 
@@ -30,27 +30,27 @@ class Sight(NamedTuple):
 
     eye: complex
     view: View
-    disks: Disks | None
+    things: Things | None
     corners: Indices
     legs: Floats
 
     def sees(self, points: Points) -> Mask:
-        """Return which points neither a wall nor a disk hides."""
+        """Return which points neither a wall nor a thing hides."""
         seen = self.view.sees(points)
-        if self.disks is not None:
-            seen[seen] = ~self.disks.block(self.eye, points[seen])
+        if self.things is not None:
+            seen[seen] = ~self.things.block(self.eye, points[seen])
         return seen
 
 
 class Corners:
     """The `points` at which a shortest path can bend, and the straight `lines` between them.
 
-    `lines` are pairs of corners, [2, line]. The corners of `disks` come last, from `walled` on.
+    `lines` are pairs of corners, [2, line]. The corners of `things` come last, from `walled` on.
     """
 
     def __init__(self, outline: Outline) -> None:
         self.outline, self._cells = outline, Trapezoids(outline)
-        self.disks: Disks | None = None
+        self.things: Things | None = None
         after = outline.side / np.abs(outline.side)
         before = after[outline.following.argsort()]
         vertices = np.flatnonzero((after * before.conj()).imag < -1e-9)
@@ -74,18 +74,17 @@ class Corners:
         weights = weight(np.abs(end - start))
         return graph_of(len(self.points), self.lines, weights, dense=self.walled <= _MOST_DENSE)
 
-    def among(self, disks: Disks) -> "Corners":
-        """Return the corners of the same floor with some disks on it."""
-        other, rims = copy.copy(self), disks.rims
+    def among(self, things: Things) -> "Corners":
+        """Return the corners of the same floor with some things on it."""
+        other = copy.copy(self)
         other.__dict__.pop("graph", None)
-        after = np.roll(rims, 1, axis=1) - rims
-        after /= np.abs(after)
-        kept = np.sort(self._cells.locate(rims.ravel())[0])
-        kept = kept[~disks.hold(rims.ravel()[kept])]
-        other.disks, other.points = disks, np.append(self.points, rims.ravel()[kept])
-        other._before = np.append(self._before, np.roll(after, -1, axis=1).ravel()[kept].conj())
-        other._after = np.append(self._after, after.ravel()[kept].conj())
-        lines = [self.lines[:, ~disks.block(*self.points[self.lines])]]
+        kept = np.sort(self._cells.locate(things.corners)[0])
+        other.things = things
+        other.points = np.append(self.points, things.corners[kept])
+        other._before = np.append(self._before, things.before[kept].conj())
+        other._after = np.append(self._after, things.after[kept].conj())
+        start, end = self.points[self.lines]
+        lines = [self.lines[:, ~(things.block(start, end) | things.hold(start))]]
         for corner in range(self.walled, len(other.points)):
             point = other.points.item(corner)
             seen = other.sight(point).corners
@@ -100,19 +99,18 @@ class Corners:
         return (np.minimum(before, after) < _GRAZING) & (np.maximum(before, after) > -_GRAZING)
 
     def sight(self, eye: complex) -> Sight:
-        """Return what one point sees. From inside a disk it sees out of it."""
-        view, disks = View(self._cells, eye), self.disks
+        """Return what one point sees. From inside a thing it sees out of it."""
+        view, things = View(self._cells, eye), self.things
         found = self._corner_at[view.vertices]
         found = found[found >= 0]
-        if disks is not None:
-            disks = disks.without(eye)
+        if things is not None:
             found = np.append(
                 found, self.walled + view.sees(self.points[self.walled :]).nonzero()[0]
             )
-            found = found[~disks.block(eye, self.points[found])]
+            found = found[~things.block(eye, self.points[found])]
         lines = self.points[found] - eye
         grazed = self.grazes(lines, found)
-        return Sight(eye, view, disks, found[grazed], np.abs(lines[grazed]))
+        return Sight(eye, view, things, found[grazed], np.abs(lines[grazed]))
 
     def seen_from(self, points: Points) -> tuple[Indices, Indices]:
         """Return the pairs (point, a wall's corner at which a shortest path from it can bend)."""

@@ -36,7 +36,11 @@ class Walks(NamedTuple):
         first = self.first - np.complex64(source - self.source)
         return Walks(source, first, self.rest, np.abs(first) + self.rest)
 
-    def unfolded(self, chosen: Indices) -> Points:
+    def to(self, chosen: Indices) -> "Walks":
+        """Return the paths to some of the targets."""
+        return Walks(self.source, self.first[chosen], self.rest[chosen], self.distance[chosen])
+
+    def unfolded(self, chosen: Indices | slice) -> Points:
         """Return where targets would be, about the source, if their paths were pulled straight."""
         distance = self.distance[chosen]
         return self.first[chosen] * (distance / (distance - self.rest[chosen] + np.float32(1e-9)))
@@ -65,9 +69,10 @@ class Atlas:
         self._served = self._target[self._runs]
 
     def among(self, corners: Corners) -> "Atlas":
-        """Return the atlas for the same corners, with disks among them."""
-        assert corners.disks is not None
-        clear = ~corners.disks.block(corners.points[self._last], self.targets[self._target])
+        """Return the atlas for the same corners, with things among them."""
+        assert corners.things is not None
+        clear = ~corners.things.block(corners.points[self._last], self.targets[self._target])
+        clear &= ~corners.things.hold(corners.points)[self._last]
         targets, lasts = [self._target[clear]], [self._last[clear]]
         for corner in range(corners.walled, len(corners.points)):
             point = corners.points.item(corner)

@@ -4,19 +4,24 @@ This is the local free space of Arslan and Koditschek's sensor-based reactive na
 """
 
 from collections.abc import Iterable
+from functools import lru_cache
 from itertools import islice
 from typing import Any
 
 import numpy as np
+from shapely.geometry import Polygon
+from shapely.ops import unary_union
 
 from coverage_control.arrays import Floats, Points
 from coverage_control.geometry.polygons import FAR, HalfPlanes
-from coverage_control.workspace.outline import Outline
+from coverage_control.workspace.outline import Outline, Ring, pieces_of
 
 _BOX = np.array([1, 1j, -1, -1j])
 _DIAGONAL = 2**0.5
 _HORIZON = 2.0
 """Metres beyond a body in which walls count: several seconds of travel, and few walls."""
+_EVERYWHERE = 1e5
+"""Metres. No room is as wide."""
 _EXACT = 0.1
 """Metres beyond a body within which a plane lies on its wall, so that no door is narrowed."""
 _GIVEN_UP = 0.1
@@ -56,6 +61,18 @@ def separating_planes(outline: Outline, points: Points, radii: Floats) -> HalfPl
             normals[: len(planes), row] = np.conj(axes)
     normals[most:], offsets[most:] = _BOX[:, None], half
     return HalfPlanes(normals, offsets)
+
+
+def planes_round(rings: tuple[Ring, ...], points: Points, radii: Floats) -> HalfPlanes:
+    """Return half-planes about each point that shut out what some rings enclose."""
+    normals, offsets = separating_planes(_outside_of(rings), points, radii)
+    return HalfPlanes(normals[: -len(_BOX)], offsets[: -len(_BOX)])
+
+
+@lru_cache(maxsize=16)
+def _outside_of(rings: tuple[Ring, ...]) -> Outline:
+    things = unary_union([Polygon(ring) for ring in rings])
+    return Outline(pieces_of(things.envelope.buffer(_EVERYWHERE, 1).difference(things)))
 
 
 def _planes(walls: Iterable[tuple[complex, ...]], radius: float) -> list[tuple[complex, float]]:

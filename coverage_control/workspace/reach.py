@@ -1,7 +1,7 @@
 """Where a disk of one size can go, and by which way."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -11,8 +11,8 @@ from shapely.ops import unary_union
 
 from coverage_control.arrays import Floats, Indices, Mask, Points
 from coverage_control.workspace.corners import Corners
-from coverage_control.workspace.disks import Disk, Disks
 from coverage_control.workspace.outline import Outline, offset, pieces_of, untouching
+from coverage_control.workspace.things import Things
 
 _ARC_SEGMENTS = 3
 """Chords to a quarter circle. They cut it by 3.4%, which `roomy` makes up for."""
@@ -131,18 +131,21 @@ class Reach:
 
 
 class ReachAmong(Reach):
-    """A `Reach` with some disks in the way. It mends the ranges of the `bare` one."""
+    """A `Reach` with some things in the way. It mends the ranges of the `bare` one.
 
-    def __init__(self, bare: Reach, disks: Sequence[Disk]) -> None:
-        self._bare, self._bodies = bare, Disks(disks)
-        self._grown = Disks([(center, size + bare.radius) for center, size in disks])
+    Nobody covers the floor under those things that are `hiding` it.
+    """
+
+    def __init__(self, bare: Reach, things: Things, hiding: Things) -> None:
+        self._bare, self._hiding = bare, hiding
+        self._grown = things.grown(bare.radius)
         self._origins: list[int] = []
         self._corners = lru_cache(None)(lambda part: bare.range(part).corners.among(self._grown))
         self._owners = lru_cache(None)(self._share_out)
         super().__init__(bare.room, bare.radius, bare.points)
 
     def _parts(self) -> list[Polygon]:
-        parts, shape = [], self._grown.shape()
+        parts, shape = [], self._grown.shape
         for origin, whole in enumerate(self._bare.parts):
             pieces = pieces_of(whole.difference(shape))
             parts += pieces
@@ -152,7 +155,7 @@ class ReachAmong(Reach):
     def _share_out(self, origin: int) -> Indices:
         """Return the part that covers each point of a bare range: the one that is nearest."""
         first, count = self._origins.index(origin), self._origins.count(origin)
-        covered = self._bare.range(origin).covers & ~self._bodies.hold(self.points)
+        covered = self._bare.range(origin).covers & ~self._hiding.hold(self.points)
         if count == 1:
             return np.where(covered, first, -1)
         owners = np.full(len(covered), -1)
@@ -169,7 +172,7 @@ class ReachAmong(Reach):
         origin, centers = self._origins[part], self.parts[part]
 
         def floor() -> BaseGeometry:
-            whole = self._bare.range(origin).floor.difference(self._bodies.shape())
+            whole = self._bare.range(origin).floor.difference(self._hiding.shape)
             alone = self._origins.count(origin) == 1
             return whole if alone else whole.intersection(centers.buffer(1.5 * self.radius))
 

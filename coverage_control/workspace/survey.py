@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
-from shapely.geometry import Polygon
+from shapely.geometry import MultiPolygon, Polygon
+from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
 from coverage_control.workspace.corners import Corners
-from coverage_control.workspace.disks import Disk, Disks, bars_beside
 from coverage_control.workspace.outline import Outline, Ring, floor_of, pieces_of
 from coverage_control.workspace.paths import Atlas
 from coverage_control.workspace.reach import Range, Reach, ReachAmong, roomy
 from coverage_control.workspace.smoothing import smoothed
+from coverage_control.workspace.things import Things, ring_round
 from coverage_control.workspace.tiles import Tiles
 
 _REMEMBERED = 256
@@ -26,7 +27,10 @@ _DETAIL = 0.25
 _GRAIN = 0.02
 """Metres to which a disk's center is rounded, so that a pose that flickers is not a new room."""
 _GAP = 0.3
-"""Metres beside a disk through which no walk leads, by default: too few for the least TurtleBot."""
+"""Metres beside a thing through which no walk leads: too few for the smallest TurtleBot."""
+
+
+Disk = tuple[complex, float]
 
 
 class Survey:
@@ -49,23 +53,31 @@ class Survey:
         self._kept = min(_WALKS_A_ROBOT * robots, _REMEMBERED)
         self.walks = lru_cache(self._kept)(self._atlas.walks)
         self._reach = lru_cache(_REMEMBERED)(lambda r: Reach(self.floor, r, self.tiles.centers))
-        self._around = lru_cache(8)(lambda disks, gap: _SurveyAmong(self, disks, gap))
+        self._around = lru_cache(8)(lambda rings, gap: _SurveyAmong(self, rings, gap))
 
     def reach(self, radius: float) -> Reach:
         """Return where a disk can go."""
         return self._reach(roomy(radius))
 
-    def around(self, disks: Iterable[Disk], gap: float = _GAP) -> "Survey":
-        """Return the survey with disks, as (center, radius), for further obstacles.
+    @cached_property
+    def walls(self) -> BaseGeometry:
+        """The edge of the floor."""
+        return MultiPolygon(self.floor).boundary
 
-        Its tiles are these. No walk leads through less than `gap` beside a disk.
+    def around(
+        self, disks: Iterable[Disk], rings: Iterable[Ring] = (), gap: float = _GAP
+    ) -> "Survey":
+        """Return the survey with disks, as (center, radius), and rings for further obstacles.
+
+        Its tiles are these. No walk leads through less than `gap` beside such a thing.
         """
         rounded = {(round(at.real / _GRAIN), round(at.imag / _GRAIN), size) for at, size in disks}
-        grown = tuple(
-            (_GRAIN * complex(x, y), _GRAIN / 4 * math.ceil(4 * size / _GRAIN + 8**0.5))
+        rims = [
+            ring_round(_GRAIN * complex(x, y), _GRAIN / 4 * math.ceil(4 * size / _GRAIN + 8**0.5))
             for x, y, size in sorted(rounded)
-        )
-        return self._around(grown, gap) if grown else self
+        ]
+        things = (*rims, *rings)
+        return self._around(things, gap) if things else self
 
     def beyond(self, ranges: Iterable[Range]) -> list[Polygon]:
         """Return the pieces of floor that are in none of some ranges, the largest first."""
@@ -74,17 +86,22 @@ class Survey:
 
 
 class _SurveyAmong(Survey):
-    """A survey whose walks and reaches go round some disks. Its `floor` is the bare one's."""
+    """A survey whose walks and reaches go round some things. Its `floor` is the bare one's."""
 
-    def __init__(self, bare: Survey, disks: tuple[Disk, ...], gap: float) -> None:
+    def __init__(self, bare: Survey, rings: tuple[Ring, ...], gap: float) -> None:
         self.floor, self.area, self.outline = bare.floor, bare.area, bare.outline
         self.tiles = bare.tiles
-        corners = bare._atlas.corners
-        bars = bars_beside(disks, gap, bare.outline, corners.outline)
-        self._atlas = bare._atlas.among(corners.among(Disks(disks, bars)))
-        self.walks = lru_cache(bare._kept)(self._atlas.walks)
-        self._reach = lru_cache(_REMEMBERED)(lambda r: ReachAmong(bare._reach(r), disks))
-        self._around = lru_cache(8)(lambda more, gap: bare._around(disks + more, gap))
+        # A body must go round every thing. But the floor under a small one still wants covering.
+        things = Things.of(rings)
+        hiding = things.without_small_ones(gap or _GAP, bare.walls)
+        self._atlas, self.walks = bare._atlas, bare.walks
+        if not hiding.shape.is_empty:
+            corners = bare._atlas.corners
+            corners = corners.among(hiding.barred(gap, bare.walls, corners.outline))
+            self._atlas = bare._atlas.among(corners)
+            self.walks = lru_cache(bare._kept)(self._atlas.walks)
+        self._reach = lru_cache(_REMEMBERED)(lambda r: ReachAmong(bare._reach(r), things, hiding))
+        self._around = lru_cache(8)(lambda more, gap: bare._around(rings + more, gap))
 
 
 @lru_cache(maxsize=4)

@@ -52,8 +52,8 @@ class Tiles:
             return self.total(values.real) + 1j * self.total(values.imag)
         return np.bincount(self.tile, values)
 
-    def region(self, values: Floats) -> list[Polygon]:
-        """Return where a value, given at each tile and blended between them, is positive."""
+    def region(self, values: Floats) -> list[Floats]:
+        """Return the outlines of where a value, given at each tile and blended, is positive."""
         blended, dots = values[self.tile], np.arange(len(self.dots))
         for ahead in (self._east, self._north):
             behind = dots.copy()
@@ -65,14 +65,9 @@ class Tiles:
         last = np.flatnonzero(inside & ~goes_on)
         runs = zip(*(part.tolist() for part in (*self._columns[[first, last],], self._rows[first])))
         shape = unary_union([box(left, row, right + 1, row + 1) for left, right, row in runs])
-        return [self._in_world(piece.simplify(1.2)) for piece in pieces_of(shape)]
-
-    def _in_world(self, piece: Polygon) -> Polygon:
         scale, shift = (self._step.real, self._step.imag), (self._low.real, self._low.imag)
-        shell, *holes = (
-            np.array(ring.coords) * scale + shift for ring in (piece.exterior, *piece.interiors)
-        )
-        return Polygon(shell, holes)
+        rings = (Polygon(piece.exterior).simplify(1.2).exterior for piece in pieces_of(shape))
+        return [np.array(ring.coords)[:-1] * scale + shift for ring in rings]
 
     @staticmethod
     def _links(free: Indices, stride: int, crossings: Indices, allowed: Indices | bool) -> Indices:

@@ -44,5 +44,6 @@ def test_a_robot_at_its_goal_weighs_the_corner_that_it_has_not_read(
         learner.sense(Grid(np.where(np.minimum(X, Y) > 8 - unread, np.nan, truth), 1 / 8))
         planner.partition.density = learner.update(now, 4 + 4j)
         shares = planner.partition.divide(TeamState.of(scenario.robots), np.zeros(1, int))
-        learner.steer(shares, shares.centroids(), False, lambda: heard)
+        learner.heard = heard
+        learner.advance(shares, shares.centroids(), now, False)
     assert learner.exploring == explores

@@ -5,13 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.optimize import linear_sum_assignment
 
 import coverage_control as cc
 from benchmarks.buildings import RADIO
 from coverage_control.density import Patch
 from coverage_control.laws.relocation import relocator
-from coverage_control.laws.relocation.assignment import assign
 from coverage_control.laws.relocation.nudge import Nudger
 from coverage_control.scenario.model import Control, Robot, Scenario, Workspace
 from coverage_control.simulation.engine import Simulation
@@ -59,16 +57,6 @@ def test_it_moves_robots_to_where_they_are_needed_in_an_empty_room(radio):
     assert run.converged and not run.collisions
     assert [(one.poses[-1, :, 0] > 6).sum() for one in (lloyd, run)] == [2, 3]
     assert run.cost_final < 0.9 * lloyd.cost_final
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_sites_are_dealt_as_scipy_would(seed):
-    costs = np.random.default_rng(seed).random((9, 9))
-    with pytest.raises(StopIteration) as end:
-        work = assign(costs)
-        while True:
-            next(work)
-    assert end.value.value.tolist() == linear_sum_assignment(costs)[1].tolist()
 
 
 @pytest.mark.parametrize("heeded", [True, False])

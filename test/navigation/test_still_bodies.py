@@ -6,9 +6,9 @@ import pytest
 from coverage_control import simulate
 from coverage_control.navigation.planner import make_partition
 from coverage_control.partition.geodesic import among, survey_for
-from coverage_control.partition.geodesic_goals import way_to
 from coverage_control.partition.power import PowerShares
 from coverage_control.partition.team import TeamState
+from coverage_control.partition.ways import way_to
 from coverage_control.scenario import scenario_from_dict
 
 

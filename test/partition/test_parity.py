@@ -33,7 +33,9 @@ def convex_planner(scenario, plain=True):
 
 
 def steer(planner, state, rows, goals):
-    return planner.navigator.steer(planner.partition.divide(state, rows), Goals.direct(goals), 0.0)
+    return planner.navigator.steer(
+        planner.partition.divide(state, rows), Goals.of_shares(goals), 0.0
+    )
 
 
 def rough_case(seed, count=9):

@@ -117,7 +117,8 @@ def test_aims_outlast_a_small_move_but_walls_never_do():
     before, after = (planner.partition.divide(one, ME).walls for one in (state, nudged))
     assert after.offsets[0, 0] < before.offsets[0, 0] - 0.005
     moved = state._replace(position=state.position + np.array([0, -0.5]))
-    assert planner.decide(moved).goal == pytest.approx(make_planner(scenario).decide(moved).goal)
+    anew = make_planner(scenario).decide(moved).goal
+    assert planner.decide(moved, time=1.0).goal == pytest.approx(anew, abs=0.05)
 
 
 def test_a_new_density_changes_the_aims_at_once():

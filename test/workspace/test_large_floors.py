@@ -15,11 +15,11 @@ from coverage_control.arrays import to_pairs
 from coverage_control.scenario.maps.pixels import label, outlines
 from coverage_control.workspace import corners
 from coverage_control.workspace.corners import Corners
-from coverage_control.workspace.disks import Disks
 from coverage_control.workspace.outline import Outline, floor_of, offset, pieces_of, untouching
 from coverage_control.workspace.paths import NO_WAY, Atlas
 from coverage_control.workspace.smoothing import smoothed
 from coverage_control.workspace.survey import Survey
+from coverage_control.workspace.things import Things, ring_round
 
 
 def cave(seed, side=60):
@@ -99,8 +99,8 @@ def test_smoothing_takes_only_a_little_wall_and_never_cuts_through(seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_disks_mend_walks_as_if_they_had_always_stood_there(seed):
     floor = floor_of(*clutter(seed))[0]
-    disks = Disks([(center, 0.4) for center in places(floor, 4, seed + 10).tolist()])
-    left = pieces_of(floor.difference(disks.shape()))[0]
+    disks = Things.of([ring_round(center, 0.4) for center in places(floor, 4, seed + 10).tolist()])
+    left = pieces_of(floor.difference(disks.shape))[0]
     points, bare = places(left, 15, seed), Corners(Outline([floor]))
     atlas = Atlas(bare, points).among(bare.among(disks))
     found = np.array([atlas.walks(point).distance for point in points])

@@ -7,7 +7,6 @@ follows its robot. A rest is unstable if the centroids would outrun the robots.
 import cmath
 import math
 import zlib
-from collections.abc import Callable
 from operator import sub
 
 import numpy as np
@@ -16,6 +15,7 @@ from coverage_control.arrays import to_points
 from coverage_control.density import evaluate, integrate
 from coverage_control.geometry.polygons import clip, ring_planes
 from coverage_control.partition.interface import Goals, Shares
+from coverage_control.partition.power import PowerShares
 
 _LOOK, _STILL = 0.7, 0.02
 """A team rests if it keeps within these metres for these seconds: twice fits in a verdict's 2 s."""
@@ -29,7 +29,7 @@ _ALONG = (np.arange(16) + 0.5) / 16
 
 
 class Nudger:
-    """The nudges of the robots that one planner decides for."""
+    """The `Stage` that nudges the robots that one planner decides for."""
 
     def __init__(self, gain: float) -> None:
         self._lasts = _LASTS / min(gain, 1.0)
@@ -38,8 +38,12 @@ class Nudger:
         self._rests: dict[str, complex] = {}
         self._nudges: dict[str, tuple[complex, float]] = {}
 
-    def advance(self, shares: Shares, time: float) -> None:
+    def advance(self, shares: Shares, goals: Goals, time: float, held: bool) -> None:
         """Do one control step's work, which is nearly always none."""
+        if held or not isinstance(shares, PowerShares):  # Then this is no rest of the paper's law.
+            self._rests.clear()
+            self._nudges.clear()
+            return
         team, (then, names, position) = shares.team, self._looked
         gap, self._time = time - self._time, time
         if 0 <= time - then < _LOOK - 1e-6 and gap < _LOOK / 2:  # A slow planner looks every time.
@@ -48,8 +52,9 @@ class Nudger:
         self._nudges = {name: one for name, one in self._nudges.items() if time < one[1]}
         if names != team.names or max(map(abs, map(sub, self._looked[2], position))) > _STILL:
             return
-        pulls = shares.centroids().points - team.position[shares.rows]
-        for row, pull in zip(shares.rows.tolist(), pulls.tolist()):
+        rows = shares.rows[goals.shared]
+        pulls = goals.points[goals.shared] - team.position[rows]
+        for row, pull in zip(rows.tolist(), pulls.tolist()):
             name, here = team.names[row], team.position.item(row)
             if abs(pull) < _NUDGE and abs(here - self._rests.get(name, math.inf)) > _ELSEWHERE:
                 self._rests[name] = here
@@ -61,22 +66,15 @@ class Nudger:
                         time + self._lasts,
                     )
 
-    def pause(self) -> None:
-        """Note that the robots are not free to move, so that this is no rest."""
-        self._rests.clear()
-
-    def revise(self, shares: Shares, usual: Callable[[], Goals]) -> Goals:
-        """Return the `usual` goals, but for nudged robots that nothing else draws away yet."""
-        goals = usual()
+    def revise(self, shares: Shares, goals: Goals) -> Goals:
+        """Return the same goals, but for nudged robots that nothing else draws away yet."""
         if not self._nudges:
             return goals
-        points, busy = goals.points.copy(), np.zeros(len(shares.rows), bool)
-        for index, row in enumerate(shares.rows.tolist()):
-            name = shares.team.names[row]
-            if (
-                name in self._nudges
-                and abs(points[index] - self._rests.get(name, math.inf)) < _NUDGE
-            ):
+        points, busy = goals.points.copy(), goals.busy.copy()
+        for index in np.flatnonzero(goals.shared).tolist():
+            name = shares.team.names[shares.rows.item(index)]
+            at_rest = abs(points[index] - self._rests.get(name, math.inf)) < _NUDGE
+            if name in self._nudges and at_rest:
                 points[index], busy[index] = self._nudges[name][0], True
         return goals._replace(points=points, busy=busy)
 

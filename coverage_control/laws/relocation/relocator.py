@@ -7,21 +7,22 @@ nothing cycles.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from coverage_control.density import Density
 from coverage_control.laws.batch import Ambition
-from coverage_control.laws.relocation.board import READY, TRAVELLING, Board, Order, key_of
+from coverage_control.laws.relocation.board import FOREIGN, READY, TRAVELLING, Board, Order, key_of
 from coverage_control.laws.relocation.demand import Work
 from coverage_control.laws.relocation.search import Search, appraise
 from coverage_control.partition.geodesic import GeodesicShares, among, survey_for
-from coverage_control.partition.geodesic_goals import length_of, way_to
 from coverage_control.partition.geodesic_shares import Weights, weigh
 from coverage_control.partition.interface import Goals, Shares
-from coverage_control.scenario.model import Scenario
+from coverage_control.partition.ways import length_of
+from coverage_control.scenario.model import Ring, Scenario
+from coverage_control.workspace.survey import Survey
 
 _NOTE_PERIOD = 0.2
 """Seconds between notes. Each then goes out in two messages, of which one may be lost."""
@@ -41,8 +42,8 @@ _RETRIES = 2
 """How often a promise that was not kept is made anew."""
 _HOLD = 3.0
 """Seconds for which a robot stays at its site at least, so as to hear who else has an order."""
-_PATIENCE, _PATIENCE_IN_THE_OPEN = 45.0, 10.0
-"""Seconds without headway after which an order is given up. Only walls make a robot queue."""
+_PATIENCE = 30.0
+"""Seconds without headway after which an order is given up: longer than most queues at a door."""
 
 
 @dataclass
@@ -62,12 +63,13 @@ class Trip:
 
 
 class Relocator:
-    """The relocations of the robots that one planner decides for."""
+    """The `Stage` that relocates the robots that one planner decides for."""
 
     def __init__(self, scenario: Scenario, ambition: Ambition) -> None:
         xs, ys = zip(*scenario.workspace.boundary)
         self._board, self._ambition = Board(complex(min(xs), min(ys))), ambition
-        self._survey, self._density = survey_for(scenario), scenario.density
+        self._scenario, self._density = scenario, scenario.density
+        self._found: tuple[Ring, ...] = ()
         self._weighed: tuple[Density, Weights] | None = None
         self._trips: dict[str, Trip] = {}
         self._notes: dict[str, bytes] = {}
@@ -76,41 +78,51 @@ class Relocator:
         self._planning: Work[None] | None = None
         self._planner: str | None = None
         self._busy, self._credit = False, 0.0
+        if ambition.anywhere:
+            self._weights()  # Slow work is done now, and not in a control step.
 
-    def advance(self, shares: Shares, time: float) -> None:
+    def advance(self, shares: Shares, goals: Goals, time: float, held: bool) -> None:
         """Do one control step's work."""
+        if not self._applies(shares) or not (self._roster or goals.shared.any()):
+            return
         elapsed = min(max(time - self._time, 0.0), _LONGEST_STEP)
-        self._time, self._density = time, shares.density
+        self._time, self._density, self._found = time, shares.density, shares.found
+        for trip in self._trips.values() if held else ():  # That is no reason to give an order up.
+            trip.gained = time
         if not 0 <= time - self._noted < _NOTE_PERIOD - 1e-6:
             self._noted = time
-            self._confer(shares)
+            self._confer(shares, goals)
         self._credit = min(self._credit, 0.0) + _EFFORT * elapsed
         while self._planning is not None and self._credit > 0:
             self._credit -= next(self._planning)
 
-    def pause(self) -> None:
-        """Note that the robots are not free to move, which is no reason to give an order up."""
-        for trip in self._trips.values():
-            trip.gained = self._time
-
-    def revise(self, shares: Shares, usual: Callable[[], Goals]) -> Goals:
-        """Return the `usual` goals, but their sites for the robots that have an order."""
+    def revise(self, shares: Shares, goals: Goals) -> Goals:
+        """Return the same goals, but their sites for the robots that have an order."""
+        if not self._applies(shares):
+            return goals
         names = [shares.team.names[row] for row in shares.rows.tolist()]
         trips = map(self._trips.get, names)
         sites = np.array([t.order.site if t and not t.over else np.nan for t in trips], complex)
-        free = np.isnan(sites)
-        goals = usual() if free.any() else Goals.direct(sites)
-        return Goals(
-            np.where(free, goals.points, sites),
-            goals.routed & free,
-            ~free | np.array([self._busy and name == self._planner for name in names], bool),
-            tuple(self._notes.get(name, b"") for name in names) if self._notes else (),
+        goals = goals.sent(np.where(goals.shared, sites, np.nan))
+        return goals._replace(
+            busy=goals.busy | [self._busy and name == self._planner for name in names],
+            notes=tuple(self._notes.get(name, b"") for name in names) if self._notes else (),
         )
 
-    def _confer(self, shares: Shares) -> None:
+    @cached_property
+    def _survey(self) -> Survey:
+        return survey_for(self._scenario)
+
+    def _applies(self, shares: Shares) -> bool:
+        return self._ambition.anywhere or isinstance(shares, GeodesicShares)
+
+    def _confer(self, shares: Shares, goals: Goals) -> None:
         """Hear the neighbors, follow any orders, and write the next notes."""
         team, board, pending = shares.team, self._board, self._board.pending()
-        own = {team.names[row]: self._follow(shares, row, pending) for row in shares.rows.tolist()}
+        own = {
+            team.names[row]: self._follow(shares, row, pending) if shared else (FOREIGN, 0)
+            for row, shared in zip(shares.rows.tolist(), goals.shared.tolist())
+        }
         board.hear(team, own, self._time)
         if len(own) < len(team.names) or self._notes:
             self._notes = {name: board.note(name, self._time) for name in own}
@@ -128,16 +140,16 @@ class Relocator:
         if trip is None or trip.order != order:
             self._trips[name] = trip = Trip(order, time, shares.density, time)
         if trip.travelling:
-            left, patience = abs(order.site - team.position.item(row)), _PATIENCE_IN_THE_OPEN
+            left = abs(order.site - team.position.item(row))
             if isinstance(shares, GeodesicShares):
-                left, patience = length_of(way_to(shares.survey, team, row, order.site)), _PATIENCE
+                left = length_of(shares.way_to(row, order.site))
             radius = team.body.item(row) + team.margin.item(row)
             if left < trip.nearest - radius / 2:
                 trip.nearest, trip.gained = left, time
-            trip.over = time - trip.gained > patience
+            trip.over = time - trip.gained > _PATIENCE
             trip.travelling = left > 2 * radius and not trip.over
         elif shares.density is not trip.density or (not pending and time - trip.began > _HOLD):
-            # Until now the gradient would have drawn it toward the floor of those still to come.
+            # Until now its share would have drawn it toward the floor of those still to come.
             trip.over = True
         return TRAVELLING if trip.travelling else READY, order.epoch
 
@@ -169,7 +181,7 @@ class Relocator:
                         break
                 elif self._time >= audit:
                     team = self._board.team(keys)
-                    now = yield from appraise(among(self._survey, team), team, weights)
+                    now = yield from appraise(among(self._survey, team, self._found), team, weights)
                     if now.cost <= promised + _DISTURBED * now.scale:
                         failures = 0
                     elif failures < _RETRIES:
@@ -183,7 +195,7 @@ class Relocator:
     def _improve(self, keys: list[int], weights: Weights, seed: int) -> Work[float]:
         """Search, give orders if they are worth it, and return the cost that is promised."""
         board, team = self._board, self._board.team(keys)
-        survey, movable = among(self._survey, team), np.isin(keys, board.movable())
+        survey, movable = among(self._survey, team, self._found), np.isin(keys, board.movable())
         search = Search(survey, team, movable)
         yield from search.run(weights, self._ambition.moves, seed)
         team, weights = board.team(keys), self._weights()

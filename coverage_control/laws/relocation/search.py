@@ -8,9 +8,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from coverage_control.arrays import Floats, Indices, Mask, Points
-from coverage_control.laws.relocation.assignment import assign
 from coverage_control.laws.relocation.demand import Demand, Work, demand_of
 from coverage_control.partition.geodesic_shares import Claim, Tiling, Weights, claim_of
 from coverage_control.partition.team import TeamState
@@ -28,6 +28,8 @@ _CELL_EFFORT = 0.015
 """The effort of finding one cell's best site."""
 _EXCHANGES = 0.25
 """The share of moves in which two unlike robots trade places instead."""
+_MISSED = 0.1
+"""The share of a cell's mass that a wider robot may be unable to reach, and yet take it."""
 _SPREADS = 30
 """Rounds in which sites that overlap are pushed apart: enough for a crowd of a dozen."""
 _NEVER = np.float32(1e30)
@@ -92,17 +94,19 @@ class Problem:
         sites[row] = (self._squares[point] + self._barred[row]).argmin()
         return (yield from self.relaxed(sites, best.owner, [row]))
 
-    def matched(self, best: Placement, walks: Floats) -> Work[Indices]:
+    def matched(self, best: Placement, walks: Floats) -> Indices:
         """Return the sites, dealt anew among like robots for the least sum of squared `walks`.
 
         Then no two meet head on, and a move across the floor becomes a short one for each of many.
         """
         cells = best.owner[:, None] == np.arange(len(best.sites))
+        masses = cells * self._mass[:, None]
+        missed = (~self._covers).astype(np.float32) @ masses
         fits = (self._sensor[:, None] == self._sensor) & self._admits[:, best.sites]
-        fits &= (~self._covers).astype(np.float32) @ cells == 0
+        fits &= missed <= missed.diagonal() + _MISSED * masses.sum(axis=0)
         np.fill_diagonal(fits, True)
         squares = np.minimum(walks[:, best.sites].astype(float), 1e4) ** 2
-        return best.sites[(yield from assign(np.where(fits, squares, np.inf)))]
+        return best.sites[linear_sum_assignment(np.where(fits, squares, np.inf))[1]]
 
     def _power(self, sites: Indices) -> Floats:
         return self._squares[:, sites].T + self._lift
@@ -171,7 +175,7 @@ class Search:
         for row in claims:
             walks.append(claim_of(self._survey, team, row).walks.distance[places])
             yield 1.0
-        matched = yield from problem.matched(best, np.array(walks))
+        matched = problem.matched(best, np.array(walks))
         sites[list(claims)] = self._survey.tiles.centers[places[matched]]
         sites = np.where(self._movable, sites, team.position)
         # Sites that are too close for bodies are pushed apart, or they would promise too much.

@@ -1,14 +1,15 @@
 """Mixed teams in seeded floor plans, against the best offline placement.
 
-python -m benchmarks.buildings                  300 plans under `relocating`
+python -m benchmarks.buildings                  500 plans, at the default law and rate
 python -m benchmarks.buildings --radio          the same, with an agent a robot and a lossy radio
-python -m benchmarks.buildings --law active --runs 50
+python -m benchmarks.buildings --law relocating --runs 50
 """
 
 import argparse
 import math
-import time
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from benchmarks.lloyd import Lattice, rasterize
 from benchmarks.teams import floor_of
 from coverage_control.arrays import to_points
 from coverage_control.scenario import Network, Scenario, Workspace, scenario_from_dict
-from coverage_control.scenario.model import LAWS
+from coverage_control.scenario.model import LAWS, Control
 from coverage_control.scenario.platforms import MODELS
 from coverage_control.simulation.engine import simulate
 
@@ -96,10 +97,14 @@ def _starts(rng: np.random.Generator, room: Workspace, count: int, radius: float
     return [(*at, float(rng.uniform(-3, 3)) if packed else 0.0) for at in places[:count]]
 
 
-def building(seed: int, law: str = "relocating", rate: float = 10.0) -> Scenario:
-    """Return 3 to 12 TurtleBots of all models, in a plan whose every passage they all fit."""
+def building(seed: int, law: str | type = Control.law, rate: float = Control.rate) -> Scenario:
+    """Return TurtleBots of all models, in a plan whose every passage they all fit.
+
+    Every third seed has one or two of them, and the others 3 to 12.
+    """
     rng = np.random.default_rng(seed)
-    models = rng.choice(list(MODELS), int(rng.integers(3, 13))).tolist()
+    count = rng.integers(3, 13) if seed % 3 else rng.integers(1, 3)
+    models = rng.choice(list(MODELS), count).tolist()
     radius = max(MODELS[model].body_radius for model in models) + _MARGIN
     whole = (0.0, 0.0, rng.uniform(6.5, 11), rng.uniform(4, 8))
     walls = inner_walls(rng, whole, 2 * radius * _BARELY)
@@ -121,28 +126,29 @@ def trial(scenario: Scenario, seed: int) -> Outcome:
     return Outcome(ratio, run.settled_at if run.converged else math.inf, run.collisions)
 
 
+def _seeded_trial(seed: int, law: str, rate: float, radio: bool) -> Outcome:
+    return trial(replace(building(seed, law, rate), network=RADIO if radio else None), seed)
+
+
 def main() -> int:
     """Measure. The exit status is 1 after a contact, a run that did not settle, or a high cost."""
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--runs", type=int, default=300)
+    parser.add_argument("--runs", type=int, default=500)
     parser.add_argument("--first", type=int, default=1000, help="seeds below 1000 were tuned on")
-    parser.add_argument("--law", choices=LAWS, default="relocating")
-    parser.add_argument("--rate", type=float, default=10.0, help="control steps a second")
+    parser.add_argument("--law", choices=LAWS, default=Control.law)
+    parser.add_argument("--rate", type=float, default=Control.rate, help="control steps a second")
     parser.add_argument("--radio", action="store_true")
+    parser.add_argument("--jobs", type=int, default=2)
     args = parser.parse_args()
-    outcomes = []
-    for seed in range(args.first, args.first + args.runs):
-        scenario, began = building(seed, args.law, args.rate), time.process_time()
-        outcomes.append(trial(replace(scenario, network=RADIO if args.radio else None), seed))
-        print(
-            "seed {}: {} robots, {:.3f} times the best, settled at {:.0f} s, {} contacts, "
-            "{:.1f} s of CPU".format(
-                seed, len(scenario.robots), *outcomes[-1], time.process_time() - began
-            ),
-            flush=True,
-        )
+    run = partial(_seeded_trial, law=args.law, rate=args.rate, radio=args.radio)
+    seeds, outcomes = range(args.first, args.first + args.runs), []
+    with ProcessPoolExecutor(args.jobs) as pool:
+        for seed, outcome in zip(seeds, pool.map(run, seeds)):
+            outcomes.append(outcome)
+            line = "seed {}: {:.3f} times the best, settled at {:.0f} s, {} contacts"
+            print(line.format(seed, *outcome), flush=True)
     ratios, seconds, contacts = np.array(outcomes).T
     print(
         f"{len(ratios)} plans: {np.median(ratios):.3f} times the best in the median and "

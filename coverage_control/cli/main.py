@@ -1,6 +1,7 @@
 """Parses the command line, and turns each expected failure into one message and an exit status."""
 
 import argparse
+import errno
 import os
 import sys
 import warnings
@@ -20,6 +21,7 @@ from coverage_control.cli import (
     sweep_command,
 )
 from coverage_control.report import OutputError
+from coverage_control.report.terminal import surviving_output
 from coverage_control.report.wording import BAD_INPUT, FAILED, INTERRUPTED
 from coverage_control.ros.launch.processes import SetupError
 from coverage_control.scenario import ScenarioError, ScenarioWarning
@@ -31,7 +33,8 @@ _EPILOG = """examples:
   coverage_control sweep demo --law A --law B   compare two laws over ten seeds
   coverage_control simulate --help              a command's options and examples
 
-exit status: 0 clean, 1 a collision or a team that never settled, 2 bad input, 130 interrupted"""
+exit status: 0 clean, 1 a collision, no robot working or a team that never settled, 2 bad input,
+130 interrupted"""
 
 _NO_ROS = """This command needs ROS 2, and Python cannot import {name}. Do one of these:
   - source your ROS 2 install, such as /opt/ros/jazzy/setup.bash;
@@ -39,6 +42,9 @@ _NO_ROS = """This command needs ROS 2, and Python cannot import {name}. Do one o
   - use `coverage_control simulate`, which needs no ROS."""
 
 _NO_MEMORY = "Out of memory. Give the workspace fewer corners, or the team fewer robots."
+
+_NO_SPACE = "Cannot write a file: {cause}. Free some space, or set TMPDIR to another folder."
+_FULL_DISK = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -66,6 +72,7 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+@surviving_output()
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one subcommand. Everything from `--ros-args` on is left to ROS, in `args.ros_args`."""
     words = list(sys.argv[1:] if argv is None else argv)
@@ -99,6 +106,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The reader has left, as `head` does. Keep Python's last flush from complaining too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FAILED
+    except OSError as error:
+        # Python has no error number of its own for the case that every temporary folder is full.
+        if error.errno not in _FULL_DISK and "No usable temporary directory" not in str(error):
+            raise
+        print(_NO_SPACE.format(cause=error.strerror), file=sys.stderr)
     return BAD_INPUT
 
 

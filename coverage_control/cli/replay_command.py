@@ -7,7 +7,8 @@ from pathlib import Path
 
 from coverage_control.cli import options
 from coverage_control.report import prepare_output, read_outputs
-from coverage_control.report.folder import REPLAY_FILES, whole_file
+from coverage_control.report.folder import REPLAY_FILES, SUMMARY, whole_file
+from coverage_control.report.wording import headline
 from coverage_control.scenario import ScenarioError, ScenarioWarning
 
 
@@ -41,6 +42,10 @@ def _replay(args: argparse.Namespace) -> int:
 
     given = Path(os.path.expanduser(args.folder))
     folder = given.parent if os.path.isfile(given) else given
+    if not os.path.isfile(folder / SUMMARY):
+        read_outputs(folder)  # This says why it is no run, before any folder is made.
+    names = REPLAY_FILES[: 1 + args.animation]
+    out = prepare_output(args.out or folder, args.overwrite, names)
     stored = read_outputs(folder)
 
     def warn(text: str) -> None:
@@ -49,8 +54,8 @@ def _replay(args: argparse.Namespace) -> int:
     run = rebuild(stored, folder, warn, args.scenario, args.overrides)
     if run is None and args.overrides:
         raise ScenarioError("--set has no scenario to change. Name it with --scenario FILE.")
-    names = REPLAY_FILES[: 1 + args.animation]
-    out = prepare_output(args.out or folder, args.overwrite, names)
+    if run is not None:
+        print(headline(run), flush=True)
     with whole_file(out / names[0]) as path:
         pictures.save_png(pictures.plot(run) if run else paths_only.plot_paths(stored), path)
     print(f"Picture: {out / names[0]}", flush=True)

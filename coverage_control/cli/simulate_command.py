@@ -16,7 +16,7 @@ from coverage_control.cli.options import (
 from coverage_control.experiments.measure import seeded
 from coverage_control.experiments.starts import Starts
 from coverage_control.report import Progress, conclude, prepare_output
-from coverage_control.report.folder import on_interrupt
+from coverage_control.report.terminal import ignoring_hangups, on_interrupt
 from coverage_control.scenario import Scenario
 from coverage_control.scenario.overrides import NO_GUARDS
 
@@ -67,8 +67,9 @@ def _simulate(args: argparse.Namespace) -> int:
     if args.starts == "random":
         scenario = Starts(scenario).drawn(args.seed)
     folder = prepare_output(args.out, args.overwrite)
-    run = _watch(scenario, args.duration, args.seed)
-    return conclude(run, folder, args.duration is not None, args.animation)
+    with ignoring_hangups():
+        run = _watch(scenario, args.duration, args.seed)
+        return conclude(run, folder, args.duration is not None, args.animation)
 
 
 def _watch(scenario: Scenario, duration: float | None, seed: int) -> "Run":

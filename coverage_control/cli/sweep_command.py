@@ -7,7 +7,7 @@ import time
 
 from coverage_control.cli import options
 from coverage_control.report import Progress
-from coverage_control.report.folder import on_interrupt
+from coverage_control.report.terminal import on_interrupt
 from coverage_control.report.wording import CLEAN, FAILED, INTERRUPTED, counted
 from coverage_control.scenario import ScenarioError, find_scenario
 from coverage_control.scenario.overrides import NO_GUARDS, Override
@@ -101,7 +101,8 @@ def _sweep(args: argparse.Namespace) -> int:
         if all(len(each) == 1 for each in ends):
             print("Every seed gave the same run: only --starts random would make them differ.")
     print(f"Table: {outcome.folder / TABLE}\nPicture: {outcome.folder / PICTURE}")
-    return FAILED if any(row["collisions"] or row["error"] for row in rows) else CLEAN
+    failed = any(row["collisions"] or row["error"] or not row["working"] for row in rows)
+    return FAILED if failed else CLEAN
 
 
 def _swallowed(args: argparse.Namespace) -> str:

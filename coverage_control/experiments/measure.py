@@ -39,14 +39,15 @@ def measure(scenario: Scenario, duration: float | None, seed: int) -> Figures:
     except Exception as error:
         return {"error": blame(error)}
     failures = [why for status in run.statuses if (why := law_failure(status))]
-    area = float(np.dot(np.diff(run.cost_times), run.costs[1:] + run.costs[:-1])) / 2
     return {
         "cost_initial": run.cost_initial,
         "cost_final": run.cost_final,
-        "cost_mean": area / run.time if run.time else run.cost_final,
+        "cost_mean": run.cost_mean,
         "converged": run.converged,
         "settled_at": None if run.settled_at is None else round(run.settled_at, 9),
         "time": round(run.time, 9),
+        "working": run.working,
+        "cut_off_area": run.cut_off_area,
         "collisions": run.collisions,
         "min_clearance": float(run.min_clearance),
         "distance": float(np.linalg.norm(np.diff(run.poses[..., :2], axis=0), axis=-1).sum()),

@@ -27,6 +27,8 @@ _FIGURES = (
     "converged",
     "settled_at",
     "time",
+    "working",
+    "cut_off_area",
     "collisions",
     "min_clearance",
     "distance",
@@ -68,7 +70,9 @@ class Sweep:
     def __str__(self) -> str:
         head = ["", "runs", "median cost", "over best: median", "worst", "settled"]
         shares = {key: name for key, name in _SHARES.items() if values_of(self.rows, key)}
-        lines = [[*head, "median time", *shares.values(), "contacts", "failed robots"]]
+        lines = [
+            [*head, "median time", *shares.values(), "fewest working", "contacts", "failed robots"]
+        ]
         notes = []
         for label, rows in self.cases.items():
             ended = [row for row in rows if not row["error"]]
@@ -84,6 +88,7 @@ class Sweep:
                     str(len(settled)),
                     _median(settled, ".1f") + " s" * bool(settled),
                     *(_median(values_of(ended, key), ".1%") for key in shares),
+                    str(min(values_of(ended, "working"), default="-")),
                     *(str(sum(values_of(ended, key))) for key in ("collisions", "failed_laws")),
                 ]
             )

@@ -17,7 +17,8 @@ from coverage_control.experiments.fingerprint import digest
 from coverage_control.experiments.journal import JOURNAL, open_journal
 from coverage_control.experiments.results import PICTURE, TABLE, Sweep, gather, write_csv
 from coverage_control.experiments.starts import STARTS
-from coverage_control.report.folder import PathLike, on_interrupt, prepare_output, whole_file
+from coverage_control.report.folder import PathLike, prepare_output, whole_file
+from coverage_control.report.terminal import on_interrupt
 from coverage_control.scenario import Scenario, ScenarioError, find_scenario, load_scenario
 from coverage_control.scenario.overrides import Override, Overrides, as_overrides
 from coverage_control.scenario.resolved import revising, write_resolved

@@ -21,6 +21,7 @@ from concurrent.futures import (
 from coverage_control.experiments.measure import Figures, measure
 from coverage_control.experiments.plan import Trial
 from coverage_control.plugins.loading import blame
+from coverage_control.report.terminal import HANGUP
 
 Results = Generator[tuple[Trial, Figures], None, None]
 
@@ -100,7 +101,8 @@ def _one_pool(trials: Sequence[Trial], waiting: deque[int], jobs: int, lost: lis
 def _begin(trials: Sequence[Trial], parent: int) -> None:
     global _trials
     _trials = trials
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for number in (signal.SIGINT, *HANGUP):
+        signal.signal(number, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_outlive_nobody, args=(parent,), daemon=True).start()
 

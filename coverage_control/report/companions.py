@@ -1,4 +1,4 @@
-"""What a run's folder holds beside its four fixed files: its scenario, its law and its costs.
+"""What a run's folder holds beside its four fixed files: its scenario, law, costs and densities.
 
 Such names may be the user's own. So `files` in the summary lists what a run wrote, only that is
 ever replaced, and a name that is taken gives way to a numbered one.
@@ -18,7 +18,10 @@ from coverage_control.report.folder import SUMMARY
 if TYPE_CHECKING:
     from coverage_control.simulation.run import Run
 
-_OURS = re.compile(r"scenario(_\d+)?\.yaml|scenario_files(_\d+)?|cost(_\d+)?\.csv|\w+\.py")
+_OURS = re.compile(
+    r"scenario(_\d+)?\.yaml|scenario_files(_\d+)?|cost(_\d+)?\.csv"
+    r"|density_changes(_\d+)?\.jsonl|\w+\.py"
+)
 
 
 def listed(summary: Any) -> dict[str, str]:
@@ -55,6 +58,10 @@ def write_companions(run: "Run", stage: Path, folder: Path) -> dict[str, str]:
         files["scenario_files"] = data
     rows = "".join(f"{t:.10g},{c!r}\n" for t, c in zip(run.cost_times, run.costs.tolist()))
     (stage / files["cost"]).write_text(f"time,cost\n{rows}", encoding="utf-8")
+    if run.density_changes:
+        files["density_changes"] = free("density_changes", ".jsonl")
+        with (stage / files["density_changes"]).open("w", encoding="utf-8") as file:
+            file.writelines(json.dumps(change._asdict()) + "\n" for change in run.density_changes)
     # In a folder that the user's own scenario looks in, a copy would hide later edits.
     searched = folder.resolve() in {Path(p or "").resolve() for p in (run.scenario.folder, "")}
     for cls in own_classes(run.scenario):

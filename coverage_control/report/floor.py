@@ -16,8 +16,9 @@ from coverage_control.arrays import Floats, to_pairs
 from coverage_control.density import density_at, evaluate
 from coverage_control.report.colors import robot_color
 from coverage_control.scenario.model import Scenario
+from coverage_control.simulation.density_changes import DensityChange, density_in_force
 from coverage_control.simulation.snapshot import Onlooker
-from coverage_control.simulation.unreachable import unreachable
+from coverage_control.simulation.unreachable import Unreachable, unreachable
 
 INK = "#2b3038"
 SOLID = "#69707a"
@@ -31,6 +32,8 @@ _MOST_NAMES = 24
 """Robots up to which names can be read without hiding each other."""
 _MOST_CELLS = 2048
 """Robots up to which a cell is some pixels wide."""
+_LETTER_WIDTH = 0.6
+"""The mean width of a bold letter, as a share of the font's size."""
 _PATH_POINTS = 200_000
 """In all paths together. More take seconds to draw, and show nothing further."""
 
@@ -38,8 +41,12 @@ _PATH_POINTS = 200_000
 class Floor:
     """A scenario's room on some axes. Each method adds one layer and returns its artists."""
 
-    def __init__(self, axes: Axes, scenario: Scenario) -> None:
-        self._axes, self._scenario = axes, scenario
+    def __init__(
+        self, axes: Axes, scenario: Scenario, changes: Sequence[DensityChange] = ()
+    ) -> None:
+        self._axes = axes
+        self._scenario = scenario
+        self._changes = changes
         self._onlooker = Onlooker(scenario)
         self._radii = np.array([robot.body_radius for robot in scenario.robots])
         self._colors = np.array([robot_color(index) for index in range(len(self._radii))])
@@ -60,12 +67,7 @@ class Floor:
         for ring in room.keepout:
             patch = Polygon(ring, facecolor=CLOSED, edgecolor=ALARM, hatch="xx", lw=0, zorder=3.5)
             axes.add_patch(patch).set_clip_path(self._outline)
-        for rings in unreachable(scenario).pieces:
-            outlines = [Path(np.vstack([ring, ring[:1]]), closed=True) for ring in rings]
-            shape = Path.make_compound_path(*outlines)
-            axes.add_patch(
-                PathPatch(shape, facecolor="#e8eaed", edgecolor=SOLID, hatch="..", lw=0, zorder=3)
-            )
+        self.out_of_reach(unreachable(scenario))
         pad = self._size / 100
         axes.set_xlim(self._low[0] - pad, self._high[0] + pad)
         axes.set_ylim(self._low[1] - pad, self._high[1] + pad)
@@ -73,6 +75,18 @@ class Floor:
         axes.set_autoscale_on(False)
         axes.set_frame_on(False)
         axes.tick_params(colors=SOLID, labelsize=8, length=2)
+
+    def out_of_reach(self, floor: Unreachable) -> list[Artist]:
+        """Dot the floor that no robot can get to. The density there still shows."""
+        patches: list[Artist] = []
+        for rings in floor.pieces:
+            outlines = [Path(np.vstack([ring, ring[:1]]), closed=True) for ring in rings]
+            shape = Path.make_compound_path(*outlines)
+            patch = PathPatch(
+                shape, facecolor="#e8eaed99", edgecolor=SOLID, hatch="..", lw=0, zorder=3
+            )
+            patches.append(self._axes.add_patch(patch))
+        return patches
 
     def density(self, time: float) -> AxesImage:
         """Shade the floor by how much it matters. An even density leaves it white."""
@@ -82,7 +96,8 @@ class Floor:
             for low, high in zip(self._low, self._high)
             for count in [int(_PIXELS * (high - low) / self._size) + 1]
         )
-        values = evaluate(density_at(self._scenario.density, time), x + 1j * y[:, None])
+        density = density_in_force(self._scenario, self._changes, time)
+        values = evaluate(density_at(density, time), x + 1j * y[:, None])
         peak = values.max()
         image = self._axes.imshow(
             values,
@@ -178,6 +193,11 @@ class Floor:
         disks = PolyCollection(list(centers[:, None] + radii[:, None, None] * rim))
         self._axes.add_collection(disks)
         return disks
+
+
+def title_size(text: str, inches: float) -> float:
+    """Return the size in points, at most 14, at which a bold line of text fits a width."""
+    return min(14.0, 72 * inches / (_LETTER_WIDTH * max(len(text), 1)))
 
 
 def plain(text: str) -> str:

@@ -12,12 +12,12 @@ from coverage_control.report.folder import (
     SUMMARY,
     TRAJECTORY,
     PathLike,
-    on_interrupt,
     prepare_output,
     staging,
     whole_file,
 )
 from coverage_control.report.stored import write_summary, write_trajectory
+from coverage_control.report.terminal import ignoring_hangups, on_interrupt
 from coverage_control.report.wording import exit_status, verdict
 
 if TYPE_CHECKING:
@@ -58,7 +58,8 @@ def save(
 def conclude(run: "Run", folder: PathLike, timed: bool, animation: bool = False) -> int:
     """Write the run's files, print the verdict and where they are, and return the exit status."""
     try:
-        write_outputs(run, folder, animation)
+        with ignoring_hangups():
+            write_outputs(run, folder, animation)
     finally:
         print(verdict(run), flush=True)
     print(f"Picture: {Path(folder) / PICTURE}", flush=True)

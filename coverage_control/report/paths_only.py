@@ -7,7 +7,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from coverage_control.report.colors import robot_color
-from coverage_control.report.floor import ALARM, INK, SOLID, plain
+from coverage_control.report.floor import ALARM, INK, SOLID, plain, title_size
 from coverage_control.report.pictures import frame_steps
 from coverage_control.report.stored import StoredRun
 
@@ -48,7 +48,8 @@ def plot_paths(stored: StoredRun, step: int = -1) -> Figure:
     axes.set_title(f"{stored.times[step]:.1f} s", loc="left", fontsize=10, color=INK)
     summary = stored.summary
     color = ALARM if summary.get("collisions") else INK
-    figure.text(0.04, 0.95, plain(str(summary.get("verdict", ""))), size=14, weight="bold", c=color)
+    title = str(summary.get("verdict", ""))
+    figure.text(0.04, 0.95, plain(title), size=title_size(title, 7.0), weight="bold", c=color)
     ends = [summary.get(key) for key in ("cost_initial", "cost_final")]
     costs = [f"{cost:.5g}" for cost in ends if isinstance(cost, int | float)]
     parts = [f"{summary.get('law', 'unknown')} law", *[f"cost {' → '.join(costs)}"] * bool(costs)]

@@ -12,13 +12,12 @@ from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from coverage_control.arrays import Floats
-from coverage_control.report.floor import ALARM, INK, SOLID, Floor, plain
+from coverage_control.report.floor import ALARM, INK, SOLID, Floor, plain, title_size
 from coverage_control.report.learning import LearningPanels
 from coverage_control.report.wording import contacts_of, counted, headline
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.recorder import live_at
 from coverage_control.simulation.run import Run
-from coverage_control.simulation.unreachable import unreachable
 
 _CURVE = "#1f6fb5"
 _MOST_FRAMES = 80
@@ -36,7 +35,7 @@ def plot(run: Run) -> Figure:
     def place(left: float, bottom: float, across: float, up: float) -> Axes:
         return figure.add_axes((left / width, bottom / height, across / width, up / height))
 
-    floor = Floor(place(0.55, 0.6, room, tall), scenario)
+    floor = Floor(place(0.55, 0.6, room, tall), scenario, run.density_changes)
     image = floor.density(run.time)
     _draw_step(floor, run, len(run.times) - 1)
     if image.get_visible():
@@ -61,7 +60,9 @@ def plot(run: Run) -> Figure:
         clearance.set_xlabel("time in seconds", fontsize=8, color=SOLID)
 
     color = ALARM if run.collisions else INK
-    figure.text(0.55 / width, 1 - 0.42 / height, headline(run), size=14, weight="bold", color=color)
+    title = headline(run)
+    size = title_size(title, width - 0.8)
+    figure.text(0.55 / width, 1 - 0.42 / height, title, size=size, weight="bold", color=color)
     figure.text(0.55 / width, 1 - 0.7 / height, plain(_caption(run)), size=9, color=SOLID)
     return figure
 
@@ -83,7 +84,7 @@ def _caption(run: Run) -> str:
         parts.append("hatched: unmapped")
     if scenario.workspace.keepout:
         parts.append("red: keepout")
-    if unreachable(scenario).pieces:
+    if run.unreachable.pieces or (run.working and run.cut_off.pieces):
         parts.append("dotted: out of reach")
     if scenario.faults:
         parts.append("grey: faults")
@@ -111,6 +112,8 @@ def _draw_step(floor: Floor, run: Run, step: int, names: bool = True) -> list[Ar
     live = [status is not None for status in run.statuses] if last else live_at(run.scenario, time)
     artists = floor.cells(poses, time, live) + floor.paths(run.poses[: step + 1])
     artists += floor.bodies(poses, live)
+    if last and run.working:
+        artists += floor.out_of_reach(run.cut_off)
     if names:
         artists += floor.labels(poses, run.scenario.names)
     rows = {name: row for row, name in enumerate(run.scenario.names)}
@@ -171,7 +174,7 @@ def save_animation(run: Run, path: Path) -> None:
         beside = figure.add_axes((0.51, 0.29, 0.48, 0.66), xticks=[], yticks=[])
         chart = figure.add_axes((0.05, 0.07, 0.92, 0.16))
         learned = LearningPanels(beside, chart, run, run.learning)
-    floor = Floor(axes, run.scenario)
+    floor = Floor(axes, run.scenario, run.density_changes)
 
     def frames() -> Iterator[Figure]:
         for step in frame_steps(run.times):

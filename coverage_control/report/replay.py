@@ -1,8 +1,10 @@
 """A stored run as a `Run` again, as far as its data allow. No module that it names is run."""
 
 import contextlib
+import json
 import math
 import warnings
+import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import fields, replace
 from pathlib import Path
@@ -17,8 +19,10 @@ from coverage_control.scenario import Scenario, ScenarioError, ScenarioWarning, 
 from coverage_control.scenario.loader import load_to_look_at
 from coverage_control.scenario.overrides import Overrides
 from coverage_control.simulation.collisions import CollisionChecker, Contact
+from coverage_control.simulation.density_changes import DensityChange
 from coverage_control.simulation.engine import cost_function
 from coverage_control.simulation.run import Run
+from coverage_control.simulation.working import is_working
 from coverage_control.status import Status
 
 _SAME_COST = 0.03
@@ -43,7 +47,7 @@ def rebuild(
         raise OutputError(f"Cannot read {folder / TRAJECTORY}: it has a number that is not finite.")
     try:
         if given is not None:
-            return _run(stored, _load(given, stored, overrides))
+            return _run(stored, folder, _load(given, stored, overrides))
         causes = []
         for path, trusted in _candidates(stored, folder):
             try:
@@ -59,7 +63,7 @@ def rebuild(
                 f"{cause} Only the paths are drawn. If you have the scenario, add --scenario FILE."
             )
             return None
-        return _run(stored, _load(path, stored, overrides) if overrides else scenario)
+        return _run(stored, folder, _load(path, stored, overrides) if overrides else scenario)
     except ScenarioError:
         raise
     except (KeyError, TypeError, ValueError, AttributeError) as error:
@@ -99,7 +103,7 @@ def _fits(stored: StoredRun, scenario: Scenario) -> bool:
     )
 
 
-def _run(stored: StoredRun, scenario: Scenario) -> Run:
+def _run(stored: StoredRun, folder: Path, scenario: Scenario) -> Run:
     summary = stored.summary
     checker, clearances = CollisionChecker(scenario), []
     for time, poses in zip(stored.times, stored.poses):
@@ -113,6 +117,15 @@ def _run(stored: StoredRun, scenario: Scenario) -> Run:
         raise ValueError("its robots are not those of the trajectory")
     origin, settled = summary.get("scenario"), summary["settled_at"]
     cost_times, costs = _costs(stored, scenario)
+    statuses = tuple(
+        None if each["state"] == "crashed" else Status(each["state"], each["reason"])
+        for each in summary["robots"]
+    )
+    # The folder of an earlier release does not say who was working.
+    working = tuple(
+        bool(each.get("working", is_working(status)))
+        for each, status in zip(summary["robots"], statuses)
+    )
     return Run(
         scenario=replace(scenario, path=Path(origin) if origin else None),
         times=stored.times,
@@ -122,14 +135,30 @@ def _run(stored: StoredRun, scenario: Scenario) -> Run:
         costs=costs,
         min_clearance=float(summary["min_clearance"]),
         contacts=tuple(replace(c, time=min(c.time, stored.times[-1])) for c in contacts),
-        statuses=tuple(
-            None if each["state"] == "crashed" else Status(each["state"], each["reason"])
-            for each in summary["robots"]
-        ),
+        statuses=statuses,
+        is_working=working,
         settled_at=None if settled is None else float(settled),
         interrupted=bool(summary.get("interrupted")),
         extra={key: summary[key] for key in ("law", "guards") if key in summary},
+        density_changes=_density_changes(stored, folder, scenario),
     )
+
+
+def _density_changes(
+    stored: StoredRun, folder: Path, scenario: Scenario
+) -> tuple[DensityChange, ...]:
+    name = listed(stored.summary).get("density_changes")
+    if name is None:
+        return ()
+    try:
+        with (folder / name).open(encoding="utf-8") as file:
+            changes = [DensityChange(**json.loads(line)) for line in file if line.strip()]
+        for change in changes:
+            change.density(scenario)  # A damaged change must fail here, and not in a picture.
+        return tuple(change._replace(time=float(change.time)) for change in changes)
+    except (OSError, ValueError, TypeError, KeyError, AttributeError, zlib.error) as error:
+        cause = error.strerror if isinstance(error, OSError) else error
+        raise OutputError(f"Cannot read {folder / name}: {cause}.") from error
 
 
 def _costs(stored: StoredRun, scenario: Scenario) -> tuple[Floats, Floats]:

@@ -49,6 +49,7 @@ def summary_of(run: "Run") -> dict[str, Any]:
         "estimator": scenario.control.estimator and name_of(scenario.control.estimator),
         "estimate_error": run.learning and float(run.learning.errors[-1]),
         "seed": run.seed,
+        "density_replaced_at": run.density_changes[-1].time if run.density_changes else None,
     }
     return {
         "version": VERSION,
@@ -59,8 +60,11 @@ def summary_of(run: "Run") -> dict[str, Any]:
         "interrupted": run.interrupted,
         "cost_initial": _number(run.cost_initial),
         "cost_final": _number(run.cost_final),
+        "cost_mean": _number(run.cost_mean),
         "collisions": run.collisions,
         "min_clearance": run.min_clearance,
+        "working": run.working,
+        "cut_off_area": run.cut_off_area,
         "unreachable_area": run.unreachable.area,
         **{key: value for key, value in optional.items() if value is not None},
         "scenario": scenario.path and str(scenario.path),
@@ -75,8 +79,11 @@ def summary_of(run: "Run") -> dict[str, Any]:
                 "state": status.state if status else "crashed",
                 "reason": status.reason if status else "",
                 "waiting_for": list(status.waiting_for) if status else [],
+                "working": working,
             }
-            for name, pose, status in zip(scenario.names, run.poses[-1].tolist(), run.statuses)
+            for name, pose, status, working in zip(
+                scenario.names, run.poses[-1].tolist(), run.statuses, run.is_working
+            )
         ],
     }
 

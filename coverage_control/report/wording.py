@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from coverage_control.simulation.working import LAW_FAILED
 from coverage_control.status import SETTLED, Status
 
 if TYPE_CHECKING:
@@ -14,16 +15,18 @@ CLEAN, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 _MOST_LINES = 8
 _COMPLETING = ("for ", "to ", "by ")
 """How a reason begins that goes on from its state, as in "waiting for r2"."""
-_LAW_FAILED = "its law failed: "
 
 
 def exit_status(run: "Run", timed: bool) -> int:
-    """Return the exit status. A `timed` run, one with a duration, need not settle."""
+    """Return the exit status. A `timed` run, one with a duration, need not settle.
+
+    A run that ends with no robot working has failed, whether it is timed or not.
+    """
     if run.collisions:
         return FAILED
     if run.interrupted and (timed or not run.converged):
         return INTERRUPTED
-    return CLEAN if timed or run.converged else FAILED
+    return CLEAN if run.working and (timed or run.converged) else FAILED
 
 
 def counted(number: int, noun: str) -> str:
@@ -47,14 +50,24 @@ def out_of_reach(floor: "Unreachable") -> str:
 
 
 def headline(run: "Run") -> str:
-    """Return the outcome in one sentence."""
+    """Return the outcome in one line. It says so if robots are out or floor is cut off."""
     if run.settled_at is not None:
         outcome = f"Settled after {run.settled_at:.1f} s"
     elif run.interrupted:
         outcome = f"Interrupted at {run.time:.1f} s, not settled"
     else:
         outcome = f"Not settled after {run.time:.1f} s"
-    return f"{outcome}, with {contacts_of(run)}."
+    sentences = [f"{outcome}, with {contacts_of(run)}."]
+    team_size = len(run.scenario.robots)
+    if not run.working:
+        sentences.append("No robot is working.")
+    elif run.working < team_size:
+        verb = "is" if run.working == 1 else "are"
+        sentences.append(f"{run.working:,} of {team_size:,} robots {verb} working.")
+    if run.cut_off.pieces:
+        floor = run.cut_off
+        sentences.append(f"{floor.area:,.1f} square metres ({floor.share:.0%}) are cut off.")
+    return " ".join(sentences)
 
 
 def verdict(run: "Run") -> str:
@@ -65,6 +78,8 @@ def verdict(run: "Run") -> str:
     }
     if run.unreachable.pieces:
         figures["nobody can reach"] = out_of_reach(run.unreachable)
+    if run.cut_off.pieces:
+        figures["floor cut off"] = out_of_reach(run.cut_off)
     if run.share_in_range is not None:
         figures["within sensor range"] = f"{run.share_in_range:.1%} of the density"
     if (rate := run.bytes_received_per_robot_per_second) is not None:
@@ -125,7 +140,7 @@ def doing(status: Status | None) -> str:
 
 def law_failure(status: Status | None) -> str:
     """Return where and why a robot's law failed, or nothing if it has not."""
-    return why(status).partition(_LAW_FAILED)[2] if status else ""
+    return why(status).partition(LAW_FAILED)[2] if status else ""
 
 
 def _listed(names: Sequence[str]) -> str:

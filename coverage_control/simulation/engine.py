@@ -88,6 +88,11 @@ class Simulation:
         """Whether the team has settled, after its last fault."""
         return self.recorder.settled
 
+    @property
+    def over(self) -> bool:
+        """Whether the team has settled, or else no robot works and none is due to return."""
+        return self.settled or self.recorder.roster.all_out
+
     def step(self, until: float = math.inf) -> None:
         """Advance by one control period, or only to `until` if that comes first."""
         tick = (self._steps + 1) / self.scenario.control.rate
@@ -124,6 +129,7 @@ def simulate(
 ) -> Run:
     """Run for `duration` seconds, or else until the team settles or its time limit passes.
 
+    With no `duration`, the run also ends once no robot works and none is due to return.
     `progress` is called once a simulated second.
     """
     if duration is not None and not 0 <= duration < math.inf:
@@ -131,7 +137,7 @@ def simulate(
     simulation = Simulation(scenario, seed)
     end = time_limit(scenario) if duration is None else duration
     shown = -1
-    while simulation.time < end - 1e-9 and not (duration is None and simulation.settled):
+    while simulation.time < end - 1e-9 and not (duration is None and simulation.over):
         if progress is not None and int(simulation.time) > shown:
             shown = int(simulation.time)
             progress(simulation)

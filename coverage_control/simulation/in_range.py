@@ -13,6 +13,7 @@ from coverage_control.arrays import Floats, Points, to_pairs, to_points
 from coverage_control.density import Density, density_at, integrate
 from coverage_control.geometry.polygons import Edges
 from coverage_control.scenario.model import Scenario
+from coverage_control.workspace.model import Ring, Workspace
 
 _SIDES_PER_QUARTER = 64
 
@@ -20,19 +21,28 @@ _SIDES_PER_QUARTER = 64
 def share_in_range(scenario: Scenario, poses: Floats, time: float, live: Sequence[bool]) -> float:
     """Return the share of the floor's density that some live robot has in range and in sight."""
     room = scenario.workspace
-    floor = Polygon(room.boundary).difference(unary_union([Polygon(o) for o in room.obstacles]))
-    start, end = _sides(floor)
-    floor = floor.difference(unary_union([Polygon(zone) for zone in room.keepout]))
+    in_sight = _without(Polygon(room.boundary), room.obstacles + room.unmapped)
+    start, end = _sides(in_sight)
+    floor = _without(in_sight, room.keepout)
     views = []
     for robot, eye, alive in zip(scenario.robots, to_points(poses), live):
         if robot.sensor_range and alive:
             view = Point(eye.real, eye.imag).buffer(robot.sensor_range, _SIDES_PER_QUARTER)
-            if not room.is_convex:
+            if room.unmapped or not room.is_convex:
                 view = view.difference(_shadows(eye, start, end, robot.sensor_range))
             views.append(view)
     density = density_at(scenario.density, time)
     seen = _log_mass(density, unary_union(views).intersection(floor))
     return min(math.exp(seen - _log_mass(density, floor)), 1.0) if seen > -1e299 else 0.0
+
+
+def log_mass_on_floor(density: Density, room: Workspace) -> float:
+    """Return the logarithm of a density's integral over the floor that robots are told of."""
+    return _log_mass(density, _without(Polygon(room.boundary), room.closed))
+
+
+def _without(shape: BaseGeometry, rings: Sequence[Ring]) -> BaseGeometry:
+    return shape.difference(unary_union([Polygon(ring) for ring in rings]))
 
 
 def _sides(shape: BaseGeometry) -> Points:

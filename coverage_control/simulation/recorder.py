@@ -3,21 +3,30 @@
 import math
 from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from coverage_control.arrays import Floats, all_set
+from coverage_control.density import Density
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.collisions import TOUCH, CollisionChecker
+from coverage_control.simulation.density_changes import DensityChange, density_in_force
 from coverage_control.simulation.learning import LearningLog
 from coverage_control.simulation.run import Run
 from coverage_control.simulation.track import Track
+from coverage_control.simulation.working import Roster
 from coverage_control.status import SETTLED, Status
 
 REST_TIME = 2.0
 REST_DISTANCE = 0.02
+
+_SAMPLE_PERIOD = 1.0
+"""Seconds between samples of the cost. One sample takes about as long as one control step."""
+_EARLY_TIME = 10.0
+"""Seconds for which the cost is sampled twice as often, because it falls fastest at first."""
 
 
 def last_event(scenario: Scenario) -> float:
@@ -39,15 +48,20 @@ def live_at(scenario: Scenario, time: float) -> list[bool]:
 class Recorder:
     """Takes true poses once a control step, and makes a `Run` of them.
 
-    `cost(poses, time)` is dear, so it is sampled ever more sparsely.
-    `touch` goes to the collision checker.
+    `cost(poses, time)` is sampled at least once a second. `touch` goes to the collision checker,
+    and `has_faults` to the roster.
     """
 
     def __init__(
-        self, scenario: Scenario, cost: Callable[[Floats, float], float], touch: float = TOUCH
+        self,
+        scenario: Scenario,
+        cost: Callable[[Floats, float], float],
+        touch: float = TOUCH,
+        has_faults: bool = True,
     ) -> None:
         self.scenario = scenario
         self.checker = CollisionChecker(scenario, touch)
+        self.roster = Roster(scenario, has_faults)
         self.settled_at: float | None = None
         self.learning = LearningLog(scenario) if scenario.control.estimator else None
         self._cost = cost
@@ -57,6 +71,7 @@ class Recorder:
         self._clearances: list[float] = []
         self._costs: dict[float, float] = {}
         self._next_sample = -math.inf
+        self._density_changes: list[DensityChange] = []
         self._statuses: tuple[Status | None, ...] = ()
         self._calm_since = math.inf
 
@@ -76,9 +91,8 @@ class Recorder:
         if not all_set(np.isfinite(poses)):
             raise ValueError(f"A pose at {time:g} s is not finite.")
         self.checker.observe(time, poses)
-        if time >= self._next_sample:
-            self._costs[time] = float(self._cost(poses, time))
-            self._next_sample = time + max(0.5, 0.04 * time) - 1e-9
+        self._sample_cost(time, poses)
+        self.roster.update(time, statuses)
         self._track.append(poses)
         self._clearances.append(self.checker.clearance)
         self._statuses = tuple(statuses)
@@ -88,6 +102,33 @@ class Recorder:
         if rest is None or self.settled_at is None:
             self.settled_at = rest
 
+    def change_density(self, density: Density, cost: Callable[[Floats, float], float]) -> None:
+        """Note that a click or a grid has replaced the density since the last step."""
+        time = self._times[-1] if self._times else 0.0
+        if self._times and time not in self._costs:
+            self._costs[time] = float(self._cost(self._last_poses, time))
+        self._density_changes.append(DensityChange.of(time, density))
+        self._cost = cost
+        self._next_sample = -math.inf
+
+    @property
+    def _last_poses(self) -> Floats:
+        return self._track.since(len(self._times) - 1)[0]
+
+    def _sample_cost(self, time: float, poses: Floats) -> None:
+        """Take the samples that are due. One that falls between two steps has poses between too."""
+        if self._next_sample == -math.inf:
+            self._next_sample = time
+        while (due := self._next_sample) <= time + 1e-6:
+            if due >= time - 1e-6:
+                self._costs[time] = float(self._cost(poses, time))
+            else:
+                share = (time - due) / (time - self._times[-1])
+                between = poses + share * (self._last_poses - poses)
+                self._costs[due] = float(self._cost(between, due))
+            period = _SAMPLE_PERIOD / 2 if due < _EARLY_TIME else _SAMPLE_PERIOD
+            self._next_sample = (math.floor(due / period + 1e-5) + 1) * period
+
     def _window_start(self) -> int:
         """Return the index of the first step that the judgement of rest looks at."""
         return bisect_right(self._times, self._times[-1] - REST_TIME + 1e-9) - 1
@@ -95,15 +136,15 @@ class Recorder:
     def _rest_start(self) -> float | None:
         """Return when the last 2 s began, if the team was at rest throughout them."""
         time, statuses = self._times[-1], self._statuses
-        states = {status.state for status in statuses if status is not None and status.covering}
-        if states != {SETTLED} or time < self._last_event:
+        live = self.roster.active
+        states = {status.state for status, active in zip(statuses, live) if status and active}
+        if states != {SETTLED} or not any(self.roster.working) or time < self._last_event:
             self._calm_since = math.inf
             return None
         self._calm_since = min(self._calm_since, time)
         if time - self._calm_since < REST_TIME - 1e-9:
             return None
         first = self._window_start()
-        live = [status is not None and status.covering for status in statuses]
         recent = self._track.since(first)
         # The two ends alone show most motion, and cost far less than the whole window.
         for window in ([recent[0], recent[-1]], recent):
@@ -140,7 +181,9 @@ class Recorder:
             from coverage_control.simulation import in_range
 
             live = [status is not None for status in self._statuses]
-            share_in_range = in_range.share_in_range(self.scenario, poses[-1], time, live)
+            density = density_in_force(self.scenario, self._density_changes, time)
+            at_the_end = replace(self.scenario, density=density)
+            share_in_range = in_range.share_in_range(at_the_end, poses[-1], time, live)
         return Run(
             scenario=self.scenario,
             times=np.array(self._times),
@@ -152,10 +195,12 @@ class Recorder:
             contacts=tuple(self.checker.contacts),
             statuses=self._statuses,
             settled_at=self.settled_at,
+            is_working=tuple(self.roster.working),
             bytes_received_per_robot_per_second=rate,
             share_in_range=share_in_range,
             seed=seed,
             interrupted=interrupted,
             extra=dict(extra or {}),
             learning=self.learning.finish() if self.learning else None,
+            density_changes=tuple(self._density_changes),
         )

@@ -5,9 +5,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from coverage_control.arrays import Floats
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.collisions import Contact
+from coverage_control.simulation.cut_off import cut_off
+from coverage_control.simulation.density_changes import DensityChange
 from coverage_control.simulation.learning import Learning
 from coverage_control.simulation.unreachable import Unreachable, unreachable
 from coverage_control.status import Status
@@ -23,6 +27,8 @@ class Run:
     the team's final rest began, if it has settled. `share_in_range` is the share of the density
     within some robot's `sensor_range`, and `extra` holds further entries for the summary.
     `learning` has the estimates of a team with an estimator, and their error over time.
+    `is_working` says for each robot whether it could still move at the end. `density_changes` are
+    the grids and clicks that replaced the scenario's density, in order.
     """
 
     scenario: Scenario
@@ -35,12 +41,14 @@ class Run:
     contacts: tuple[Contact, ...]
     statuses: tuple[Status | None, ...]
     settled_at: float | None
+    is_working: tuple[bool, ...]
     bytes_received_per_robot_per_second: float | None = None
     share_in_range: float | None = None
     seed: int | None = None
     interrupted: bool = False
     extra: Mapping[str, Any] = field(default_factory=dict)
     learning: Learning | None = None
+    density_changes: tuple[DensityChange, ...] = ()
 
     @property
     def converged(self) -> bool:
@@ -61,6 +69,28 @@ class Run:
     def cost_final(self) -> float:
         """The coverage cost at the end."""
         return float(self.costs[-1])
+
+    @property
+    def cost_mean(self) -> float:
+        """The coverage cost, averaged over the run's time."""
+        span = float(self.cost_times[-1] - self.cost_times[0])
+        area = float(np.diff(self.cost_times) @ (self.costs[1:] + self.costs[:-1])) / 2
+        return area / span if span else self.cost_final
+
+    @property
+    def working(self) -> int:
+        """How many robots could still move at the end."""
+        return sum(self.is_working)
+
+    @cached_property
+    def cut_off(self) -> Unreachable:
+        """The floor that working robots could reach at the start, and none can at the end."""
+        return cut_off(self.scenario, self.poses[-1], np.array(self.is_working))
+
+    @property
+    def cut_off_area(self) -> float:
+        """The area of that floor, in square metres."""
+        return self.cut_off.area
 
     @cached_property
     def unreachable(self) -> Unreachable:

@@ -13,12 +13,16 @@ MOST_POSES = 4_000_000
 
 
 class Track:
-    """A list of steps, each with (x, y, theta) rows, of which only the newest are looked at."""
+    """A list of steps, each with (x, y, theta) rows, of which only the newest are looked at.
+
+    If the temporary file cannot be written, as on a full disk, all steps stay in memory.
+    """
 
     def __init__(self) -> None:
         self._held: list[Floats] = []
         self._dropped = self._filed = 0
         self._file: IO[bytes] | None = None
+        self._can_file = True
 
     def append(self, poses: Floats) -> None:
         """Add a step."""
@@ -31,26 +35,46 @@ class Track:
     def release(self, step: int) -> None:
         """Let the steps before this one leave memory."""
         count = step - self._dropped
-        if count * len(self._held[-1]) > MOST_POSES:
-            self._write(step)
-            self._held, self._dropped = self._held[count:], step
+        if count * len(self._held[-1]) > MOST_POSES and self._write(step):
+            self._held = self._held[count:]
+            self._dropped = step
 
     def array(self, steps: int) -> Floats:
         """Return the first `steps` as [step, robot, 3]. Those in the file are read on demand."""
-        if self._file is None:
-            return np.array(self._held[:steps])
-        shape = (steps, *self._held[-1].shape)
-        return np.memmap(self._write(steps), float, "c", shape=shape).view(np.ndarray)
+        if self._file is not None and self._write(steps):
+            return self._mapped(steps)
+        return np.array(self._held[:steps])
 
-    def _write(self, steps: int) -> IO[bytes]:
-        """Return the file, with at least so many steps in it."""
-        if self._file is None:
-            self._file = tempfile.TemporaryFile()  # noqa: SIM115
-            weakref.finalize(self, self._file.close)
-        if steps > self._filed:
+    def _mapped(self, steps: int) -> Floats:
+        assert self._file is not None
+        shape = (steps, *self._held[-1].shape)
+        return np.memmap(self._file, float, "c", shape=shape).view(np.ndarray)
+
+    def _write(self, steps: int) -> bool:
+        """Make the file hold at least so many steps, and return whether that was possible."""
+        if not self._can_file:
+            return False
+        try:
+            if self._file is None:
+                # With no buffer, a write that has failed is not tried again by the next seek.
+                self._file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+                weakref.finalize(self, self._file.close)
             self._file.seek(self._filed * self._held[-1].nbytes)
-            unfiled = self.since(self._filed)[: steps - self._filed]
-            self._file.writelines(poses.tobytes() for poses in unfiled)
-            self._file.flush()
-            self._filed = steps
-        return self._file
+            for poses in self.since(self._filed)[: max(steps - self._filed, 0)]:
+                unwritten = poses.tobytes()
+                while unwritten:
+                    unwritten = unwritten[self._file.write(unwritten) :]
+                self._filed += 1
+        except OSError:
+            self._give_up_file()
+        return self._can_file
+
+    def _give_up_file(self) -> None:
+        """Take all steps back into memory. That frees the disk, which the outputs may need."""
+        if self._dropped:
+            self._held = [*self._mapped(self._dropped).copy(), *self._held]
+        if self._file is not None:
+            self._file.close()
+        self._file = None
+        self._dropped = self._filed = 0
+        self._can_file = False

@@ -1,12 +1,16 @@
 """The floor that no robot of a team can get to from where it starts."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from coverage_control.arrays import Floats
 from coverage_control.partition.team import TeamState
 from coverage_control.scenario.model import Scenario
+
+if TYPE_CHECKING:
+    from shapely.geometry import Polygon
 
 
 class Unreachable(NamedTuple):
@@ -19,6 +23,16 @@ class Unreachable(NamedTuple):
     share: float = 0.0
     pieces: tuple[list[Floats], ...] = ()
 
+    @classmethod
+    def of(cls, pieces: Sequence["Polygon"], floor_area: float) -> "Unreachable":
+        """Return the record of some pieces of a floor."""
+        area = float(sum(piece.area for piece in pieces))
+        outlines = tuple(
+            [np.array(ring.coords)[:-1] for ring in (piece.exterior, *piece.interiors)]
+            for piece in pieces
+        )
+        return cls(area, area / floor_area, outlines)
+
 
 def unreachable(scenario: Scenario) -> Unreachable:
     """Return what is walled off, or behind passages too narrow for all. It is in no cost."""
@@ -29,7 +43,4 @@ def unreachable(scenario: Scenario) -> Unreachable:
 
     survey, team = survey_for(scenario), TeamState.of(scenario.robots)
     ranges = dict.fromkeys(entry_of(survey, team, row)[1] for row in range(len(team.body)))
-    pieces = survey.beyond(filter(None, ranges))
-    area = float(sum(piece.area for piece in pieces))
-    rings = ([np.array(ring.coords)[:-1] for ring in (p.exterior, *p.interiors)] for p in pieces)
-    return Unreachable(area, area / survey.area, tuple(rings))
+    return Unreachable.of(survey.beyond(filter(None, ranges)), survey.area)

@@ -16,6 +16,7 @@ from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy.serialization import deserialize_message, serialize_message
 from std_msgs.msg import MultiArrayDimension, UInt8MultiArray
 
+from coverage_control.density import Patch, evaluate
 from coverage_control.density.terms import Density, Gaussian
 from coverage_control.ros.io import diagnostics
 from coverage_control.ros.io.floor_map import floor_grid
@@ -166,15 +167,29 @@ def test_a_grid_keeps_its_place_and_bad_ones_are_refused():
         grid_density(message)
 
 
-def test_a_click_moves_the_heaviest_hot_spot_or_makes_one():
+def test_a_click_moves_the_heaviest_hot_spot():
     room = Workspace(((0, 0), (8, 0), (8, 4), (0, 4)))
     light, heavy = Gaussian((1, 1)), Gaussian((2, 2), 0.5, 9, path=((0, 2, 2), (5, 3, 3)))
     scenario = Scenario(room, (), Density(0.1, (light, heavy)))
     assert clicked_density(scenario, 6, 3) == Density(0.1, (light, Gaussian((6, 3), 0.5, 9)))
-    assert clicked_density(Scenario(room, ()), 6, 3).gaussians == (Gaussian((6, 3), 1.0),)
     for x in (9, math.nan):
         with pytest.raises(ValueError, match="outside the room"):
             clicked_density(scenario, x, 3)
+
+
+@pytest.mark.parametrize("scale", [1e-6, 1.0, 1e6])
+@pytest.mark.parametrize("click", [(1, 1), (0, 0), (7.9, 3.9)])
+def test_a_click_adds_a_hot_spot_with_most_of_the_mass(scale, click):
+    room = Workspace(((0, 0), (8, 0), (8, 2), (2, 2), (2, 4), (0, 4)))
+    patch = Patch(((4, 0), (6, 0), (6, 2), (4, 2)), 50 * scale)
+    scenario = Scenario(room, (), Density(scale, patches=(patch,)))
+    density = clicked_density(scenario, *click)
+    assert (density.uniform, density.patches) == (scale, (patch,))
+    assert [(spot.center, spot.std) for spot in density.gaussians] == [(click, 1.0)]
+    x, y = np.meshgrid(np.arange(0.01, 8, 0.02), np.arange(0.01, 4, 0.02))
+    floor = (x + 1j * y)[(x < 2) | (y < 2)]
+    own = evaluate(scenario.density, floor).sum()
+    assert own / evaluate(density, floor).sum() == pytest.approx(0.1, abs=0.002)
 
 
 @pytest.mark.parametrize("frame", ["", "a", "map", "odom", "r12/base_footprint", "salle_é"])

@@ -72,7 +72,7 @@ def test_naming_every_robot_or_asking_for_localhost_keeps_to_loopback():
     ("coordination", "options", "simulated"),
     [
         ("local", {}, "true"),
-        ("local", {"robots": ("r1",)}, "false"),
+        ("local", {"robots": ("r1",)}, "true"),
         ("local", {"robots": ("r2",), "sim": "none"}, "false"),
         (Control.coordination, {"robots": ("r1",)}, "true"),
         (Control.coordination, {"robots": ("r2",), "sim": "none"}, "false"),

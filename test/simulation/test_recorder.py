@@ -1,3 +1,4 @@
+import resource
 from dataclasses import replace
 
 import numpy as np
@@ -6,6 +7,7 @@ import pytest
 from coverage_control.density.terms import Density, Gaussian
 from coverage_control.scenario.model import Fault, Robot, Scenario, Workspace
 from coverage_control.simulation.recorder import Recorder
+from coverage_control.simulation.working import BY_OPERATOR
 from coverage_control.status import MOVING, SETTLED, STOPPED, WAITING, Status
 
 PAIR = Scenario(
@@ -83,3 +85,44 @@ def test_a_long_record_moves_to_a_file_and_loses_nothing(monkeypatch):
         assert np.array_equal(run.poses, held.poses[: len(run.times)])
     assert len(runs[-1].poses) == 601
     assert runs[-1].settled_at == held.settled_at == pytest.approx(19.8, abs=0.06)
+
+
+@pytest.mark.parametrize("most_bytes", [0, 100, 5000, 20_000])
+def test_a_record_whose_file_cannot_grow_stays_in_memory(monkeypatch, most_bytes):
+    def x(time):
+        return 1 + 0.1 * time
+
+    held = record(30, x=x).finish()
+    monkeypatch.setattr("coverage_control.simulation.track.MOST_POSES", 20)
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, limits[1]))
+    try:
+        run = record(30, x=x).finish()
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert np.array_equal(run.poses, held.poses)
+
+
+@pytest.mark.parametrize("period", [0.05, 0.4, 0.7, 2.5])
+def test_the_cost_is_sampled_every_second_at_any_rate(period):
+    recorder = Recorder(PAIR, lambda poses, time: poses[0, 0])
+    for time in np.arange(0, 100, period):
+        recorder.record(time, [(1 + time / 50, 1, 0), (5, 5, 0)], (CALM, CALM))
+    run = recorder.finish()
+    assert 0 < np.diff(run.cost_times).min() <= np.diff(run.cost_times).max() <= 1 + 1e-9
+    assert run.costs == pytest.approx(1 + run.cost_times / 50)
+    assert run.cost_mean == pytest.approx(1 + run.time / 100)
+
+
+@pytest.mark.parametrize(
+    ("status", "working"),
+    [
+        (Status(WAITING, "for room to pass"), 2),
+        (Status(STOPPED, BY_OPERATOR), 2),
+        (Status(STOPPED, BY_OPERATOR, covering=False), 1),
+        (Status(STOPPED, "no fresh pose"), 1),
+        (None, 1),
+    ],
+)
+def test_who_counts_as_working(status, working):
+    assert record(1, statuses=(CALM, status)).finish().working == working

@@ -7,6 +7,7 @@ A large grid takes longer to prepare than a control step may last. So a thread d
 node goes on with the old density meanwhile.
 """
 
+import math
 import time
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -38,6 +39,9 @@ from coverage_control.workspace.model import Ring
 
 _KINDS = {b"grid": OccupancyGrid, b"click": PointStamped}
 _NOTHING_INSIDE = "it has no value above 0 inside the room"
+
+_CLICK_SHARE = 0.9
+"""The share of the mass in a hot spot that a click adds: enough to draw most of the team."""
 
 GRID_SIDE = 1024
 """Pixels each way that a grid keeps. A step's work grows with them, and memory as their square."""
@@ -71,18 +75,27 @@ def grid_density(message: OccupancyGrid, room: Ring = ()) -> Density:
 def clicked_density(scenario: Scenario, x: float, y: float) -> Density:
     """Return the scenario's density with its heaviest hot spot at (x, y), or raise ValueError.
 
-    A density with no hot spot gives way to one, an eighth of the room wide.
+    A density with no hot spot keeps its terms, and gains one that holds most of the mass.
     """
     corners = np.array(scenario.workspace.boundary)
     if not ((corners.min(axis=0) <= (x, y)) & ((x, y) <= corners.max(axis=0))).all():
         raise ValueError(f"({x:.2f}, {y:.2f}) is outside the room")
     spots = list(scenario.density.gaussians)
     if not spots:
-        std = float(np.ptp(corners, axis=0).max()) / 8
-        return Density(uniform=0.01, gaussians=(Gaussian((x, y), std),))
+        spot = Gaussian((x, y), float(np.ptp(corners, axis=0).max()) / 8)
+        return replace(scenario.density, gaussians=(_outweighing(scenario, spot),))
     heaviest = max(range(len(spots)), key=lambda index: spots[index].weight)
     spots[heaviest] = replace(spots[heaviest], center=(x, y), path=())
     return replace(scenario.density, gaussians=tuple(spots))
+
+
+def _outweighing(scenario: Scenario, spot: Gaussian) -> Gaussian:
+    """Return a hot spot with the weight that gives it `_CLICK_SHARE` of the mass on the floor."""
+    from coverage_control.simulation.in_range import log_mass_on_floor  # loads shapely
+
+    others = log_mass_on_floor(scenario.density, scenario.workspace)
+    own = log_mass_on_floor(Density(gaussians=(spot,)), scenario.workspace)
+    return replace(spot, weight=_CLICK_SHARE / (1 - _CLICK_SHARE) * math.exp(others - own))
 
 
 class DensityFeed:

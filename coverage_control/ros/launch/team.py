@@ -104,20 +104,9 @@ def _processes(
     given = {
         **shared,
         "guards": launch.guards,
-        "simulated": _has_simulated_bounds(launch, scenario),
+        "simulated": launch.sim != "none",
     }
     return processes + robot_processes(names, given, options, source)
-
-
-def _has_simulated_bounds(launch: Launch, scenario: Scenario) -> bool:
-    """Return whether the robots get the bounds of `simulate`, and not those of real robots.
-
-    Under `local` the bounds size the areas in which robots look for each other, so every host of
-    a team needs the same. Those without the simulator have a real robot's.
-    """
-    if scenario.control.coordination == "local":
-        return launch.is_whole
-    return launch.sim != "none"
 
 
 def _check(launch: Launch, scenario: Scenario) -> None:

@@ -105,7 +105,7 @@ def _set_going(node: Node, scorer: Scorer, keeper: Timekeeper, interrupt: Interr
 
 
 def _judge(node: Node, interrupt: Interrupt) -> int:
-    scorer = Scorer(node, TOUCH)
+    scorer = Scorer(node, TOUCH, has_faults=False)
     keeper = Timekeeper(node, scorer.scenario.names)
     start = np.array([robot.pose for robot in scorer.scenario.robots])
     keeper.start()

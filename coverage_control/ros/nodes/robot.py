@@ -44,6 +44,7 @@ from coverage_control.ros.runtime.hangs import breaking_hangs
 from coverage_control.ros.runtime.own_watchdog import own_watchdog
 from coverage_control.ros.runtime.settings import read_scenario
 from coverage_control.scenario.model import Pose, Robot, Scenario
+from coverage_control.simulation.working import BY_OPERATOR
 from coverage_control.status import STOPPED, WAITING, Status
 
 LONGEST_NAP = 0.05
@@ -51,7 +52,6 @@ LONGEST_NAP = 0.05
 CLOCK_PATIENCE = 2.0
 """Real seconds for which a simulated clock may stand still before the robot reports it."""
 
-_BY_OPERATOR = "by the operator"
 _NO_CLOCK = "for /clock. Start the simulator, or turn use_sim_time off"
 _PAUSED = "while the simulated clock stands still"
 _ASSUMED = "its first pose is only assumed, and its scans have not yet confirmed it"
@@ -216,12 +216,12 @@ class RobotNode:
 
     def _halt_if_need_be(self) -> None:
         """Halt the agent while the operator or the node's own connections say so."""
-        ordered = _BY_OPERATOR if orders.is_stop(self._order) else None
+        ordered = BY_OPERATOR if orders.is_stop(self._order) else None
         fault = (
             self._poses.trouble or self._link.trouble or self._drive.trouble or self._scans.trouble
         )
         fault = fault or (self._amcl.trouble if self._amcl else None)
-        self._trouble = ordered or fault or (_BY_OPERATOR if self._drive.released else None)
+        self._trouble = ordered or fault or (BY_OPERATOR if self._drive.released else None)
         self._agent.halt(self._trouble, disabled=fault is not None)
 
     def _learn(self, sender: str | None, label: Label) -> None:

@@ -4,12 +4,12 @@ import math
 import time
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from rclpy.node import Node
 
 from coverage_control import report
 from coverage_control.arrays import Floats, Mask
+from coverage_control.density import Density
 from coverage_control.report.wording import INTERRUPTED
 from coverage_control.ros.io.diagnostics import Reports
 from coverage_control.ros.io.live_density import DensityFeed
@@ -23,7 +23,7 @@ from coverage_control.simulation.engine import cost_function, time_limit
 from coverage_control.simulation.recorder import Recorder
 from coverage_control.status import STOPPED, WAITING, Status
 
-_UNHEARD = Status(WAITING, "for its node to start")
+_UNHEARD = Status(WAITING, "for its node to start", covering=False)
 _WIRING_TIME = 10.0
 """Seconds that nodes get, once all are up, to find their bases and watchdogs."""
 
@@ -31,11 +31,13 @@ _WIRING_TIME = 10.0
 class Scorer:
     """Follows the robots' reports, records the run, says when it is over and gives the verdict.
 
-    It reads `Launch.run_parameters`. `touch` goes to the collision checker.
+    It reads `Launch.run_parameters`. `touch` and `has_faults` go to the recorder.
     """
 
-    def __init__(self, node: Node, touch: float = TOUCH) -> None:
+    def __init__(self, node: Node, touch: float = TOUCH, has_faults: bool = True) -> None:
         self.scenario = read_scenario(node)
+        self._has_faults = has_faults
+        self._live_density: Density | None = None
         self._duration = parameter(node, "duration", 0.0)
         self._stay = parameter(node, "stay", False)
         self._animation = parameter(node, "animation", False)
@@ -54,7 +56,6 @@ class Scorer:
         self._reports = Reports(node)
         self._feed = DensityFeed(node, self.scenario)
         self._sensors = SensorFeed(node, self.scenario) if self.scenario.control.estimator else None
-        self._cost = cost_function(self.scenario)
         self._progress = report.Progress()
         self._chores, self._shows, self._reminders = Every(0.2), Every(0.5), Every(10.0)
         self._requests = Every(0.1)
@@ -63,9 +64,16 @@ class Scorer:
 
     def restart(self) -> None:
         """Forget the run so far."""
-        self._recorder = Recorder(self.scenario, lambda *at: self._cost(*at), self._touch)
+        cost = cost_function(self.scenario)
+        self._recorder = Recorder(self.scenario, cost, self._touch, self._has_faults)
         self._time: float | None = None
-        self._extra: dict[str, Any] = {}
+        if self._live_density is not None:
+            self._change_density(self._live_density)
+
+    def _change_density(self, density: Density) -> None:
+        self._live_density = density
+        cost = cost_function(replace(self.scenario, density=density))
+        self._recorder.change_density(density, cost)
 
     @property
     def _present(self) -> list[str]:
@@ -103,9 +111,7 @@ class Scorer:
         if self._requests.due():
             services.serve(self._node)
         if self._chores.due() and (density := self._feed.poll()) is not None:
-            self.scenario = self._recorder.scenario = replace(self.scenario, density=density)
-            self._cost = cost_function(self.scenario)
-            self._extra["density_replaced_at"] = self._time or 0.0
+            self._change_density(density)
         if self._missing and self._reminders.due():
             self._log.info(f"No word yet from the nodes of: {', '.join(self._missing)}.")
 
@@ -128,8 +134,9 @@ class Scorer:
             recorder.checker.lift(aloft)
         recorder.record(now, poses, statuses)
         if self._sensors and recorder.learning:
-            self._sensors.publish(now, poses, self.scenario.density)
-            recorder.learning.note(now, self.scenario.density, self._sensors.estimates())
+            density = self._live_density or self.scenario.density
+            self._sensors.publish(now, poses, density)
+            recorder.learning.note(now, density, self._sensors.estimates())
         if self._shows.due():
             self._progress.show(now, recorder.cost, recorder.checker.min_clearance, statuses)
 
@@ -143,7 +150,7 @@ class Scorer:
         run = self._recorder.finish(
             self._reports.bytes_received - bytes_before,
             interrupted=not self.over,
-            extra={**self._extra, "real_time_factor": self._time / (time.monotonic() - began)},
+            extra={"real_time_factor": self._time / (time.monotonic() - began)},
         )
         try:
             return report.conclude(run, self._out, bool(self._duration), self._animation)

@@ -20,6 +20,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 from rosgraph_msgs.msg import Clock as ClockMessage
 
+from coverage_control.report.terminal import surviving_output
 from coverage_control.report.wording import BAD_INPUT
 from coverage_control.ros.launch.processes import Interrupt, SetupError, choose
 from coverage_control.ros.runtime import cdr, topics
@@ -74,6 +75,7 @@ def open_node(
         signal.alarm(0)
 
 
+@surviving_output()
 def run_node(
     name: str, body: Callable[[Node, Interrupt], int], arguments: Sequence[str] | None = None
 ) -> int:

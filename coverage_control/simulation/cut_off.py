@@ -1,0 +1,72 @@
+"""The floor that a team could reach at the start of a run, and cannot reach at its end."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from coverage_control.arrays import Floats, Mask
+from coverage_control.partition.team import TeamState
+from coverage_control.scenario.model import Scenario
+from coverage_control.simulation.unreachable import Unreachable
+from coverage_control.workspace.model import Ring
+
+if TYPE_CHECKING:
+    from shapely.geometry import Polygon
+
+    from coverage_control.workspace.reach import Range
+    from coverage_control.workspace.survey import Survey
+
+
+def cut_off(scenario: Scenario, poses: Floats, working: Mask) -> Unreachable:
+    """Return the floor that the `working` robots, at their last `poses`, have lost.
+
+    The start goes by the floor that the robots were told of, with the parked ones on it. At the
+    end, unmapped things and all robots that do not work are in the way. The ground under those is
+    left out, and so is any pocket beside them that is too small for a robot to drive in.
+    """
+    room = scenario.workspace
+    if room.is_convex and not room.unmapped and working.all():
+        return Unreachable()
+    # These take long to import, and most runs in an empty room have no need of them.
+    from shapely.geometry import Point, Polygon
+    from shapely.ops import unary_union
+
+    from coverage_control.partition.geodesic import survey_for
+    from coverage_control.workspace.outline import pieces_of
+
+    survey = survey_for(scenario)
+    present = np.array([robot.presence == "present" for robot in scenario.robots])
+    start = TeamState.of(scenario.robots)
+    end = start.at(poses)
+    before = _ranges(survey, start, present, ())
+    after = _ranges(survey, end, working, room.unmapped)
+
+    excluded = [within.floor for within in after]
+    excluded += [Polygon(ring) for ring in room.unmapped]
+    for place, radius in zip(end.position[~working], end.body[~working]):
+        excluded.append(Point(place.real, place.imag).buffer(radius))
+    lost = unary_union([within.floor for within in before]).difference(unary_union(excluded))
+    smallest = float((start.body + start.margin).min())
+    pieces = [piece for piece in pieces_of(lost) if _has_room_to_drive(piece, smallest)]
+    return Unreachable.of(pieces, survey.area)
+
+
+def _has_room_to_drive(piece: "Polygon", radius: float) -> bool:
+    """Return whether a disk has two places on a piece of floor that are its own width apart."""
+    centers = piece.buffer(-radius)
+    return not centers.is_empty and math.dist(centers.bounds[:2], centers.bounds[2:]) > 2 * radius
+
+
+def _ranges(
+    survey: "Survey", team: TeamState, moving: Mask, things: tuple[Ring, ...]
+) -> list["Range"]:
+    """Return where the `moving` robots can go, among the other robots and some `things`."""
+    if not moving.any():
+        return []
+    radii = team.body + team.margin
+    bodies = zip(team.position[~moving].tolist(), radii[~moving].tolist())
+    among = survey.around(bodies, things)
+    movers = zip(team.position[moving].tolist(), radii[moving].tolist())
+    ranges = [among.reach(radius).enter(place)[1] for place, radius in movers]
+    return list(dict.fromkeys(filter(None, ranges)))

@@ -121,11 +121,10 @@ def _run(stored: StoredRun, folder: Path, scenario: Scenario) -> Run:
         None if each["state"] == "crashed" else Status(each["state"], each["reason"])
         for each in summary["robots"]
     )
-    # The folder of an earlier release does not say who was working.
-    working = tuple(
-        bool(each.get("working", is_working(status)))
-        for each, status in zip(summary["robots"], statuses)
-    )
+    if "not_working" in summary:
+        working = tuple(name not in summary["not_working"] for name in stored.names)
+    else:  # The folder of an earlier release has only the statuses.
+        working = tuple(map(is_working, statuses))
     return Run(
         scenario=replace(scenario, path=Path(origin) if origin else None),
         times=stored.times,

@@ -64,6 +64,7 @@ def summary_of(run: "Run") -> dict[str, Any]:
         "collisions": run.collisions,
         "min_clearance": run.min_clearance,
         "working": run.working,
+        "not_working": [name for name, works in zip(scenario.names, run.is_working) if not works],
         "cut_off_area": run.cut_off_area,
         "unreachable_area": run.unreachable.area,
         **{key: value for key, value in optional.items() if value is not None},
@@ -79,11 +80,8 @@ def summary_of(run: "Run") -> dict[str, Any]:
                 "state": status.state if status else "crashed",
                 "reason": status.reason if status else "",
                 "waiting_for": list(status.waiting_for) if status else [],
-                "working": working,
             }
-            for name, pose, status, working in zip(
-                scenario.names, run.poses[-1].tolist(), run.statuses, run.is_working
-            )
+            for name, pose, status in zip(scenario.names, run.poses[-1].tolist(), run.statuses)
         ],
     }
 

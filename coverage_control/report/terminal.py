@@ -28,9 +28,12 @@ def on_interrupt(
         yield
         return
     interrupted = False
+    owner = os.getpid()
 
     def handle(number: int, _: FrameType | None) -> None:
         nonlocal interrupted
+        if os.getpid() != owner:  # A worker that was just forked has no handlers of its own yet.
+            os._exit(128 + number)
         is_echo = interrupted and number in HANGUP
         interrupted = True
         if not is_echo:

@@ -12,7 +12,7 @@ from coverage_control.simulation.unreachable import Unreachable
 from coverage_control.workspace.model import Ring
 
 if TYPE_CHECKING:
-    from shapely.geometry import Polygon
+    from shapely.geometry.base import BaseGeometry
 
     from coverage_control.workspace.reach import Range
     from coverage_control.workspace.survey import Survey
@@ -42,20 +42,27 @@ def cut_off(scenario: Scenario, poses: Floats, working: Mask) -> Unreachable:
     before = _ranges(survey, start, present, ())
     after = _ranges(survey, end, working, room.unmapped)
 
-    excluded = [within.floor for within in after]
-    excluded += [Polygon(ring) for ring in room.unmapped]
+    things = [Polygon(ring) for ring in room.unmapped]
     for place, radius in zip(end.position[~working], end.body[~working]):
-        excluded.append(Point(place.real, place.imag).buffer(radius))
-    lost = unary_union([within.floor for within in before]).difference(unary_union(excluded))
+        things.append(Point(place.real, place.imag).buffer(radius))
+    kept = unary_union([*things, *(within.floor for within in after)])
+    lost = unary_union([within.floor for within in before]).difference(kept)
     smallest = float((start.body + start.margin).min())
-    pieces = [piece for piece in pieces_of(lost) if _has_room_to_drive(piece, smallest)]
+    beside_things = unary_union(things).buffer(smallest)
+    pieces = [
+        piece
+        for piece in pieces_of(lost)
+        if _has_room_to_drive(piece.difference(beside_things), smallest)
+    ]
     return Unreachable.of(pieces, survey.area)
 
 
-def _has_room_to_drive(piece: "Polygon", radius: float) -> bool:
-    """Return whether a disk has two places on a piece of floor that are its own width apart."""
-    centers = piece.buffer(-radius)
-    return not centers.is_empty and math.dist(centers.bounds[:2], centers.bounds[2:]) > 2 * radius
+def _has_room_to_drive(piece: "BaseGeometry", radius: float) -> bool:
+    """Return whether a disk can drive further than its own width on a piece of floor."""
+    from coverage_control.workspace.outline import pieces_of
+
+    boxes = [centers.bounds for centers in pieces_of(piece.buffer(-radius))]
+    return any(math.dist(box[:2], box[2:]) > 2 * radius for box in boxes)
 
 
 def _ranges(

@@ -52,11 +52,11 @@ def out_of_reach(floor: "Unreachable") -> str:
 def headline(run: "Run") -> str:
     """Return the outcome in one line. It says so if robots are out or floor is cut off."""
     if run.settled_at is not None:
-        outcome = f"Settled after {run.settled_at:.1f} s"
+        outcome = f"Settled after {_seconds(run.settled_at)} s"
     elif run.interrupted:
-        outcome = f"Interrupted at {run.time:.1f} s, not settled"
+        outcome = f"Interrupted at {_seconds(run.time)} s, not settled"
     else:
-        outcome = f"Not settled after {run.time:.1f} s"
+        outcome = f"Not settled after {_seconds(run.time)} s"
     sentences = [f"{outcome}, with {contacts_of(run)}."]
     team_size = len(run.scenario.robots)
     if not run.working:
@@ -68,6 +68,11 @@ def headline(run: "Run") -> str:
         floor = run.cut_off
         sentences.append(f"{floor.area:,.1f} square metres ({floor.share:.0%}) are cut off.")
     return " ".join(sentences)
+
+
+def _seconds(time: float) -> str:
+    """Return a time to a tenth of a second, alike before and after its run has been stored."""
+    return f"{round(time, 6):.1f}"
 
 
 def verdict(run: "Run") -> str:

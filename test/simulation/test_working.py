@@ -92,6 +92,7 @@ def test_a_run_ends_when_no_robot_works(pair, faults):
         "{at: 1, crash: [r1, r2]}, {at: 12, restart: [r1, r2]}",
         "{at: 1, until: 12, stall: [r1, r2]}",
         "{at: 0, until: 12, no_pose: [r1, r2]}",
+        "{at: 1, until: 9, carry: r1, to: [1, 3, 0]}, {at: 1, until: 9, carry: r2, to: [4, 1, 0]}",
     ],
 )
 def test_a_run_waits_for_robots_that_are_due_to_return(pair, faults):

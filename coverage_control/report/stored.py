@@ -49,6 +49,7 @@ def summary_of(run: "Run") -> dict[str, Any]:
         "estimator": scenario.control.estimator and name_of(scenario.control.estimator),
         "estimate_error": run.learning and float(run.learning.errors[-1]),
         "seed": run.seed,
+        "density_replaced_at": run.density_changes[-1].time if run.density_changes else None,
     }
     return {
         "version": VERSION,
@@ -59,8 +60,12 @@ def summary_of(run: "Run") -> dict[str, Any]:
         "interrupted": run.interrupted,
         "cost_initial": _number(run.cost_initial),
         "cost_final": _number(run.cost_final),
+        "cost_mean": _number(run.cost_mean),
         "collisions": run.collisions,
         "min_clearance": run.min_clearance,
+        "working": run.working,
+        "not_working": [name for name, works in zip(scenario.names, run.is_working) if not works],
+        "cut_off_area": run.cut_off_area,
         "unreachable_area": run.unreachable.area,
         **{key: value for key, value in optional.items() if value is not None},
         "scenario": scenario.path and str(scenario.path),

@@ -13,6 +13,12 @@ STUCK = "for room to pass"
 YIELDING = "to make way"
 """The reason of a robot that moves aside, or backs off, for a teammate."""
 
+BY_OPERATOR = "by the operator"
+"""The reason of a robot that the operator has stopped. It is the one stop that is no fault."""
+
+LAW_FAILED = "its law failed: "
+"""How the reason begins of a robot whose law has raised. Only a restart brings that one back."""
+
 CLOSED = "the ground beyond ({:.1f}, {:.1f}) is closed, since {} may stand there unheard"
 """The reason of a robot that has settled at its border with a teammate that it has lost."""
 

@@ -26,6 +26,7 @@ from coverage_control.status import (
     MOVING,
     SETTLED,
     STOPPED,
+    STUCK,
     WAITING,
     Status,
 )
@@ -35,6 +36,9 @@ _PATIENCE = 1.0
 
 _GIVE_UP = 3.0
 """Seconds for which a robot cannot move before it gives up its share, as a silent one does."""
+
+_FORSAKEN = 30.0
+"""Seconds for which a robot waits for its team's word before it gives up its share as well."""
 
 _TIGHT = 0.06
 """Metres from walls on both sides within which a robot's turn margin leaves it no way on."""
@@ -102,7 +106,7 @@ class Agent:
         self._halted: str | None = None
         self._disabled = self._idle = self._hindered = False
         self._now = 0.0
-        self._at_border_since = math.inf
+        self._at_border_since = self._waiting_since = math.inf
         self._steady_at = self._talk_at = self._held_since = self._unable_since = math.inf
 
     @property
@@ -202,6 +206,8 @@ class Agent:
         hindrance = self._coordinate(plan, talks)
         self._hindered = hindrance is not None
         command, status = self._filtered(plan, hindrance)
+        waits = status.state == WAITING and status.reason != STUCK and bool(status.waiting_for)
+        self._waiting_since = min(self._waiting_since, now) if waits else math.inf
         message, knock = self._speak() if talks else (None, None)
         return Step(command, message, knock, self._coordinator.listens, status)
 
@@ -247,6 +253,7 @@ class Agent:
         reason = self._halted or failure or fault
         self._unable_since = min(self._unable_since, now) if fault or self._disabled else math.inf
         self._idle = failure is not None or now - self._unable_since > _GIVE_UP
+        self._idle |= now - self._waiting_since > _FORSAKEN
         coordinator.stand_by(now, self._idle)
         coordinator.tick(now)
         if where.displaced:

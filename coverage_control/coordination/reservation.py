@@ -140,11 +140,13 @@ class Reservation:
                 least = least._replace(partners=partners.union(skirted))
             box = self._fit(least, path, leads, widest, near)
         record = least._replace(box=box, elsewhere=self.elsewhere)
+        # A box that is no larger than the pose's error must still be able to move.
+        worth = _WORTH_SAYING + min(self._noise, box.radius / 2)
         if (
             known is None
             or (known.kind, known.partners) != (kind, record.partners)
-            or abs(known.position - position) > _WORTH_SAYING + self._noise
-            or known.box.differs(record.box) > _WORTH_SAYING + self._noise
+            or abs(known.position - position) > worth
+            or known.box.differs(record.box) > worth
             or (self.asked_at is not None and not table.objections(record))
         ):
             self._outdated = False

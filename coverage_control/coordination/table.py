@@ -54,7 +54,7 @@ class ReservationTable:
         self.partners: set[str] = set()
         self._bonds: dict[str, Record] = {}
         self.extents: dict[str, tuple[complex, float]] = {}
-        self._past_nonces: dict[str, deque[int]] = {}
+        self._nonces: dict[str, deque[int]] = {}
         self._most = most
         self._enrol(sorted(team))
 
@@ -82,10 +82,11 @@ class ReservationTable:
     def returns(self, record: Record) -> bool:
         """Whether a process that had been replaced is back, as when two robots share a name."""
         known = self.latest.get(record.name)
+        replaced = list(self._nonces.get(record.name, ()))[:-1]
         return (
             known is not None
             and record.incarnation > known.incarnation
-            and nonce_of(record.incarnation) in self._past_nonces.get(record.name, ())
+            and nonce_of(record.incarnation) in replaced
         )
 
     def merge(self, record: Record) -> None:
@@ -139,10 +140,10 @@ class ReservationTable:
             if name_id(name) in map(name_id, self.members):
                 raise WireError(f"the name {name} has the same checksum as another; change it")
             self._enrol(sorted([*self.members, name]))
-        if known is not None and known.incarnation != record.incarnation:
-            nonce = nonce_of(known.incarnation)
-            if nonce not in (0, nonce_of(record.incarnation)):
-                self._past_nonces.setdefault(name, deque(maxlen=8)).append(nonce)
+        if nonce := nonce_of(record.incarnation):  # Being parked is not being replaced.
+            nonces = self._nonces.setdefault(name, deque([nonce], maxlen=8))
+            if nonces[-1] != nonce:
+                nonces.append(nonce)
         self.latest[name] = record
         if record.kind != HELLO:
             self._bonds[name] = record

@@ -16,6 +16,7 @@ from coverage_control.plugins import registry
 from coverage_control.plugins.law import Law
 from coverage_control.plugins.loading import PluginError, blame, check_options, find_class
 from coverage_control.scenario import Scenario, ScenarioError
+from coverage_control.status import LAW_FAILED
 
 _FURTHEST = 1e6
 """Metres to which the way to a goal is cut. No room is as wide, and its square is still finite."""
@@ -90,7 +91,7 @@ class LawRunner:
         except KeyboardInterrupt:
             raise
         except BaseException as error:  # Also sys.exit, which must not end the team's process.
-            self.failures[name] = f"its law failed: {blame(error, culprit)}"
+            self.failures[name] = LAW_FAILED + blame(error, culprit)
 
 
 def _checked(goal: Any) -> tuple[float, float]:

@@ -4,8 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from coverage_control.simulation.working import LAW_FAILED
-from coverage_control.status import SETTLED, Status
+from coverage_control.status import LAW_FAILED, SETTLED, Status
 
 if TYPE_CHECKING:
     from coverage_control.simulation.run import Run

@@ -3,14 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from coverage_control.scenario.model import BODY_FAULTS, Fault, Robot, Scenario
-from coverage_control.status import STOPPED, Status
-
-BY_OPERATOR = "by the operator"
-"""The reason of a robot that the operator has stopped. It is the one stop that is no fault."""
-
-LAW_FAILED = "its law failed: "
-"""How the reason begins of a robot whose law has raised. Only a restart brings that one back."""
+from coverage_control.scenario.model import Fault, Robot, Scenario
+from coverage_control.status import BY_OPERATOR, LAW_FAILED, STOPPED, Status
 
 _DISABLING_FAULTS = ("stall", "freeze", "no_pose", "carry")
 """The faults under which a robot cannot drive. One that rests may not have noticed them."""
@@ -85,7 +79,7 @@ class Roster:
         if fault.kind == "restart":
             return self._time < fault.at
         status = self._statuses[row]
-        if fault.kind not in BODY_FAULTS or status is None or LAW_FAILED in status.reason:
+        if status is None or LAW_FAILED in status.reason:
             return False
         return self._time < _healed_at(fault, self._robots[row]) + _RECOVERY_TIME < math.inf
 

@@ -21,7 +21,7 @@ from coverage_control.coordination.reservation import Reservation
 from coverage_control.coordination.voting import VotingTable
 
 _MUTABLE = (Robot, VotingTable, Membership, Reservation, Hyperplane)
-_NOT_STATE = {"_permitted", "_news", "_turn", "extents", "_past_nonces", "seats", "_table", "said"}
+_NOT_STATE = {"_permitted", "_news", "_turn", "extents", "_nonces", "seats", "_table", "said"}
 
 TOUCH = "two bodies may touch"
 CUT = "a robot is outside the bounds that it has just taken on"
@@ -55,7 +55,7 @@ def _clone(thing, clones):
             if isinstance(value, _MUTABLE):
                 value = _clone(value, clones)
             elif isinstance(value, (dict, list, set)):
-                value = {} if key == "_past_nonces" else value.copy()
+                value = {} if key == "_nonces" else value.copy()
             setattr(twin, key, value)
     return clones[id(thing)]
 

@@ -7,8 +7,7 @@ import pytest
 from coverage_control.density.terms import Density, Gaussian
 from coverage_control.scenario.model import Fault, Robot, Scenario, Workspace
 from coverage_control.simulation.recorder import Recorder
-from coverage_control.simulation.working import BY_OPERATOR
-from coverage_control.status import MOVING, SETTLED, STOPPED, WAITING, Status
+from coverage_control.status import BY_OPERATOR, MOVING, SETTLED, STOPPED, WAITING, Status
 
 PAIR = Scenario(
     Workspace(((0, 0), (9, 0), (9, 9), (0, 9))),

@@ -44,8 +44,7 @@ from coverage_control.ros.runtime.hangs import breaking_hangs
 from coverage_control.ros.runtime.own_watchdog import own_watchdog
 from coverage_control.ros.runtime.settings import read_scenario
 from coverage_control.scenario.model import Pose, Robot, Scenario
-from coverage_control.simulation.working import BY_OPERATOR
-from coverage_control.status import STOPPED, WAITING, Status
+from coverage_control.status import BY_OPERATOR, STOPPED, WAITING, Status
 
 LONGEST_NAP = 0.05
 """Real seconds between turns of the loop, at most: half the time between heartbeats."""

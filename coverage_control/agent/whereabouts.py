@@ -6,7 +6,7 @@ import numpy as np
 
 from coverage_control.lidar.scan import Scan
 from coverage_control.monitor.drift import Drift
-from coverage_control.monitor.pose import OUTSIDE, PoseMonitor
+from coverage_control.monitor.pose import IN_KEEPOUT, OUTSIDE, PoseMonitor
 from coverage_control.monitor.wheels import differ
 from coverage_control.safety.filter import SafetyFilter
 from coverage_control.scenario.model import Pose, Robot, Scenario
@@ -78,7 +78,7 @@ class Whereabouts:
         if self.pose is None and pose is not None and self._has_driven_unseen(pose):
             monitor.distrust(OFF_ITS_MARK)
         monitor.observe(now, pose, age, odometry, self.steady, released)
-        on_floor = pose is not None and monitor.fault != OUTSIDE
+        on_floor = pose is not None and monitor.fault not in (OUTSIDE, IN_KEEPOUT)
         believed = monitor.doubt is None or self.pose is None or not self._guarded
         self.fresh = on_floor and believed
         self.displaced = self.fresh and monitor.displaced
@@ -91,7 +91,9 @@ class Whereabouts:
         if self._confirmed and (confirmed := self._confirmed_pose or pose) is not None:
             self._move_to(now, confirmed)
         if pose is not None or monitor.doubt is None:
-            self.elsewhere = self._second_place(pose) if pose and on_floor else None
+            # A body can stand in a keepout zone, and reach out of it into a teammate's way.
+            possible = self.pose is not None and monitor.fault != OUTSIDE
+            self.elsewhere = self._second_place(pose) if pose and possible else None
 
     def doubts(self, now: float) -> bool:
         """Whether the last commands may be hidden by a frozen pose. A small turn would tell."""

@@ -13,6 +13,7 @@ from coverage_control.report.table import table
 from coverage_control.scenario import MODELS, bundled_scenarios, config_dir, describe_scenario
 from coverage_control.scenario.bundled import SCHEMA_LINE
 from coverage_control.scenario.localization import BOUNDS
+from coverage_control.scenario.validation.problems import suggest
 
 _SCHEMA = "coverage_control.schema.json"
 
@@ -27,6 +28,7 @@ def register(subparsers: Subparsers) -> None:
         "write a commented scenario with valid start poses",
         "team.yaml --size 5 4 --robots 3",
         "lab.yaml --map maps/lab.yaml --robots 6 --model turtlebot4 --localization amcl",
+        "lab.yaml --map maps/lab.yaml --keepout maps/mask.yaml --model burger,turtlebot4",
     )
     parser.add_argument(
         "file", nargs="?", type=Path, metavar="FILE", help="where to write (default: print it)"
@@ -36,9 +38,19 @@ def register(subparsers: Subparsers) -> None:
         "--size", nargs=2, type=positive, metavar=("X", "Y"), help="a rectangular room, in metres"
     )
     room.add_argument("--map", type=Path, metavar="YAML", help="a Nav2 map of the room")
-    parser.add_argument("--robots", type=whole, default=4, metavar="N", help="(default: 4)")
+    parser.add_argument("--keepout", type=Path, metavar="MASK", help="a Nav2 keepout mask's YAML")
     parser.add_argument(
-        "--model", type=str.lower, choices=list(MODELS), default="burger", help="(default: burger)"
+        "--robots",
+        type=whole,
+        metavar="N",
+        help="(default: 4, or one for each model if that is more)",
+    )
+    parser.add_argument(
+        "--model",
+        type=_models,
+        default="burger",
+        metavar="MODEL[,MODEL...]",
+        help=f"{', '.join(MODELS)}; the robots take several in turn (default: burger)",
     )
     parser.add_argument(
         "--localization",
@@ -49,6 +61,14 @@ def register(subparsers: Subparsers) -> None:
     parser.add_argument("--overwrite", action="store_true", help="replace FILE if it exists")
     summary = "print the JSON Schema with which editors complete and check a scenario"
     add_command(subparsers, "schema", _schema, summary, f"> {_SCHEMA}")
+
+
+def _models(text: str) -> list[str]:
+    names = [name.strip().lower() for name in text.split(",")]
+    for name in names:
+        if name not in MODELS:
+            raise argparse.ArgumentTypeError(f"{name!r} is no model. {suggest(name, MODELS)}")
+    return names
 
 
 def _list(args: argparse.Namespace) -> int:
@@ -62,11 +82,12 @@ def _new(args: argparse.Namespace) -> int:
 
     file: Path | None = args.file
     text = new_scenario_text(
-        robots=args.robots,
-        model=args.model,
+        robots=max(4, len(args.model)) if args.robots is None else args.robots,
+        model=",".join(args.model),
         localization=args.localization,
         size=args.size and tuple(args.size),
         map_file=args.map,
+        keepout=args.keepout,
         folder=file.parent if file else Path(),
     )
     if file is None:
@@ -75,8 +96,11 @@ def _new(args: argparse.Namespace) -> int:
     try:
         if file.is_dir():
             raise OutputError(f"{file} is a folder. Name a file, such as {file / 'team.yaml'}.")
-        if args.map and file.exists() and file.samefile(args.map):
-            raise OutputError(f"{file} is the map itself. Choose another name for the scenario.")
+        for kind, source in (("map", args.map), ("mask", args.keepout)):
+            if source and file.exists() and file.samefile(source):
+                raise OutputError(
+                    f"{file} is the {kind} itself. Choose another name for the scenario."
+                )
         if file.exists() and not args.overwrite:
             raise OutputError(f"{file} exists. Choose another name, or add --overwrite.")
     except OSError as error:

@@ -65,7 +65,7 @@ def surroundings(room: Workspace) -> Paint:
 
 def obstacles(room: Workspace) -> tuple[Paint, Paint]:
     """Return the mapped obstacles and the unmapped ones."""
-    return _painted(SOLID, room.obstacles), _painted(UNMAPPED, room.unmapped)
+    return _painted(SOLID, room.walls[1:]), _painted(UNMAPPED, room.unmapped)
 
 
 def keepout(room: Workspace) -> Paint:

@@ -25,9 +25,10 @@ class Wall:
 
 
 def walls(room: Workspace) -> Iterator[Wall]:
-    """Yield a wall for every side of the boundary and of each obstacle, unmapped ones too."""
-    yield from _along(room.boundary, hollow=True, unmapped=False)
-    for rings, unmapped in ((room.obstacles, False), (room.unmapped, True)):
+    """Yield a wall for every side of the outer wall and of each obstacle, unmapped ones too."""
+    outer, *obstacles = room.walls
+    yield from _along(outer, hollow=True, unmapped=False)
+    for rings, unmapped in ((obstacles, False), (room.unmapped, True)):
         for ring in rings:
             yield from _along(ring, hollow=False, unmapped=unmapped)
 

@@ -19,11 +19,12 @@ _DEEPEST = 0.5
 class Chart:
     """Points along every mapped wall, at most `spacing` apart.
 
-    The edge of a keepout zone is a wall to steer by, but it explains no hit.
+    An edge of the floor where nothing stands, such as a keepout zone's, explains no hit.
     """
 
     def __init__(self, room: Workspace) -> None:
-        rings = [to_points(room.boundary), *(to_points(ring)[::-1] for ring in room.closed)]
+        outer, *obstacles = map(to_points, room.walls)
+        rings = [outer, *(ring[::-1] for ring in obstacles)]
         start = np.concatenate(rings)
         side = np.concatenate([np.roll(ring, -1) - ring for ring in rings])
         self.spacing = max(_SPACING, float(np.abs(side).sum()) / _MOST_POINTS)
@@ -32,8 +33,7 @@ class Chart:
         place = np.arange(len(owner)) - (counts.cumsum() - counts)[owner]
         self.points = start[owner] + side[owner] * (place + 0.5) / counts[owner]
         self._inward = (1j * side / np.abs(side))[owner]
-        solid = self.points[owner < len(start) - sum(map(len, room.keepout))]
-        self._solid = cKDTree(to_pairs(solid))
+        self._solid = cKDTree(to_pairs(self.points))
 
     def explains(self, points: Points, tolerance: Floats) -> Mask:
         """Return which points are on a wall, or a little behind one, as on a simplified map."""

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from coverage_control.lidar.scan import Scan
-from coverage_control.monitor.inside import InsideCheck
+from coverage_control.monitor.inside import Ground, InsideCheck
 from coverage_control.monitor.motion import Anchor, Finding, MotionCheck
 from coverage_control.monitor.scans import ScanCheck
 from coverage_control.monitor.wheels import WheelCheck, could_drive, differ
@@ -16,6 +16,7 @@ from coverage_control.scenario.model import Pose, Robot, Workspace
 
 NO_POSE = "no fresh pose"
 OUTSIDE = "its pose is outside the room, or in an obstacle. Check the localization and its frame"
+IN_KEEPOUT = "it is in a keepout zone. Move it out of the zone"
 FROZEN = "its pose is frozen: the wheels turn, and it does not change"
 STALLED = "its wheels are stalled: they do not follow its commands"
 UNMOVED = "its pose is frozen or its wheels are stalled: commands do not move it"
@@ -165,8 +166,9 @@ class PoseMonitor:
         return self.probe * (1 if count % 2 else -1) if count and phase < _TRY else 0.0
 
     def _fault(self, now: float, pose: Pose) -> str | None:
-        if not self._inside.holds(complex(pose[0], pose[1])):
-            return OUTSIDE
+        ground = self._inside.ground_at(complex(pose[0], pose[1]))
+        if ground is not Ground.FLOOR:
+            return IN_KEEPOUT if ground is Ground.KEEPOUT else OUTSIDE
         if now - self._moved_at < CALM:
             return self._movement
         if self.doubt is not None:

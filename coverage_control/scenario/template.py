@@ -3,15 +3,18 @@
 import json
 import math
 import os
+from dataclasses import replace
+from functools import partial
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
 
 from coverage_control.arrays import to_points
 from coverage_control.scenario.localization import BOUNDS
-from coverage_control.scenario.model import FORMAT_VERSION, LAWS, Control, Robot
+from coverage_control.scenario.model import FORMAT_VERSION, LAWS, Robot, Workspace
 from coverage_control.scenario.platforms import MODELS
-from coverage_control.scenario.sections.workspace import read_workspace
+from coverage_control.scenario.sections.workspace import TOLERANCE, read_workspace
 from coverage_control.scenario.validation import fields, limits
 from coverage_control.scenario.validation.fields import Field, Quantity
 from coverage_control.scenario.validation.placement import Bodies, nearest_origin
@@ -24,14 +27,14 @@ version: {version}
 
 workspace:
   {room}
-  # keepout: mask.yaml          # a Nav2 keepout mask: floor that is closed to the robots
+  {keepout:<29} # a Nav2 keepout mask: floor that is closed to the robots
   # obstacles:                  # polygons that the robots know of
   #   - [[2, 2], [3, 2], [3, 3], [2, 3]]
 
 density:                        # how much each place matters: the sum of these terms
   uniform: 1.0
   # gaussians:                  # hot spots
-  #   - {{center: [{x:g}, {y:g}], std: 0.5, weight: 10}}
+  #   - {{center: [{x:.10g}, {y:.10g}], std: 0.5, weight: 10}}
 
 control:
   law: {law:<22} # {laws}
@@ -49,6 +52,8 @@ robots:
 #   - {{at: 10, crash: r1}}
 #   - {{at: 30, restart: r1}}
 """
+_LAW = "relocating"
+"""The law that covers best. A file that names none gets the paper's."""
 _DEFAULT_SIZE = (5.0, 5.0)
 _SPARE = 0.05
 """Metres beyond every margin at the start, for a robot that is put down by hand."""
@@ -63,13 +68,16 @@ def new_scenario_text(
     localization: str | None = None,
     size: tuple[float, float] | None = None,
     map_file: str | os.PathLike[str] | None = None,
+    keepout: str | os.PathLike[str] | None = None,
     folder: str | os.PathLike[str] | None = None,
 ) -> str:
     """Return a scenario for a rectangular room of `size`, or for a map.
 
-    The robots start bunched near the origin, on a map in the largest part that they can get about
-    in. The map is named relative to `folder`, where the text is to be saved, or by its absolute
-    path if there is none. The starts leave room for AMCL's errors, whatever the `localization`.
+    `model` is one model, or several with commas between them, which the robots take in turn.
+    The robots start bunched near the origin, in the largest part that they can get about in. The
+    map and the `keepout` mask are named relative to `folder`, where the text is to be saved, or by
+    their absolute paths if there is none. The starts leave room for AMCL's errors, whatever the
+    `localization`.
     """
     problems = Problems()
 
@@ -77,7 +85,10 @@ def new_scenario_text(
         return Field(value, name, "", 0, problems)
 
     count = argument("robots", robots).integer(Quantity(1, limits.ROBOTS), 1)
-    model = argument("model", model).choice(MODELS, "burger")
+    models = [argument("model", name).choice(MODELS, "burger") for name in model.split(",")]
+    if len(models) > count:
+        argument("model", model).error(f"lists {len(models)} models, but robots is {count}.")
+    model = " and ".join(dict.fromkeys(models))
     kind = argument("localization", localization).choice(BOUNDS, "amcl")
     room: dict[str, object]
     if map_file is None:
@@ -89,28 +100,33 @@ def new_scenario_text(
         if size is not None:
             argument("size", size).error("does not go with a map. Give one of them.")
         room, where = {"map": os.path.abspath(map_file)}, "on a Nav2 map"
+    mask = argument("keepout", keepout and os.path.abspath(keepout))
     problems.finish()
-    workspace = read_workspace(argument("workspace", room), Path(), Bodies([]))
+    workspace = read_workspace(
+        argument("workspace", room | {"keepout": mask.value}), Path(), Bodies([])
+    )
     problems.finish()
-    body = MODELS[model].body_radius
+    body = max(MODELS[name].body_radius for name in models)
     margin = max(Robot.turn_margin, BOUNDS["amcl"]["pose_error"] + _BEYOND_ERROR)
     clear = math.ceil((body + margin + _SPARE) * 20) / 20
-    if map_file is None:
+    if map_file is None and keepout is None:
         starts = nearest_origin(workspace, count, clear)
     else:
         from coverage_control.scenario.maps.starts import start_together
 
         error = BOUNDS[kind].get("pose_error", 0.0)
         radius = body + max(Robot.safety_margin, error + _BEYOND_ERROR)
-        workspace, starts = start_together(workspace, count, radius, clear)
+        workspace, starts = start_together(
+            workspace, count, radius, clear, partial(_with_zones, mask.value)
+        )
     if len(starts) < count:
         raise ScenarioError(
             f"The room has start positions for {len(starts)} {model} robots, {2 * clear:g} m "
             f"apart, not for {count}. Ask for fewer robots or a larger room."
         )
-    if map_file is not None and folder is not None:
-        beside = Path(map_file).parent.resolve() / Path(map_file).name
-        room = {"map": os.path.relpath(beside, Path(folder).resolve())}
+    if map_file is not None:
+        room = {"map": _named_from(folder, map_file)}
+    mask_name = keepout and json.dumps(_named_from(folder, keepout), ensure_ascii=False)
     ((key, value),) = room.items()
     middle = np.round(to_points(workspace.boundary).mean(), 1)
     headings = np.round(np.angle(middle - starts), 2)
@@ -121,16 +137,35 @@ def new_scenario_text(
         where=where,
         version=FORMAT_VERSION,
         room=f"{key}: {json.dumps(value, ensure_ascii=False)}",
+        keepout=f"keepout: {mask_name}" if keepout else "# keepout: mask.yaml",
         x=middle.real,
         y=middle.imag,
-        law=Control.law,
+        law=_LAW,
         laws=" | ".join(LAWS),
         margin=Robot.safety_margin,
         localization=f"localization: {kind}" if localization else "# localization: amcl",
         localizations=" | ".join(BOUNDS),
         robots="\n".join(
             f"  - {{name: r{number}, pose: [{start.real:.2f}, {start.imag:.2f}, {heading:.2f}], "
-            f"model: {model}}}"
-            for number, (start, heading) in enumerate(zip(starts, headings), 1)
+            f"model: {name}}}"
+            for number, (start, heading, name) in enumerate(zip(starts, headings, cycle(models)), 1)
         ),
     )
+
+
+def _with_zones(mask: str | None, room: Workspace) -> Workspace:
+    """Return a room with the zones of a keepout mask that has already been checked."""
+    from coverage_control.scenario.maps.keepout import read_keepout
+
+    if mask is None:
+        return room
+    field = Field(mask, "keepout", "", 0, Problems())
+    return replace(room, keepout=read_keepout(field, Path(), room, Bodies([]), TOLERANCE))
+
+
+def _named_from(folder: str | os.PathLike[str] | None, file: str | os.PathLike[str]) -> str:
+    """Return the name by which a scenario in `folder` finds a file."""
+    if folder is None:
+        return os.path.abspath(file)
+    beside = Path(file).parent.resolve() / Path(file).name
+    return os.path.relpath(beside, Path(folder).resolve())

@@ -43,5 +43,5 @@ def scan(scenario: Scenario, poses: Floats, row: int) -> Floats:
 @lru_cache(maxsize=2)
 def _sides(room: Workspace) -> Points:
     """Return the starts and the ends of all sides."""
-    rings = [to_points(ring) for ring in (room.boundary, *room.obstacles, *room.unmapped)]
+    rings = [to_points(ring) for ring in (*room.walls, *room.unmapped)]
     return np.array([np.concatenate(rings), np.concatenate([np.roll(r, -1) for r in rings])])

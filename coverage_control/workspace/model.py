@@ -37,6 +37,8 @@ class Workspace:
     `unmapped` obstacles exist in a simulated world only: robots learn of them by lidar.
     `occupancy` has the pixels of the map that the rings were traced from, if there is one.
     `keepout` zones are closed to bodies and nobody's to cover, but nothing stands there.
+    `site_walls` are set where the floor is only a part of a map. They are the boundary and the
+    obstacles of the whole map, and some of the floor's own edges are then no walls.
     """
 
     boundary: Ring
@@ -44,6 +46,12 @@ class Workspace:
     unmapped: tuple[Ring, ...] = ()
     occupancy: Occupancy | None = field(default=None, compare=False, repr=False)
     keepout: tuple[Ring, ...] = ()
+    site_walls: tuple[Ring, ...] = field(default=(), repr=False)
+
+    @property
+    def walls(self) -> tuple[Ring, ...]:
+        """The known rings that a lidar can see: the outer wall first, and then the obstacles."""
+        return self.site_walls or (self.boundary, *self.obstacles)
 
     @property
     def closed(self) -> tuple[Ring, ...]:

@@ -19,8 +19,10 @@ from coverage_control.scenario.validation.shapes import (
 VARIANCE = Quantity(-(limits.MAGNITUDE**2), limits.MAGNITUDE**2, "square metres")
 
 WORKSPACE_KEYS = {
-    "boundary": Key(POLYGON, "a polygon, convex or not", Words()),
-    "map": Key(Text(), "a [Nav2 map](#map-files)'s YAML file, in place of `boundary`", Words()),
+    "boundary": Key(
+        POLYGON, "a polygon, convex or not; beside a `map`, the floor is what both allow", Words()
+    ),
+    "map": Key(Text(), "a [Nav2 map](#map-files)'s YAML file", Words()),
     "keepout": Key(
         Text(), "a Nav2 keepout mask's YAML file: its occupied pixels are closed to bodies"
     ),
@@ -40,7 +42,7 @@ WORKSPACE_KEYS = {
         0.0,
     ),
 }
-WORKSPACE = Block(WORKSPACE_KEYS, one_of=(("boundary", "map"),))
+WORKSPACE = Block(WORKSPACE_KEYS, any_of=(("boundary", "map"),))
 
 GAUSSIAN_KEYS = keys_of(
     Gaussian,
@@ -68,15 +70,16 @@ _PLACING = {
 }
 IMAGE_KEYS = {
     "file": Key(Text(), "a PGM, PNG, BMP or JPEG; black and transparent pixels are 0", REQUIRED),
-    "weight": Key(WEIGHT, "the density of a white pixel", 1.0),
-    "negate": Key(Flag(), "whether black, not white, has the weight", False),
+    "weight": Key(WEIGHT, "the density of a white pixel, or of a color map's top", 1.0),
+    "negate": Key(Flag(), "whether black, or a color map's bottom, has the weight", False),
     **_PLACING,
 }
 GRID_KEYS = {
+    "file": Key(Text(), "a `.npy` or CSV file of such rows, in place of `values`", Words()),
     "values": Key(
         Many(Many(WEIGHT, 1), 1),
         "rows of numbers as on a map: the first row has the largest y",
-        REQUIRED,
+        Words("required with no file"),
     ),
     "weight": Key(WEIGHT, "multiplies the values", 1.0),
     **_PLACING,
@@ -89,17 +92,18 @@ EVENTS_KEYS = {
     "y_column": Key(Text(), "the name of the column of y", "y"),
     "weight_column": Key(
         Text(),
-        "with no such column each row weighs 1, and one named like `weights` gets a warning",
+        "with no such column each row weighs 1, and other columns of numbers get a warning",
         "weight",
     ),
 }
 _GAUSSIAN = Block(GAUSSIAN_KEYS, one_of=(("std", "covariance"),), any_of=(("center", "path"),))
+_GRID = Block(GRID_KEYS, one_of=(("values", "file"),), short="file")
 DENSITY_KEYS = {
     "uniform": Key(WEIGHT, "a constant; 1 when there is no other term", 0.0),
     "gaussians": Key(Many(_GAUSSIAN, or_one=True), "hot spots"),
     "polygons": Key(Many(Block(POLYGON_KEYS), or_one=True), "regions of constant weight"),
     "image": Key(Many(Block(IMAGE_KEYS, short="file"), or_one=True), "a picture laid on the floor"),
-    "grid": Key(Many(Block(GRID_KEYS), or_one=True), "a table of values laid on the floor"),
+    "grid": Key(Many(_GRID, or_one=True), "a table of values laid on the floor"),
     "events": Key(Many(Block(EVENTS_KEYS, short="file"), or_one=True), "a CSV of positions"),
     "functions": Key(None, "from Python only: functions of arrays `x` and `y`"),
 }

@@ -18,7 +18,7 @@ from coverage_control.scenario.maps.pixels import (
 )
 from coverage_control.scenario.maps.simplify import shrink, sound_parts
 from coverage_control.scenario.model import Ring, Workspace
-from coverage_control.scenario.validation import limits
+from coverage_control.scenario.validation import degrees, limits
 from coverage_control.scenario.validation.fields import Field, Section
 from coverage_control.scenario.validation.placement import TOUCH, Bodies
 from coverage_control.scenario.validation.rings import tidy
@@ -97,7 +97,9 @@ def _choose_floor(
             where = "outside the map"
         else:
             where = "in unknown space on the map" if unknown[row] else "in an obstacle on the map"
-        bodies.error(row, f"stands {where}. {_extent(floor, occupancy)}")
+        hint = degrees.hint(to_pairs(bodies.centers), (occupancy.origin[:2],))
+        remedy = hint if hint and under[row] < 0 else f" {_extent(floor, occupancy)}"
+        bodies.error(row, f"stands {where}.{remedy}")
     return floor
 
 

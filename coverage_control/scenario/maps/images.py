@@ -1,21 +1,41 @@
-"""A picture on disk as grey levels, for maps and densities alike."""
+"""A picture on disk as pixels, for maps and densities alike."""
 
 import io
 import re
 import warnings
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from coverage_control.arrays import Floats
+from coverage_control.arrays import Floats, Mask
 from coverage_control.scenario.validation.problems import Place, ScenarioError
 from coverage_control.scenario.validation.text import read_text, require_file
 
 _FORMATS = ("PPM", "PNG", "BMP", "JPEG")
+_TINT = 3
+"""Levels of 255 by which red, green and blue may differ in a color that counts as grey."""
 
 
-def read_image(path: Path, max_pixels: int) -> tuple[Floats, Floats]:
-    """Return grey and opacity from 0 to 255, top row first. Grey is the mean of the colors."""
+class Picture(NamedTuple):
+    """Levels from 0 to 255, top row first. `grey` is the mean of the `colors`, if it has any.
+
+    A picture is `lossy` if its format does not keep colors exactly.
+    """
+
+    grey: Floats
+    alpha: Floats
+    colors: np.ndarray | None = None
+    lossy: bool = False
+
+
+def is_tinted(colors: np.ndarray) -> Mask:
+    """Return which RGB colors are not grey."""
+    return np.ptp(colors, axis=-1) > _TINT
+
+
+def read_image(path: Path, max_pixels: int) -> Picture:
+    """Return a picture's pixels, or raise a `ScenarioError` that says why not."""
     from PIL import Image
 
     Image.preinit()  # or `formats` loads all fifty of Pillow's readers
@@ -29,11 +49,12 @@ def read_image(path: Path, max_pixels: int) -> tuple[Floats, Floats]:
             if image.width * image.height <= max_pixels:
                 opaque = np.broadcast_to(np.uint8(255), image.size[::-1])
                 if image.mode.startswith("I"):
-                    return np.asarray(image).astype(np.float32) / 257, opaque
+                    return Picture(np.asarray(image).astype(np.float32) / 257, opaque)
                 if image.mode in ("1", "L") and "transparency" not in image.info:
-                    return np.asarray(image.convert("L")), opaque
+                    return Picture(np.asarray(image.convert("L")), opaque)
                 colors = np.asarray(image.convert("RGBA"))
-                return colors[..., :3].mean(axis=-1, dtype=np.float32), colors[..., 3]
+                grey = colors[..., :3].mean(axis=-1, dtype=np.float32)
+                return Picture(grey, colors[..., 3], colors[..., :3], image.format == "JPEG")
     except Image.DecompressionBombError:
         pass
     except Image.UnidentifiedImageError:

@@ -1,16 +1,15 @@
 """`workspace.keepout`: the floor that a Nav2 keepout mask closes, as rings."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from shapely.geometry import MultiPolygon, Point, Polygon, box
+from shapely.geometry import MultiPolygon, Point, Polygon
 
 from coverage_control.arrays import to_pairs, to_points
 from coverage_control.scenario.maps.free_space import MOST_VERTICES, in_world
 from coverage_control.scenario.maps.occupancy import read_named
 from coverage_control.scenario.maps.pixels import count_corners, label, outlines
-from coverage_control.scenario.maps.simplify import grow
+from coverage_control.scenario.maps.simplify import grow, without_holes
 from coverage_control.scenario.model import Ring, Workspace
 from coverage_control.scenario.validation import limits
 from coverage_control.scenario.validation.fields import Field
@@ -43,7 +42,7 @@ def read_keepout(
         simple = grow(zone, tolerance / mask.resolution)
         if any(simple.distance(point) < radius for point, radius in standing):
             simple = zone
-        rings += [in_world(part.exterior, mask) for part in _without_holes(pieces_of(simple))]
+        rings += [in_world(part.exterior, mask) for part in without_holes(pieces_of(simple))]
     if sum(map(len, rings)) > MOST_VERTICES:
         field.error(f"is past the limit of {MOST_VERTICES:,} vertices. Clean the mask.")
     return tuple(sorted(filter(None, rings)))
@@ -76,17 +75,3 @@ def _standing(
         else:
             standing.append((point, radius))
     return standing
-
-
-def _without_holes(zones: list[Polygon]) -> Iterator[Polygon]:
-    """Yield the zones, cut into overlapping halves at each patch of open floor in them."""
-    while zones:
-        zone = zones.pop()
-        if not zone.interiors:
-            yield zone
-            continue
-        left, bottom, right, top = zone.bounds
-        holes = sorted(hole.bounds for hole in zone.interiors)
-        west, _, east, _ = holes[len(holes) // 2]
-        for side, cut in ((left - 1, (west + 2 * east) / 3), (right + 1, (2 * west + east) / 3)):
-            zones += pieces_of(zone.intersection(box(side, bottom - 1, cut, top + 1)))

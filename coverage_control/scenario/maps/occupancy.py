@@ -50,7 +50,7 @@ def read_occupancy(path: Path, problems: Problems, *, mask: bool = False) -> Occ
     if image is None or len(problems) > before:
         return None
     try:
-        grey, alpha = read_image(image, limits.MAP_PIXELS)
+        grey, alpha = read_image(image, limits.MAP_PIXELS)[:2]
     except ScenarioError as error:
         section["image"].blame(error)
         return None

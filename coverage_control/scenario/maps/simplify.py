@@ -1,16 +1,17 @@
 """One-sided simplification: fewer vertices, bought only with floor, never with obstacle."""
 
 import heapq
+from collections.abc import Iterator
 from itertools import pairwise
 
-from shapely.geometry import Polygon
+from shapely.geometry import Polygon, box
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 from shapely.validation import make_valid
 
 from coverage_control.arrays import to_pairs
 from coverage_control.scenario.validation.rings import tidy
-from coverage_control.workspace.outline import offset
+from coverage_control.workspace.outline import offset, pieces_of
 
 _EPSILON = 1e-9
 _HAIR = 1e-4
@@ -49,6 +50,20 @@ def sound_parts(shape: BaseGeometry) -> list[Polygon]:
         apart = part.boundary.is_simple and part.minimum_clearance > _HAIR
         parts += [part] if apart else offset(part, -_HAIR, join_style=2)
     return parts
+
+
+def without_holes(zones: list[Polygon]) -> Iterator[Polygon]:
+    """Yield the zones, cut into overlapping halves at each patch of open floor in them."""
+    while zones:
+        zone = zones.pop()
+        if not zone.interiors:
+            yield zone
+            continue
+        left, bottom, right, top = zone.bounds
+        holes = sorted(hole.bounds for hole in zone.interiors)
+        west, _, east, _ = holes[len(holes) // 2]
+        for side, cut in ((left - 1, (west + 2 * east) / 3), (right + 1, (2 * west + east) / 3)):
+            zones += pieces_of(zone.intersection(box(side, bottom - 1, cut, top + 1)))
 
 
 def _polygons(shape: BaseGeometry) -> list[Polygon]:

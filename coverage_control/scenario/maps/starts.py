@@ -1,5 +1,6 @@
-"""Where a new team starts on a map: together, in the largest part that it can get about in."""
+"""Where a new team starts among walls or keepout zones: together, where it has the most room."""
 
+from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -26,16 +27,21 @@ class _Part(NamedTuple):
 
 
 def start_together(
-    room: Workspace, count: int, radius: float, clear: float
+    room: Workspace,
+    count: int,
+    radius: float,
+    clear: float,
+    with_zones: Callable[[Workspace], Workspace],
 ) -> tuple[Workspace, Points]:
     """Return the best room on `room`'s map for disks of `radius`, and up to `count` places.
 
     The places are `clear` of the walls, and a short drive from the one that is nearest the origin.
+    `with_zones` adds the keepout zones to any other room that is traced from the map.
     """
-    assert room.occupancy is not None
     best, ignored = _largest_part(room, radius), Field(None, "", "", 0, Problems())
-    for other in lesser_floors(ignored, room.occupancy, best.area, TOLERANCE):
-        best = max(best, _largest_part(other, radius), key=lambda part: part.area)
+    if room.occupancy is not None:
+        for other in lesser_floors(ignored, room.occupancy, best.area, TOLERANCE):
+            best = max(best, _largest_part(with_zones(other), radius), key=lambda part: part.area)
     _, room, within = best
     if within is None:
         return room, np.zeros(0, complex)

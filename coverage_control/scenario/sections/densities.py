@@ -18,10 +18,11 @@ from coverage_control.scenario.keys.floor import (
     POLYGON_KEYS,
     VARIANCE,
 )
-from coverage_control.scenario.maps.images import read_image
 from coverage_control.scenario.model import Ring
 from coverage_control.scenario.sections.events import read_events
-from coverage_control.scenario.validation import fields, limits
+from coverage_control.scenario.sections.grids import read_grid
+from coverage_control.scenario.sections.pictures import read_picture
+from coverage_control.scenario.validation import degrees, fields, limits
 from coverage_control.scenario.validation.fields import Field, Section
 from coverage_control.scenario.validation.problems import ScenarioError
 from coverage_control.scenario.validation.rings import read_ring
@@ -38,7 +39,7 @@ def read_density(field: Field, folder: Path, boundary: Ring) -> Density:
         return section[key].one_or_more()
 
     grids = [_read_image(entry, folder, boundary) for entry in entries("image")]
-    grids += [_read_grid(entry, boundary) for entry in entries("grid")]
+    grids += [_read_grid(entry, folder, boundary) for entry in entries("grid")]
     events = [_read_events(entry, folder, boundary) for entry in entries("events")]
     for entry in entries("functions"):
         if not callable(entry.value):
@@ -121,15 +122,32 @@ def _read_image(entry: Field, folder: Path, boundary: Ring) -> Grid | None:
     if not (path := section["file"].path(folder)):
         return None
     try:
-        grey, alpha = read_image(path, limits.DENSITY_PIXELS)
+        values = read_picture(section["file"], path, negate)
     except ScenarioError as error:
         section["file"].blame(error)
         return None
-    return _place(section, (255 - grey if negate else grey) / 255 * (alpha / 255), boundary)
+    return _place(section, values, boundary)
 
 
-def _read_grid(entry: Field, boundary: Ring) -> Grid | None:
-    section = entry.section(GRID_KEYS)
+def _read_grid(entry: Field, folder: Path, boundary: Ring) -> Grid | None:
+    if entry.is_list:
+        entry.expected("the name of a file, or a mapping such as {values: [[1, 2], [3, 4]]}")
+        return None
+    section = _with_file(entry, GRID_KEYS)
+    if "file" not in section:
+        return _read_grid_values(section, boundary)
+    if "values" in section:
+        entry.error("has both a file and values. Keep one.")
+    if not (path := section["file"].path(folder)):
+        return None
+    try:
+        return _place(section, read_grid(path, entry.problems), boundary)
+    except ScenarioError as error:
+        section["file"].blame(error)
+        return None
+
+
+def _read_grid_values(section: Section, boundary: Ring) -> Grid | None:
     field = section["values"]
     if _is_clean_array(field.value):
         return _place(section, field.value.astype(float), boundary)
@@ -189,5 +207,8 @@ def _read_events(entry: Field, folder: Path, boundary: Ring) -> Events | None:
     if boundary and len(table):
         inside = (positions >= np.min(boundary, axis=0)) & (positions <= np.max(boundary, axis=0))
         if 2 * inside.all(axis=1).sum() < len(table):
-            entry.warn("lie mostly outside the workspace. They are read as metres in its frame.")
+            cause = degrees.hint(positions, boundary) or " They are read as metres in its frame."
+            entry.warn(f"lie mostly outside the workspace.{cause}")
+        elif len(table) > 2 and degrees.look_like_degrees(positions):
+            entry.warn(f"lie so close together that they look like {degrees.ADVICE}")
     return Events(positions, table[:, 2] * weight, std)

@@ -1,4 +1,4 @@
-"""The `workspace` block: a boundary or a map, obstacles, and the team's place among them."""
+"""The `workspace` block: a boundary, a map or both, obstacles, and the team's place among them."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -7,7 +7,7 @@ import numpy as np
 
 from coverage_control.scenario.keys.floor import WORKSPACE_KEYS
 from coverage_control.scenario.model import Ring, Workspace
-from coverage_control.scenario.validation import limits
+from coverage_control.scenario.validation import degrees, limits
 from coverage_control.scenario.validation.fields import Field, Section
 from coverage_control.scenario.validation.placement import Bodies
 from coverage_control.scenario.validation.rings import read_ring
@@ -25,21 +25,27 @@ def read_workspace(field: Field, folder: Path, bodies: Bodies) -> Workspace:
     section = field.section(WORKSPACE_KEYS)
     room, traced = Workspace(()), "map" in section or "keepout" in section
     tolerance = section.read("tolerance") if traced else TOLERANCE
-    if ("boundary" in section) == ("map" in section):
-        both = "has both a boundary and a map. Keep one."
-        neither = "needs a map or a boundary, such as boundary: [[0, 0], [5, 0], [5, 4], [0, 4]]."
-        field.error(both if "map" in section else neither)
-    elif "map" in section:
-        from coverage_control.scenario.maps.free_space import read_floor
-
-        room = read_floor(section, folder, bodies, tolerance)
+    if "map" in section:
+        room = _read_map(section, folder, bodies, tolerance)
+    elif "boundary" in section:
+        for key in ("speckle",) if "keepout" in section else ("speckle", "tolerance"):
+            if key in section:
+                section[key].error("goes with a map only. Remove it.")
+        room = Workspace(_read_boundary(section["boundary"], bodies))
     else:
-        room = Workspace(_read_boundary(section, bodies))
+        field.error(
+            "needs a map or a boundary, such as boundary: [[0, 0], [5, 0], [5, 4], [0, 4]]."
+        )
     spare = limits.VERTICES - (0 if "map" in section else len(room.boundary))
-    obstacles = _read_obstacles(section["obstacles"], room.boundary, bodies, spare)
+    obstacles = _read_obstacles(section["obstacles"], room.walls[0], bodies, spare)
     spare -= sum(map(len, obstacles))
-    unmapped = _read_obstacles(section["unmapped"], room.boundary, bodies, spare)
-    room = Workspace(room.boundary, room.obstacles + obstacles, unmapped, room.occupancy)
+    unmapped = _read_obstacles(section["unmapped"], room.walls[0], bodies, spare)
+    room = replace(
+        room,
+        obstacles=room.obstacles + obstacles,
+        unmapped=unmapped,
+        site_walls=room.site_walls + obstacles if room.site_walls else (),
+    )
     if not section["keepout"].written:
         return room
     from coverage_control.scenario.maps.keepout import read_keepout
@@ -48,22 +54,43 @@ def read_workspace(field: Field, folder: Path, bodies: Bodies) -> Workspace:
     return replace(room, keepout=keepout)
 
 
-def _read_boundary(section: Section, bodies: Bodies) -> Ring:
-    for key in ("speckle",) if "keepout" in section else ("speckle", "tolerance"):
-        if key in section:
-            section[key].error("goes with a map only. Remove it.")
-    boundary = read_ring(section["boundary"])
-    if boundary:
-        if (width := np.ptp(boundary, axis=0).max()) >= _DOUBTFUL_WIDTH:
-            section["boundary"].warn(
-                f"is {width:g} across, which looks like millimetres. It is read as metres."
-            )
-        if len(boundary) > _DOUBTFUL_CORNERS:
-            section["boundary"].warn(
-                f"has {len(boundary):,} corners. Time grows with the square of that: "
-                "draw curves with fewer."
-            )
-        bodies.check_inside(boundary)
+def _read_map(section: Section, folder: Path, bodies: Bodies, tolerance: float) -> Workspace:
+    """Return a map's floor: within the `boundary` if there is one, and otherwise indoors."""
+    from coverage_control.scenario.maps.free_space import read_floor
+    from coverage_control.scenario.maps.limit import keep_indoors, keep_within
+
+    room = read_floor(section, folder, bodies, tolerance)
+    if "boundary" not in section:
+        return keep_indoors(section["map"], room, bodies) if room.boundary else room
+    boundary = _read_boundary(section["boundary"], bodies)
+    if not boundary or not room.boundary:
+        return Workspace(())
+    return keep_within(section["boundary"], room, boundary, bodies)
+
+
+def _read_boundary(field: Field, bodies: Bodies) -> Ring:
+    boundary = read_ring(field)
+    if not boundary:
+        return ()
+    sides = np.ptp(boundary, axis=0)
+    width = sides.max()
+    if degrees.look_like_degrees(np.array(boundary)):
+        cause = f"is only {width:.2g} across, which looks like {degrees.ADVICE}"
+        if np.any(2 * bodies.radii > sides.min()):
+            field.error(cause)
+            return ()
+        field.warn(cause)
+    if width > 2 * limits.MAGNITUDE:
+        field.error(f"is {width:,.0f} m across. Are all of its corners in the same frame?")
+        return ()
+    if width >= _DOUBTFUL_WIDTH:
+        field.warn(f"is {width:g} across, which looks like millimetres. It is read as metres.")
+    if len(boundary) > _DOUBTFUL_CORNERS:
+        field.warn(
+            f"has {len(boundary):,} corners. Time grows with the square of that: "
+            "draw curves with fewer."
+        )
+    bodies.check_inside(boundary)
     return boundary
 
 
@@ -81,7 +108,7 @@ def _read_obstacles(field: Field, boundary: Ring, bodies: Bodies, spare: int) ->
     for entry in entries:
         if ring := read_ring(entry):
             if np.any(np.min(ring, axis=0) >= high) or np.any(np.max(ring, axis=0) <= low):
-                entry.warn("lies outside the workspace.")
+                entry.warn(f"lies outside the workspace.{degrees.hint(np.array(ring), boundary)}")
             bodies.check_clear(ring, entry.key)
             rings.append(ring)
     return tuple(rings)

@@ -35,7 +35,7 @@ FLAGS = dict.fromkeys(["true", "yes", "on", "y", "1"], True) | dict.fromkeys(
 )
 
 
-COORDINATE = Quantity(-limits.MAGNITUDE, unit="metres")
+COORDINATE = Quantity(-limits.COORDINATE, limits.COORDINATE, "metres")
 ANGLE = Quantity(-limits.MAGNITUDE, unit="radians", doubt_above=6.3, mistaken_for="degrees")
 SIZE = Quantity(unit="metres", doubt_above=10, mistaken_for="millimetres")
 MARGIN = Quantity(unit="metres", doubt_above=2, mistaken_for="millimetres")

@@ -12,4 +12,6 @@ MAP_CORNERS = 200_000
 DENSITY_PIXELS = 5_000_000
 EVENTS = 200_000
 MAGNITUDE = 1_000_000
+COORDINATE = 100_000_000
+"""Metres from the origin. UTM reaches 10 million, or 61 million with the zone in front."""
 REPORTED = 50

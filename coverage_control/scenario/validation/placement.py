@@ -6,9 +6,9 @@ from itertools import islice
 
 import numpy as np
 
-from coverage_control.arrays import Floats, Points, to_points
+from coverage_control.arrays import Floats, Points, to_pairs, to_points
 from coverage_control.scenario.model import Ring, Robot, Workspace
-from coverage_control.scenario.validation import limits
+from coverage_control.scenario.validation import degrees, limits
 from coverage_control.scenario.validation.fields import Field
 from coverage_control.scenario.validation.rings import depth
 
@@ -64,7 +64,8 @@ class Bodies:
         inside = depth(boundary, self.centers)
         for row in np.flatnonzero(inside < self.radii - TOUCH).tolist():
             if inside[row] < 0:
-                self.error(row, f"stands {-inside[row]:.3g} m outside the workspace. Move it in.")
+                remedy = degrees.hint(to_pairs(self.centers), boundary) or " Move it in."
+                self.error(row, f"stands {-inside[row]:.3g} m outside the workspace.{remedy}")
             else:
                 overlap = self.radii[row] - inside[row]
                 self.error(row, f"reaches {overlap:.3g} m outside the workspace. Move it in.")

@@ -106,4 +106,4 @@ def _crossing(ring: Ring) -> str:
     if reason == "Valid Geometry":
         return ""
     spot = re.search(r"\[(\S+) ([^\s\]]+)", reason)
-    return f"at ({float(spot[1]):g}, {float(spot[2]):g})" if spot else f"({reason})"
+    return f"at ({float(spot[1]):.10g}, {float(spot[2]):.10g})" if spot else f"({reason})"

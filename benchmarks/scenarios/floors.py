@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import yaml
+from matplotlib.image import imsave
 from PIL import Image, ImageDraw
 from shapely.affinity import rotate
 from shapely.geometry import Polygon, box
@@ -46,6 +47,8 @@ def draw_workspace(chance: Chance, count: int, folder: Path) -> Keys:
         keys = {"map": _write_map(folder, "map", room, mapped)}
         keys |= chance.some_of(0.3, tolerance=chance.number(0, 0.1), speckle=0.01)
         obstacles = obstacles[: len(obstacles) - len(mapped)]
+        if chance.happens(0.3):  # The team keeps to a part of the map.
+            keys["boundary"] = _ring(box(-1, -1, 0.8 * room.bounds[2], room.bounds[3] + 1))
     if obstacles:
         keys["obstacles"] = obstacles
     if chance.happens(0.12):
@@ -77,14 +80,15 @@ def draw_density(chance: Chance, room: Workspace, seconds: float, folder: Path) 
         "origin": [left, bottom],
     }
     if chance.happens(0.07):
-        Image.fromarray(chance.rng.integers(0, 256, (6, 6), np.uint8)).save(folder / "heat.png")
+        levels = chance.rng.integers(0, 256, (6, 6), np.uint8)
+        imsave(folder / "heat.png", levels, cmap=chance.one_of(["gray", "viridis", "jet"]))
         keys["image"] = {
             "file": "heat.png",
             **chance.some_of(0.5, weight=2, negate=True, **placing),
         }
     if chance.happens(0.07):
         values = (chance.rng.random((6, 6)) ** 4).round(2).tolist()
-        keys["grid"] = {"values": values, **chance.some_of(0.5, weight=3, **placing)}
+        keys["grid"] = {**_grid(chance, values, folder), **chance.some_of(0.5, weight=3, **placing)}
     if chance.happens(0.07):
         rows = [
             f"{x},{y},{chance.whole(1, 5)}\n" for x, y in (_point(chance, floor) for _ in "abc")
@@ -93,6 +97,18 @@ def draw_density(chance: Chance, room: Workspace, seconds: float, folder: Path) 
         keys["events"] = {"file": "events.csv", "std": chance.number(0.3, 1), "weight": 2}
         keys["events"] |= {"x_column": "east", "y_column": "north", "weight_column": "count"}
     return keys
+
+
+def _grid(chance: Chance, values: list[list[float]], folder: Path) -> Keys:
+    """Return the key that gives a grid its values: written out, or in a file of either kind."""
+    form = chance.one_of(["values", "grid.npy", "grid.csv"])
+    if form == "values":
+        return {"values": values}
+    if form == "grid.npy":
+        np.save(folder / form, values)
+    else:
+        np.savetxt(folder / form, values, delimiter=",")
+    return {"file": form}
 
 
 def _gaussian(chance: Chance, floor: Polygon, seconds: float) -> Keys:

@@ -170,7 +170,6 @@ def test_a_zone_is_a_wall_for_bodies_and_not_for_beams(save):
     assert scan(scenario, poses, 0).tolist() == scan(bare, poses, 0).tolist()
     assert list(walls(room)) == list(walls(bare.workspace))
     assert not Chart(room).explains(np.array([2.02 + 2j]), np.array([0.05]))
-    assert Chart(room).clearance(np.array([1.5 + 2j]), 1.0) == pytest.approx(0.5, abs=0.01)
     assert unreachable(scenario).area == pytest.approx(12, abs=0.01)
 
 

@@ -61,7 +61,8 @@ def test_positions_in_another_unit_warn(load, save):
     [
         ("", "the file is empty"),
         ("x,y\n", "has no events"),
-        ("lat,lon\n1,2\n", "csv:1: has no header with the columns x, y"),
+        ("east,north\n1,2\n", "csv:1: has no header with the columns x, y"),
+        ("lat,lon\n1,2\n", "csv:1: has no x and y, but longitude and latitude"),
         ("1,5,2,5\n", "csv:1: has no header"),
         ("x,y,x\n1,2,3\n", "csv:1: has two columns 'x'"),
         ("x,y\n1,5,2,5\n", "csv:2: has 4 cells for 2 columns"),

@@ -50,7 +50,6 @@ def hot_spot(text):
         ({"workspace": "{boundary: [[0, 0], [4, 4], [4, 0], [0, 4]]}"}, "itself at (2, 2)"),
         ({"workspace": "{boundary: [[0, 3], [2, -3], [-3, 1], [3, 1], [-2, -3]]}"}, "crosses"),
         ({"workspace": "{boundary: [[0, 0], [1, 1], [2, 2]]}"}, "encloses no area"),
-        ({"workspace": "{boundary: [[0, 0]], map: a.yaml}"}, "both a boundary and a map"),
         ({"workspace": TABLE % ("obstacles", 0, 0)}, "stands inside workspace.obstacles[0]"),
         ({"workspace": TABLE % ("unmapped", 1.1, 1.1)}, "workspace.unmapped[0] by 0.024 m"),
         ({"workspace": "{obstacles: [[0, 0], [1, 0], [1, 1]]}"}, "Put one more [ ] round it"),

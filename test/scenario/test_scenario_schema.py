@@ -83,7 +83,7 @@ def test_both_take(changes):
         *({"control": each} for each in ({"law": "activ"}, {"gain": "fast"}, {"guards": "maybe"})),
         {"robots": []},
         {"workspace": {}},
-        {"workspace": BASE["workspace"] | {"map": "lab.yaml"}},
+        {"density": {"grid": {"file": "heat.csv", "values": [[1]]}}},
         {"density": {"gaussians": [{"center": [1, 1]}]}},
         {"faults": [{"at": 1, "crash": "r1", "mute": "r1"}]},
         {"version": 2},

@@ -31,7 +31,7 @@ _ROLES = {"x": fields.COORDINATE, "y": fields.COORDINATE, "weight": fields.WEIGH
 _METRES = re.compile(r"[ _]*[(\[]m[)\]]$|[ _]m$")
 _LONGITUDE = re.compile(r"(^|[\W_])(lon|long|lng|longitude)($|[\W_])", re.IGNORECASE)
 _LATITUDE = re.compile(r"(^|[\W_])(lat|latitude)($|[\W_])", re.IGNORECASE)
-_UNIT = re.compile(r"[(\[]?(m|metres|meters)[)\]]?")
+_UNIT = re.compile(r"[(\[]?(m|metres|meters|-)[)\]]?")
 
 
 def read_events(path: Path, columns: Mapping[str, str], problems: Problems) -> Floats:

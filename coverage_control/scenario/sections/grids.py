@@ -3,6 +3,7 @@
 import csv
 import itertools
 import math
+import re
 from pathlib import Path
 from tokenize import TokenError
 
@@ -29,6 +30,8 @@ _HEAD_ROWS = 50
 """Rows from which the delimiter is told: more than any title takes."""
 _HEAD_CELLS = 100
 """Cells of each of those rows that are looked at, so that a wide file is as quick."""
+_MISSING = re.compile(r"#?n/?a|null|none|#[a-z/0]+[!?]|[-?]", re.IGNORECASE)
+"""What programs write in place of a value. Such a cell is a mistake, and no title or label."""
 _OTHER_FORMATS = (".npz", ".pkl", ".pickle", ".mat", ".xls", ".xlsx", ".ods", ".tif", ".tiff")
 
 
@@ -90,7 +93,7 @@ def _are_weights(values: Floats) -> np.ndarray:
 def _read_table(path: Path, problems: Problems) -> Floats:
     text = read_text(path)
     delimiter = max(_DELIMITERS, key=lambda each: _count_numbers(text, each))
-    rows = [row for row in rows_of(text, delimiter) if not row[1][0].startswith("#")]
+    rows = [row for row in rows_of(text, delimiter) if not _is_comment(row[1][0])]
     rows = _without_labels(path, rows, problems)
     _check_size(path, sum(len(cells) for _, cells in rows))
     width = len(rows[0][1])
@@ -104,7 +107,7 @@ def _read_table(path: Path, problems: Problems) -> Floats:
             )
     # Only the cells that are not plain numbers take the slow reading, which explains a mistake.
     spellings = dict.fromkeys(cell for _, cells in rows for cell in cells)
-    mark = decimal_mark(list(spellings), delimiter)
+    mark = decimal_mark([cell_at([cell], 0) for cell in spellings], delimiter)
     known = {cell: _plain_number(cell, mark) for cell in spellings}
     values = np.array([[known[cell] for cell in cells] for _, cells in rows])
     for row, column in np.argwhere(~_are_weights(values)):
@@ -158,17 +161,25 @@ def _without_labels(path: Path, rows: list[Row], problems: Problems) -> list[Row
     if not is_number(corner) and _are_labels(top) and _are_labels(left[1:]):
         return [(line, cells[1:]) for line, cells in rows[1:]]
     has_index = _blanks(header[1]) == margin + 1 < len(header[1])
-    if has_index or not any(map(is_number, left)):
+    if has_index or not any(map(_is_value, left)):
         return [(line, cells[1:]) for line, cells in rows]
     if _numbers_the_columns(rows):
         problems.warn(Place(str(path), rows.pop(0)[0]), "numbers the columns. It is skipped.")
     return rows
 
 
+def _is_comment(first_cell: str) -> bool:
+    return first_cell.startswith("#") and not _MISSING.fullmatch(first_cell)
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or bool(_MISSING.fullmatch(cell))
+
+
 def _has_values(cells: list[str]) -> bool:
     """Whether at least half of a row is numbers. A title may have a few, such as a year."""
     filled = [cell for cell in cells if cell][:_HEAD_CELLS]
-    return 2 * sum(map(is_number, filled)) >= max(len(filled), 1)
+    return 2 * sum(map(_is_value, filled)) >= max(len(filled), 1)
 
 
 def _blanks(cells: list[str]) -> int:
@@ -179,7 +190,7 @@ def _blanks(cells: list[str]) -> int:
 def _are_labels(cells: list[str]) -> bool:
     """Whether cells name rows or columns: in words, or in even steps, as coordinates do."""
     if not all(map(is_number, cells)):
-        return all(cells) and not any(map(is_number, cells))
+        return all(cells) and not any(map(_is_value, cells))
     steps = np.diff([_plain_number(cell, "," if "," in cell else ".") for cell in cells])
     return bool(len(steps) and steps[0] and np.allclose(steps, steps[0], rtol=0.05))
 

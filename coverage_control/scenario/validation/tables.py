@@ -12,6 +12,8 @@ from coverage_control.scenario.validation.text import parse_number
 
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _SPACED = re.compile(r"[+-]?\d{1,3}( \d{3})+([.,]\d+)?")
+_GROUPED = re.compile(r"[+-]?\d{1,3}(?P<mark>[.,])\d{3}((?P=mark)\d{3})*(?!(?P=mark))[.,]\d+")
+"""A number with both marks, such as 1,200.5. The first can only separate thousands."""
 TOTAL = re.compile(r"(grand )?total:?|sum:?", re.IGNORECASE)
 
 Row = tuple[int, list[str]]
@@ -31,14 +33,16 @@ def rows_of(text: str, delimiter: str) -> Iterator[Row]:
 
 
 def cell_at(cells: list[str], column: int) -> str:
-    """Return a cell, without any spaces between its thousands."""
+    """Return a cell, without any spaces or unmistakable marks between its thousands."""
     cell = cells[column] if column < len(cells) else ""
+    if grouped := _GROUPED.fullmatch(cell):
+        return cell.replace(grouped["mark"], "")
     return cell.replace(" ", "") if _SPACED.fullmatch(cell) else cell
 
 
 def is_number(cell: str) -> bool:
     """Whether a cell is a number, with either decimal mark."""
-    return parse_number(cell.replace(",", ".")) is not None
+    return parse_number(cell.replace(",", ".")) is not None or bool(_GROUPED.fullmatch(cell))
 
 
 def decimal_mark(cells: list[str], delimiter: str) -> str:

@@ -91,9 +91,7 @@ class Whereabouts:
         if self._confirmed and (confirmed := self._confirmed_pose or pose) is not None:
             self._move_to(now, confirmed)
         if pose is not None or monitor.doubt is None:
-            # A body can stand in a keepout zone, and reach out of it into a teammate's way.
-            possible = self.pose is not None and monitor.fault != OUTSIDE
-            self.elsewhere = self._second_place(pose) if pose and possible else None
+            self.elsewhere = self._second_place(pose) if pose and on_floor else None
 
     def doubts(self, now: float) -> bool:
         """Whether the last commands may be hidden by a frozen pose. A small turn would tell."""

@@ -13,7 +13,7 @@ from coverage_control.agent import Agent
 from coverage_control.lidar.scan import Scan
 from coverage_control.monitor import pose as monitor
 from coverage_control.monitor import scans
-from coverage_control.monitor.inside import InsideCheck
+from coverage_control.monitor.inside import Ground, InsideCheck
 from coverage_control.monitor.map_match import Comparison
 from coverage_control.simulation import lidar
 
@@ -204,7 +204,7 @@ def test_a_point_that_is_level_with_a_corner_is_on_the_floor(off):
     pillar = ((0.1, 0.0), (0.0, 0.1), (-0.1, 0.0), (0.0, -0.1))
     floor = replace(floor, boundary=hexagon, obstacles=(pillar,))
     for x, inside in ((-4, False), (-2, True), (0, False), (2, True), (4, False)):
-        assert InsideCheck(floor).holds(complex(x, off)) == inside
+        assert (InsideCheck(floor).ground_at(complex(x, off)) is Ground.FLOOR) == inside
 
 
 def test_a_robot_that_starts_level_with_a_corner_of_a_map_drives():

@@ -116,11 +116,12 @@ def test_without_the_monitor_it_does(unwatched):
 
 
 def test_a_robot_that_is_put_into_a_keepout_zone_says_so():
-    carried = {"at": 1, "carry": "r1", "to": [3.05, 1.5, 0]}
-    scenario = room(5, 3, [burger(0.5, 0.5, 0), burger(1, 1.5, 0)], [2.9, 1.5], faults=[carried])
+    carried = {"at": 1, "carry": "r1", "to": [3.01, 1.5, 0]}
+    scenario = room(5, 3, [burger(0.5, 0.5, 0), burger(1, 1.5, 0)], [3.2, 1.5], faults=[carried])
     zone = ((3, 0), (5, 0), (5, 3), (3, 3))
-    watched = watch(replace(scenario, workspace=replace(scenario.workspace, keepout=(zone,))), 20)
-    assert list(watched.stops()) == [monitor.IN_KEEPOUT]
+    run = simulate(replace(scenario, workspace=replace(scenario.workspace, keepout=(zone,))), 20)
+    assert run.statuses[0].reason == monitor.IN_KEEPOUT
+    assert [contact.other for contact in run.contacts] == ["a keepout zone"]
 
 
 @pytest.mark.parametrize("by", [[0, -1.7, 0], [0, 1.0, 0]], ids=["outside", "in an obstacle"])

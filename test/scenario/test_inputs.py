@@ -29,7 +29,10 @@ def test_the_team_ends_alike_on_a_jet_picture_and_on_its_array():
     picture, array = (
         simulate(load_scenario(CASES / name), 90) for name in ("heat_jet.yaml", "heat_npy.yaml")
     )
-    assert picture.poses[-1, :, :2] == pytest.approx(array.poses[-1, :, :2], abs=0.1)
+    assert values_of(picture.scenario)[::4, ::4] == pytest.approx(HEAT, abs=0.03)
+    # The array is every fourth pixel, so its hot spot lies 0.075 m further along each axis.
+    ends = picture.poses[-1, :, :2] + [0.075, -0.075]
+    assert ends == pytest.approx(array.poses[-1, :, :2], abs=0.1)
 
 
 @pytest.mark.parametrize("name", SCALES)

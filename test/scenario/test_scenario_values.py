@@ -51,7 +51,7 @@ def test_version_1_keeps_its_meaning(version_1):
     )
     r1, r2, r3 = scenario.robots
     assert (r1.body_radius, r1.reverse, r1.pose_error) == (0.175, False, 0.01)
-    assert r1.lidar == Lidar(-0.04, math.pi / 2)
+    assert r1.lidar == Lidar(-0.04, math.pi / 2, reversed=True)
     team = {"safety_margin": 0.06, "turn_margin": 0.12, "pose_error": 0.01}
     assert r2 == Robot("r2", (3, 1, 0), 0.4, drive="holonomic", **team)
     written = yaml.safe_load((version_1 / "every_key.yaml").read_text())["robots"][2]

@@ -7,13 +7,13 @@ from shapely.geometry import MultiPoint, MultiPolygon, Point, Polygon
 
 from coverage_control.arrays import Mask, to_pairs, to_points
 from coverage_control.scenario.maps.pixels import label
-from coverage_control.scenario.maps.simplify import sound_parts, without_holes
+from coverage_control.scenario.maps.simplify import without_holes
 from coverage_control.scenario.model import Ring, Workspace
 from coverage_control.scenario.validation.fields import Field
 from coverage_control.scenario.validation.placement import Bodies
 from coverage_control.scenario.validation.rings import depth, tidy
 from coverage_control.workspace.model import Occupancy
-from coverage_control.workspace.outline import pieces_of
+from coverage_control.workspace.outline import pieces_of, untouching
 
 _CANDIDATES = 8
 """How many walls, those with the most pixels, are compared by their hulls. Furniture that is drawn
@@ -52,7 +52,7 @@ def keep_indoors(field: Field, room: Workspace, bodies: Bodies) -> Workspace:
 def keep_within(field: Field, room: Workspace, limit: Ring, bodies: Bodies) -> Workspace:
     """Return the floor inside `limit` that the bodies stand on, or else its largest piece."""
     floor = Polygon(room.boundary, room.obstacles).intersection(Polygon(limit))
-    pieces = pieces_of(MultiPolygon(sound_parts(floor)))
+    pieces = untouching(pieces_of(floor))
     if not pieces:
         field.error("holds none of the map's floor. Check it against the map's origin.")
         return Workspace(())

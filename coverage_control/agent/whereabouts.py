@@ -6,7 +6,7 @@ import numpy as np
 
 from coverage_control.lidar.scan import Scan
 from coverage_control.monitor.drift import Drift
-from coverage_control.monitor.pose import OUTSIDE, PoseMonitor
+from coverage_control.monitor.pose import IN_KEEPOUT, OUTSIDE, PoseMonitor
 from coverage_control.monitor.wheels import differ
 from coverage_control.safety.filter import SafetyFilter
 from coverage_control.scenario.model import Pose, Robot, Scenario
@@ -78,7 +78,7 @@ class Whereabouts:
         if self.pose is None and pose is not None and self._has_driven_unseen(pose):
             monitor.distrust(OFF_ITS_MARK)
         monitor.observe(now, pose, age, odometry, self.steady, released)
-        on_floor = pose is not None and monitor.fault != OUTSIDE
+        on_floor = pose is not None and monitor.fault not in (OUTSIDE, IN_KEEPOUT)
         believed = monitor.doubt is None or self.pose is None or not self._guarded
         self.fresh = on_floor and believed
         self.displaced = self.fresh and monitor.displaced

@@ -22,7 +22,7 @@ def must_end(scenario: Scenario) -> bool:
 
 def has_ended(simulation: Simulation) -> bool:
     """Whether `simulate` would stop here."""
-    return simulation.settled or simulation.time >= time_limit(simulation.scenario)
+    return simulation.over or simulation.time >= time_limit(simulation.scenario)
 
 
 def is_held_by_a_fault(simulation: Simulation) -> bool:

@@ -51,7 +51,7 @@ class Planning:
         self._coordinator = coordinator
         self._learner = learner
         self._obstacles: ObstacleMemory | None = None
-        self._findings = Findings(robot.pose_error)
+        self._findings = Findings(scenario.workspace.boundary, robot.pose_error)
         self._shares: Shares | None = None
         self._now = 0.0
         if learner is not None:
@@ -82,7 +82,7 @@ class Planning:
         hits, still = self._obstacles.strange, ~team.covering
         # The floor has the bodies that will not move already.
         known = np.abs(hits[:, None] - team.position[still]) < (team.body + team.margin)[still]
-        self._findings.update(self._now, hits[~known.any(axis=1)])
+        self._findings.update(self._now, team.position.item(0), hits[~known.any(axis=1)])
         self._planner.partition.found = self._findings.rings
         return planes
 

@@ -136,7 +136,7 @@ class Reservation:
         if table.joined:
             widest = self._box(path, leads, *_SHARES[0])
             near = table.grounds_near(least, keep + 4 * widest.radius + _WORTH_SAYING)
-            if skirted := self._to_skirt(least, path, near):
+            if skirted := self._to_skirt(least, path, leads, near):
                 least = least._replace(partners=partners.union(skirted))
             box = self._fit(least, path, leads, widest, near)
         record = least._replace(box=box, elsewhere=self.elsewhere)
@@ -177,15 +177,17 @@ class Reservation:
         return self._sizes.keep - self._sizes.body
 
     def _to_skirt(
-        self, least: Record, path: Sequence[complex], near: list[Record]
+        self, least: Record, path: Sequence[complex], leads: Sequence[complex], near: list[Record]
     ) -> dict[int, Record]:
         """Return, by id, the records in the way whose robots cannot be asked to give up ground.
 
         A robot takes on a new one only at rest, since the bound could cut its braking path.
         """
         found: dict[int, Record] = {}
+        # Nearer than this, half of the gap is too little to be asked for.
+        close = least._replace(box=Box.around(path, _SLACK + 0.1 * max(map(abs, leads))))
         for ground in filter(self._table.is_still, near):
-            if conflict(least._replace(box=Box.around(path, _WORTH_SAYING)), ground):
+            if conflict(close, ground):
                 key = record_id(ground)
                 room = len(least.partners) + len(found) < MAX_PARTNERS
                 if room and (key in self.skirted or path[0] == path[-1]):

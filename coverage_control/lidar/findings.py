@@ -9,6 +9,7 @@ import math
 import numpy as np
 from scipy.spatial import cKDTree
 from shapely.geometry import MultiPoint, Polygon
+from shapely.ops import unary_union
 
 from coverage_control.arrays import Floats, Points, to_pairs
 from coverage_control.workspace.model import Ring
@@ -32,30 +33,58 @@ _SIMPLER = 0.02
 _GONE = 0.25
 """Metres from every hit at which a part of an outline stands for nothing any more."""
 
+_LONGEST_KEPT, _STICKIER = 120.0, 4.0
+"""A thing that comes back is kept so many times as long when it next goes, up to these seconds."""
+
 
 class Findings:
-    """Keeps `rings` round the hits that neither a mapped wall nor a teammate explains."""
+    """Keeps `rings` round the hits in a `boundary` that neither a wall nor a teammate explains.
 
-    def __init__(self, pose_error: float) -> None:
+    A far or thin thing slips between the beams as the robot turns. If it came and went with them,
+    the robot's floor would never stay the same, and the robot would never rest.
+    """
+
+    def __init__(self, boundary: Ring, pose_error: float) -> None:
         self.rings: tuple[Ring, ...] = ()
+        self._room = Outline([Polygon(boundary)])
+        self._corner = complex(*boundary[0])
         self._noise = pose_error / 2
         self._outline = Outline([])
         self._earlier: Points = np.zeros(0, complex)
         self._looked_at = -math.inf
+        self._places: Points = np.zeros(0, complex)
+        self._seen_at = self._kept_for = np.zeros(0)
 
-    def update(self, now: float, hits: Points) -> None:
+    def update(self, now: float, here: complex, hits: Points) -> None:
         """Take in all the hits that a robot remembers."""
         if now - self._looked_at < _PERIOD - 1e-6:
             return
         self._looked_at = now
-        hits = np.unique(np.round(hits / _GRAIN)) * _GRAIN
+        hits = np.unique(np.round((hits - self._corner) / _GRAIN)) * _GRAIN + self._corner
+        hits = hits[self._room.holds(hits)]
         lasting = hits[_distances(hits, self._earlier) < _SAME_PLACE]
         self._earlier = hits
-        if self._misses(lasting) or self._is_outdated(hits):
-            shape = MultiPoint(to_pairs(lasting)).buffer(_JOINED, 4).buffer(_SKIN - _JOINED, 2)
-            pieces = [Polygon(piece.exterior).simplify(_SIMPLER) for piece in pieces_of(shape)]
+        lasting = np.concatenate([lasting, self._linger(now, lasting)])
+        if self._misses(lasting) or self._is_outdated(np.concatenate([hits, lasting])):
+            # No ring may close round the robot, as one would inside a fence.
+            west = lasting.real < here.real
+            pieces = [*_pieces_round(lasting[west]), *_pieces_round(lasting[~west])]
             self.rings = tuple(tuple(piece.exterior.coords[:-1]) for piece in pieces)
-            self._outline = Outline(pieces)
+            self._outline = Outline(pieces_of(unary_union(pieces)))
+
+    def _linger(self, now: float, hits: Points) -> Points:
+        """Note where there are hits, and return the places that have none but are still kept."""
+        seen = _distances(self._places, hits) < _SAME_PLACE
+        kept = now - self._seen_at <= self._kept_for + 1e-6
+        back = seen & (now - self._seen_at > self._kept_for + 1.5 * _PERIOD)
+        longer = np.clip(_STICKIER * self._kept_for, _STICKIER * _PERIOD, _LONGEST_KEPT)
+        lingering = self._places[kept & ~seen]
+        known = seen | (now - self._seen_at < _LONGEST_KEPT)
+        new = hits[_distances(hits, self._places[known]) >= _GRAIN * 2]
+        self._places = np.concatenate([self._places[known], new])
+        self._seen_at = np.append(np.where(seen, now, self._seen_at)[known], [now] * len(new))
+        self._kept_for = np.append(np.where(back, longer, self._kept_for)[known], [0] * len(new))
+        return lingering
 
     def _misses(self, hits: Points) -> bool:
         """Whether any hit lies further outside the outline than noise would put it."""
@@ -67,6 +96,11 @@ class Findings:
         start, side = self._outline.start, self._outline.side
         along = (start + side * np.array([[0.0], [0.25], [0.5], [0.75]])).ravel()
         return bool((_distances(along, hits) > _GONE).any())
+
+
+def _pieces_round(hits: Points) -> list[Polygon]:
+    shape = MultiPoint(to_pairs(hits)).buffer(_JOINED, 2).buffer(_SKIN - _JOINED, 2)
+    return [Polygon(piece.exterior).simplify(_SIMPLER) for piece in pieces_of(shape)]
 
 
 def _distances(places: Points, points: Points) -> Floats:

@@ -10,6 +10,7 @@ from coverage_control.lidar.chart import chart_of
 from coverage_control.lidar.scan import Scan
 from coverage_control.lidar.sight import sight_planes
 from coverage_control.partition.team import TeamState
+from coverage_control.safety.filter import keep_radius
 from coverage_control.scenario.model import Robot, Scenario
 
 FORGET = 120.0
@@ -36,6 +37,7 @@ class ObstacleMemory:
         self._seen_at = np.zeros(0)
         self._by_teammates = self._explained = self.strange
         self._robot = robot
+        self._corner = complex(*scenario.workspace.boundary[0])
         self._chart = chart_of(scenario.workspace)
         self._scan: Scan | None = None
 
@@ -47,8 +49,12 @@ class ObstacleMemory:
         here = complex(team.position[0])
         # However old the scan is, the robot stays on ground that was within its range.
         reach = scan.range_max * 3**0.5 / 2 - ((here - scan.origin) * _HEXAGON.conj()).real
-        hits = (sight_planes(here, points) for points in (self.strange, self._explained))
-        return joined(*hits, HalfPlanes(_HEXAGON, reach))
+        strange = sight_planes(here, self.strange)
+        # The planner keeps its margin from a thing only once that has stayed, so it is kept here.
+        keep = keep_radius(self._robot)
+        margin = max(team.body.item(0) + team.margin.item(0) - keep, 0.0)
+        strange.offsets[:] -= np.clip(strange.offsets - keep, 0.0, margin)
+        return joined(strange, sight_planes(here, self._explained), HalfPlanes(_HEXAGON, reach))
 
     def _remember(self, now: float, team: TeamState, scan: Scan) -> None:
         """Add the new strange hits, and drop the old ones that are replaced or seen through."""
@@ -63,7 +69,7 @@ class ObstacleMemory:
         gone |= (now - seen_at > FORGET) & (away > NEAR)
         gone |= (away < self._robot.body_radius) | _near_teammate(team, old, _SAME_PLACE)
         old, seen_at = old[~gone], seen_at[~gone]
-        first = np.unique(np.round(old / _SAME_PLACE), return_index=True)[1]
+        first = np.unique(np.round((old - self._corner) / _SAME_PLACE), return_index=True)[1]
         first.sort()
 
         hits = scan.hits

@@ -91,11 +91,11 @@ class Division:
 
 
 class Places:
-    """The places to which some robots are committed. A new density or floor renews them at once."""
+    """The places to which some robots are committed. A new density renews them at once."""
 
     def __init__(self) -> None:
         self._commitments: dict[str, Commitment] = {}
-        self._circumstances: dict[str, tuple[Survey, Weights]] = {}
+        self._weights: dict[str, Weights] = {}
         self._last: tuple[Division, Weights, bool, Points] | None = None
 
     def of(
@@ -120,9 +120,9 @@ class Places:
     def _place(self, team: TeamState, row: int, area: Area, commits: bool) -> complex:
         name, here = team.names[row], area.within.nearest(team.position.item(row))
         commitment = self._commitments.get(name)
-        known = self._circumstances.get(name)
-        if commitment and known and known[0] is area.survey and known[1] is area.weights:
+        if commitment and self._weights[name] is area.weights:
             if commits:
+                commitment.place = area.within.nearest(commitment.place)  # The floor may change.
                 # Where the robot stands is a second start: something may have led it elsewhere.
                 starts = [commitment.place]
                 starts += [here] if abs(here - commitment.place) > area.radius else []
@@ -131,6 +131,5 @@ class Places:
         starts = [here] if commitment is None else [area.within.nearest(commitment.place), here]
         renewed = Commitment(area.best_place(starts, 1e-6)[0])
         if commits:
-            self._commitments[name] = renewed
-            self._circumstances[name] = area.survey, area.weights
+            self._commitments[name], self._weights[name] = renewed, area.weights
         return renewed.place

@@ -28,6 +28,7 @@ from coverage_control.partition.diagrams import (
     nearby,
     sides_of,
 )
+from coverage_control.partition.geodesic import GeodesicPartition
 from coverage_control.partition.interface import Goals, Outlines, Partition, Shares
 from coverage_control.partition.islands import islands_of
 from coverage_control.partition.plain import PlainCells, PlainRoom
@@ -83,8 +84,6 @@ class PowerPartition:
     def walled(self) -> Partition:
         """The same room, shared by walking distance round the bodies that will not move."""
         if self._walled is None:
-            from coverage_control.partition.geodesic import GeodesicPartition  # loads shapely
-
             self._walled = GeodesicPartition(self._scenario)
         self._walled.density, self._walled.found = self.density, self.found
         return self._walled

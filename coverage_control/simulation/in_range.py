@@ -21,14 +21,15 @@ _SIDES_PER_QUARTER = 64
 def share_in_range(scenario: Scenario, poses: Floats, time: float, live: Sequence[bool]) -> float:
     """Return the share of the floor's density that some live robot has in range and in sight."""
     room = scenario.workspace
-    in_sight = _without(Polygon(room.boundary), room.obstacles + room.unmapped)
+    outer, *inner = room.walls
+    in_sight = _without(Polygon(outer), (*inner, *room.unmapped))
     start, end = _sides(in_sight)
-    floor = _without(in_sight, room.keepout)
+    floor = _without(Polygon(room.boundary), room.closed + room.unmapped)
     views = []
     for robot, eye, alive in zip(scenario.robots, to_points(poses), live):
         if robot.sensor_range and alive:
             view = Point(eye.real, eye.imag).buffer(robot.sensor_range, _SIDES_PER_QUARTER)
-            if room.unmapped or not room.is_convex:
+            if room.unmapped or room.site_walls or not room.is_convex:
                 view = view.difference(_shadows(eye, start, end, robot.sensor_range))
             views.append(view)
     density = density_at(scenario.density, time)

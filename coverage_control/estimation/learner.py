@@ -13,6 +13,7 @@ from coverage_control.arrays import Floats, Points
 from coverage_control.density import Density, Estimate, Grid
 from coverage_control.estimation.exchange import Exchange
 from coverage_control.estimation.exploring import Explorer
+from coverage_control.estimation.outliers import OutlierGate
 from coverage_control.estimation.pixels import floor_pixels, pixels_of
 from coverage_control.estimation.pool import Pool
 from coverage_control.partition.interface import Goals, Shares
@@ -63,8 +64,9 @@ class Learner:
         self._on_floor = floor_pixels(scenario.workspace, pixels).reshape(pixels.shape)
         noise = max(other.sensor_noise for other in scenario.robots)
         own = max(robot.sensor_noise, noise / math.sqrt(_MOST_WEIGHT))
-        self._weight = (noise / own) ** 2 if own else 1.0
+        weight = (noise / own) ** 2 if own else 1.0
         self.pool = Pool(pixels, noise, estimator.memory)
+        self._gate = OutlierGate(self.pool, robot.sensor_noise, weight)
         self._exchange = Exchange(self.pool, nonce)
         self._explorer = Explorer(scenario.workspace, robot, pixels, estimator.memory)
         self._period = float(np.clip(pixels.size / robot.max_speed, *_PERIODS))
@@ -144,7 +146,7 @@ class Learner:
     def _add(self, points: Points, values: Floats) -> None:
         # Without this, clipped noise would look like a density of 0.4 deviations everywhere.
         values = np.where(values > 0, values, _BELOW_ZERO * self._robot.sensor_noise)
-        self.pool.add(self._pixels.at(points), values, self._weight)
+        self._gate.add(self._pixels.at(points), values)
         self._sensed = True
 
     def _make(self, scenario: Scenario) -> Estimator:

@@ -50,6 +50,11 @@ class Pool:
             self.weight[numbers[better]] = weights[better]
             self.changed = True
 
+    def forget(self, numbers: list[int]) -> None:
+        """Make some pixels unread."""
+        self.value[numbers] = self.weight[numbers] = 0.0
+        self.changed |= bool(numbers)
+
     def fading(self, seconds: float) -> float:
         """Return the share of its weight that a reading keeps over some time."""
         return math.exp(-_FADED * seconds / self._memory)

@@ -1,5 +1,6 @@
 """Teams that are not told the density: what they may know, what they find, and what they report."""
 
+import itertools
 import math
 import pickle
 from dataclasses import replace
@@ -207,3 +208,15 @@ def test_the_outputs_show_what_was_learned(tmp_path):
     assert f"Density in the wrong place: {run.learning.errors[-1]:.0%}" in titles
     with Image.open(next(folder.glob("*.gif"))) as animation:
         assert animation.n_frames > 2
+
+
+@pytest.mark.parametrize("wild", [(0,), (60,), (60, 61, 62)], ids=["first", "one", "a burst"])
+def test_a_wild_reading_holds_no_robot(wild, monkeypatch):
+    scenario, sense, count = team(count=1), Agent.sense, itertools.count()
+    plain = cc.simulate(scenario)
+    monkeypatch.setattr(
+        Agent, "sense", lambda self, value: sense(self, 65535.0 if next(count) in wild else value)
+    )
+    run = cc.simulate(scenario)
+    assert next(count) > max(wild)
+    assert run.converged and run.cost_final < 1.05 * plain.cost_final

@@ -83,7 +83,11 @@ class Relocator:
 
     def advance(self, shares: Shares, goals: Goals, time: float, held: bool) -> None:
         """Do one control step's work."""
-        if not self._applies(shares) or not (self._roster or goals.shared.any()):
+        if not self._applies(shares):
+            for trip in self._trips.values():  # The floor for which it was ordered is gone.
+                trip.travelling, trip.over = False, True
+            return
+        if not (self._roster or goals.shared.any()):
             return
         elapsed = min(max(time - self._time, 0.0), _LONGEST_STEP)
         self._time, self._density, self._found = time, shares.density, shares.found

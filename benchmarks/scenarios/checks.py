@@ -8,10 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.scenarios.draw import SECONDS
+from benchmarks.scenarios.ending import must_end, untruth
 from coverage_control import Scenario, Simulation, verdict
+from coverage_control.simulation.engine import time_limit
 from coverage_control.status import STOPPED, Status
 
 CONTACT, TRACEBACK, FALSE_ALARM = "contact", "traceback", "false alarm"
+ENDLESS, UNTRUE = "run that does not end", "verdict that is untrue"
 
 _LONGEST_ALARM = 10.0
 """Seconds for which a robot that has no fault may report one."""
@@ -45,7 +48,9 @@ def _run(scenario: Scenario, seed: int) -> Outcome:
     faulty = {name for fault in scenario.faults for name in fault.robots}
     sound_at = dict.fromkeys((name for name in scenario.names if name not in faulty), 0.0)
     failure = detail = ""
-    while simulation.time < SECONDS + 5 and not failure:
+    ends = must_end(scenario)
+    limit = time_limit(scenario) if ends else SECONDS + 5
+    while simulation.time < limit and not failure and not (ends and simulation.over):
         simulation.step()
         if blunder := _blunder(simulation):
             faults = tuple(fault for fault in scenario.faults if fault is not blunder)
@@ -59,6 +64,11 @@ def _run(scenario: Scenario, seed: int) -> Outcome:
             failure = CONTACT
     run = simulation.result()
     detail = verdict(run)
+    if ends and not failure:
+        if not simulation.over:
+            failure = ENDLESS
+        elif wrong := untruth(simulation, run):
+            failure, detail = UNTRUE, f"{detail}\nBut {wrong}."
     steps = np.linalg.norm(np.diff(run.poses[..., :2], axis=0), axis=-1)
     return Outcome(failure, detail, run.min_clearance, float(steps.sum(axis=0).mean()))
 

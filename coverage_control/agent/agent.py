@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coverage_control.agent.planning import Plan, Planning
+from coverage_control.agent.waits import Waits
 from coverage_control.agent.whereabouts import Whereabouts
 from coverage_control.coordination import wire
 from coverage_control.coordination.coordinator import Coordinator, Wait
@@ -26,7 +27,6 @@ from coverage_control.status import (
     MOVING,
     SETTLED,
     STOPPED,
-    STUCK,
     WAITING,
     Status,
 )
@@ -36,9 +36,6 @@ _PATIENCE = 1.0
 
 _GIVE_UP = 3.0
 """Seconds for which a robot cannot move before it gives up its share, as a silent one does."""
-
-_FORSAKEN = 30.0
-"""Seconds for which a robot waits for its team's word before it gives up its share as well."""
 
 _TIGHT = 0.06
 """Metres from walls on both sides within which a robot's turn margin leaves it no way on."""
@@ -106,7 +103,8 @@ class Agent:
         self._halted: str | None = None
         self._disabled = self._idle = self._hindered = False
         self._now = 0.0
-        self._at_border_since = self._waiting_since = math.inf
+        self._at_border_since = math.inf
+        self._waits = Waits()
         self._steady_at = self._talk_at = self._held_since = self._unable_since = math.inf
 
     @property
@@ -206,8 +204,7 @@ class Agent:
         hindrance = self._coordinate(plan, talks)
         self._hindered = hindrance is not None
         command, status = self._filtered(plan, hindrance)
-        waits = status.state == WAITING and status.reason != STUCK and bool(status.waiting_for)
-        self._waiting_since = min(self._waiting_since, now) if waits else math.inf
+        self._waits.note(now, status, self._where.ground[0], self._robot.pose_error)
         message, knock = self._speak() if talks else (None, None)
         return Step(command, message, knock, self._coordinator.listens, status)
 
@@ -223,7 +220,7 @@ class Agent:
         released = self._halted is not None and not self._disabled
         where.observe(now, pose, age, scan, odometry, released)
         if where.robot is not self._robot:
-            self._robot = where.robot
+            self._robot = self._planning.robot = where.robot
             self._filter.set_errors([self._robot])
             self._coordinator.resize(self._robot)
         if where.steady and now < self._steady_at:
@@ -253,7 +250,7 @@ class Agent:
         reason = self._halted or failure or fault
         self._unable_since = min(self._unable_since, now) if fault or self._disabled else math.inf
         self._idle = failure is not None or now - self._unable_since > _GIVE_UP
-        self._idle |= now - self._waiting_since > _FORSAKEN
+        self._idle |= self._waits.in_vain(now)
         coordinator.stand_by(now, self._idle)
         coordinator.tick(now)
         if where.displaced:
@@ -372,7 +369,8 @@ class Agent:
         self._at_border_since = min(self._at_border_since, now) if border else math.inf
         if (wait := self._coordinator.awaited(now)) is not None:
             return self._waiting(wait)
-        if status.state == MOVING and now - self._held_since >= _PATIENCE:
+        is_held = now - self._held_since >= _PATIENCE or self._waits.in_vain(now)
+        if status.state == MOVING and is_held:
             return self._waiting(self._coordinator.shortage())
         if border is None:
             return self._status(status.state, status.reason, status.waiting_for)

@@ -11,17 +11,22 @@ from coverage_control.geometry.polygons import HalfPlanes
 from coverage_control.lidar.findings import Findings
 from coverage_control.lidar.memory import ObstacleMemory
 from coverage_control.lidar.scan import Scan
-from coverage_control.navigation.borders import Line
+from coverage_control.navigation.borders import Limits, Line
+from coverage_control.navigation.dead_ends import DeadEnds
 from coverage_control.navigation.planner import Planner
 from coverage_control.navigation.steering import Decision
 from coverage_control.partition.diagrams import TURN
 from coverage_control.partition.interface import Shares
 from coverage_control.partition.team import TeamState
+from coverage_control.safety.filter import keep_radius
 from coverage_control.scenario.model import Pose, Robot, Scenario
 
 _ME = np.zeros(1, int)
 _UNMOVED = 1e-4
 """Metres and radians of change under which the last shares serve again: far below any margin."""
+
+_CLOSE, _SPARE = 0.15, 0.005
+"""Metres of room within which a hit shapes the steering, and that are left to spare of it."""
 
 
 class Plan(NamedTuple):
@@ -34,7 +39,7 @@ class Plan(NamedTuple):
 
 
 class Planning:
-    """Feeds one robot's planner. `decision` is the last that the planner came to."""
+    """Feeds the planner of one `robot`, whose errors may grow. `decision` is its last."""
 
     def __init__(
         self,
@@ -46,12 +51,14 @@ class Planning:
     ) -> None:
         self.decision: Decision | None = None
         self._scenario = scenario
-        self._robot = robot
+        self.robot = robot
         self._planner = planner
         self._coordinator = coordinator
         self._learner = learner
         self._obstacles: ObstacleMemory | None = None
-        self._findings = Findings(scenario.workspace.boundary, robot.pose_error)
+        self._findings = Findings(scenario.workspace.boundary, robot)
+        control = scenario.control
+        self._dead_ends = DeadEnds(min(control.gain, control.rate / 2, 10 * robot.max_speed))
         self._shares: Shares | None = None
         self._now = 0.0
         if learner is not None:
@@ -67,24 +74,33 @@ class Planning:
         seen = None
         if scan is not None and self._scenario.control.minds_bodies:
             seen = self._look(team, scan)
-        borders = self._borders(team, sees=seen is not None)
-        decision = self._planner.decide_on(self._divide(team, time), time, held, borders)
+        self._planner.partition.found = self._findings.rings + self._dead_ends.rings
+        limits = Limits(self._borders(team, sees=seen is not None), self._rooms(seen))
+        decision = self._planner.decide_on(self._divide(team, time), time, held, limits)
+        self._dead_ends.update(now, team, decision, held or self._coordinator.is_kept_waiting(now))
         border = decision.hindrances[0].border if decision.hindrances else None
         self._coordinator.wish(border.normal if border else decision.target.item(0) - here)
         self.decision = decision
         return Plan(team.position[:1], team.heading[:1], decision, seen)
 
     def _look(self, team: TeamState, scan: Scan) -> HalfPlanes:
-        """Put what the lidar has found on the planner's floor, and return bounds for all hits."""
+        """Note what the lidar has found, and return bounds for all hits."""
         if self._obstacles is None:
-            self._obstacles = ObstacleMemory(self._scenario, self._robot)
+            self._obstacles = ObstacleMemory(self._scenario, self.robot)
         planes = self._obstacles.planes(self._now, team, scan)
         hits, still = self._obstacles.strange, ~team.covering
         # The floor has the bodies that will not move already.
         known = np.abs(hits[:, None] - team.position[still]) < (team.body + team.margin)[still]
         self._findings.update(self._now, team.position.item(0), hits[~known.any(axis=1)])
-        self._planner.partition.found = self._findings.rings
         return planes
+
+    def _rooms(self, seen: HalfPlanes | None) -> HalfPlanes | None:
+        """Return how far the filter lets the robot's center go toward the hits that are close."""
+        if seen is None:
+            return None
+        rooms = seen.offsets[:, 0] - keep_radius(self.robot) - _SPARE
+        close = rooms < _CLOSE
+        return HalfPlanes(seen.normals[close], rooms[close, None].clip(0)) if close.any() else None
 
     def _borders(self, team: TeamState, sees: bool) -> list[Line]:
         """Return the lines that the robot's center keeps behind."""
@@ -100,7 +116,7 @@ class Planning:
         if (
             last is None
             or last.density is not partition.density
-            or last.found is not partition.found
+            or last.found != partition.found
             or abs(last.team.heading.item(0) - team.heading.item(0)) >= _UNMOVED
             or not (team.is_like(last.team, _UNMOVED) and last.is_current)
         ):

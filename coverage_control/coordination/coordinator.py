@@ -8,6 +8,7 @@ from coverage_control.coordination.borders import Limit
 from coverage_control.coordination.box import MM, Box
 from coverage_control.coordination.local import LocalProtocol
 from coverage_control.coordination.majority import MajorityProtocol
+from coverage_control.coordination.neighborhood import QUIET
 from coverage_control.coordination.protocol import Protocol
 from coverage_control.coordination.protocol import Wait as Wait
 from coverage_control.partition.interface import Partition
@@ -177,6 +178,11 @@ class Coordinator:
             and neighborhood.is_expected(name)
         ]
         return Wait("for word from a neighbor", quiet) if quiet else None
+
+    def is_kept_waiting(self, now: float) -> bool:
+        """Whether the team has long left the robot's request for room unanswered."""
+        asked_at = self.protocol.reservation.asked_at
+        return asked_at is not None and now - asked_at > QUIET + 2 * self.round_trip
 
     def shortage(self) -> Wait:
         """Return why a robot that has long been held at the edge of its room gets no more."""

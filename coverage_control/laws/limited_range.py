@@ -8,7 +8,7 @@ tries a few places of its own share, and goes to one where it would add clearly 
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +20,7 @@ from coverage_control.laws.ground import inside, own_ground
 from coverage_control.laws.line_of_sight import sight_of
 from coverage_control.partition.interface import Goals, Shares
 from coverage_control.partition.places import Commitment
+from coverage_control.partition.team import TeamState
 from coverage_control.scenario.model import Scenario
 
 _SUNFLOWER = np.arange(160) + 0.5
@@ -37,13 +38,19 @@ _LOOK_PERIOD, _TRIED, _LATTICE = 1.0, 12, 2500
 """Seconds between looks at other places, how many are tried, and of how many in a convex room."""
 _BETTER = 0.1
 """How much more such a place must add. It rises by as much with each move, so the moves end."""
+_STIRRED, _AWAKE = 0.05, 1.5
+"""After a robot has moved by these metres beyond its margin, searches go on for these seconds.
+
+Then they stop, or a pose's noise would now and then send a robot off after the team has settled.
+"""
 
 
 @dataclass
 class _Search:
     """One robot's place, and the `moves` to far places that it has made under one `density`.
 
-    It `has_mass` if there is anything in range from that place.
+    It `has_mass` if there is anything in range from that place. It was last `stirred_at` that
+    time, by a change of the density, of its place, or of the `positions` of the robots.
     """
 
     density: Density
@@ -52,6 +59,19 @@ class _Search:
     has_mass: bool = False
     climb_at: float = -math.inf
     look_at: float = -math.inf
+    stirred_at: float = -math.inf
+    positions: dict[str, complex] = field(default_factory=dict)
+
+    def watch(self, team: TeamState, time: float) -> None:
+        """Note whether a robot has moved, come or dropped out."""
+        for name, position, margin, covering in zip(
+            team.names, team.position.tolist(), team.margin.tolist(), team.covering.tolist()
+        ):
+            known = self.positions.get(name, math.inf)
+            if covering and abs(position - known) > _STIRRED + margin:
+                self.positions[name], self.stirred_at = position, time
+            elif not covering and self.positions.pop(name, None) is not None:
+                self.stirred_at = time
 
 
 class LimitedRange(BatchLaw):
@@ -82,14 +102,19 @@ class LimitedRange(BatchLaw):
         if search.density is not shares.density:
             search.density, search.moves, search.climb_at = shares.density, 0, -math.inf
             search.commitment = Commitment(search.commitment.place, _MARGIN)
-        if time >= search.climb_at:
+            search.stirred_at = time
+        search.watch(shares.team, time)
+        place, due = search.commitment.place, min(time, search.stirred_at + _AWAKE)
+        if due >= search.climb_at:
             search.climb_at = time + _CLIMB_PERIOD
             if not search.has_mass:
                 search.commitment.place = here
             self._climb(shares, row, ranges, search)
-        if time >= search.look_at:
+        if due >= search.look_at:
             search.look_at = time + _LOOK_PERIOD
             self._look(shares, row, ranges, search)
+        if search.has_mass and search.commitment.place != place:
+            search.stirred_at = time
         return search.commitment.place if search.has_mass else complex(np.nan)
 
     def _climb(self, shares: Shares, row: int, ranges: Floats, search: _Search) -> None:

@@ -1,6 +1,6 @@
 """What a law is shown of one robot's share, in plain tuples."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -46,7 +46,7 @@ class SeenBy:
     def cell(self) -> tuple[Position, ...]:
         """The corners of its share of the floor, or of the largest piece of it."""
         rings = self.shares.cell(self._row)
-        return tuple(Position(*corner) for ring in rings[:1] for corner in ring.tolist())
+        return _corners(rings[0].astype(float).tobytes()) if rings else ()
 
     @cached_property
     def centroid(self) -> Position:
@@ -69,6 +69,12 @@ class SeenBy:
         point = _position(goals.points.item(self._index))
         self.picked[point] = goals.straight.item(self._index), goals.shared.item(self._index)
         return point
+
+
+@lru_cache(maxsize=256)
+def _corners(ring: bytes) -> tuple[Position, ...]:
+    """Return a ring's corners. Among walls it has hundreds, and stays for many steps."""
+    return tuple(map(Position._make, np.frombuffer(ring).reshape(-1, 2).tolist()))
 
 
 def _position(point: complex) -> Position:

@@ -12,6 +12,7 @@ from shapely.geometry import MultiPoint, Polygon
 from shapely.ops import unary_union
 
 from coverage_control.arrays import Floats, Points, to_pairs
+from coverage_control.scenario.model import Robot
 from coverage_control.workspace.model import Ring
 from coverage_control.workspace.outline import Outline, pieces_of
 
@@ -30,6 +31,9 @@ _JOINED, _SKIN = 0.12, 0.05
 _SIMPLER = 0.02
 """Metres by which an outline may be simplified. Each corner costs a search of the floor."""
 
+_BLUR = 0.04
+"""Metres by which an outline may be off for each metre from the robot. It is mended when near."""
+
 _GONE = 0.25
 """Metres from every hit at which a part of an outline stands for nothing any more."""
 
@@ -44,11 +48,12 @@ class Findings:
     the robot's floor would never stay the same, and the robot would never rest.
     """
 
-    def __init__(self, boundary: Ring, pose_error: float) -> None:
+    def __init__(self, boundary: Ring, robot: Robot) -> None:
         self.rings: tuple[Ring, ...] = ()
         self._room = Outline([Polygon(boundary)])
         self._corner = complex(*boundary[0])
-        self._noise = pose_error / 2
+        self._noise = robot.pose_error / 2
+        self._blur = _BLUR + robot.heading_error
         self._outline = Outline([])
         self._earlier: Points = np.zeros(0, complex)
         self._looked_at = -math.inf
@@ -65,10 +70,10 @@ class Findings:
         lasting = hits[_distances(hits, self._earlier) < _SAME_PLACE]
         self._earlier = hits
         lasting = np.concatenate([lasting, self._linger(now, lasting)])
-        if self._misses(lasting) or self._is_outdated(np.concatenate([hits, lasting])):
+        if self._misses(here, lasting) or self._is_outdated(here, np.concatenate([hits, lasting])):
             # No ring may close round the robot, as one would inside a fence.
             west = lasting.real < here.real
-            pieces = [*_pieces_round(lasting[west]), *_pieces_round(lasting[~west])]
+            pieces = [*self._pieces_round(lasting[west]), *self._pieces_round(lasting[~west])]
             self.rings = tuple(tuple(piece.exterior.coords[:-1]) for piece in pieces)
             self._outline = Outline(pieces_of(unary_union(pieces)))
 
@@ -86,21 +91,24 @@ class Findings:
         self._kept_for = np.append(np.where(back, longer, self._kept_for)[known], [0] * len(new))
         return lingering
 
-    def _misses(self, hits: Points) -> bool:
+    def _misses(self, here: complex, hits: Points) -> bool:
         """Whether any hit lies further outside the outline than noise would put it."""
         outside = hits[~self._outline.holds(hits)]
-        near = self._outline.near(outside, self._noise + _GRAIN / 2)[0] if len(outside) else ()
-        return len(np.unique(near)) < len(outside)
+        if not len(outside):
+            return False
+        allowed = self._noise + _GRAIN / 2 + self._blur * np.abs(outside - here)
+        rows, _, feet = self._outline.near(outside, allowed.max())
+        return len(np.unique(rows[np.abs(feet) < allowed[rows]])) < len(outside)
 
-    def _is_outdated(self, hits: Points) -> bool:
+    def _is_outdated(self, here: complex, hits: Points) -> bool:
         start, side = self._outline.start, self._outline.side
         along = (start + side * np.array([[0.0], [0.25], [0.5], [0.75]])).ravel()
-        return bool((_distances(along, hits) > _GONE).any())
+        return bool((_distances(along, hits) > _GONE + self._blur * np.abs(along - here)).any())
 
-
-def _pieces_round(hits: Points) -> list[Polygon]:
-    shape = MultiPoint(to_pairs(hits)).buffer(_JOINED, 2).buffer(_SKIN - _JOINED, 2)
-    return [Polygon(piece.exterior).simplify(_SIMPLER) for piece in pieces_of(shape)]
+    def _pieces_round(self, hits: Points) -> list[Polygon]:
+        shape = MultiPoint(to_pairs(hits)).buffer(_JOINED, 2).buffer(_SKIN - _JOINED, 2)
+        tolerance = _SIMPLER + self._noise / 2
+        return [Polygon(piece.exterior).simplify(tolerance) for piece in pieces_of(shape)]
 
 
 def _distances(places: Points, points: Points) -> Floats:

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from coverage_control.geometry.polygons import HalfPlanes
+
 _ROUNDS = 5
 """How often a goal is pushed behind each line in turn. Few robots have more than one in the way."""
 
@@ -18,6 +20,16 @@ class Line(NamedTuple):
     def excess(self, point: complex) -> float:
         """Return how far beyond the line a point is."""
         return (point * self.normal.conjugate()).real - self.offset
+
+
+class Limits(NamedTuple):
+    """What only one robot knows: its `borders`, and the room up to what its lidar has `seen`."""
+
+    borders: Sequence[Line] = ()
+    seen: HalfPlanes | None = None
+
+
+NO_LIMITS = Limits()
 
 
 def behind(lines: Sequence[Line], point: complex) -> complex:

@@ -1,13 +1,12 @@
 """Navigation in a convex, empty room, where the way is straight unless something is in it."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from coverage_control.arrays import Mask, Points, all_set, any_set
 from coverage_control.geometry.polygons import clip_around
-from coverage_control.navigation.borders import Line
+from coverage_control.navigation.borders import NO_LIMITS, Limits
 from coverage_control.navigation.lanes import claims_a_lane
 from coverage_control.navigation.plain import steer_each
 from coverage_control.navigation.steering import (
@@ -45,20 +44,18 @@ class ConvexNavigator:
         self._last: tuple[PowerShares, Points, Decision] | None = None
         self._walled = WalledNavigator(scenario)
 
-    def steer(
-        self, shares: Any, goals: Goals, time: float, borders: Sequence[Line] = ()
-    ) -> Decision:
-        """Return what the robots of `shares` wish to do. One alone may have `borders`."""
+    def steer(self, shares: Any, goals: Goals, time: float, limits: Limits = NO_LIMITS) -> Decision:
+        """Return what the robots of `shares` wish to do. One alone may have `limits`."""
         if not isinstance(shares, PowerShares):
-            return self._walled.steer(shares, goals, time, borders)
+            return self._walled.steer(shares, goals, time, limits)
         decision = self._decide(shares, goals)
         led = _needs_leading(shares, goals, decision) & self._minds_bodies
-        if any(line.excess(goals.points.item(0)) > 0 for line in borders):
+        if any(line.excess(goals.points.item(0)) > 0 for line in limits.borders):
             led[0] = True
         if not any_set(led):
             return decision
         some: Any = shares.walled(led)
-        return _merged(decision, self._walled.steer(some, goals.take(led), time, borders), led)
+        return _merged(decision, self._walled.steer(some, goals.take(led), time, limits), led)
 
     def peek(self, shares: Any, goals: Goals) -> Decision:
         """Return the same for an onlooker, as if nobody had to give way, and change no state."""

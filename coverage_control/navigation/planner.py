@@ -5,7 +5,6 @@
 The law gives each robot a goal. Each later stage may replace the goal of the one before.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -15,7 +14,7 @@ from coverage_control.arrays import Floats, Indices, to_pairs
 from coverage_control.laws.relocation.nudge import Nudger
 from coverage_control.laws.relocation.relocator import Relocator
 from coverage_control.laws.runner import LawRunner
-from coverage_control.navigation.borders import Line
+from coverage_control.navigation.borders import NO_LIMITS, Limits
 from coverage_control.navigation.convex import ConvexNavigator
 from coverage_control.navigation.steering import Decision
 from coverage_control.navigation.walled import WalledNavigator
@@ -39,10 +38,8 @@ class Stage(Protocol):
 class Navigator(Protocol):
     """Takes robots toward any goals, within the cells that its own kind of partition gives."""
 
-    def steer(
-        self, shares: Any, goals: Goals, time: float, borders: Sequence[Line] = ()
-    ) -> Decision:
-        """Return what the robots of `shares` wish to do. One alone may have `borders`."""
+    def steer(self, shares: Any, goals: Goals, time: float, limits: Limits = NO_LIMITS) -> Decision:
+        """Return what the robots of `shares` wish to do. One alone may have `limits`."""
 
     def peek(self, shares: Any, goals: Goals) -> Decision:
         """Return the same for an onlooker, as if nobody had to give way, and change no state."""
@@ -80,14 +77,14 @@ class Planner:
         return self.decide_on(self.partition.divide(team, rows, time), time)
 
     def decide_on(
-        self, shares: Shares, time: float, held: bool = False, borders: Sequence[Line] = ()
+        self, shares: Shares, time: float, held: bool = False, limits: Limits = NO_LIMITS
     ) -> Decision:
         """Run all of a control step that follows the partition."""
         goals = self.law.goals(shares, time)
         for stage in self.stages:
             stage.advance(shares, goals, time, held)
             goals = stage.revise(shares, goals)
-        return self.navigator.steer(shares, goals, time, borders)
+        return self.navigator.steer(shares, goals, time, limits)
 
     def peek(self, shares: Shares, time: float = 0.0) -> Decision:
         """Return what some robots would decide, and leave their law and all stages as they are."""

@@ -1,12 +1,11 @@
 """The paper's safe law among walls: each robot's room is a convex piece of floor about it."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from coverage_control.arrays import Points
+from coverage_control.geometry import polygons
 from coverage_control.geometry.polygons import HalfPlanes, clip_around
-from coverage_control.navigation.borders import Line, behind, cut
+from coverage_control.navigation.borders import NO_LIMITS, Limits, behind, cut
 from coverage_control.navigation.plain import nearest_free_point
 from coverage_control.navigation.steering import (
     Decision,
@@ -43,14 +42,15 @@ class WalledNavigator:
         self._steered: tuple[GeodesicShares, bytes, Steering] | None = None
 
     def steer(
-        self, shares: GeodesicShares, goals: Goals, time: float, borders: Sequence[Line] = ()
+        self, shares: GeodesicShares, goals: Goals, time: float, limits: Limits = NO_LIMITS
     ) -> Decision:
-        """Return what the robots of `shares` wish to do. One alone may have `borders`."""
+        """Return what the robots of `shares` wish to do. One alone may have `limits`."""
         ways, names = _ways(shares, goals), shares.team.names
         law_notes = goals.notes or [b""] * len(ways)
         if not self._minds_bodies:
             notes = tuple(joined(b"", note) for note in law_notes)
             return self._decision(shares, goals, ways)._replace(notes=notes)
+        borders = limits.borders
         border = cut(borders, ways[0])[1] if borders else None
         if border is not None:
             nearest = behind(borders, ways[0][-1])
@@ -65,7 +65,8 @@ class WalledNavigator:
             )
             for move in moves
         )
-        decision = self._decision(shares, goals, [m.way or way for m, way in zip(moves, ways)])
+        ways = [move.way or way for move, way in zip(moves, ways)]
+        decision = self._decision(shares, goals, ways, limits.seen)
         return decision._replace(
             busy=goals.busy | [move.way is not None for move in moves],
             notes=tuple(map(joined, (move.note for move in moves), law_notes)),
@@ -77,18 +78,23 @@ class WalledNavigator:
         return self._decision(shares, goals, _ways(shares, goals))
 
     def _decision(
-        self, shares: GeodesicShares, goals: Goals, ways: list[list[complex]]
+        self,
+        shares: GeodesicShares,
+        goals: Goals,
+        ways: list[list[complex]],
+        seen: HalfPlanes | None = None,
     ) -> Decision:
         """Steer each robot along its way."""
         team, rows, last, gain = shares.team, shares.rows, self._steered, self._gain
         radii = team.radii[BODY, rows].tolist()
         waypoints = np.array(list(map(self._waypoint, ways, radii)), complex)
-        if last is None or last[0] is not shares or last[1] != waypoints.tobytes():
+        key = waypoints.tobytes() + (seen.offsets.tobytes() if seen else b"")
+        if last is None or last[0] is not shares or last[1] != key:
             if self._minds_bodies:
-                steering = _steer_safely(shares, waypoints, gain)
+                steering = _steer_safely(shares, waypoints, gain, seen)
             else:
                 steering = move_to_centroid(team, rows, waypoints, gain)
-            self._steered = last = shares, waypoints.tobytes(), steering
+            self._steered = last = shares, key, steering
         decision = last[2].placed(team.position[rows], goals.points)
         return decision._replace(busy=goals.busy, purposes=goals.purposes)
 
@@ -107,10 +113,14 @@ def _ways(shares: GeodesicShares, goals: Goals) -> list[list[complex]]:
     return list(map(shares.way_to, shares.rows.tolist(), goals.points.tolist()))
 
 
-def _steer_safely(shares: GeodesicShares, waypoints: Points, gain: float) -> Steering:
+def _steer_safely(
+    shares: GeodesicShares, waypoints: Points, gain: float, seen: HalfPlanes | None
+) -> Steering:
     """Drive at the point of each free cell that is nearest to a waypoint."""
     team, rows, sides = shares.team, shares.rows, shares.sides
     free = HalfPlanes(sides.normals, sides.offsets[0] - team.radii[BODY, rows])
+    if seen is not None:
+        free = polygons.joined(free, seen)
     targets = _nearest_in_plain_numbers(free, waypoints, shares.walls)
     if targets is None:
         targets = nearest_free_points(clip_around(free.normals, free.offsets, waypoints), waypoints)

@@ -34,7 +34,7 @@ _MOST_PAIRS = 200_000
 """Pairs of an edge and a line that are compared at once, in a few megabytes."""
 
 
-def ring_round(center: complex, radius: float) -> Ring:
+def ring_round(center: complex, radius: float) -> tuple[tuple[float, float], ...]:
     """Return a polygon that holds a disk."""
     return tuple(map(tuple, to_pairs(center + radius * _RIM).tolist()))
 

@@ -42,6 +42,8 @@ _RETRIES = 2
 """How often a promise that was not kept is made anew."""
 _HOLD = 3.0
 """Seconds for which a robot stays at its site at least, so as to hear who else has an order."""
+_SAME_PLACE = 0.25
+"""Metres from a site within which the law's own goal is that place, found more exactly."""
 _PATIENCE = 30.0
 """Seconds without headway after which an order is given up: longer than most queues at a door."""
 
@@ -107,6 +109,7 @@ class Relocator:
         names = [shares.team.names[row] for row in shares.rows.tolist()]
         trips = map(self._trips.get, names)
         sites = np.array([t.order.site if t and not t.over else np.nan for t in trips], complex)
+        sites = np.where(np.abs(sites - goals.points) < _SAME_PLACE, goals.points, sites)
         goals = goals.sent(np.where(goals.shared, sites, np.nan))
         return goals._replace(
             busy=goals.busy | [self._busy and name == self._planner for name in names],

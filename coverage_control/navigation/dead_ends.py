@@ -1,0 +1,71 @@
+"""Closes a way that is open on the map, but that the safety filter will not let a robot take.
+
+The filter knows more than the planner: every lidar hit, the heading's error, the ground of silent
+teammates. Whatever the cause, the robot then looks for another way, or covers what it can reach.
+"""
+
+import math
+
+from coverage_control.navigation.steering import Decision
+from coverage_control.partition.diagrams import TURN
+from coverage_control.partition.team import TeamState
+from coverage_control.workspace.model import Ring
+from coverage_control.workspace.things import ring_round
+
+_HEADWAY, _PATIENCE = 0.05, 8.0
+"""A robot is held if it makes under these metres in these seconds: time to turn right round."""
+
+_BESIDE = 0.15
+"""Metres between turn margins within which a teammate may be the cause. It gets longer to leave."""
+
+_NEARLY = 0.1
+"""Metres from its target, beyond half its margin, within which a robot may have parked."""
+
+_SIZE = 0.1
+"""The radius of the mark that closes a way, in metres."""
+
+_KEPT = 120.0
+"""Seconds after which a closed way is tried again."""
+
+
+class DeadEnds:
+    """One robot's marks, as `rings` for its floor. That robot is row 0 of each team.
+
+    Its `pace` is under 1 if a low gain, rate or top speed makes all its moves take longer.
+    """
+
+    def __init__(self, pace: float) -> None:
+        self.rings: tuple[Ring, ...] = ()
+        self._patience = _PATIENCE / min(pace, 1.0)
+        self._marked_at: list[float] = []
+        self._place = 0j
+        self._since = math.inf
+
+    def update(self, now: float, team: TeamState, decision: Decision, excused: bool) -> None:
+        """Follow the robot's headway. It is `excused` while it waits for its team's word."""
+        here = team.position.item(0)
+        if self._marked_at and now - self._marked_at[0] > _KEPT:
+            self.rings, self._marked_at = self.rings[1:], self._marked_at[1:]
+        if excused or abs(here - self._place) > _HEADWAY or not _should_move(team, decision):
+            self._place, self._since = here, now
+        elif now - self._since > self._patience * (3 if _has_company(team) else 1):
+            way = decision.target.item(0) - here or decision.goal.item(0) - here
+            distance = team.body.item(0) + team.margin.item(0) + _SIZE
+            self.rings += (ring_round(here + distance * way / abs(way + 1e-12), _SIZE),)
+            self._marked_at.append(now)
+            self._since = now
+
+
+def _should_move(team: TeamState, decision: Decision) -> bool:
+    """Whether the robot is short of its goal, and no teammate is to blame."""
+    hindrance = decision.hindrances[0] if decision.hindrances else None
+    if hindrance and (hindrance.waits_for or hindrance.yields_to):
+        return False
+    away = abs(decision.target.item(0) - team.position.item(0)) > _NEARLY + team.margin[0] / 2
+    return bool((away and not decision.arrived.item(0)) or (hindrance and hindrance.is_short))
+
+
+def _has_company(team: TeamState) -> bool:
+    turn = team.radii[TURN]
+    gaps = abs(team.position - team.position[0]) - turn - turn[0]
+    return bool((team.covering & (gaps < _BESIDE))[1:].any())

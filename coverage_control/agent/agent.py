@@ -173,7 +173,7 @@ class Agent:
     def set_density(self, density: Density) -> None:
         """Cover another density from now on. A robot with an estimator is not told."""
         if self._learner is None:
-            self._planner.partition.density = density
+            self._planner.cover(density)
 
     def cells(self) -> Cells | None:
         """Return this robot's cells as it sees them, once it has had a pose."""
@@ -204,7 +204,7 @@ class Agent:
         hindrance = self._coordinate(plan, talks)
         self._hindered = hindrance is not None
         command, status = self._filtered(plan, hindrance)
-        self._waits.note(now, status, self._where.ground[0], self._robot.pose_error)
+        self._waits.note(now, status, self._where.pose, self._robot.pose_error)
         message, knock = self._speak() if talks else (None, None)
         return Step(command, message, knock, self._coordinator.listens, status)
 

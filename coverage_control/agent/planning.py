@@ -19,7 +19,7 @@ from coverage_control.partition.diagrams import TURN
 from coverage_control.partition.interface import Shares
 from coverage_control.partition.team import TeamState
 from coverage_control.safety.filter import keep_radius
-from coverage_control.scenario.model import Pose, Robot, Scenario
+from coverage_control.scenario.model import LAWS, Pose, Robot, Scenario
 
 _ME = np.zeros(1, int)
 _UNMOVED = 1e-4
@@ -58,7 +58,8 @@ class Planning:
         self._obstacles: ObstacleMemory | None = None
         self._findings = Findings(scenario.workspace.boundary, robot)
         control = scenario.control
-        self._dead_ends = DeadEnds(min(control.gain, control.rate / 2, 10 * robot.max_speed))
+        pace = min(control.gain, control.rate / 2, 10 * robot.max_speed)
+        self._dead_ends = DeadEnds(pace, concedes=control.law in LAWS)
         self._shares: Shares | None = None
         self._now = 0.0
         if learner is not None:

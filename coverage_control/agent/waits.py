@@ -2,6 +2,7 @@
 
 import math
 
+from coverage_control.scenario.model import Pose
 from coverage_control.status import MOVING, STUCK, WAITING, Status
 
 _IN_VAIN = 30.0
@@ -18,9 +19,10 @@ class Waits:
         self._since = math.inf
         self._place = 0j
 
-    def note(self, now: float, status: Status, place: complex, pose_error: float) -> None:
+    def note(self, now: float, status: Status, pose: Pose | None, pose_error: float) -> None:
         """Take in one step's status."""
         waits = status.state == WAITING and status.reason != STUCK and bool(status.waiting_for)
+        place = complex(*pose[:2]) if pose else self._place
         has_moved = abs(place - self._place) > _HEADWAY + pose_error
         if has_moved or not (waits or status.state == MOVING):
             self._since = math.inf

@@ -16,7 +16,10 @@ _HEADWAY, _PATIENCE = 0.05, 8.0
 """A robot is held if it makes under these metres in these seconds: time to turn right round."""
 
 _BESIDE = 0.15
-"""Metres between turn margins within which a teammate may be the cause. It gets longer to leave."""
+"""Metres between turn margins within which a teammate may be the cause."""
+
+_FOR_A_TEAMMATE = 5
+"""How many times as long a robot waits then, so that `Traffic` gets to clear the way."""
 
 _NEARLY = 0.1
 """Metres from its target, beyond half its margin, within which a robot may have parked."""
@@ -31,12 +34,14 @@ _KEPT = 120.0
 class DeadEnds:
     """One robot's marks, as `rings` for its floor. That robot is row 0 of each team.
 
-    Its `pace` is under 1 if a low gain, rate or top speed makes all its moves take longer.
+    Its `pace` is under 1 if a low gain, rate or top speed makes all its moves take longer. Only
+    a robot that `concedes`, as under a built-in law, lets a jam of teammates close its way.
     """
 
-    def __init__(self, pace: float) -> None:
+    def __init__(self, pace: float, concedes: bool) -> None:
         self.rings: tuple[Ring, ...] = ()
         self._patience = _PATIENCE / min(pace, 1.0)
+        self._concedes = concedes
         self._marked_at: list[float] = []
         self._place = 0j
         self._since = math.inf
@@ -46,9 +51,12 @@ class DeadEnds:
         here = team.position.item(0)
         if self._marked_at and now - self._marked_at[0] > _KEPT:
             self.rings, self._marked_at = self.rings[1:], self._marked_at[1:]
-        if excused or abs(here - self._place) > _HEADWAY or not _should_move(team, decision):
+        jammed = any(one.waits_for or one.yields_to for one in decision.hindrances)
+        should_move = self._concedes if jammed else _is_short(team, decision)
+        patience = self._patience * (_FOR_A_TEAMMATE if jammed or _has_company(team) else 1)
+        if excused or abs(here - self._place) > _HEADWAY or not should_move:
             self._place, self._since = here, now
-        elif now - self._since > self._patience * (3 if _has_company(team) else 1):
+        elif now - self._since > patience:
             way = decision.target.item(0) - here or decision.goal.item(0) - here
             distance = team.body.item(0) + team.margin.item(0) + _SIZE
             self.rings += (ring_round(here + distance * way / abs(way + 1e-12), _SIZE),)
@@ -56,11 +64,9 @@ class DeadEnds:
             self._since = now
 
 
-def _should_move(team: TeamState, decision: Decision) -> bool:
-    """Whether the robot is short of its goal, and no teammate is to blame."""
+def _is_short(team: TeamState, decision: Decision) -> bool:
+    """Whether the robot is short of its goal."""
     hindrance = decision.hindrances[0] if decision.hindrances else None
-    if hindrance and (hindrance.waits_for or hindrance.yields_to):
-        return False
     away = abs(decision.target.item(0) - team.position.item(0)) > _NEARLY + team.margin[0] / 2
     return bool((away and not decision.arrived.item(0)) or (hindrance and hindrance.is_short))
 

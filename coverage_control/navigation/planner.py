@@ -11,6 +11,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from coverage_control.arrays import Floats, Indices, to_pairs
+from coverage_control.density import Density
 from coverage_control.laws.relocation.nudge import Nudger
 from coverage_control.laws.relocation.relocator import Relocator
 from coverage_control.laws.runner import LawRunner
@@ -70,6 +71,11 @@ class Planner:
     law: LawRunner
     stages: list[Stage]
     navigator: Navigator
+
+    def cover(self, density: Density) -> None:
+        """Take a density. One that equals the last renews no place, as when a hot spot rests."""
+        if density != self.partition.density:
+            self.partition.density = density
 
     def decide(self, team: TeamState, rows: Indices | None = None, time: float = 0.0) -> Decision:
         """Run one control step of `rows`, by default all."""

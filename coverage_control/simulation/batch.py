@@ -28,7 +28,7 @@ class BatchTeam:
 
     def set_density(self, density: Density) -> None:
         """Cover another density from now on."""
-        self._planner.partition.density = density
+        self._planner.cover(density)
 
     def step(self, now: float, poses: Floats) -> tuple[Floats, list[Status | None]]:
         """Return each robot's (vx, vy, omega) in its own frame, and its status."""

@@ -9,6 +9,7 @@ from senses import burger, room, watch
 
 from benchmarks import senses
 from benchmarks.teams import square
+from coverage_control.navigation.dead_ends import DeadEnds
 from coverage_control.navigation.steering import Decision
 from coverage_control.safety import filter as safety
 from coverage_control.safety.bounds import Bounds
@@ -47,6 +48,8 @@ def test_without_the_heading_error_it_leads_into_the_wall(case, monkeypatch):
 
 def test_without_bearing_away_it_stalls_beside_the_wall(monkeypatch):
     monkeypatch.setattr(safety, "_GLANCING", -math.inf)
+    monkeypatch.setattr(DeadEnds, "update", lambda *_: None)
+    monkeypatch.setattr(DeadEnds, "update", lambda *_: None)
     run = watch(room(10, 3, [skewed("burger", 0.224, 3)], [9.5, 0.1]), 60).run
     assert not run.collisions
     assert run.poses[-1, 0, 0] < 5

@@ -88,6 +88,7 @@ class Relocator:
         if not self._applies(shares):
             for trip in self._trips.values():  # The floor for which it was ordered is gone.
                 trip.travelling, trip.over = False, True
+            self._roster, self._planning = set(), None
             return
         if not (self._roster or goals.shared.any()):
             return

@@ -1,11 +1,13 @@
 """Whole scenarios, each a random subset of all that a file can say."""
 
+from pathlib import Path
+
 import pytest
 
 from benchmarks.scenarios import checks
 from benchmarks.scenarios.__main__ import trial
 from benchmarks.scenarios.draw import LEFT_OUT, draw_scenario
-from coverage_control import Simulation, load_scenario, simulate
+from coverage_control import Run, Simulation, load_scenario, simulate
 from coverage_control.monitor.pose import PoseMonitor
 from coverage_control.scenario.keys import SCENARIO_KEYS
 from coverage_control.scenario.keys.team import TEAM_KEYS
@@ -68,3 +70,13 @@ def test_a_false_alarm_and_a_traceback_are_found(monkeypatch):
     assert checks.check(scenario, 0).failure == checks.FALSE_ALARM
     monkeypatch.setattr(Simulation, "step", lambda _: 1 / 0)
     assert checks.check(scenario, 0).failure == checks.TRACEBACK
+
+
+def test_a_run_that_does_not_end_and_an_untrue_verdict_are_found(monkeypatch):
+    scenario = load_scenario(Path(__file__).parent / "cases/progress/dead_in_only_door.yaml")
+    assert not checks.check(scenario, 0).failure
+    with monkeypatch.context() as patch:
+        patch.setattr(Run, "cut_off_area", 0.0)
+        assert checks.check(scenario, 0).failure == checks.UNTRUE
+    monkeypatch.setattr(Simulation, "over", False)
+    assert checks.check(scenario, 0).failure == checks.ENDLESS

@@ -158,7 +158,9 @@ class SafetyFilter:
 
         # The turn law is singular at its target, so a robot that is there stops turning.
         # It could chase the noise of a poor pose for ever, so that makes it park further off.
-        park = maximum(self._noise / 4, _PARK) + self._step / gain
+        # Nearer than it parks, its command would be too small for its base to act on.
+        slowest = maximum(1 / gain, 2 * self._delay * self._guarded)
+        park = maximum(self._noise / 4, _PARK) + self._step * slowest
         dozes = self.parked if decision.busy is None else self.parked & ~decision.busy
         near = park + (_WAKE - _PARK + self._noise) * take(dozes)
         awake = (turn_distance >= near) | (speed >= near * gain)

@@ -238,7 +238,8 @@ class Agent:
         if where.pose is None or not where.fresh:
             return None
         scan = None if where.monitor.fault else scan
-        return planning.plan(self._now, self._time, where.pose, scan, self._hindered)
+        parked = self._filter.parked.item()
+        return planning.plan(self._now, self._time, where.pose, scan, self._hindered, parked)
 
     def _coordinate(self, plan: Plan | None, talks: bool) -> Status | None:
         """Ask the team for room, and return why the robot may not drive, if there is a reason."""

@@ -65,7 +65,9 @@ class Planning:
         if learner is not None:
             planner.stages.append(learner)
 
-    def plan(self, now: float, time: float, pose: Pose, scan: Scan | None, held: bool) -> Plan:
+    def plan(
+        self, now: float, time: float, pose: Pose, scan: Scan | None, held: bool, parked: bool
+    ) -> Plan:
         """Plan anew, `time` into the run. A robot is `held` if it may not drive."""
         self._now = now
         here = complex(pose[0], pose[1])
@@ -78,7 +80,8 @@ class Planning:
         self._planner.partition.found = self._findings.rings + self._dead_ends.rings
         limits = Limits(self._borders(team, sees=seen is not None), self._rooms(seen))
         decision = self._planner.decide_on(self._divide(team, time), time, held, limits)
-        self._dead_ends.update(now, team, decision, held or self._coordinator.is_kept_waiting(now))
+        excused = held or self._coordinator.is_kept_waiting(now)
+        self._dead_ends.update(now, team, decision, parked or decision.arrived.item(0), excused)
         border = decision.hindrances[0].border if decision.hindrances else None
         self._coordinator.wish(border.normal if border else decision.target.item(0) - here)
         self.decision = decision

@@ -6,13 +6,12 @@ from coverage_control.arrays import Floats, Mask, Points, to_points
 from coverage_control.geometry.polygons import ring_planes
 from coverage_control.partition.interface import Shares
 from coverage_control.workspace.model import Workspace
+from coverage_control.workspace.outline import Outline, floor_of
 
 
 def inside(room: Workspace, points: Points) -> Mask:
     """Return which of a flat array of points are on the floor that is to be covered."""
     if not room.is_convex:
-        from coverage_control.workspace.outline import Outline, floor_of  # These load shapely.
-
         return Outline(floor_of(room.boundary, room.closed)).holds(points)
     found = np.ones(points.shape, bool)
     for normal, offset in zip(*ring_planes(to_points(room.boundary))):

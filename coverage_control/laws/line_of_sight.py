@@ -6,6 +6,7 @@ import numpy as np
 
 from coverage_control.arrays import Mask, Points, to_points
 from coverage_control.geometry.polygons import ring_planes
+from coverage_control.workspace import outline, trapezoids, view
 from coverage_control.workspace.model import Ring, Workspace
 
 _REMEMBERED = 64
@@ -19,8 +20,6 @@ class Sight:
         self._planes = ring_planes(to_points(boundary)).sides()
         self._view = None
         if not Workspace(boundary, obstacles).is_convex:
-            from coverage_control.workspace import outline, trapezoids, view
-
             walls = outline.Outline(outline.floor_of(boundary, obstacles))
             view_from = partial(view.View, trapezoids.Trapezoids(walls))
             self._view = lru_cache(_REMEMBERED)(view_from)

@@ -21,9 +21,6 @@ _BESIDE = 0.15
 _FOR_A_TEAMMATE = 5
 """How many times as long a robot waits then, so that `Traffic` gets to clear the way."""
 
-_NEARLY = 0.1
-"""Metres from its target, beyond half its margin, within which a robot may have parked."""
-
 _SIZE = 0.1
 """The radius of the mark that closes a way, in metres."""
 
@@ -46,13 +43,19 @@ class DeadEnds:
         self._place = 0j
         self._since = math.inf
 
-    def update(self, now: float, team: TeamState, decision: Decision, excused: bool) -> None:
-        """Follow the robot's headway. It is `excused` while it waits for its team's word."""
+    def update(
+        self, now: float, team: TeamState, decision: Decision, resting: bool, excused: bool
+    ) -> None:
+        """Follow the headway of a robot that may be `resting` near its target.
+
+        It is `excused` while it waits for its team's word.
+        """
         here = team.position.item(0)
         if self._marked_at and now - self._marked_at[0] > _KEPT:
             self.rings, self._marked_at = self.rings[1:], self._marked_at[1:]
         jammed = any(one.waits_for or one.yields_to for one in decision.hindrances)
-        should_move = self._concedes if jammed else _is_short(team, decision)
+        is_short = not resting or any(one.is_short for one in decision.hindrances)
+        should_move = self._concedes if jammed else is_short
         patience = self._patience * (_FOR_A_TEAMMATE if jammed or _has_company(team) else 1)
         if excused or abs(here - self._place) > _HEADWAY or not should_move:
             self._place, self._since = here, now
@@ -62,13 +65,6 @@ class DeadEnds:
             self.rings += (ring_round(here + distance * way / abs(way + 1e-12), _SIZE),)
             self._marked_at.append(now)
             self._since = now
-
-
-def _is_short(team: TeamState, decision: Decision) -> bool:
-    """Whether the robot is short of its goal."""
-    hindrance = decision.hindrances[0] if decision.hindrances else None
-    away = abs(decision.target.item(0) - team.position.item(0)) > _NEARLY + team.margin[0] / 2
-    return bool((away and not decision.arrived.item(0)) or (hindrance and hindrance.is_short))
 
 
 def _has_company(team: TeamState) -> bool:

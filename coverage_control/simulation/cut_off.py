@@ -1,21 +1,21 @@
 """The floor that a team could reach at the start of a run, and cannot reach at its end."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
+from shapely.geometry import Point, Polygon
+from shapely.geometry.base import BaseGeometry
+from shapely.ops import unary_union
 
 from coverage_control.arrays import Floats, Mask
+from coverage_control.partition.geodesic import survey_for
 from coverage_control.partition.team import TeamState
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.unreachable import Unreachable
 from coverage_control.workspace.model import Ring
-
-if TYPE_CHECKING:
-    from shapely.geometry.base import BaseGeometry
-
-    from coverage_control.workspace.reach import Range
-    from coverage_control.workspace.survey import Survey
+from coverage_control.workspace.outline import pieces_of
+from coverage_control.workspace.reach import Range
+from coverage_control.workspace.survey import Survey
 
 
 def cut_off(scenario: Scenario, poses: Floats, working: Mask) -> Unreachable:
@@ -28,12 +28,6 @@ def cut_off(scenario: Scenario, poses: Floats, working: Mask) -> Unreachable:
     room = scenario.workspace
     if room.is_convex and not room.unmapped and working.all():
         return Unreachable()
-    # These take long to import, and most runs in an empty room have no need of them.
-    from shapely.geometry import Point, Polygon
-    from shapely.ops import unary_union
-
-    from coverage_control.partition.geodesic import survey_for
-    from coverage_control.workspace.outline import pieces_of
 
     survey = survey_for(scenario)
     present = np.array([robot.presence == "present" for robot in scenario.robots])
@@ -57,17 +51,14 @@ def cut_off(scenario: Scenario, poses: Floats, working: Mask) -> Unreachable:
     return Unreachable.of(pieces, survey.area)
 
 
-def _has_room_to_drive(piece: "BaseGeometry", radius: float) -> bool:
+def _has_room_to_drive(piece: BaseGeometry, radius: float) -> bool:
     """Return whether a disk can drive further than its own width on a piece of floor."""
-    from coverage_control.workspace.outline import pieces_of
 
     boxes = [centers.bounds for centers in pieces_of(piece.buffer(-radius))]
     return any(math.dist(box[:2], box[2:]) > 2 * radius for box in boxes)
 
 
-def _ranges(
-    survey: "Survey", team: TeamState, moving: Mask, things: tuple[Ring, ...]
-) -> list["Range"]:
+def _ranges(survey: Survey, team: TeamState, moving: Mask, things: tuple[Ring, ...]) -> list[Range]:
     """Return where the `moving` robots can go, among the other robots and some `things`."""
     if not moving.any():
         return []

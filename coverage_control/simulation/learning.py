@@ -10,6 +10,7 @@ from coverage_control.density import Density, Grid, density_at, evaluate
 from coverage_control.estimation.pixels import pixels_of
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.unreachable import unreachable
+from coverage_control.workspace.outline import Outline, floor_of
 
 _MOST_SAMPLES = 160
 """Samples that are kept, twice an animation's frames. Beyond that every other one is dropped."""
@@ -71,7 +72,6 @@ class LearningLog:
 
 
 def _reachable(scenario: Scenario, points: Points) -> Points:
-    from coverage_control.workspace.outline import Outline, floor_of  # These load shapely.
 
     room = scenario.workspace
     closed = [rings[0].tolist() for rings in unreachable(scenario).pieces if len(rings) == 1]

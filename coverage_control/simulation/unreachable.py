@@ -1,16 +1,16 @@
 """The floor that no robot of a team can get to from where it starts."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from shapely.geometry import Polygon
 
 from coverage_control.arrays import Floats
+from coverage_control.partition.geodesic import survey_for
+from coverage_control.partition.geodesic_shares import entry_of
 from coverage_control.partition.team import TeamState
 from coverage_control.scenario.model import Scenario
-
-if TYPE_CHECKING:
-    from shapely.geometry import Polygon
 
 
 class Unreachable(NamedTuple):
@@ -24,7 +24,7 @@ class Unreachable(NamedTuple):
     pieces: tuple[list[Floats], ...] = ()
 
     @classmethod
-    def of(cls, pieces: Sequence["Polygon"], floor_area: float) -> "Unreachable":
+    def of(cls, pieces: Sequence[Polygon], floor_area: float) -> "Unreachable":
         """Return the record of some pieces of a floor."""
         area = float(sum(piece.area for piece in pieces))
         outlines = tuple(
@@ -38,8 +38,6 @@ def unreachable(scenario: Scenario) -> Unreachable:
     """Return what is walled off, or behind passages too narrow for all. It is in no cost."""
     if scenario.workspace.is_convex:
         return Unreachable()
-    from coverage_control.partition.geodesic import survey_for  # loads shapely and scipy
-    from coverage_control.partition.geodesic_shares import entry_of
 
     survey, team = survey_for(scenario), TeamState.of(scenario.robots)
     ranges = dict.fromkeys(entry_of(survey, team, row)[1] for row in range(len(team.body)))

@@ -35,6 +35,7 @@ from coverage_control.ros.runtime.core import (
     switch,
 )
 from coverage_control.scenario.model import Scenario
+from coverage_control.simulation.in_range import log_mass_on_floor
 from coverage_control.workspace.model import Ring
 
 _KINDS = {b"grid": OccupancyGrid, b"click": PointStamped}
@@ -91,7 +92,6 @@ def clicked_density(scenario: Scenario, x: float, y: float) -> Density:
 
 def _outweighing(scenario: Scenario, spot: Gaussian) -> Gaussian:
     """Return a hot spot with the weight that gives it `_CLICK_SHARE` of the mass on the floor."""
-    from coverage_control.simulation.in_range import log_mass_on_floor  # loads shapely
 
     others = log_mass_on_floor(scenario.density, scenario.workspace)
     own = log_mass_on_floor(Density(gaussians=(spot,)), scenario.workspace)

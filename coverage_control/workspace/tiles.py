@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from shapely.geometry import Polygon, box
+from shapely.geometry import Polygon
 from shapely.ops import unary_union
 
 from coverage_control.arrays import Floats, Indices, Points
@@ -63,8 +63,7 @@ class Tiles:
         goes_on = inside & inside[self._east] & (self._east != dots)
         first = np.flatnonzero(inside & ~np.append(False, goes_on[:-1]))
         last = np.flatnonzero(inside & ~goes_on)
-        runs = zip(*(part.tolist() for part in (*self._columns[[first, last],], self._rows[first])))
-        shape = unary_union([box(left, row, right + 1, row + 1) for left, right, row in runs])
+        shape = unary_union(_boxes(self._columns[first], self._columns[last], self._rows[first]))
         scale, shift = (self._step.real, self._step.imag), (self._low.real, self._low.imag)
         rings = (Polygon(piece.exterior).simplify(1.2).exterior for piece in pieces_of(shape))
         return [np.array(ring.coords)[:-1] * scale + shift for ring in rings]
@@ -88,6 +87,16 @@ class Tiles:
                 lowest[ahead[linked]] = np.minimum(lowest[ahead[linked]], lowest[linked])
                 lowest = np.minimum(lowest, lowest[ahead])
         return ((lowest == dots).cumsum() - 1)[lowest]
+
+
+def _boxes(lefts: Indices, rights: Indices, rows: Indices) -> list[Polygon]:
+    """Return boxes that cover some runs of dots. Equal runs in adjoining rows share one."""
+    runs = np.array([lefts, rights + 1, rows])[:, np.lexsort((rows, rights, lefts))]
+    begins = (np.diff(runs, prepend=-9).T != (0, 0, 1)).any(axis=1)
+    tops = runs[2, np.roll(begins, -1)] + 1
+    left, right, bottom = runs[:, begins]
+    corners = np.array([(left, bottom), (right, bottom), (right, tops), (left, tops)], float)
+    return list(map(Polygon, corners.transpose(2, 0, 1)))
 
 
 def _crossings(start: Points, end: Points, x: Floats, y: Floats) -> Indices:

@@ -17,7 +17,7 @@ from coverage_control.coordination.protocol import TALK_PERIOD
 from coverage_control.density import Density, Estimate
 from coverage_control.estimation.learner import Learner, Reading, blinded
 from coverage_control.lidar.scan import Scan
-from coverage_control.navigation.planner import Cells, Planner, make_planner
+from coverage_control.navigation.planner import Cells, make_planner
 from coverage_control.navigation.progress import statuses_of
 from coverage_control.safety.bounds import Bounds
 from coverage_control.safety.filter import Motion, SafetyFilter
@@ -77,7 +77,6 @@ class Agent:
         *,
         nonce: int,
         hold: float = 0.0,
-        planner: Planner | None = None,
         began: float | None = None,
         unconfirmed: str | None = None,
     ) -> None:
@@ -88,7 +87,7 @@ class Agent:
         self._control, self._guarded = scenario.control, scenario.control.guarded
         self._hold = max(hold, 1 / scenario.control.rate)
         self._gain, self._max_speed = self._control.gain, self._robot.max_speed
-        self._planner = planner or make_planner(scenario)
+        self._planner = make_planner(scenario)
         self._filter = SafetyFilter([self._robot], scenario, hold)
         self._where = Whereabouts(scenario, self._robot, self._filter, self._hold)
         if unconfirmed:
@@ -159,6 +158,7 @@ class Agent:
             raise ValueError(f"max_speed must be above 0 and {limit}, not {max_speed}")
         self._gain, self._max_speed = gain or self._gain, max_speed or self._max_speed
         self._filter.tune(self._gain, self._max_speed)
+        self._planning.tune(self._gain, self._max_speed)
 
     def excuse(self, name: str, position: tuple[float, float] | None) -> None:
         """Take the operator's word that `name` is off and stands at `position`, or is removed.
@@ -204,7 +204,8 @@ class Agent:
         hindrance = self._coordinate(plan, talks)
         self._hindered = hindrance is not None
         command, status = self._filtered(plan, hindrance)
-        self._waits.note(now, status, self._where.pose, self._robot.pose_error)
+        unanswered = self._coordinator.is_kept_waiting(now)
+        self._waits.note(now, status, unanswered, self._where.pose, self._robot.pose_error)
         message, knock = self._speak() if talks else (None, None)
         return Step(command, message, knock, self._coordinator.listens, status)
 

@@ -58,12 +58,16 @@ class Planning:
         self._obstacles: ObstacleMemory | None = None
         self._findings = Findings(scenario.workspace.boundary, robot)
         control = scenario.control
-        pace = min(control.gain, control.rate / 2, 10 * robot.max_speed)
-        self._dead_ends = DeadEnds(pace, concedes=control.law in LAWS)
+        self._dead_ends = DeadEnds(concedes=control.law in LAWS)
+        self.tune(control.gain, robot.max_speed)
         self._shares: Shares | None = None
         self._now = 0.0
         if learner is not None:
             planner.stages.append(learner)
+
+    def tune(self, gain: float, max_speed: float) -> None:
+        """Expect the headway of a robot with this gain and top speed."""
+        self._dead_ends.pace = min(gain, self._scenario.control.rate / 2, 10 * max_speed)
 
     def plan(
         self, now: float, time: float, pose: Pose, scan: Scan | None, held: bool, parked: bool

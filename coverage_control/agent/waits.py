@@ -19,12 +19,14 @@ class Waits:
         self._since = math.inf
         self._place = 0j
 
-    def note(self, now: float, status: Status, pose: Pose | None, pose_error: float) -> None:
-        """Take in one step's status."""
+    def note(
+        self, now: float, status: Status, unanswered: bool, pose: Pose | None, pose_error: float
+    ) -> None:
+        """Take in one step's status, and whether a request for room is long `unanswered`."""
         waits = status.state == WAITING and status.reason != STUCK and bool(status.waiting_for)
         place = complex(*pose[:2]) if pose else self._place
         has_moved = abs(place - self._place) > _HEADWAY + pose_error
-        if has_moved or not (waits or status.state == MOVING):
+        if has_moved or not (waits or (unanswered and status.state == MOVING)):
             self._since = math.inf
         if waits and self._since == math.inf:
             self._since, self._place = now, place

@@ -77,11 +77,6 @@ class Learner:
         self._doubt, self._scale = np.zeros(pixels.shape), 1.0
         self.estimate = self._estimate(np.zeros(pixels.shape), np.ones(pixels.shape))
 
-    @property
-    def exploring(self) -> bool:
-        """Whether the robot is on its way to a place that it is unsure of."""
-        return self._explorer.target is not None
-
     def problems(self) -> tuple[str, ...]:
         """Return what has been refused lately, and whether the sensor is silent."""
         text, at = self._refusal
@@ -106,7 +101,9 @@ class Learner:
             self._refusal = f"refused the readings of {sender}: {error}", self._now
 
     def speak(self) -> bytes:
-        """Return what the next message tells the teammates."""
+        """Return what the next message tells the teammates. It waits for doubtful readings."""
+        if self._gate.is_unsure and self._now - self._read_at < _REMEMBERED:
+            return b""
         return self._exchange.write()
 
     def update(self, now: float, position: complex | None) -> Estimate:

@@ -30,6 +30,11 @@ class OutlierGate:
         self._highest: deque[Floats] = deque(maxlen=_LATELY)
         self._on_trust: list[int] = []
 
+    @property
+    def is_unsure(self) -> bool:
+        """Whether the pool has values that have not been judged yet."""
+        return bool(self._on_trust)
+
     def add(self, numbers: Indices, values: Floats) -> None:
         """Add the values, by their pixels' numbers, that are not wild."""
         if not len(values):

@@ -13,7 +13,10 @@ from coverage_control.workspace.model import Ring
 from coverage_control.workspace.things import ring_round
 
 _HEADWAY, _PATIENCE = 0.05, 8.0
-"""A robot is held if it makes under these metres in these seconds: time to turn right round."""
+"""A robot is held if it makes under these metres in these seconds."""
+
+_TURNED = 0.3
+"""Radians of turning on the spot that count as headway too, for up to one whole turn."""
 
 _BESIDE = 0.15
 """Metres between turn margins within which a teammate may be the cause."""
@@ -24,8 +27,8 @@ _FOR_A_TEAMMATE = 5
 _SIZE = 0.1
 """The radius of the mark that closes a way, in metres."""
 
-_KEPT = 120.0
-"""Seconds after which a closed way is tried again."""
+_KEPT, _LONGEST_KEPT = 120.0, 3600.0
+"""Seconds after which a closed way is tried again: at first, and after four times as long each."""
 
 
 class DeadEnds:
@@ -35,12 +38,14 @@ class DeadEnds:
     a robot that `concedes`, as under a built-in law, lets a jam of teammates close its way.
     """
 
-    def __init__(self, pace: float, concedes: bool) -> None:
+    def __init__(self, concedes: bool) -> None:
         self.rings: tuple[Ring, ...] = ()
-        self._patience = _PATIENCE / min(pace, 1.0)
+        self.pace = 1.0
+        self._kept = _KEPT
         self._concedes = concedes
         self._marked_at: list[float] = []
         self._place = 0j
+        self._heading = self._turned = 0.0
         self._since = math.inf
 
     def update(
@@ -51,14 +56,20 @@ class DeadEnds:
         It is `excused` while it waits for its team's word.
         """
         here = team.position.item(0)
-        if self._marked_at and now - self._marked_at[0] > _KEPT:
+        if self._marked_at and now - self._marked_at[0] > self._kept:
             self.rings, self._marked_at = self.rings[1:], self._marked_at[1:]
+            self._kept = min(4 * self._kept, _LONGEST_KEPT)
         jammed = any(one.waits_for or one.yields_to for one in decision.hindrances)
         is_short = not resting or any(one.is_short for one in decision.hindrances)
         should_move = self._concedes if jammed else is_short
-        patience = self._patience * (_FOR_A_TEAMMATE if jammed or _has_company(team) else 1)
+        patience = _PATIENCE / min(self.pace, 1.0)
+        patience *= _FOR_A_TEAMMATE if jammed or _has_company(team) else 1
+        turn = abs(math.remainder(team.heading.item(0) - self._heading, math.tau))
         if excused or abs(here - self._place) > _HEADWAY or not should_move:
-            self._place, self._since = here, now
+            self._place, self._since, self._turned = here, now, 0.0
+        elif turn > _TURNED and self._turned < math.tau:
+            self._heading, self._since = team.heading.item(0), now
+            self._turned += turn
         elif now - self._since > patience:
             way = decision.target.item(0) - here or decision.goal.item(0) - here
             distance = team.body.item(0) + team.margin.item(0) + _SIZE

@@ -1,6 +1,7 @@
 """The floor as it was last shared out among a team, and the places that follow from that."""
 
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -91,11 +92,14 @@ class Division:
 
 
 class Places:
-    """The places to which some robots are committed. A new density renews them at once."""
+    """The places to which some robots are committed.
+
+    A new density renews them at once, and so does a teammate that drops out or returns.
+    """
 
     def __init__(self) -> None:
         self._commitments: dict[str, Commitment] = {}
-        self._weights: dict[str, Weights] = {}
+        self._occasions: dict[str, tuple[Weights, set[str]]] = {}
         self._last: tuple[Division, Weights, bool, Points] | None = None
 
     def of(
@@ -120,7 +124,9 @@ class Places:
     def _place(self, team: TeamState, row: int, area: Area, commits: bool) -> complex:
         name, here = team.names[row], area.within.nearest(team.position.item(row))
         commitment = self._commitments.get(name)
-        if commitment and self._weights[name] is area.weights:
+        out = set(compress(team.names, ~team.covering))
+        weights, was_out = self._occasions.get(name, (None, out))
+        if commitment and weights is area.weights and out == was_out:
             if commits:
                 commitment.place = area.within.nearest(commitment.place)  # The floor may change.
                 # Where the robot stands is a second start: something may have led it elsewhere.
@@ -131,5 +137,6 @@ class Places:
         starts = [here] if commitment is None else [area.within.nearest(commitment.place), here]
         renewed = Commitment(area.best_place(starts, 1e-6)[0])
         if commits:
-            self._commitments[name], self._weights[name] = renewed, area.weights
+            self._commitments[name] = renewed
+            self._occasions[name] = area.weights, out
         return renewed.place

@@ -46,4 +46,4 @@ def test_a_robot_at_its_goal_weighs_the_corner_that_it_has_not_read(
         shares = planner.partition.divide(TeamState.of(scenario.robots), np.zeros(1, int))
         learner.heard = heard
         learner.advance(shares, shares.centroids(), now, False)
-    assert learner.exploring == explores
+    assert (learner.revise(shares, shares.centroids()).purposes == ("to explore",)) == explores

@@ -210,9 +210,9 @@ def test_the_outputs_show_what_was_learned(tmp_path):
         assert animation.n_frames > 2
 
 
-@pytest.mark.parametrize("wild", [(0,), (60,), (60, 61, 62)], ids=["first", "one", "a burst"])
+@pytest.mark.parametrize("wild", [(0,), (120,), (120, 122, 124)], ids=["first", "one", "a burst"])
 def test_a_wild_reading_holds_no_robot(wild, monkeypatch):
-    scenario, sense, count = team(count=1), Agent.sense, itertools.count()
+    scenario, sense, count = team(count=2), Agent.sense, itertools.count()
     plain = cc.simulate(scenario)
     monkeypatch.setattr(
         Agent, "sense", lambda self, value: sense(self, 65535.0 if next(count) in wild else value)

@@ -183,3 +183,29 @@ def test_a_robot_that_returns_from_being_parked_is_not_taken_for_a_twin():
     while simulation.time < 20:
         simulation.step()
         assert not any("two robots" in status.reason for status in simulation.statuses)
+
+
+def test_a_robot_that_turns_slowly_does_not_close_its_own_way():
+    keys = {
+        "workspace": {"boundary": box(0, 0, 6, 0.6)},
+        "density": {"gaussians": [{"center": [5, 0.3], "std": 0.3}]},
+        "control": {"rate": 5},
+        "network": {},
+        "robots": burgers((0.5, 0.3, 3.1), reverse=False, max_turn_rate=0.15),
+    }
+    assert settles(cc.scenario_from_dict(keys)).poses[-1, 0, 0] == pytest.approx(5, abs=0.1)
+
+
+def test_a_teammate_that_keeps_dropping_out_does_not_freeze_a_robot():
+    def last_place(returns):
+        faults = [{"at": 16 * n + 4, "crash": ["r2"]} for n in range(returns + 1)]
+        faults += [{"at": 16 * n + 12, "restart": ["r2"]} for n in range(returns)]
+        keys = {
+            "workspace": {"boundary": box(0, 0, 10, 3), "obstacles": [box(0.5, 0, 0.7, 0.5)]},
+            "control": {"rate": 5},
+            "robots": burgers((3, 1.5, 0), (7, 1.5, 0)),
+            "faults": faults,
+        }
+        return settles(cc.scenario_from_dict(keys)).poses[-1, 0, 0]
+
+    assert last_place(14) == pytest.approx(last_place(0), abs=0.3)

@@ -121,6 +121,11 @@ class Places:
             self._last = division, weights, active, places
         return places
 
+    def renew(self, name: str) -> None:
+        """Have a robot look for its place afresh, from where it stands."""
+        self._commitments.pop(name, None)
+        self._last = None
+
     def _place(self, team: TeamState, row: int, area: Area, commits: bool) -> complex:
         name, here = team.names[row], area.within.nearest(team.position.item(row))
         commitment = self._commitments.get(name)

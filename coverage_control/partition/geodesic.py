@@ -142,6 +142,10 @@ class GeodesicShares:
         places = self._partition.places.of(self._division, weights, cells, self._commits)
         return Goals.of_shares(places, straight=False)
 
+    def renew_place(self, row: int) -> None:
+        """Release a robot from its place, since it has been sent to a better one."""
+        self._partition.places.renew(self.team.names[row])
+
     def way_to(self, row: int, goal: complex) -> list[complex]:
         """Return a robot's position, and the bends of its way to the place nearest a goal."""
         return self._partition.ways.to(self.survey, self.team, row, goal)

@@ -40,6 +40,8 @@ _DISTURBED = 0.03
 """The rise in cost, over that promised, beyond what the tiles and the last few steps explain."""
 _RETRIES = 2
 """How often a promise that was not kept is made anew."""
+_KEPT = 120.0
+"""Seconds for which a promise must hold to count as kept. Every one holds on arrival."""
 _HOLD = 3.0
 """Seconds for which a robot stays at its site at least, so as to hear who else has an order."""
 _SAME_PLACE = 0.25
@@ -156,9 +158,13 @@ class Relocator:
                 trip.nearest, trip.gained = left, time
             trip.over = time - trip.gained > _PATIENCE
             trip.travelling = left > 2 * radius and not trip.over
-        elif shares.density is not trip.density or (not pending and time - trip.began > _HOLD):
+        elif not trip.over and (
+            shares.density is not trip.density or (not pending and time - trip.began > _HOLD)
+        ):
             # Until now its share would have drawn it toward the floor of those still to come.
             trip.over = True
+            if isinstance(shares, GeodesicShares):
+                shares.renew_place(row)
         return TRAVELLING if trip.travelling else READY, order.epoch
 
     def _weights(self) -> Weights:
@@ -178,10 +184,11 @@ class Relocator:
         while True:
             self._busy, weights = True, self._weights()
             promised = yield from self._improve(keys, weights, failures)
-            audit, places = self._time, self._board.team(keys).position
+            audit = arrived = self._time
+            places = self._board.team(keys).position
             while (moved := _moved(weights, self._weights())) <= _CHANGED:
                 if self._board.pending():
-                    audit = self._time
+                    audit = arrived = self._time
                 elif moved > _CHANGED_AT_REST:
                     self._busy, before, places = True, places, self._board.team(keys).position
                     if np.abs(places - before).max() < _RESTING:
@@ -191,7 +198,7 @@ class Relocator:
                     team = self._board.team(keys)
                     now = yield from appraise(among(self._survey, team, self._found), team, weights)
                     if now.cost <= promised + _DISTURBED * now.scale:
-                        failures = 0
+                        failures = failures if self._time - arrived < _KEPT else 0
                     elif failures < _RETRIES:
                         failures += 1
                         break

@@ -11,6 +11,7 @@ from benchmarks.buildings import RADIO
 from coverage_control.density import Patch
 from coverage_control.laws.relocation import relocator
 from coverage_control.laws.relocation.nudge import Nudger
+from coverage_control.partition.division import Places
 from coverage_control.scenario.model import Control, Robot, Scenario, Workspace
 from coverage_control.simulation.engine import Simulation
 
@@ -80,3 +81,12 @@ def test_a_robot_leaves_a_faint_zone_that_has_all_but_vanished(heeded, monkeypat
             simulation.step()
         assert simulation.settled
         assert (simulation.poses[:, 0].max() > 10) == far
+
+
+def test_a_robot_that_has_been_relocated_is_released_from_its_old_place(monkeypatch):
+    released = []
+    renew = Places.renew
+    monkeypatch.setattr(Places, "renew", lambda *args: (released.append(args[1]), renew(*args)))
+    run = cc.simulate(cc.load_scenario("two_rooms", {"control.rate": 5}))
+    assert run.converged
+    assert set(released) == set(run.scenario.names)

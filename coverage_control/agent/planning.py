@@ -99,7 +99,8 @@ class Planning:
         hits, still = self._obstacles.strange, ~team.covering
         # The floor has the bodies that will not move already.
         known = np.abs(hits[:, None] - team.position[still]) < (team.body + team.margin)[still]
-        self._findings.update(self._now, team.position.item(0), hits[~known.any(axis=1)])
+        new, here = ~known.any(axis=1), team.position.item(0)
+        self._findings.update(self._now, here, hits[new], self._obstacles.seen_at[new])
         return planes
 
     def _rooms(self, seen: HalfPlanes | None) -> HalfPlanes | None:

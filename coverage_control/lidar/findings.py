@@ -19,6 +19,9 @@ from coverage_control.workspace.outline import Outline, pieces_of
 _PERIOD = 0.6
 """Seconds between looks. A hit must be there at two in a row, which a passer-by is not."""
 
+_NEAR = 2.0
+"""Metres within which a thing is found. Further off it may be an unheard teammate."""
+
 _SAME_PLACE = 0.1
 """Metres within which a hit at the next look is the same thing, whatever the pose's noise."""
 
@@ -56,26 +59,32 @@ class Findings:
         self._blur = _BLUR + robot.heading_error
         self._outline = Outline([])
         self._earlier: Points = np.zeros(0, complex)
+        self._lasting = self._earlier
         self._looked_at = -math.inf
         self._places: Points = np.zeros(0, complex)
         self._seen_at = self._kept_for = np.zeros(0)
 
-    def update(self, now: float, here: complex, hits: Points) -> None:
-        """Take in all the hits that a robot remembers."""
+    def update(self, now: float, here: complex, hits: Points, seen_at: Floats) -> None:
+        """Take in all the hits that a robot remembers, and when it last saw each."""
         if now - self._looked_at < _PERIOD - 1e-6:
             return
         self._looked_at = now
-        hits = np.unique(np.round((hits - self._corner) / _GRAIN)) * _GRAIN + self._corner
-        hits = hits[self._room.holds(hits)]
-        lasting = hits[_distances(hits, self._earlier) < _SAME_PLACE]
-        self._earlier = hits
+        in_room = self._room.holds(hits)
+        in_view = in_room & (now - seen_at < _PERIOD) & (np.abs(hits - here) < _NEAR)
+        hits, fresh = self._thinned(hits[in_room]), self._thinned(hits[in_view])
+        twice = fresh[_distances(fresh, self._earlier) < _SAME_PLACE]
+        lasting = hits[_distances(hits, np.concatenate([twice, self._lasting])) < _SAME_PLACE]
+        self._earlier, self._lasting = fresh, lasting
         lasting = np.concatenate([lasting, self._linger(now, lasting)])
-        if self._misses(here, lasting) or self._is_outdated(here, np.concatenate([hits, lasting])):
+        if self._misses(here, lasting) or self._is_outdated(here, lasting):
             # No ring may close round the robot, as one would inside a fence.
             west = lasting.real < here.real
             pieces = [*self._pieces_round(lasting[west]), *self._pieces_round(lasting[~west])]
             self.rings = tuple(tuple(piece.exterior.coords[:-1]) for piece in pieces)
             self._outline = Outline(pieces_of(unary_union(pieces)))
+
+    def _thinned(self, hits: Points) -> Points:
+        return np.unique(np.round((hits - self._corner) / _GRAIN)) * _GRAIN + self._corner
 
     def _linger(self, now: float, hits: Points) -> Points:
         """Note where there are hits, and return the places that have none but are still kept."""

@@ -30,11 +30,12 @@ class ObstacleMemory:
 
     The safety filter is given every hit. Planning is given only the `strange` ones, which neither
     a mapped wall nor a teammate explains, so where there are none it is the paper's, unchanged.
+    Each of those was last `seen_at` some time.
     """
 
     def __init__(self, scenario: Scenario, robot: Robot) -> None:
         self.strange: Points = np.zeros(0, complex)
-        self._seen_at = np.zeros(0)
+        self.seen_at = np.zeros(0)
         self._by_teammates = self._explained = self.strange
         self._robot = robot
         self._corner = complex(*scenario.workspace.boundary[0])
@@ -62,7 +63,7 @@ class ObstacleMemory:
         lost = self._by_teammates[~scan.toward(self._by_teammates)[1]]
         lost = lost[np.abs(lost - scan.origin) < NEAR]
         old = np.concatenate([lost, self.strange])
-        seen_at = np.concatenate([np.full(len(lost), now), self._seen_at])
+        seen_at = np.concatenate([np.full(len(lost), now), self.seen_at])
         past, visible = scan.toward(old)
         gone = visible & (past > -_SAME_PLACE) & (np.isfinite(past) | (now - seen_at > _FLICKER))
         away = np.abs(old - team.position[0])
@@ -80,7 +81,7 @@ class ObstacleMemory:
         self._by_teammates = hits[by_teammate & ~on_wall]
         self._explained, new = hits[on_wall | by_teammate], hits[~(on_wall | by_teammate)]
         self.strange = np.concatenate([new, old[first]])
-        self._seen_at = np.concatenate([np.full(len(new), now), seen_at[first]])
+        self.seen_at = np.concatenate([np.full(len(new), now), seen_at[first]])
 
 
 def _near_teammate(team: TeamState, points: Points, slack: float) -> Mask:

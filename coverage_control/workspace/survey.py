@@ -53,7 +53,8 @@ class Survey:
         self._kept = min(_WALKS_A_ROBOT * robots, _REMEMBERED)
         self.walks = lru_cache(self._kept)(self._atlas.walks)
         self._reach = lru_cache(_REMEMBERED)(lambda r: Reach(self.floor, r, self.tiles.centers))
-        self._around = lru_cache(8)(lambda rings, gap: _SurveyAmong(self, rings, gap))
+        # Each robot in one process may have a floor or two of its own.
+        self._around = lru_cache(8 + 2 * robots)(lambda rings, gap: _SurveyAmong(self, rings, gap))
 
     def reach(self, radius: float) -> Reach:
         """Return where a disk can go."""

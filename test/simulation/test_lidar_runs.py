@@ -201,3 +201,14 @@ def test_a_person_steps_into_the_way_and_leaves_no_ghost(monkeypatch, sees):
         gaps.append(abs(complex(*simulation.poses[0, :2]) - person()) - 0.324)
     assert abs(complex(*simulation.poses[0, :2]) - GOAL) < 0.03
     assert min(gaps) > 0.04 if sees else min(gaps) < -0.1
+
+
+def test_teammates_that_are_not_listened_to_leave_no_things_on_the_floor():
+    others = [
+        {"name": f"r{n + 2}", "pose": [0.6 + 0.6 * (n % 3), 0.5 + 2 * (n // 3)], "model": "burger"}
+        for n in range(6)
+    ]
+    simulation = Simulation(scene({"model": "burger", "lidar": True}, [], others=others))
+    while simulation.time < 15:
+        simulation.step()
+    assert not simulation.team.agents["r1"]._planner.partition.found

@@ -10,6 +10,7 @@ from shapely.ops import unary_union
 
 from coverage_control import Simulation, scenario_from_dict, simulate
 from coverage_control.agent import Agent
+from coverage_control.lidar.findings import Findings
 from coverage_control.lidar.scan import Scan
 from coverage_control.lidar.sight import sight_planes
 from coverage_control.scenario import Lidar
@@ -203,12 +204,14 @@ def test_a_person_steps_into_the_way_and_leaves_no_ghost(monkeypatch, sees):
     assert min(gaps) > 0.04 if sees else min(gaps) < -0.1
 
 
-def test_teammates_that_are_not_listened_to_leave_no_things_on_the_floor():
-    others = [
-        {"name": f"r{n + 2}", "pose": [0.6 + 0.6 * (n % 3), 0.5 + 2 * (n // 3)], "model": "burger"}
-        for n in range(6)
-    ]
-    simulation = Simulation(scene({"model": "burger", "lidar": True}, [], others=others))
-    while simulation.time < 15:
-        simulation.step()
-    assert not simulation.team.agents["r1"]._planner.partition.found
+@pytest.mark.parametrize(
+    ("hit", "in_view", "is_found"),
+    [(1.6 + 1.5j, True, True), (3.6 + 1.5j, True, False), (1.6 + 1.5j, False, False)],
+    ids=["near", "far, as an unheard teammate is", "only remembered, as its trail is"],
+)
+def test_only_a_hit_that_is_near_and_in_view_becomes_a_thing(hit, in_view, is_found):
+    scenario = scene({"model": "burger", "lidar": True}, [])
+    findings = Findings(scenario.workspace.boundary, scenario.robots[0])
+    for now in range(5):
+        findings.update(now, 0.6 + 1.5j, np.array([hit]), np.array([now if in_view else 0.0]))
+    assert bool(findings.rings) == is_found

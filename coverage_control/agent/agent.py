@@ -204,8 +204,8 @@ class Agent:
         hindrance = self._coordinate(plan, talks)
         self._hindered = hindrance is not None
         command, status = self._filtered(plan, hindrance)
-        unanswered = self._coordinator.is_kept_waiting(now)
-        self._waits.note(now, status, unanswered, self._where.pose, self._robot.pose_error)
+        is_held = self._coordinator.is_kept_waiting(now) or self._planning.is_boxed_in
+        self._waits.note(now, status, is_held, self._where.pose, self._robot.pose_error)
         message, knock = self._speak() if talks else (None, None)
         return Step(command, message, knock, self._coordinator.listens, status)
 

@@ -65,6 +65,11 @@ class Planning:
         if learner is not None:
             planner.stages.append(learner)
 
+    @property
+    def is_boxed_in(self) -> bool:
+        """Whether the robot has tried several ways from where it stands, all in vain."""
+        return self._dead_ends.is_boxed_in
+
     def tune(self, gain: float, max_speed: float) -> None:
         """Expect the headway of a robot with this gain and top speed."""
         self._dead_ends.pace = min(gain, self._scenario.control.rate / 2, 10 * max_speed)

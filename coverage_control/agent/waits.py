@@ -1,4 +1,4 @@
-"""Tells when a robot has waited for its team for so long that it should give up its share."""
+"""Tells when a robot has waited for so long that it should give up its share."""
 
 import math
 
@@ -13,20 +13,22 @@ _HEADWAY = 0.05
 
 
 class Waits:
-    """Times a wait for the word of teammates. Creeping at the edge of its room does not end one."""
+    """Times a wait for word or for room. Creeping at the edge of its room does not end one."""
 
     def __init__(self) -> None:
         self._since = math.inf
         self._place = 0j
 
     def note(
-        self, now: float, status: Status, unanswered: bool, pose: Pose | None, pose_error: float
+        self, now: float, status: Status, is_held: bool, pose: Pose | None, pose_error: float
     ) -> None:
-        """Take in one step's status, and whether a request for room is long `unanswered`."""
-        waits = status.state == WAITING and status.reason != STUCK and bool(status.waiting_for)
+        """Take in one step's status. A robot `is_held` if it gets no answer, or finds no way."""
+        for_teammates = status.state == WAITING and bool(status.waiting_for)
+        for_room = is_held and status.state in (MOVING, WAITING)
+        waits = (for_teammates or for_room) and status.reason != STUCK
         place = complex(*pose[:2]) if pose else self._place
         has_moved = abs(place - self._place) > _HEADWAY + pose_error
-        if has_moved or not (waits or (unanswered and status.state == MOVING)):
+        if has_moved or not waits:
             self._since = math.inf
         if waits and self._since == math.inf:
             self._since, self._place = now, place

@@ -24,6 +24,8 @@ _BESIDE = 0.15
 _FOR_A_TEAMMATE = 5
 """How many times as long a robot waits then, so that `Traffic` gets to clear the way."""
 
+_MOST_TRIES = 3
+
 _SIZE = 0.1
 """The radius of the mark that closes a way, in metres."""
 
@@ -45,8 +47,14 @@ class DeadEnds:
         self._concedes = concedes
         self._marked_at: list[float] = []
         self._place = 0j
+        self._tries = 0
         self._heading = self._turned = 0.0
         self._since = math.inf
+
+    @property
+    def is_boxed_in(self) -> bool:
+        """Whether the robot has closed several ways, and has still made no headway."""
+        return self._tries >= _MOST_TRIES
 
     def update(
         self, now: float, team: TeamState, decision: Decision, resting: bool, excused: bool
@@ -64,9 +72,11 @@ class DeadEnds:
         should_move = self._concedes if jammed else is_short
         patience = _PATIENCE / min(self.pace, 1.0)
         patience *= _FOR_A_TEAMMATE if jammed or _has_company(team) else 1
+        headway = max(_HEADWAY, 1.5 * team.margin.item(0))  # More than the pose's noise.
         turn = abs(math.remainder(team.heading.item(0) - self._heading, math.tau))
-        if excused or abs(here - self._place) > _HEADWAY or not should_move:
+        if excused or abs(here - self._place) > headway or not should_move:
             self._place, self._since, self._turned = here, now, 0.0
+            self._tries = 0
         elif turn > _TURNED and self._turned < math.tau:
             self._heading, self._since = team.heading.item(0), now
             self._turned += turn
@@ -75,6 +85,7 @@ class DeadEnds:
             distance = team.body.item(0) + team.margin.item(0) + _SIZE
             self.rings += (ring_round(here + distance * way / abs(way + 1e-12), _SIZE),)
             self._marked_at.append(now)
+            self._tries += 1
             self._since = now
 
 

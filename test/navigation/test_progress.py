@@ -161,10 +161,16 @@ def test_a_way_that_the_filter_refuses_is_closed(closes, monkeypatch):
     assert run.converged == closes
 
 
-def test_a_robot_that_is_cut_off_for_good_is_out_and_the_rest_settle():
-    keys = {"control.rate": 5, "faults": [{"at": 4, "deaf": ["tb1"]}]}
-    run = settles(cc.load_scenario("turtlebots", keys))
-    assert run.working == len(run.scenario.robots) - 1
+@pytest.mark.parametrize("fault", ["deaf", "partition"])
+def test_a_robot_that_is_cut_off_for_good_is_out_and_the_rest_settle(fault):
+    keys = {
+        "workspace": {"boundary": box(0, 0, 12, 4)},
+        "control": {"rate": 5},
+        "errors": "mocap",
+        "robots": burgers((0.5, 0.7, 0), (0.5, 2, 0), (0.5, 3.3, 0), (4, 2, 0)),
+        "faults": [{"at": 4, fault: ["r4"]}],
+    }
+    assert settles(cc.scenario_from_dict(keys)).is_working == (True, True, True, False)
 
 
 def test_a_team_that_is_parted_for_a_minute_is_waited_for():

@@ -58,7 +58,7 @@ def main() -> int:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--runs", type=int, default=500)
-    parser.add_argument("--first", type=int, default=20_000, help="the first seed")
+    parser.add_argument("--first", type=int, default=30_000, help="the first seed")
     parser.add_argument("--no-guards", action="store_true")
     parser.add_argument("--no-shrink", action="store_true", help="write each failure as it was")
     parser.add_argument("--out", type=Path, default=Path("runs/failures"))

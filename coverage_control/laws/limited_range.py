@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from shapely.geometry import Polygon
 
 from coverage_control.arrays import Floats, Points, to_points
 from coverage_control.density import Density, evaluate
@@ -38,6 +39,8 @@ _LOOK_PERIOD, _TRIED, _LATTICE = 1.0, 12, 2500
 """Seconds between looks at other places, how many are tried, and of how many in a convex room."""
 _BETTER = 0.1
 """How much more such a place must add. It rises by as much with each move, so the moves end."""
+_LEAST = 0.001
+"""The share of all the density that it must add besides. A team that sees it all then rests."""
 _STIRRED, _AWAKE = 0.05, 1.5
 """After a robot has moved by these metres beyond its margin, searches go on for these seconds.
 
@@ -82,6 +85,7 @@ class LimitedRange(BatchLaw):
         self._room = room = scenario.workspace
         self._ranges = {robot.name: robot.sensor_range or 0.0 for robot in scenario.robots}
         self._sight = sight_of(room.boundary, room.obstacles)
+        self._area = Polygon(room.boundary).area
         self._searches: dict[str, _Search] = {}
 
     def goals(self, shares: Shares, time: float) -> Goals:
@@ -146,7 +150,9 @@ class LimitedRange(BatchLaw):
         tried = points[np.unique([open_mass.argmax(), *picks])].tolist()
         worths = [self._worth(shares, row, ranges, place) for place in tried]
         now = self._worth(shares, row, ranges, search.commitment.place)
-        if max(worths) > (1 + _BETTER * (1 + search.moves)) * now:
+        everything = evaluate(shares.density, self._lattice).mean() * self._area
+        least = _LEAST * everything / (math.pi * ranges.item(row) ** 2)
+        if max(worths) > (1 + _BETTER * (1 + search.moves)) * now + least:
             search.commitment = Commitment(tried[int(np.argmax(worths))], _MARGIN)
             search.moves += 1
             search.has_mass = True

@@ -138,7 +138,12 @@ class Recorder:
         time, statuses = self._times[-1], self._statuses
         live = self.roster.active
         states = {status.state for status, active in zip(statuses, live) if status and active}
-        if states != {SETTLED} or not any(self.roster.working) or time < self._last_event:
+        if (
+            states != {SETTLED}
+            or not any(self.roster.working)
+            or time < self._last_event
+            or self.roster.expects_a_return
+        ):
             self._calm_since = math.inf
             return None
         self._calm_since = min(self._calm_since, time)

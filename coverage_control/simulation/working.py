@@ -64,10 +64,13 @@ class Roster:
     @property
     def all_out(self) -> bool:
         """Whether every robot is out, and none is due to return."""
-        if any(self.active):
-            return False
-        return not any(
-            self._may_bring_back(fault, row)
+        return not any(self.active) and not self.expects_a_return
+
+    @property
+    def expects_a_return(self) -> bool:
+        """Whether a robot that does not work may yet find that its fault is over."""
+        return any(
+            not self.working[row] and self._may_bring_back(fault, row)
             for fault in self._faults
             for row in self._rows_of(fault)
         )

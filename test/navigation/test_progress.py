@@ -215,3 +215,13 @@ def test_a_teammate_that_keeps_dropping_out_does_not_freeze_a_robot():
         return settles(cc.scenario_from_dict(keys)).poses[-1, 0, 0]
 
     assert last_place(14) == pytest.approx(last_place(0), abs=0.3)
+
+
+def test_a_team_has_not_settled_while_a_robot_is_about_to_return():
+    keys = {
+        "workspace": {"boundary": box(0, 0, 6, 4)},
+        "control": {"rate": 5},
+        "robots": burgers((0.5, 0.7, 0), (0.5, 2, 0)),
+        "faults": [{"at": 3, "stall": ["r2"], "until": 34.1}],
+    }
+    assert settles(cc.scenario_from_dict(keys)).working == 2

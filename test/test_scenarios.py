@@ -67,6 +67,8 @@ def test_without_the_filter_a_contact_is_found_and_written_as_a_small_file(tmp_p
 def test_a_false_alarm_and_a_traceback_are_found(monkeypatch):
     scenario = load_scenario("turtlebots", {"errors": "mocap", "control.rate": 5})
     monkeypatch.setattr(PoseMonitor, "_fault", lambda *_: "it is out of sorts")
+    assert checks.check(scenario, 0).failure == checks.UNTRUE  # It ends with nobody working.
+    monkeypatch.setattr(checks, "must_end", lambda _: False)
     assert checks.check(scenario, 0).failure == checks.FALSE_ALARM
     monkeypatch.setattr(Simulation, "step", lambda _: 1 / 0)
     assert checks.check(scenario, 0).failure == checks.TRACEBACK

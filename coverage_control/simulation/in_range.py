@@ -24,7 +24,7 @@ def share_in_range(scenario: Scenario, poses: Floats, time: float, live: Sequenc
     outer, *inner = room.walls
     in_sight = _without(Polygon(outer), (*inner, *room.unmapped))
     start, end = _sides(in_sight)
-    floor = _without(Polygon(room.boundary), room.closed + room.unmapped)
+    floor = _without(Polygon(room.boundary), room.closed)
     views = []
     for robot, eye, alive in zip(scenario.robots, to_points(poses), live):
         if robot.sensor_range and alive:

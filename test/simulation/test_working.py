@@ -104,7 +104,7 @@ def test_a_run_waits_for_robots_that_are_due_to_return(pair, faults):
 def test_an_unmapped_wall_hides_floor_from_sensors(pair):
     wall = "workspace.unmapped=[[[3,0],[3.1,0],[3.1,4],[3,4]]]"
     run = simulate(pair(wall, "robots.all.sensor_range=20", "robots.all.lidar=true"), 0)
-    assert run.share_in_range == pytest.approx(3 / 4.9, abs=1e-3)
+    assert run.share_in_range == pytest.approx(3 / 5, abs=1e-3)  # Of the floor in the file.
 
 
 def test_a_late_event_shows_in_the_costs():

@@ -7,7 +7,6 @@ teammates. Whatever the cause, the robot then looks for another way, or covers w
 import math
 
 from coverage_control.navigation.steering import Decision
-from coverage_control.partition.diagrams import TURN
 from coverage_control.partition.team import TeamState
 from coverage_control.workspace.model import Ring
 from coverage_control.workspace.things import ring_round
@@ -25,6 +24,7 @@ _FOR_A_TEAMMATE = 5
 """How many times as long a robot waits then, so that `Traffic` gets to clear the way."""
 
 _MOST_TRIES = 3
+"""Ways closed from one place, after which a robot is boxed in."""
 
 _SIZE = 0.1
 """The radius of the mark that closes a way, in metres."""
@@ -71,7 +71,7 @@ class DeadEnds:
         is_short = not resting or any(one.is_short for one in decision.hindrances)
         should_move = self._concedes if jammed else is_short
         patience = _PATIENCE / min(self.pace, 1.0)
-        patience *= _FOR_A_TEAMMATE if jammed or _has_company(team) else 1
+        patience *= _FOR_A_TEAMMATE if jammed or team.has_company(0, _BESIDE) else 1
         headway = max(_HEADWAY, 1.5 * team.margin.item(0))  # More than the pose's noise.
         turn = abs(math.remainder(team.heading.item(0) - self._heading, math.tau))
         if excused or abs(here - self._place) > headway or not should_move:
@@ -87,9 +87,3 @@ class DeadEnds:
             self._marked_at.append(now)
             self._tries += 1
             self._since = now
-
-
-def _has_company(team: TeamState) -> bool:
-    turn = team.radii[TURN]
-    gaps = abs(team.position - team.position[0]) - turn - turn[0]
-    return bool((team.covering & (gaps < _BESIDE))[1:].any())

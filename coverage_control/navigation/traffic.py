@@ -232,7 +232,7 @@ def _mind_ticket(
             return False, ()
         last = max((request.lane.rank.ticket for request in requests), default=0)
         me.ticket = Rank(min(last + 1, 2**32 - 1), me.key, 0, 0, me.key)
-    if any(ahead < _NEAR for ahead, _ in gaps.values()) or _is_beside(team, row):
+    if any(ahead < _NEAR for ahead, _ in gaps.values()) or team.has_company(row, _NEAR):
         me.needed = time
     elif time - me.needed > _THROUGH:
         me.ticket = None
@@ -245,13 +245,6 @@ def _gaps(team: TeamState, row: int, lane: Lane) -> dict[int, tuple[float, float
     now, least = np.abs(team.position - team.position[row]), lane.distances(team.position)
     ahead = np.flatnonzero(team.covering & (least < now - 1e-3)).tolist()
     return {j: (least[j] - turn[row] - turn[j], now[j] - turn[row] - turn[j]) for j in ahead}
-
-
-def _is_beside(team: TeamState, row: int) -> bool:
-    """Whether any teammate is near a robot."""
-    turn = team.body + team.turn_margin
-    gaps = np.abs(team.position - team.position[row]) - turn - turn[row]
-    return int(np.count_nonzero((gaps < _NEAR) & team.covering)) > 1
 
 
 def _crowd(team: TeamState, row: int, goal: complex, notes: list[bytes]) -> set[int]:

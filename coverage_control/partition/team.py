@@ -68,6 +68,12 @@ class TeamState(NamedTuple):
             and all(a is b or a.tobytes() == b.tobytes() for a, b in zip(self[2:-2], other[2:-2]))
         )
 
+    def has_company(self, row: int, gap: float) -> bool:
+        """Whether a covering robot's turn margin is within `gap` of another covering one's."""
+        turn = self.body + self.turn_margin
+        gaps = np.abs(self.position - self.position[row]) - turn - turn[row]
+        return int(np.count_nonzero((gaps < gap) & self.covering)) > 1
+
     def take(self, rows: Indices) -> "TeamState":
         """Return some of the robots, in the order given."""
         names, notes = (tuple(part[row] for row in rows) for part in (self.names, self.notes))

@@ -4,7 +4,7 @@ import math
 import random
 
 from coverage_control import Law, Seen
-from coverage_control.laws.centroid import Centroid
+from coverage_control.planning.laws.centroid import Centroid
 
 Goal = tuple[float, float]
 

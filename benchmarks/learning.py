@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.teams import convex_room, hot_spots, scatter
-from coverage_control.density import evaluate
+from coverage_control.geometry.density import evaluate
 from coverage_control.scenario import load_scenario
 from coverage_control.scenario.model import Control, Robot, Scenario
 from coverage_control.simulation.engine import simulate

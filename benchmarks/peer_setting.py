@@ -13,7 +13,7 @@ from benchmarks.peers import Ask
 from benchmarks.teams import scatter, square
 from benchmarks.work import cpu_time
 from coverage_control.arrays import Floats
-from coverage_control.density import Density, Grid
+from coverage_control.geometry.density import Density, Grid
 from coverage_control.scenario.model import Control, Network, Robot, Scenario
 from coverage_control.simulation.engine import Simulation, cost_function
 

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from coverage_control.arrays import Floats
-from coverage_control.density import Gaussian
+from coverage_control.geometry.density import Gaussian
 
 GRID = 20
 

@@ -13,8 +13,8 @@ from importlib.util import find_spec
 import numpy as np
 
 from benchmarks.teams import convex_room, hot_spots, scatter, unequal
-from coverage_control.navigation.planner import make_partition, make_planner
-from coverage_control.partition.team import TeamState
+from coverage_control.planning.partition.team import TeamState
+from coverage_control.planning.planner import make_partition, make_planner
 from coverage_control.scenario.model import DRIVES, Control, Scenario
 from coverage_control.simulation.engine import cost_function, simulate, time_limit
 from coverage_control.simulation.recorder import Recorder

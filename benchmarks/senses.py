@@ -13,7 +13,6 @@ import numpy as np
 
 from benchmarks.rooms import ROOMS
 from benchmarks.teams import convex_room, hot_spots, scatter
-from coverage_control.partition.team import margins_of
 from coverage_control.scenario import MODELS, load_scenario
 from coverage_control.scenario.localization import BOUNDS
 from coverage_control.scenario.model import Control, Errors, Network, Robot, Scenario
@@ -64,7 +63,7 @@ def ideal(scenario: Scenario) -> Scenario:
     """Return the same team with exact senses, and the margins that its errors gave it."""
     robots = []
     for robot in scenario.robots:
-        margins = dict(zip(("safety_margin", "turn_margin"), margins_of(robot)))
+        margins = dict(zip(("safety_margin", "turn_margin"), robot.margins))
         exact = dict.fromkeys(BOUNDS["odometry"], 0.0) | {"errors": None}
         robots.append(replace(robot, **margins, **exact))
     return replace(scenario, robots=tuple(robots), network=None)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from shapely.geometry import Point, Polygon
 
-from coverage_control.density import Density, Gaussian
+from coverage_control.geometry.density import Density, Gaussian
 from coverage_control.scenario.model import Robot, Scenario, Workspace
 
 

@@ -7,9 +7,9 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.work import cpu_time, medians, neighborhood
-from coverage_control.navigation.planner import make_planner
-from coverage_control.partition.power import PowerPartition
-from coverage_control.partition.team import TeamState
+from coverage_control.planning.partition.power import PowerPartition
+from coverage_control.planning.partition.team import TeamState
+from coverage_control.planning.planner import make_planner
 from coverage_control.safety import filter as safety
 from coverage_control.safety.lanes import ARRAYS
 from coverage_control.scenario.model import Scenario

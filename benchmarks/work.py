@@ -13,10 +13,10 @@ from benchmarks import plain
 from benchmarks.peers import Ask
 from benchmarks.teams import hot_spots, lattice_team
 from coverage_control.arrays import Points, to_pairs, to_points
-from coverage_control.density import integrate
-from coverage_control.navigation.planner import make_planner
-from coverage_control.partition.blocks import Blocks
-from coverage_control.partition.team import TeamState
+from coverage_control.geometry.density import integrate
+from coverage_control.planning.partition.blocks import Blocks
+from coverage_control.planning.partition.team import TeamState
+from coverage_control.planning.planner import make_planner
 from coverage_control.safety.filter import Bounds, SafetyFilter
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.engine import Simulation

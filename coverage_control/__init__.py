@@ -7,9 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from coverage_control.density.terms import Density, Gaussian
     from coverage_control.experiments.results import Sweep
     from coverage_control.experiments.sweeping import sweep
+    from coverage_control.geometry.density.terms import Density, Gaussian
     from coverage_control.plugins.estimator import Estimator
     from coverage_control.plugins.law import Law, Seen
     from coverage_control.report import OutputError, StoredRun, read_outputs, save, verdict
@@ -53,7 +53,7 @@ __all__ = [
 _HOMES = (
     "plugins.law",
     "plugins.estimator",
-    "density.terms",
+    "geometry.density.terms",
     "scenario",
     "report",
     "simulation.run",

@@ -10,8 +10,8 @@ from PIL import Image
 
 from benchmarks import peer_setting, peers, speed, work
 from benchmarks.peer_setting import OURS, RIVAL, TOLD
-from coverage_control.navigation.planner import make_planner
-from coverage_control.partition.team import TeamState
+from coverage_control.planning.partition.team import TeamState
+from coverage_control.planning.planner import make_planner
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -8,7 +8,7 @@ from benchmarks.scenarios import checks
 from benchmarks.scenarios.__main__ import trial
 from benchmarks.scenarios.draw import LEFT_OUT, draw_scenario
 from coverage_control import Run, Simulation, load_scenario, simulate
-from coverage_control.monitor.pose import PoseMonitor
+from coverage_control.safety.pose.monitor import PoseMonitor
 from coverage_control.scenario.keys import SCENARIO_KEYS
 from coverage_control.scenario.keys.team import TEAM_KEYS
 from coverage_control.scenario.validation.shapes import Block, Many

@@ -8,8 +8,8 @@ from scipy import ndimage
 
 from coverage_control import Run, Scenario, Simulation
 from coverage_control.arrays import Floats, Mask
+from coverage_control.geometry.floor.model import Ring
 from coverage_control.plugins.registry import LAWS
-from coverage_control.workspace.model import Ring
 
 _AFTER, _STILL = 10.0, 0.1
 """For these seconds after it has settled, no robot may get these metres from where it was.

@@ -7,7 +7,7 @@ from shapely.geometry import Polygon
 
 from benchmarks.scenarios.chance import Chance, Keys
 from benchmarks.teams import floor_of, place_in
-from coverage_control.monitor.motion import smallest_noticed_jump
+from coverage_control.safety.pose.motion_check import smallest_noticed_jump
 from coverage_control.scenario import Robot, Scenario
 from coverage_control.scenario.keys.simulated import FAULT_KINDS
 

@@ -8,19 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coverage_control.agent.planning import Plan, Planning
 from coverage_control.agent.waits import Waits
-from coverage_control.agent.whereabouts import Whereabouts
-from coverage_control.coordination import wire
-from coverage_control.coordination.coordinator import Coordinator, Wait
-from coverage_control.coordination.protocol import TALK_PERIOD
-from coverage_control.density import Density, Estimate
-from coverage_control.estimation.learner import Learner, Reading, blinded
-from coverage_control.lidar.scan import Scan
-from coverage_control.navigation.planner import Cells, make_planner
-from coverage_control.navigation.progress import statuses_of
+from coverage_control.geometry.density import Density, Estimate
+from coverage_control.planning.estimation.learner import Learner, Reading, blinded
+from coverage_control.planning.navigation.progress import statuses_of
+from coverage_control.planning.planner import Cells, make_planner
+from coverage_control.planning.robot_planner import Plan, Planning
 from coverage_control.safety.bounds import Bounds
 from coverage_control.safety.filter import Motion, SafetyFilter
+from coverage_control.safety.lidar.scan import Scan
+from coverage_control.safety.pose.tracking import Whereabouts
+from coverage_control.safety.reservations import wire
+from coverage_control.safety.reservations.coordinator import Coordinator, Wait
+from coverage_control.safety.reservations.protocol import TALK_PERIOD
 from coverage_control.scenario.model import Pose, Scenario
 from coverage_control.status import (
     CLOSED,

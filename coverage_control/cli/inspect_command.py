@@ -18,7 +18,7 @@ from coverage_control.report.wording import counted, out_of_reach
 from coverage_control.scenario import Scenario, ScenarioWarning
 
 if TYPE_CHECKING:
-    from coverage_control.navigation.planner import Cells
+    from coverage_control.planning.planner import Cells
 
 
 def register(subparsers: Subparsers) -> None:
@@ -31,7 +31,7 @@ def register(subparsers: Subparsers) -> None:
 
 
 def _inspect(args: argparse.Namespace) -> int:
-    from coverage_control.coordination.nearness import WITHIN, area_width
+    from coverage_control.safety.reservations.hearing_distance import WITHIN, area_width
     from coverage_control.simulation.connectivity import range_warning
     from coverage_control.simulation.snapshot import Onlooker
     from coverage_control.simulation.unreachable import unreachable

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from coverage_control.workspace.model import Workspace
+from coverage_control.geometry.floor.model import Workspace
 
 PITCH = 1.15
 """Radians below level: enough to see behind the walls, and still see the robots' sides."""

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.colors import to_rgb
 
 from coverage_control.arrays import Floats
-from coverage_control.density import Density, density_at, evaluate
 from coverage_control.gazebo.triangles import triangulate
+from coverage_control.geometry.density import Density, density_at, evaluate
 from coverage_control.report import floor as picture
 from coverage_control.report.colors import Color
 from coverage_control.scenario.model import Ring, Workspace

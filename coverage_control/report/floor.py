@@ -13,7 +13,7 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
 from coverage_control.arrays import Floats, to_pairs
-from coverage_control.density import density_at, evaluate
+from coverage_control.geometry.density import density_at, evaluate
 from coverage_control.report.colors import robot_color
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.density_changes import DensityChange, density_in_force

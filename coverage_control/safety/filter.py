@@ -11,15 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from coverage_control.arrays import Floats, Mask, Points, all_set, any_set, greatest
+from coverage_control.geometry.floor.walls import walls_of
 from coverage_control.geometry.polygons import HalfPlanes
 from coverage_control.geometry.rings import Sides
-from coverage_control.navigation.steering import Decision
-from coverage_control.partition.team import margins_of
+from coverage_control.planning.navigation.steering import Decision
 from coverage_control.safety.bounds import Bounds, corner_bounds
 from coverage_control.safety.lanes import ARRAYS, NUMBERS, Lane
 from coverage_control.safety.path import CommandLog, Fan, Unseen
 from coverage_control.scenario.model import Robot, Scenario
-from coverage_control.workspace.walls import walls_of
 
 CLEARANCE = 0.003
 """Metres kept between a body and any bound, on top of the pose error, for rounding."""
@@ -123,7 +122,7 @@ class SafetyFilter:
         self.radius = np.array([keep_radius(robot) for robot in robots])
         self._error = np.array([robot.pose_error for robot in robots])
         self._wary = np.array([r.pose_error + r.heading_error + r.latency > 0 for r in robots])
-        self._turn_radius = np.array([r.body_radius + margins_of(r)[1] for r in robots])
+        self._turn_radius = np.array([r.body_radius + r.margins[1] for r in robots])
         self._heading_error = self._column("heading_error") if any(self._wary) else 0.0
         self._has_corners = self._error.any() and not self._room.is_convex
 

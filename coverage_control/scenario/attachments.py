@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from coverage_control.density import evaluate
-from coverage_control.density.terms import Density, Events, Gaussian, Grid
+from coverage_control.geometry.density import evaluate
+from coverage_control.geometry.density.terms import Density, Events, Gaussian, Grid
 from coverage_control.scenario.model import Scenario
 from coverage_control.scenario.source import NamedFile, stamp_of
 from coverage_control.scenario.validation.document import Node, read_document

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from coverage_control.density.terms import Density
+from coverage_control.geometry.density.terms import Density
+from coverage_control.geometry.floor.model import Ring as Ring
+from coverage_control.geometry.floor.model import Workspace as Workspace
 from coverage_control.plugins import registry
 from coverage_control.plugins.loading import name_of
 from coverage_control.scenario.source import Source
-from coverage_control.workspace.model import Ring as Ring
-from coverage_control.workspace.model import Workspace as Workspace
 
 Pose = tuple[float, float, float]
 
@@ -21,6 +21,9 @@ COORDINATIONS = ("majority", "local")
 BODY_FAULTS = ("freeze", "no_pose", "jump", "stall", "carry")
 PRESENCES = ("present", "parked", "absent")
 DRIVES = ("differential", "holonomic")
+
+_SPARE_MARGIN = 0.01
+"""Metres by which a margin exceeds the pose error at least, so that the filter seldom acts."""
 
 
 @dataclass(frozen=True)
@@ -105,6 +108,13 @@ class Robot:
     def holonomic(self) -> bool:
         """Whether the robot is fully actuated."""
         return self.drive == "holonomic"
+
+    @property
+    def margins(self) -> tuple[float, float]:
+        """The paper's ε and ε′. Both are raised if the pose error would otherwise use up ε."""
+        shortfall = self.pose_error + _SPARE_MARGIN - self.safety_margin if self.pose_error else 0.0
+        raised_by = max(shortfall, 0.0)
+        return self.safety_margin + raised_by, self.turn_margin + raised_by
 
     @property
     def drifts(self) -> bool:

@@ -3,12 +3,12 @@
 import numpy as np
 
 from coverage_control.arrays import Floats, greatest
-from coverage_control.density import Density
+from coverage_control.geometry.density import Density
 from coverage_control.geometry.power import close_pairs
-from coverage_control.navigation.planner import make_planner
-from coverage_control.navigation.progress import statuses_of
-from coverage_control.navigation.steering import Decision
-from coverage_control.partition.team import TeamState
+from coverage_control.planning.navigation.progress import statuses_of
+from coverage_control.planning.navigation.steering import Decision
+from coverage_control.planning.partition.team import TeamState
+from coverage_control.planning.planner import make_planner
 from coverage_control.safety.bounds import Bounds
 from coverage_control.safety.filter import SafetyFilter
 from coverage_control.safety.path import Fan

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from coverage_control.arrays import Points
-from coverage_control.navigation.planner import make_partition
-from coverage_control.partition.team import TeamState
+from coverage_control.planning.partition.team import TeamState
+from coverage_control.planning.planner import make_partition
 from coverage_control.scenario.model import Scenario
 
 _ROUNDS = 60

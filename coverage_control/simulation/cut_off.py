@@ -8,14 +8,14 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
 from coverage_control.arrays import Floats, Mask
-from coverage_control.partition.geodesic import survey_for
-from coverage_control.partition.team import TeamState
+from coverage_control.geometry.floor.model import Ring
+from coverage_control.geometry.floor.outline import pieces_of
+from coverage_control.geometry.floor.reach import Range
+from coverage_control.geometry.floor.survey import Survey
+from coverage_control.planning.partition.geodesic import survey_for
+from coverage_control.planning.partition.team import TeamState
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.unreachable import Unreachable
-from coverage_control.workspace.model import Ring
-from coverage_control.workspace.outline import pieces_of
-from coverage_control.workspace.reach import Range
-from coverage_control.workspace.survey import Survey
 
 
 def cut_off(scenario: Scenario, poses: Floats, working: Mask) -> Unreachable:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coverage_control.density import Density, Gaussian, Grid
+from coverage_control.geometry.density import Density, Gaussian, Grid
 from coverage_control.scenario.model import Scenario
 
 _PIXEL = "<f4"

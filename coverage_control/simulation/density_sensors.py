@@ -7,10 +7,10 @@ from functools import cache
 import numpy as np
 
 from coverage_control.arrays import Floats, Mask, Points
-from coverage_control.density import Density, Grid, evaluate
-from coverage_control.estimation.learner import Reading
-from coverage_control.estimation.pixels import pixels_of
-from coverage_control.laws.line_of_sight import sight_of
+from coverage_control.geometry.density import Density, Grid, evaluate
+from coverage_control.planning.estimation.learner import Reading
+from coverage_control.planning.estimation.pixels import pixels_of
+from coverage_control.planning.laws.line_of_sight import sight_of
 from coverage_control.scenario.model import Scenario
 
 PERIOD = 0.2

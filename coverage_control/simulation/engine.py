@@ -6,15 +6,15 @@ from collections.abc import Callable
 import numpy as np
 
 from coverage_control.arrays import Floats
-from coverage_control.density import density_at
-from coverage_control.navigation.planner import make_partition
-from coverage_control.partition.team import TeamState
+from coverage_control.geometry.density import density_at
+from coverage_control.planning.partition.team import TeamState
+from coverage_control.planning.planner import make_partition
 from coverage_control.scenario.model import Scenario
+from coverage_control.simulation.agent_team import TalkingTeam
 from coverage_control.simulation.batch import BatchTeam
 from coverage_control.simulation.imperfect import Robots
 from coverage_control.simulation.recorder import Recorder, last_event, live_at
 from coverage_control.simulation.run import Run
-from coverage_control.simulation.talking import TalkingTeam
 from coverage_control.status import Status
 
 _LARGE_BLOCK = 30_000_000

@@ -10,10 +10,10 @@ from shapely.geometry.polygon import orient
 from shapely.ops import unary_union
 
 from coverage_control.arrays import Floats, Points, to_pairs, to_points
-from coverage_control.density import Density, density_at, integrate
+from coverage_control.geometry.density import Density, density_at, integrate
+from coverage_control.geometry.floor.model import Ring, Workspace
 from coverage_control.geometry.polygons import Edges
 from coverage_control.scenario.model import Scenario
-from coverage_control.workspace.model import Ring, Workspace
 
 _SIDES_PER_QUARTER = 64
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from coverage_control.arrays import Floats, Points
-from coverage_control.density import Density, Grid, density_at, evaluate
-from coverage_control.estimation.pixels import pixels_of
+from coverage_control.geometry.density import Density, Grid, density_at, evaluate
+from coverage_control.geometry.floor.outline import Outline, floor_of
+from coverage_control.planning.estimation.pixels import pixels_of
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.unreachable import unreachable
-from coverage_control.workspace.outline import Outline, floor_of
 
 _MOST_SAMPLES = 160
 """Samples that are kept, twice an animation's frames. Beyond that every other one is dropped."""

@@ -6,8 +6,8 @@ import random
 from collections.abc import Iterable, Iterator, Sequence
 
 from coverage_control.arrays import Floats
-from coverage_control.coordination.nearness import Area, area_of, areas_around
-from coverage_control.coordination.wire import position_in
+from coverage_control.safety.reservations.hearing_distance import Area, area_of, areas_around
+from coverage_control.safety.reservations.wire import position_in
 from coverage_control.scenario.model import Fault, Network
 
 

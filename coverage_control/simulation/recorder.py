@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from coverage_control.arrays import Floats, all_set
-from coverage_control.density import Density
+from coverage_control.geometry.density import Density
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.collisions import TOUCH, CollisionChecker
 from coverage_control.simulation.density_changes import DensityChange, density_in_force

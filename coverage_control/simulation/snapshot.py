@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from coverage_control.arrays import Floats
-from coverage_control.density import density_at
-from coverage_control.navigation.planner import Cells, make_planner
-from coverage_control.partition.team import TeamState
+from coverage_control.geometry.density import density_at
+from coverage_control.planning.partition.team import TeamState
+from coverage_control.planning.planner import Cells, make_planner
 from coverage_control.scenario.model import Scenario
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from shapely.geometry import Polygon
 
 from coverage_control.arrays import Floats
-from coverage_control.partition.geodesic import survey_for
-from coverage_control.partition.geodesic_shares import entry_of
-from coverage_control.partition.team import TeamState
+from coverage_control.planning.partition.geodesic import survey_for
+from coverage_control.planning.partition.geodesic_shares import entry_of
+from coverage_control.planning.partition.team import TeamState
 from coverage_control.scenario.model import Scenario
 
 

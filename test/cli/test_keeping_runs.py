@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from coverage_control.density import Density, Gaussian, Grid
+from coverage_control.geometry.density import Density, Gaussian, Grid
 from coverage_control.report import read_outputs, save
 from coverage_control.report.floor import Floor
 from coverage_control.report.replay import rebuild

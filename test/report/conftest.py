@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from coverage_control.density.terms import Density, Gaussian
+from coverage_control.geometry.density.terms import Density, Gaussian
 from coverage_control.scenario.model import Robot, Scenario, Workspace
 from coverage_control.simulation.recorder import Recorder
 from coverage_control.status import SETTLED, Status

@@ -14,7 +14,6 @@ from std_msgs.msg import String
 from teams import disk
 
 from coverage_control import read_outputs
-from coverage_control.monitor.pose import RESET
 from coverage_control.ros.io import diagnostics, orders
 from coverage_control.ros.io.confirmation import initial_pose
 from coverage_control.ros.io.poses import compose, inverse
@@ -22,6 +21,7 @@ from coverage_control.ros.launch.processes import node_command
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import reliable
 from coverage_control.ros.runtime.settings import read_scenario
+from coverage_control.safety.pose.monitor import RESET
 from coverage_control.scenario.model import Network
 from coverage_control.status import SETTLED, STOPPED, Status
 

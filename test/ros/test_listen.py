@@ -5,8 +5,8 @@ import math
 import pytest
 
 from coverage_control.cli.listen_command import describe
-from coverage_control.coordination import wire
-from coverage_control.coordination.box import Box
+from coverage_control.safety.reservations import wire
+from coverage_control.safety.reservations.box import Box
 
 
 def record(name, position, kind=wire.JOINED, flags=0):

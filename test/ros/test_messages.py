@@ -16,8 +16,8 @@ from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy.serialization import deserialize_message, serialize_message
 from std_msgs.msg import MultiArrayDimension, UInt8MultiArray
 
-from coverage_control.density import Patch, evaluate
-from coverage_control.density.terms import Density, Gaussian
+from coverage_control.geometry.density import Patch, evaluate
+from coverage_control.geometry.density.terms import Density, Gaussian
 from coverage_control.ros.io import diagnostics
 from coverage_control.ros.io.floor_map import floor_grid
 from coverage_control.ros.io.grids import read_grid

@@ -12,12 +12,12 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import LaserScan
 
 from coverage_control import read_outputs
-from coverage_control.monitor.pose import FROZEN
 from coverage_control.ros.io.poses import PoseSource
 from coverage_control.ros.io.scans import ScanSource
 from coverage_control.ros.launch.processes import node_command
 from coverage_control.ros.runtime import cdr, topics
 from coverage_control.ros.runtime.core import Clock, reliable, set_stamp
+from coverage_control.safety.pose.monitor import FROZEN
 from coverage_control.scenario import MODELS, Robot
 
 BURGER = {"name": "r1", "pose": [1, 1, 0], "model": "burger"}

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from benchmarks.teams import random_team, square
-from coverage_control.density import Density, Gaussian
-from coverage_control.navigation.planner import make_planner
-from coverage_control.partition.team import TeamState
+from coverage_control.geometry.density import Density, Gaussian
+from coverage_control.planning.partition.team import TeamState
+from coverage_control.planning.planner import make_planner
 from coverage_control.safety.filter import Bounds, Motion, SafetyFilter
 from coverage_control.scenario import scenario_from_dict
 from coverage_control.scenario.model import Control, Network, Robot, Scenario

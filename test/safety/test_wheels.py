@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from coverage_control import load_scenario
-from coverage_control.navigation.steering import Decision
+from coverage_control.planning.navigation.steering import Decision
 from coverage_control.safety.filter import SafetyFilter
 from coverage_control.simulation.bodies import Bodies
 

@@ -9,10 +9,10 @@ from shapely.geometry import MultiPolygon
 
 from coverage_control import simulate
 from coverage_control.gazebo.walls import walls
-from coverage_control.lidar.chart import Chart
+from coverage_control.geometry.floor.outline import floor_of
+from coverage_control.safety.lidar.mapped_walls import Chart
 from coverage_control.scenario import ScenarioWarning, load_scenario, scenario_from_dict
 from coverage_control.simulation.lidar import scan
-from coverage_control.workspace.outline import floor_of
 
 pytestmark = pytest.mark.filterwarnings("error::coverage_control.scenario.ScenarioWarning")
 

@@ -12,14 +12,14 @@ from shapely.ops import unary_union
 
 from coverage_control import load_scenario, simulate
 from coverage_control.gazebo.walls import walls
-from coverage_control.lidar.chart import Chart
+from coverage_control.geometry.floor.walls import walls_of
+from coverage_control.safety.lidar.mapped_walls import Chart
 from coverage_control.scenario import ScenarioError, ScenarioWarning, scenario_from_dict
 from coverage_control.scenario.resolved import write_resolved
 from coverage_control.scenario.template import new_scenario_text
 from coverage_control.simulation.collisions import CollisionChecker
 from coverage_control.simulation.lidar import scan
 from coverage_control.simulation.unreachable import unreachable
-from coverage_control.workspace.walls import walls_of
 
 WHITE, GREY, BLACK = 254, 205, 0
 BOX = [[0, 0], [6, 0], [6, 4], [0, 4]]

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from coverage_control.density import evaluate
-from coverage_control.density.terms import Density, Events, Gaussian, Grid, Patch
 from coverage_control.experiments.fingerprint import scenario_digest
+from coverage_control.geometry.density import evaluate
+from coverage_control.geometry.density.terms import Density, Events, Gaussian, Grid, Patch
 from coverage_control.scenario import (
     ScenarioWarning,
     bundled_scenarios,

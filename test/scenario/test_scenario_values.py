@@ -10,7 +10,7 @@ import pytest
 import yaml
 from PIL import Image
 
-from coverage_control.density.terms import Density, Gaussian, Patch
+from coverage_control.geometry.density.terms import Density, Gaussian, Patch
 from coverage_control.scenario import (
     Control,
     Fault,

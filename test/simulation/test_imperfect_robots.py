@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.teams import square
-from coverage_control.lidar.scan import Scan
+from coverage_control.safety.lidar.scan import Scan
 from coverage_control.scenario import MODELS
 from coverage_control.scenario.model import Errors, Fault, Lidar, Robot, Scenario
 from coverage_control.scenario.platforms import ERROR_PRESETS

@@ -10,9 +10,9 @@ from shapely.ops import unary_union
 
 from coverage_control import Simulation, scenario_from_dict, simulate
 from coverage_control.agent import Agent
-from coverage_control.lidar.findings import Findings
-from coverage_control.lidar.scan import Scan
-from coverage_control.lidar.sight import sight_planes
+from coverage_control.planning.navigation.unmapped_obstacles import Findings
+from coverage_control.safety.lidar.planes import sight_planes
+from coverage_control.safety.lidar.scan import Scan
 from coverage_control.scenario import Lidar
 from coverage_control.simulation import lidar
 

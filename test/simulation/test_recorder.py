@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from coverage_control.density.terms import Density, Gaussian
+from coverage_control.geometry.density.terms import Density, Gaussian
 from coverage_control.scenario.model import Fault, Robot, Scenario, Workspace
 from coverage_control.simulation.recorder import Recorder
 from coverage_control.status import BY_OPERATOR, MOVING, SETTLED, STOPPED, WAITING, Status

@@ -4,9 +4,9 @@ from rclpy.node import Node
 from rclpy.publisher import Publisher
 from std_msgs.msg import UInt8MultiArray
 
-from coverage_control.coordination.nearness import Area, area_of, areas_around
-from coverage_control.coordination.wire import position_in
 from coverage_control.ros.runtime.core import Inbox, best_effort
+from coverage_control.safety.reservations.hearing_distance import Area, area_of, areas_around
+from coverage_control.safety.reservations.wire import position_in
 
 _DEPTH = 32
 """Requests that an area's inbox holds: those of a dense huddle between two control steps."""

@@ -7,12 +7,12 @@ from geometry_msgs.msg import PoseWithCovarianceStamped
 from rclpy.node import Node
 
 from coverage_control.agent import Agent
-from coverage_control.monitor.motion import SLACK, TURN_SLACK
-from coverage_control.monitor.wheels import could_drive, differ
 from coverage_control.ros.io.complaints import Refusals
 from coverage_control.ros.io.poses import PoseSource
 from coverage_control.ros.runtime import cdr, topics
 from coverage_control.ros.runtime.core import Inbox, best_effort, map_frame, set_stamp
+from coverage_control.safety.pose.motion_check import SLACK, TURN_SLACK
+from coverage_control.safety.pose.wheel_check import could_drive, differ
 from coverage_control.scenario.model import Pose, Robot
 
 _TICKETS = 2**62

@@ -10,10 +10,10 @@ from typing import NamedTuple
 from rclpy.node import Node
 from std_msgs.msg import UInt8MultiArray
 
-from coverage_control.coordination import wire
 from coverage_control.ros.io.areas import AreaTopics
 from coverage_control.ros.runtime import cdr, topics
 from coverage_control.ros.runtime.core import Clock, Every, Inbox, best_effort
+from coverage_control.safety.reservations import wire
 
 _LONGEST_RUN = 1e9
 """Seconds, some 30 years. A later time is rubbish, and would soon overflow a label."""

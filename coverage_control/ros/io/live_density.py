@@ -21,8 +21,9 @@ from rclpy.node import Node
 from rclpy.serialization import deserialize_message
 from std_msgs.msg import UInt8MultiArray
 
-from coverage_control.density.terms import Density, Gaussian, Grid
-from coverage_control.density.total import is_void, prepare
+from coverage_control.geometry.density.terms import Density, Gaussian, Grid
+from coverage_control.geometry.density.total import is_void, prepare
+from coverage_control.geometry.floor.model import Ring
 from coverage_control.ros.io.grids import FULL, averaged, check_frame, cropped, read_grid
 from coverage_control.ros.io.link import unpack
 from coverage_control.ros.runtime import cdr, topics
@@ -36,7 +37,6 @@ from coverage_control.ros.runtime.core import (
 )
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.in_range import log_mass_on_floor
-from coverage_control.workspace.model import Ring
 
 _KINDS = {b"grid": OccupancyGrid, b"click": PointStamped}
 _NOTHING_INSIDE = "it has no value above 0 inside the room"

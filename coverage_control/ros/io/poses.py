@@ -10,11 +10,11 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.time import Time
 
-from coverage_control.monitor.wheels import differ
 from coverage_control.ros.io.amcl import StampLag
 from coverage_control.ros.launch.processes import POSE_SOURCES, SetupError
 from coverage_control.ros.runtime import cdr, topics
 from coverage_control.ros.runtime.core import Clock, Inbox, best_effort, parameter, stamp_seconds
+from coverage_control.safety.pose.wheel_check import differ
 from coverage_control.scenario.model import Pose, Robot
 
 Sample = tuple[float, str, Pose]

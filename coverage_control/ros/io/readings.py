@@ -6,7 +6,7 @@ from rclpy.node import Node
 from std_msgs.msg import Float64
 
 from coverage_control.agent import Agent
-from coverage_control.density.terms import Density, Grid
+from coverage_control.geometry.density.terms import Density, Grid
 from coverage_control.ros.io.complaints import Refusals
 from coverage_control.ros.io.grids import FULL, UNKNOWN, check_frame, read_grid, thinned, write_grid
 from coverage_control.ros.runtime import topics

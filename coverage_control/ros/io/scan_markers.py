@@ -15,12 +15,12 @@ from sensor_msgs.msg import LaserScan
 from visualization_msgs.msg import Marker, MarkerArray
 
 from coverage_control.arrays import Points
-from coverage_control.lidar.scan import Scan
 from coverage_control.report.colors import robot_color
 from coverage_control.ros.io import shapes
 from coverage_control.ros.io.scans import flaw_of, lidar_of, with_ranges_of
 from coverage_control.ros.runtime import cdr, topics
 from coverage_control.ros.runtime.core import Every, Inbox, best_effort, map_frame, stamp_seconds
+from coverage_control.safety.lidar.scan import Scan
 from coverage_control.scenario.model import Pose, Robot, Scenario
 
 PERIOD = 0.4

@@ -8,12 +8,12 @@ import numpy as np
 from rclpy.node import Node
 from sensor_msgs.msg import LaserScan
 
-from coverage_control.lidar.scan import Scan
 from coverage_control.ros.io.amcl import StampLag
 from coverage_control.ros.io.poses import Arrivals, PoseSource
 from coverage_control.ros.launch.processes import SCAN_MODES
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import Clock, Inbox, best_effort, parameter, stamp_seconds
+from coverage_control.safety.lidar.scan import Scan
 from coverage_control.scenario.model import Lidar, Robot
 from coverage_control.scenario.platforms import MODELS
 
@@ -47,7 +47,7 @@ class ScanSource:
         self._stamps_start = not self._lidar.reversed or robot.model == "turtlebot4"
         if self._expected and self._inbox is not None:
             # Left to the first scan, loading SciPy would stall a step and alarm the watchdog.
-            import_module("coverage_control.lidar.memory")
+            import_module("coverage_control.safety.lidar.memory")
         self._robot, self._shared_clock = robot, clock.simulated
         self._arrivals = Arrivals(clock.simulated)
         self._measured = -math.inf

@@ -6,7 +6,7 @@ from rclpy.node import Node
 from std_msgs.msg import Float64
 
 from coverage_control.arrays import Floats
-from coverage_control.density import Density, Grid, density_at
+from coverage_control.geometry.density import Density, Grid, density_at
 from coverage_control.ros.io.grids import FULL, UNKNOWN, write_grid
 from coverage_control.ros.io.live_density import grid_density
 from coverage_control.ros.runtime import topics

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from coverage_control.workspace.model import Occupancy
+from coverage_control.geometry.floor.model import Occupancy
 
 FREE, UNKNOWN, OCCUPIED = 254, 205, 0
 """The greys that `map_saver` writes."""

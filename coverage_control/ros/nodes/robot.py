@@ -12,9 +12,8 @@ from rclpy.node import Node
 from std_msgs.msg import String
 
 from coverage_control.agent import Agent
-from coverage_control.coordination.nearness import area_width
-from coverage_control.density import density_at
-from coverage_control.density.total import prepare
+from coverage_control.geometry.density import density_at
+from coverage_control.geometry.density.total import prepare
 from coverage_control.ros.io import diagnostics, orders
 from coverage_control.ros.io.amcl import AmclCheck
 from coverage_control.ros.io.complaints import Complaints, Refusals
@@ -43,6 +42,7 @@ from coverage_control.ros.runtime.core import (
 from coverage_control.ros.runtime.hangs import breaking_hangs
 from coverage_control.ros.runtime.own_watchdog import own_watchdog
 from coverage_control.ros.runtime.settings import read_scenario
+from coverage_control.safety.reservations.hearing_distance import area_width
 from coverage_control.scenario.model import Pose, Robot, Scenario
 from coverage_control.status import BY_OPERATOR, STOPPED, WAITING, Status
 

@@ -8,8 +8,8 @@ from geometry_msgs.msg import TransformStamped
 from rclpy.node import Node
 from visualization_msgs.msg import Marker, MarkerArray
 
-from coverage_control.density import Density
 from coverage_control.gazebo import ground
+from coverage_control.geometry.density import Density
 from coverage_control.ros.io import shapes
 from coverage_control.ros.io.floor_map import MapPublisher
 from coverage_control.ros.io.live_density import DensityFeed

@@ -9,7 +9,7 @@ from rclpy.node import Node
 
 from coverage_control import report
 from coverage_control.arrays import Floats, Mask
-from coverage_control.density import Density
+from coverage_control.geometry.density import Density
 from coverage_control.report.wording import INTERRUPTED
 from coverage_control.ros.io.diagnostics import Reports
 from coverage_control.ros.io.live_density import DensityFeed

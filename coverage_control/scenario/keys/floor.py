@@ -1,6 +1,6 @@
 """The keys of the room and of its density."""
 
-from coverage_control.density.terms import Gaussian, Patch
+from coverage_control.geometry.density.terms import Gaussian, Patch
 from coverage_control.scenario.keys.common import POINT, POLYGON, POSE, keys_of
 from coverage_control.scenario.validation import limits
 from coverage_control.scenario.validation.fields import COORDINATE, EXTENT, MARGIN, TIME, WEIGHT

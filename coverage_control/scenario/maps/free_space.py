@@ -8,6 +8,7 @@ from shapely.geometry import LinearRing, Point, Polygon
 from shapely.ops import unary_union
 
 from coverage_control.arrays import Indices, Mask, to_pairs, to_points
+from coverage_control.geometry.floor.model import Occupancy
 from coverage_control.scenario.maps.occupancy import read_named
 from coverage_control.scenario.maps.pixels import (
     count_corners,
@@ -22,7 +23,6 @@ from coverage_control.scenario.validation import degrees, limits
 from coverage_control.scenario.validation.fields import Field, Section
 from coverage_control.scenario.validation.placement import TOUCH, Bodies
 from coverage_control.scenario.validation.rings import tidy
-from coverage_control.workspace.model import Occupancy
 
 _NOISE_HINT = "Clean the map, or raise workspace.speckle or workspace.tolerance."
 MOST_VERTICES = 100_000

@@ -6,6 +6,8 @@ import numpy as np
 from shapely.geometry import MultiPolygon, Point, Polygon
 
 from coverage_control.arrays import to_pairs, to_points
+from coverage_control.geometry.floor.model import Occupancy
+from coverage_control.geometry.floor.outline import floor_of, offset, pieces_of
 from coverage_control.scenario.maps.free_space import MOST_VERTICES, in_world
 from coverage_control.scenario.maps.occupancy import read_named
 from coverage_control.scenario.maps.pixels import count_corners, label, outlines
@@ -14,8 +16,6 @@ from coverage_control.scenario.model import Ring, Workspace
 from coverage_control.scenario.validation import limits
 from coverage_control.scenario.validation.fields import Field
 from coverage_control.scenario.validation.placement import TOUCH, Bodies
-from coverage_control.workspace.model import Occupancy
-from coverage_control.workspace.outline import floor_of, offset, pieces_of
 
 _SEAM = 1e-4
 """Pixels by which a zone is cut short of a wall, far above rounding. It then grows twice as much,

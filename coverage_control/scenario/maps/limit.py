@@ -6,14 +6,14 @@ import numpy as np
 from shapely.geometry import MultiPoint, MultiPolygon, Point, Polygon
 
 from coverage_control.arrays import Mask, to_pairs, to_points
+from coverage_control.geometry.floor.model import Occupancy
+from coverage_control.geometry.floor.outline import pieces_of, untouching
 from coverage_control.scenario.maps.pixels import label
 from coverage_control.scenario.maps.simplify import without_holes
 from coverage_control.scenario.model import Ring, Workspace
 from coverage_control.scenario.validation.fields import Field
 from coverage_control.scenario.validation.placement import Bodies
 from coverage_control.scenario.validation.rings import depth, tidy
-from coverage_control.workspace.model import Occupancy
-from coverage_control.workspace.outline import pieces_of, untouching
 
 _CANDIDATES = 8
 """How many walls, those with the most pixels, are compared by their hulls. Furniture that is drawn

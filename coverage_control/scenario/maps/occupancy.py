@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from coverage_control.arrays import Floats, Mask
+from coverage_control.geometry.floor.model import Occupancy
 from coverage_control.scenario.maps.images import read_image
 from coverage_control.scenario.validation import fields, limits
 from coverage_control.scenario.validation.document import read_document
 from coverage_control.scenario.validation.fields import Field, Quantity
 from coverage_control.scenario.validation.problems import Place, Problems, ScenarioError
 from coverage_control.scenario.validation.text import require_file
-from coverage_control.workspace.model import Occupancy
 
 MAP_KEYS = ("image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh", "mode")
 _MODES = ("trinary", "scale", "raw")

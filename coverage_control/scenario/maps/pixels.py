@@ -7,8 +7,8 @@ import numpy as np
 from shapely.geometry import Polygon
 
 from coverage_control.arrays import Indices, Mask, Points
-from coverage_control.workspace.model import Occupancy
-from coverage_control.workspace.outline import spans
+from coverage_control.geometry.floor.model import Occupancy
+from coverage_control.geometry.floor.outline import spans
 
 _UNKNOWN_SPECK = 0.01
 """Square metres up to which unknown space amid floor is a gap between a scanner's beams."""

@@ -10,8 +10,8 @@ from shapely.ops import unary_union
 from shapely.validation import make_valid
 
 from coverage_control.arrays import to_pairs
+from coverage_control.geometry.floor.outline import offset, pieces_of
 from coverage_control.scenario.validation.rings import tidy
-from coverage_control.workspace.outline import offset, pieces_of
 
 _EPSILON = 1e-9
 _HAIR = 1e-4

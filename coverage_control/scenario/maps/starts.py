@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from coverage_control.arrays import Points
+from coverage_control.geometry.floor.outline import Outline, floor_of, offset
+from coverage_control.geometry.floor.reach import Range, Reach, roomy
 from coverage_control.scenario.maps.free_space import lesser_floors
 from coverage_control.scenario.model import Workspace
 from coverage_control.scenario.sections.workspace import TOLERANCE
 from coverage_control.scenario.validation.fields import Field
 from coverage_control.scenario.validation.placement import nearest_origin
 from coverage_control.scenario.validation.problems import Problems
-from coverage_control.workspace.outline import Outline, floor_of, offset
-from coverage_control.workspace.reach import Range, Reach, roomy
 
 _CHOICE, _LEAST_CHOICE = 4, 500
 """Places to choose from, for each robot and besides: enough that most may lie behind a wall."""

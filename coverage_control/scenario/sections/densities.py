@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from coverage_control.arrays import Floats
-from coverage_control.density.terms import Density, Events, Gaussian, Grid, Patch, Point
-from coverage_control.density.total import is_void
+from coverage_control.geometry.density.terms import Density, Events, Gaussian, Grid, Patch, Point
+from coverage_control.geometry.density.total import is_void
 from coverage_control.scenario.keys.floor import (
     DENSITY_KEYS,
     EVENTS_KEYS,

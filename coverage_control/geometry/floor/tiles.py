@@ -1,0 +1,109 @@
+"""A floor cut into small tiles, none of which reaches through a wall."""
+
+import math
+
+import numpy as np
+from shapely.geometry import Polygon
+from shapely.ops import unary_union
+
+from coverage_control.arrays import Floats, Indices, Points
+from coverage_control.geometry.floor.outline import Outline, pieces_of, spans
+
+_SPLIT = 3
+"""Dots along a tile's side: the fewest that give it a middle one, and moments about that."""
+_MOST_SQUARES = 250_000
+"""In the box round the floor. It keeps a thin floor that runs aslant from filling the memory."""
+
+
+class Tiles:
+    """About `count` tiles, each a square of `size` or the part of one on one side of a wall.
+
+    A tile is made of `dots`, the points of a finer lattice that are on the floor, each standing
+    for `dot_area`. `tile` says whose each dot is, and `centers` are the tiles' middle dots.
+    """
+
+    def __init__(self, outline: Outline, area: float, count: int) -> None:
+        low = complex(outline.start.real.min(), outline.start.imag.min())
+        width, height = np.ptp(outline.start.real), np.ptp(outline.start.imag)
+        size = math.sqrt(max(area / count, width * height / _MOST_SQUARES))
+        size = max(size, max(width, height) / _MOST_SQUARES)
+        across, up = (_SPLIT * math.ceil(length / size) for length in (width, height))
+        self._low, self._step = low, complex(width / across, height / up)
+        self.size = _SPLIT * max(self._step.real, self._step.imag)
+        self.dot_area = self._step.real * self._step.imag
+        # Not quite the middle, so that no row of dots lies on a wall that a person has drawn.
+        x = low.real + (np.arange(across) + 0.5001) * self._step.real
+        y = low.imag + (np.arange(up) + 0.5003) * self._step.imag
+        west = _crossings(outline.start, outline.end, x, y).ravel()
+        south = _crossings(1j * outline.start.conj(), 1j * outline.end.conj(), y, x)
+        free = np.flatnonzero(west % 2 == 1)
+        self._rows, self._columns = np.divmod(free, across)
+        self.dots: Points = x[self._columns] + 1j * y[self._rows]
+        self._east = self._links(free, 1, west[free], self._columns < across - 1)
+        self._north = self._links(free, across, south[self._columns, self._rows], True)
+        self.tile = self._group()
+        sizes = np.bincount(self.tile)
+        off = np.abs(self.dots - (self.total(self.dots) / sizes)[self.tile])
+        self.centers: Points = self.dots[np.lexsort((off, self.tile))[sizes.cumsum() - sizes]]
+
+    def total(self, values: Floats) -> Floats:
+        """Return each tile's sum of the dots' real or complex values."""
+        if np.iscomplexobj(values):
+            return self.total(values.real) + 1j * self.total(values.imag)
+        return np.bincount(self.tile, values)
+
+    def region(self, values: Floats) -> list[Floats]:
+        """Return the outlines of where a value, given at each tile and blended, is positive."""
+        blended, dots = values[self.tile], np.arange(len(self.dots))
+        for ahead in (self._east, self._north):
+            behind = dots.copy()
+            behind[ahead[ahead != dots]] = dots[ahead != dots]
+            blended = blended + blended[ahead] + blended[behind]
+        inside = blended > 0
+        goes_on = inside & inside[self._east] & (self._east != dots)
+        first = np.flatnonzero(inside & ~np.append(False, goes_on[:-1]))
+        last = np.flatnonzero(inside & ~goes_on)
+        shape = unary_union(_boxes(self._columns[first], self._columns[last], self._rows[first]))
+        scale, shift = (self._step.real, self._step.imag), (self._low.real, self._low.imag)
+        rings = (Polygon(piece.exterior).simplify(1.2).exterior for piece in pieces_of(shape))
+        return [np.array(ring.coords)[:-1] * scale + shift for ring in rings]
+
+    @staticmethod
+    def _links(free: Indices, stride: int, crossings: Indices, allowed: Indices | bool) -> Indices:
+        """Return each dot's next one in a direction, or itself if a wall comes first."""
+        ahead = np.minimum(np.searchsorted(free, free + stride), len(free) - 1)
+        joined = (free[ahead] == free + stride) & (crossings[ahead] == crossings) & allowed
+        return np.where(joined, ahead, np.arange(len(free)))
+
+    def _group(self) -> Indices:
+        dots = np.arange(len(self.dots))
+        east = np.where(self._columns % _SPLIT < _SPLIT - 1, self._east, dots)
+        north = np.where(self._rows % _SPLIT < _SPLIT - 1, self._north, dots)
+        lowest, last = dots.copy(), None
+        while last is None or (lowest != last).any():
+            last = lowest.copy()
+            for ahead in (east, north):
+                linked = np.flatnonzero(ahead != dots)
+                lowest[ahead[linked]] = np.minimum(lowest[ahead[linked]], lowest[linked])
+                lowest = np.minimum(lowest, lowest[ahead])
+        return ((lowest == dots).cumsum() - 1)[lowest]
+
+
+def _boxes(lefts: Indices, rights: Indices, rows: Indices) -> list[Polygon]:
+    """Return boxes that cover some runs of dots. Equal runs in adjoining rows share one."""
+    runs = np.array([lefts, rights + 1, rows])[:, np.lexsort((rows, rights, lefts))]
+    begins = (np.diff(runs, prepend=-9).T != (0, 0, 1)).any(axis=1)
+    tops = runs[2, np.roll(begins, -1)] + 1
+    left, right, bottom = runs[:, begins]
+    corners = np.array([(left, bottom), (right, bottom), (right, tops), (left, tops)], float)
+    return list(map(Polygon, corners.transpose(2, 0, 1)))
+
+
+def _crossings(start: Points, end: Points, x: Floats, y: Floats) -> Indices:
+    """Return how many edges lie due west of each point of a lattice, [row, column]."""
+    ends = np.searchsorted(y, [start.imag, end.imag])
+    edge, row = spans(ends.min(axis=0), np.abs(ends[1] - ends[0]))
+    start, side = start[edge], (end - start)[edge]
+    column = np.searchsorted(x, start.real + (y[row] - start.imag) * side.real / side.imag)
+    counts = np.bincount(row * (len(x) + 1) + column, minlength=len(y) * (len(x) + 1))
+    return counts.reshape(len(y), -1)[:, :-1].cumsum(axis=1)

@@ -14,10 +14,13 @@ from benchmarks.peers import Ask
 from benchmarks.teams import hot_spots, lattice_team
 from coverage_control.arrays import Points, to_pairs, to_points
 from coverage_control.geometry.density import integrate
+from coverage_control.planning.pacing import Pacing
 from coverage_control.planning.partition.blocks import Blocks
 from coverage_control.planning.partition.team import TeamState
 from coverage_control.planning.planner import make_planner
-from coverage_control.safety.filter import Bounds, SafetyFilter
+from coverage_control.safety.bounds import Bounds
+from coverage_control.safety.filter import SafetyFilter
+from coverage_control.safety.path import Poses
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.engine import Simulation
 from coverage_control.simulation.track import MOST_POSES
@@ -77,18 +80,15 @@ def neighborhood(seed: int) -> Scenario:
 def robot_steps(scenario: Scenario) -> tuple[Callable[[], object], Callable[[], object]]:
     """Return the first robot's step by our law and guard, and by the plain method."""
     state, planner = TeamState.of(scenario.robots), make_planner(scenario)
+    pacing = Pacing(scenario.robots[:1], scenario.control)
     guard = SafetyFilter(scenario.robots[:1], scenario, hold=0.2)
     me, heading = np.zeros(1, int), state.heading[:1]
-    zone = [(normal, 0.5) for normal in (1, 1j, -1, -1j)]
-    agreed = Bounds(np.zeros(4, int), *map(np.array, zip(*zone)))
+    box = [(normal, 0.5) for normal in (1, 1j, -1, -1j)]
     room, sites = np.array(scenario.workspace.boundary), to_pairs(state.position)
 
     def ours() -> object:
-        decision = planner.decide(state, me)
-        motion, position = guard.shape(decision, heading), state.position[:1]
-        if not guard.is_clear(motion, position, heading, zone):
-            motion = guard.confine(motion, heading, [agreed, guard.wall_bounds(position)])
-        return guard.commit(motion)
+        wish = pacing.wish(planner.decide(state, me), heading)
+        return guard.apply(wish, Poses(state.position[:1], heading), [Bounds.of_sides(box)]).twists
 
     return ours, lambda: plain.step(
         room, sites, heading[0], state.radii, scenario.density.gaussians

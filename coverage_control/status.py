@@ -19,6 +19,9 @@ BY_OPERATOR = "by the operator"
 LAW_FAILED = "its law failed: "
 """How the reason begins of a robot whose law has raised. Only a restart brings that one back."""
 
+PLANNER_FAILED = "its planner failed: "
+"""The same for an exception in any other part of its planner."""
+
 CLOSED = "the ground beyond ({:.1f}, {:.1f}) is closed, since {} may stand there unheard"
 """The reason of a robot that has settled at its border with a teammate that it has lost."""
 

@@ -43,6 +43,29 @@ def test_imports_point_down_the_table_in_the_manual():
         assert any(path[0] == "rclpy" for path in imported) == (layer == "ros"), layer
 
 
+def test_safety_never_imports_planning():
+    files = sorted(ROOT.glob("coverage_control/safety/**/*.py"))
+    assert not [path for path in imports_of(files) if path[:2] == ["coverage_control", "planning"]]
+    # Nor by way of anything else, even when a supervisor runs.
+    code = """if True:
+        import sys
+        from coverage_control.safety import batch, supervisor
+        from coverage_control.scenario.model import Robot, Scenario, Workspace
+        robot = Robot("r", (1, 1, 0), 0.2)
+        scenario = Scenario(Workspace(((0, 0), (4, 0), (2, 2), (4, 4), (0, 4))), (robot,))
+        running = supervisor.Supervisor(scenario, robot, nonce=1, hold=0.1)
+        for now in range(5):
+            running.observe(now, supervisor.Senses(robot.pose))
+            verdict = running.command(now, None)
+        print(verdict.mode.name, *sys.modules)
+    """
+    mode, *loaded = subprocess.check_output(
+        [sys.executable, "-c", code], cwd=ROOT, text=True
+    ).split()
+    assert mode == "DRIVING"
+    assert not [name for name in loaded if name.startswith("coverage_control.planning")]
+
+
 def test_links_in_the_manual_lead_somewhere():
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
         for link in re.findall(r"\]\((?!http)([^)]+)\)", page.read_text(encoding="utf-8")):

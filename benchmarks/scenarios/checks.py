@@ -11,7 +11,7 @@ from benchmarks.scenarios.draw import SECONDS
 from benchmarks.scenarios.ending import must_end, untruth
 from coverage_control import Scenario, Simulation, verdict
 from coverage_control.simulation.engine import time_limit
-from coverage_control.status import STOPPED, Status
+from coverage_control.status import PLANNER_FAILED, STOPPED, Status
 
 CONTACT, TRACEBACK, FALSE_ALARM = "contact", "traceback", "false alarm"
 ENDLESS, UNTRUE = "run that does not end", "verdict that is untrue"
@@ -60,6 +60,8 @@ def _run(scenario: Scenario, seed: int) -> Outcome:
                 sound_at[name] = simulation.time
             elif simulation.time - sound_at.get(name, math.inf) > _LONGEST_ALARM:
                 failure = FALSE_ALARM
+            if status is not None and status.reason.startswith(PLANNER_FAILED):
+                failure = TRACEBACK
         if simulation.recorder.checker.contacts:
             failure = CONTACT
     run = simulation.result()

@@ -1,4 +1,4 @@
-"""One robot's mind. It is handed time and messages, and returns commands and messages."""
+"""One robot's control step. It is handed time and messages, and returns commands and messages."""
 
 from coverage_control.agent.agent import Agent, Step
 from coverage_control.status import Status

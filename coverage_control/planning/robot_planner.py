@@ -1,132 +1,167 @@
-"""The middle stages of a step: from a pose to the command that the robot wishes."""
+"""The planner of one robot: from what its supervisor has observed to what it asks for."""
 
-from typing import NamedTuple
+import cmath
+import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from coverage_control.arrays import Floats, Points
-from coverage_control.geometry.polygons import HalfPlanes
+from coverage_control.geometry.density import Density
 from coverage_control.planning.estimation.learner import Learner
-from coverage_control.planning.navigation.borders import Limits, Line
 from coverage_control.planning.navigation.dead_ends import DeadEnds
+from coverage_control.planning.navigation.progress import statuses_of
 from coverage_control.planning.navigation.steering import Decision
 from coverage_control.planning.navigation.unmapped_obstacles import Findings
-from coverage_control.planning.partition.diagrams import TURN
+from coverage_control.planning.neighbors import NeighborChoice, team_of
+from coverage_control.planning.pacing import Pacing
 from coverage_control.planning.partition.interface import Shares
 from coverage_control.planning.partition.team import TeamState
-from coverage_control.planning.planner import Planner
-from coverage_control.safety.filter import keep_radius
-from coverage_control.safety.lidar.memory import ObstacleMemory
-from coverage_control.safety.lidar.scan import Scan
-from coverage_control.safety.reservations.coordinator import Coordinator
-from coverage_control.scenario.model import LAWS, Pose, Robot, Scenario
+from coverage_control.planning.planner import Cells, make_planner
+from coverage_control.planning.surroundings import is_hemmed_in, limits_of, note_unmapped
+from coverage_control.safety.interface import Observation, Request
+from coverage_control.safety.reservations.teammates import Body
+from coverage_control.scenario.model import LAWS, Robot, Scenario
+from coverage_control.status import CLOSED, MOVING, SETTLED, WAITING, Status
 
-_ME = np.zeros(1, int)
+_OWN_ROW = np.zeros(1, int)
+
 _UNMOVED = 1e-4
 """Metres and radians of change under which the last shares serve again: far below any margin."""
 
-_CLOSE, _SPARE = 0.15, 0.005
-"""Metres of room within which a hit shapes the steering, and that are left to spare of it."""
+_TIGHT = 0.06
+"""Metres from walls on both sides within which a robot's turn margin leaves it no way on."""
+
+_BORDER_PATIENCE = 6.0
+"""Seconds for which a robot at a border waits for an answer: two letters there and back."""
+
+_LEAD_BEYOND_GOAL = 1.5
+"""A reservation reaches at most so many times as far as the goal, which may move meanwhile."""
 
 
-class Plan(NamedTuple):
-    """Where a robot is, as one row, what it wishes to do, and what its lidar has `seen`."""
+class RobotPlanner:
+    """Runs the `Planner` for one robot, and adds what only that robot knows.
 
-    position: Points
-    heading: Floats
-    decision: Decision
-    seen: HalfPlanes | None
+    Attributes:
+        learner: What learns the density, if the scenario has an estimator.
+        decision: The last decision, once the robot has had a pose.
+        status: What the robot does by that decision, unless its supervisor holds it.
 
+    Args:
+        nonce: 32 bits that tell this process from any other of the same robot.
+    """
 
-class Planning:
-    """Feeds the planner of one `robot`, whose errors may grow. `decision` is its last."""
-
-    def __init__(
-        self,
-        scenario: Scenario,
-        robot: Robot,
-        planner: Planner,
-        coordinator: Coordinator,
-        learner: Learner | None,
-    ) -> None:
+    def __init__(self, scenario: Scenario, robot: Robot, nonce: int) -> None:
+        self.learner = (
+            None if scenario.control.estimator is None else Learner(scenario, robot, nonce)
+        )
         self.decision: Decision | None = None
+        self.status = Status(MOVING)
         self._scenario = scenario
-        self.robot = robot
-        self._planner = planner
-        self._coordinator = coordinator
-        self._learner = learner
-        self._obstacles: ObstacleMemory | None = None
+        self._robot = robot
+        self._planner = make_planner(scenario)
+        if self.learner is not None:
+            self._planner.stages.append(self.learner)
+        self._choice = NeighborChoice(robot, self._planner.partition)
+        self._pacing = Pacing([robot], scenario.control)
         self._findings = Findings(scenario.workspace.boundary, robot)
-        control = scenario.control
-        self._dead_ends = DeadEnds(concedes=control.law in LAWS)
-        self.tune(control.gain, robot.max_speed)
+        self._dead_ends = DeadEnds(concedes=scenario.control.law in LAWS)
+        self._team: TeamState | None = None
         self._shares: Shares | None = None
-        self._now = 0.0
-        if learner is not None:
-            planner.stages.append(learner)
+        self._at_border_since = math.inf
+        self._way = 0j
+        self._gain = scenario.control.gain
+        self._max_speed = robot.max_speed
+        self.tune()
+
+    @property
+    def failure(self) -> str | None:
+        """Why the robot's law or estimator has failed. Only a restart mends that."""
+        law_failure = self._planner.law.failures.get(self._robot.name)
+        return law_failure or (self.learner.failure if self.learner else None)
 
     @property
     def is_boxed_in(self) -> bool:
         """Whether the robot has tried several ways from where it stands, all in vain."""
         return self._dead_ends.is_boxed_in
 
-    def tune(self, gain: float, max_speed: float) -> None:
-        """Expect the headway of a robot with this gain and top speed."""
-        self._dead_ends.pace = min(gain, self._scenario.control.rate / 2, 10 * max_speed)
+    def tune(self, gain: float | None = None, max_speed: float | None = None) -> None:
+        """Drive with another gain, or under another top speed, which the file's still limits."""
+        if gain is not None and not 0 < gain < math.inf:
+            raise ValueError(f"gain must be a number above 0, not {gain}")
+        if max_speed is not None and not 0 < max_speed <= self._robot.max_speed:
+            limit = f"at most the scenario's {self._robot.max_speed:g} m/s"
+            raise ValueError(f"max_speed must be above 0 and {limit}, not {max_speed}")
+        self._gain = gain or self._gain
+        self._max_speed = max_speed or self._max_speed
+        self._pacing.tune(self._gain, self._max_speed)
+        rate = self._scenario.control.rate
+        self._dead_ends.pace = min(self._gain, rate / 2, 10 * self._max_speed)
 
-    def plan(
-        self, now: float, time: float, pose: Pose, scan: Scan | None, held: bool, parked: bool
-    ) -> Plan:
-        """Plan anew, `time` into the run. A robot is `held` if it may not drive."""
-        self._now = now
-        here = complex(pose[0], pose[1])
-        team = self._coordinator.team(now, here, pose[2])
-        if self._learner is not None:
-            self._learner.heard = self._coordinator.heard(now)
-        seen = None
-        if scan is not None and self._scenario.control.minds_bodies:
-            seen = self._look(team, scan)
+    def set_density(self, density: Density) -> None:
+        """Cover another density from now on. A robot with an estimator is not told."""
+        if self.learner is None:
+            self._planner.cover(density)
+
+    def cells(self, time: float) -> Cells | None:
+        """Return this robot's cells as it last saw them, once it has had a pose."""
+        return None if self._team is None else self._planner.cells(self._team, 0, time)
+
+    def plan(self, observation: Observation, time: float) -> Request:
+        """Run one control step, `time` seconds into the run."""
+        self._learn(observation)
+        if observation.pose is None:
+            return Request(stop_reason=self.failure)
+        bodies = observation.neighbors
+        chosen = None
+        if observation.rosters:
+            chosen = self._choice.choose(observation.rosters)
+            bodies = _with_newcomers(bodies, observation.rosters[0], chosen)
+        team = self._team = team_of(bodies, self._robot, heading=observation.pose[2])
+
+        wish = None
+        leads: tuple[complex, ...] = ()
+        stop_reason = None
+        if observation.is_fresh:
+            decision = self._decide(observation, team, time)
+            wish = self._pacing.wish(decision, team.heading[:1])
+            self.status = self._status_of(observation.now, team, decision)
+            stop_reason = self._drifted_too_far(observation, team, decision)
+            if observation.is_message_due:
+                leads = self._leads(observation, team, decision)
+        note, estimate = self._news() if observation.is_message_due else (b"", b"")
+        return Request(wish, self.failure or stop_reason, leads, self._way, chosen, note, estimate)
+
+    def _learn(self, observation: Observation) -> None:
+        if self.learner is None:
+            return
+        pose = None if observation.has_fault else observation.pose
+        position = None if pose is None else complex(pose[0], pose[1])
+        self._planner.partition.density = self.learner.update(observation.now, position)
+        self.learner.heard = {body.name for body in observation.neighbors if body.is_heard}
+
+    def _decide(self, observation: Observation, team: TeamState, time: float) -> Decision:
+        """Share out the floor, ask the law, and steer, round all that is known to be in the way."""
+        now = observation.now
+        if observation.lidar is not None:
+            note_unmapped(self._findings, now, team, observation.lidar)
         self._planner.partition.found = self._findings.rings + self._dead_ends.rings
-        limits = Limits(self._borders(team, sees=seen is not None), self._rooms(seen))
-        decision = self._planner.decide_on(self._divide(team, time), time, held, limits)
-        excused = held or self._coordinator.is_kept_waiting(now)
-        self._dead_ends.update(now, team, decision, parked or decision.arrived.item(0), excused)
+        limits = limits_of(observation, team)
+        shares = self._divide(team, time)
+        decision = self.decision = self._planner.decide_on(
+            shares, time, observation.is_held, limits
+        )
+
+        is_resting = self._pacing.resting.item() or decision.arrived.item(0)
+        is_excused = observation.is_held or observation.is_kept_waiting
+        self._dead_ends.update(now, team, decision, is_resting, is_excused)
         border = decision.hindrances[0].border if decision.hindrances else None
-        self._coordinator.wish(border.normal if border else decision.target.item(0) - here)
-        self.decision = decision
-        return Plan(team.position[:1], team.heading[:1], decision, seen)
-
-    def _look(self, team: TeamState, scan: Scan) -> HalfPlanes:
-        """Note what the lidar has found, and return bounds for all hits."""
-        if self._obstacles is None:
-            self._obstacles = ObstacleMemory(self._scenario, self.robot)
-        planes = self._obstacles.planes(self._now, team, scan)
-        hits, still = self._obstacles.strange, ~team.covering
-        # The floor has the bodies that will not move already.
-        known = np.abs(hits[:, None] - team.position[still]) < (team.body + team.margin)[still]
-        new, here = ~known.any(axis=1), team.position.item(0)
-        self._findings.update(self._now, here, hits[new], self._obstacles.seen_at[new])
-        return planes
-
-    def _rooms(self, seen: HalfPlanes | None) -> HalfPlanes | None:
-        """Return how far the filter lets the robot's center go toward the hits that are close."""
-        if seen is None:
-            return None
-        rooms = seen.offsets[:, 0] - keep_radius(self.robot) - _SPARE
-        close = rooms < _CLOSE
-        return HalfPlanes(seen.normals[close], rooms[close, None].clip(0)) if close.any() else None
-
-    def _borders(self, team: TeamState, sees: bool) -> list[Line]:
-        """Return the lines that the robot's center keeps behind."""
-        here, radius = team.position.item(0), team.radii.item(TURN, 0)
-        return [
-            Line(name, normal, (here * normal.conjugate()).real + distance - radius)
-            for name, normal, distance in self._coordinator.borders(here, sees)
-        ]
+        self._way = border.normal if border else decision.target.item(0) - team.position.item(0)
+        return decision
 
     def _divide(self, team: TeamState, time: float) -> Shares:
         """Return this robot's share, which is the last one if nothing has moved."""
-        last, partition = self._shares, self._planner.partition
+        last = self._shares
+        partition = self._planner.partition
         if (
             last is None
             or last.density is not partition.density
@@ -134,7 +169,72 @@ class Planning:
             or abs(last.team.heading.item(0) - team.heading.item(0)) >= _UNMOVED
             or not (team.is_like(last.team, _UNMOVED) and last.is_current)
         ):
-            self._shares = last = partition.divide(team, _ME, time)
+            last = self._shares = partition.divide(team, _OWN_ROW, time)
         elif team.notes != last.team.notes:
             last.team = last.team._replace(notes=team.notes)
         return last
+
+    def _status_of(self, now: float, team: TeamState, decision: Decision) -> Status:
+        """Return a decision's status. A robot that rests at a border first waits for it to move."""
+        (status,) = statuses_of(decision, self._pacing.resting)
+        border = decision.hindrances[0].border if decision.hindrances else None
+        if border is None or status.state != SETTLED:
+            self._at_border_since = math.inf
+            return status
+        self._at_border_since = min(self._at_border_since, now)
+        if now - self._at_border_since < _BORDER_PATIENCE:
+            return Status(WAITING, "for word from beyond a border", (border.name,))
+        here = team.position.item(0)
+        return Status(SETTLED, CLOSED.format(here.real, here.imag, border.name))
+
+    def _drifted_too_far(
+        self, observation: Observation, team: TeamState, decision: Decision
+    ) -> str | None:
+        """Return why the robot stops, if its errors have grown until no way leads off the walls."""
+        robot = observation.robot
+        if observation.has_fault or not (robot.drifts and self._scenario.control.guarded):
+            return None
+        # The planner's margins are a little wider than the filter's, so it may give up first.
+        slack = _TIGHT if decision.arrived.item(0) else 0.0
+        if not is_hemmed_in(self._scenario.workspace, robot, team.position.item(0), slack):
+            return None
+        return (
+            f"its odometry may have drifted by {robot.pose_error:.2f} m, which leaves it no "
+            f"room between the walls. Set its pose, or run: start --confirm {robot.name}"
+        )
+
+    def _leads(
+        self, observation: Observation, team: TeamState, decision: Decision
+    ) -> tuple[complex, ...]:
+        """Return the displacements that the next reservation should cover.
+
+        They are what the robot drives during the lookahead, and then brakes in: toward its target,
+        and for a differential drive also straight on.
+        """
+        here = team.position.item(0)
+        to_target = decision.target.item(0) - here
+        furthest = _LEAD_BEYOND_GOAL * max(abs(decision.goal.item(0) - here), abs(to_target))
+        ways = [to_target]
+        if not self._robot.holonomic:
+            ahead = decision.command.item(0, 0) / self._scenario.control.gain
+            ways.append(cmath.rect(ahead, team.heading.item(0)))
+        leads = []
+        for way in filter(cmath.isfinite, ways):
+            speed = min(self._gain * abs(way), self._max_speed)
+            driven = min(speed * observation.lookahead, furthest)
+            braked = speed**2 / self._robot.max_acceleration
+            leads.append(cmath.rect(driven + braked, cmath.phase(way)))
+        return tuple(leads)
+
+    def _news(self) -> tuple[bytes, bytes]:
+        """Return what the next message tells the neighbors' planners, and their estimators."""
+        note = self.decision.notes[0] if self.decision and self.decision.notes else b""
+        return note, self.learner.speak() if self.learner else b""
+
+
+def _with_newcomers(
+    neighbors: tuple[Body, ...], roster: Sequence[Body], chosen: frozenset[str]
+) -> tuple[Body, ...]:
+    """Add the teammates that have just been chosen, so that the first step already knows them."""
+    new = chosen - {body.name for body in neighbors}
+    return neighbors + tuple(body for body in roster if body.name in new)

@@ -1,65 +1,67 @@
-"""What a robot must keep behind: walls, and the lines that coordination has agreed on."""
+"""Bounds: the half-planes that a robot's path must stay behind.
+
+Walls, lidar hits and agreements with teammates all reach the safety filter in this one form.
+"""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from coverage_control.arrays import Floats, Indices, Points, to_points
-from coverage_control.scenario.model import Workspace
+from coverage_control.arrays import Floats, Indices, Points
+from coverage_control.geometry.polygons import HalfPlanes
+from coverage_control.scenario.model import Robot
 
-_NEAR = 2.0
-"""Metres within which a corner counts. Walls are not looked at any further off either."""
+CLEARANCE = 0.003
+"""Metres kept between a body and any bound, on top of the pose error. They absorb rounding."""
+
+Side = tuple[complex, float]
+"""One bound of one robot: a unit normal, and how far the robot's center may move along it."""
+
+
+def keep_radius(robot: Robot) -> float:
+    """Return the radius of a robot's *disk*, which surely holds its true body.
+
+    The disk is centered on the pose that the robot believes.
+    """
+    return robot.body_radius + robot.pose_error + CLEARANCE
 
 
 class Bounds(NamedTuple):
-    """A flat list of limits: robot `owner` may move at most `room` along the unit `normal`.
+    """A flat list of bounds for one or more robots.
 
-    The normal may be turned by up to `spread`.
+    Attributes:
+        owner: The row of the robot that each bound applies to.
+        normal: The unit direction, in the world, in which that robot's motion is limited.
+        distance: How far its center may move along the normal. It is negative if noise has put
+            the robot's disk past the bound.
+        spread: The angle by which the true normal may differ, either way.
     """
 
     owner: Indices
     normal: Points
-    room: Floats
-    spread: Floats | None = None
+    distance: Floats
+    spread: Floats
+
+    @classmethod
+    def exact(cls, owner: Indices, normal: Points, distance: Floats) -> "Bounds":
+        """Return bounds whose normals are not in doubt."""
+        return cls(owner, normal, distance, np.zeros(len(owner)))
+
+    @classmethod
+    def of_sides(cls, sides: Sequence[Side]) -> "Bounds":
+        """Return the bounds of a single robot."""
+        normal = np.array([normal for normal, _ in sides], complex)
+        distance = np.array([distance for _, distance in sides], float)
+        return cls.exact(np.zeros(len(sides), int), normal, distance)
+
+    @classmethod
+    def inside(cls, planes: HalfPlanes, radius: Floats) -> "Bounds":
+        """Return the bounds that keep disks inside half-planes, [plane, robot], about them."""
+        owner = np.arange(planes.offsets.size) % len(radius)
+        return cls.exact(owner, planes.normals.ravel(), (planes.offsets - radius).ravel())
 
     @classmethod
     def joined(cls, parts: Sequence["Bounds"]) -> "Bounds":
         """Return several lists as one."""
-        owner, normal, room = (np.concatenate(column) for column in list(zip(*parts))[:3])
-        if all(part.spread is None for part in parts):
-            return cls(owner, normal, room)
-        spreads = [np.zeros(len(p.room)) if p.spread is None else p.spread for p in parts]
-        return cls(owner, normal, room, np.concatenate(spreads))
-
-    def take(self, chosen: Indices) -> "Bounds":
-        """Return some of the limits."""
-        spread = None if self.spread is None else self.spread[chosen]
-        return Bounds(self.owner[chosen], self.normal[chosen], self.room[chosen], spread)
-
-
-def corner_bounds(
-    room: Workspace, rows: Indices, position: Points, radius: Floats, error: Floats
-) -> Bounds:
-    """Return bounds that keep `rows` off the corners that jut into the floor.
-
-    Sliding along a straight wall brings a robot no nearer to it, wherever the robot truly is. But
-    the direction to a corner depends on that, so it is in doubt by as much as the `error` allows.
-    """
-    lines = _jutting(room) - position[rows, None]
-    index, corner = (np.abs(lines) < _NEAR + radius[rows, None]).nonzero()
-    owner, lines = rows[index], lines[index, corner]
-    distance = np.maximum(np.abs(lines), 1e-9)
-    spread = np.arcsin(np.minimum(error[owner] / distance, 1.0))
-    return Bounds(owner, lines / distance, distance - radius[owner], spread)
-
-
-@lru_cache(maxsize=4)
-def _jutting(room: Workspace) -> Points:
-    found = []
-    for ring in (room.boundary, *(ring[::-1] for ring in room.closed)):
-        corners = to_points(ring)
-        before, after = corners - np.roll(corners, 1), np.roll(corners, -1) - corners
-        found.append(corners[(after * before.conj()).imag < 0])
-    return np.concatenate(found)
+        return cls(*map(np.concatenate, zip(*parts)))

@@ -1,152 +1,111 @@
-"""Everywhere that a robot may yet get to, when its heading and its timing are in doubt."""
+"""A robot's *path*: everywhere that it may yet get to under a command.
 
+The worst case is that this command is the last one. The base then holds it until its timeout, and
+brakes. The robot may also be ahead of its pose by earlier commands, and its heading is in doubt.
+"""
+
+import cmath
 import math
-from collections import deque
 from typing import NamedTuple
 
 import numpy as np
 
 from coverage_control.arrays import Floats, Indices, Points
-from coverage_control.geometry.rings import Sides
-from coverage_control.safety.lanes import Lane
+from coverage_control.safety.command_log import Unseen
+from coverage_control.safety.drives import Drives, Motion
 
-TRACE = 0.0003
-"""Metres of motion that count as none: a tenth of the filter's clearance."""
 
-_TAIL = 8.0
-"""Latencies after which a command is forgotten. A lag leaves e^-8 of it, which is under a trace."""
+class Poses(NamedTuple):
+    """Where some robots believe that they are.
 
-_MOST_COMMANDS = 2000
+    Attributes:
+        position: In the world.
+        heading: In radians.
+        heading_error: The stated bound on the error of each heading.
+        unseen: What earlier commands may add. Only a single robot has any, since a team is
+            filtered as a whole only in a simulation with no delays.
+    """
+
+    position: Points
+    heading: Floats
+    heading_error: Floats | float = 0.0
+    unseen: Unseen = Unseen()
 
 
 class Fan(NamedTuple):
-    """A path about each robot's position: any part of each of the `legs`, one after the other.
+    """A set that holds each robot's path, relative to its believed position.
 
-    At any moment a leg may be turned by up to `spread`, either way.
+    The robot makes any part of each leg, one after the other. At any moment its direction may be
+    off the leg's by up to the spread, either way.
+
+    Attributes:
+        legs: Displacements in the world, [leg, robot].
+        spread: An angle for each robot.
     """
 
-    legs: list[Lane]
-    spread: Lane
+    legs: Points
+    spread: Floats
 
     @property
-    def length(self) -> Lane:
+    def length(self) -> Floats:
         """How far from its position each robot can get."""
-        return sum(map(abs, self.legs))
+        return np.abs(self.legs).sum(axis=0)
 
     def reach(self, owner: Indices, normal: Points, spread: Floats | float = 0.0) -> Floats:
-        """Return how far each `owner` can get along a `normal`, itself in doubt by `spread`."""
-        legs = np.array(self.legs).reshape(len(self.legs), -1).take(owner, axis=1) * normal.conj()
-        if isinstance(self.spread, np.ndarray):
-            spread = spread + self.spread.take(owner)
-        else:
-            spread = spread + self.spread
-        off = np.abs(np.arctan2(legs.imag, legs.real)) - spread
-        return (np.abs(legs) * np.cos(np.minimum(np.maximum(off, 0.0), math.pi / 2))).sum(axis=0)
+        """Return how far each `owner` can get along a `normal`, which may be off by `spread`.
 
-    def is_within(self, sides: Sides, margin: float = 0.0) -> bool:
-        """Whether one robot's path surely stays a `margin` inside some sides. NaN does not."""
-        length, corners = self.length + margin, None
-        for normal, room in sides:
-            if not length <= room:
-                corners = corners or [0j, *self.corners()]
-                for corner in corners:
-                    if not (corner * normal.conjugate()).real + margin <= room:
-                        return False
-        return True
+        Each leg counts as if it were turned toward the normal as far as the spreads allow. A leg
+        that still points away counts as zero, since the base may leave it out.
+        """
+        legs = self.legs.take(owner, axis=1) * normal.conj()
+        least_angle = np.abs(np.arctan2(legs.imag, legs.real)) - self.spread.take(owner) - spread
+        least_angle = np.minimum(np.maximum(least_angle, 0.0), math.pi / 2)
+        return (np.abs(legs) * np.cos(least_angle)).sum(axis=0)
 
     def corners(self) -> list[complex]:
-        """Return points whose hull, with its position, holds one robot's path. None is at rest."""
-        legs = sorted(map(complex, filter(None, self.legs)), key=abs)
-        if not legs or (len(legs) == 1 and not self.spread):
+        """Return points whose hull, with the origin, holds the path of a single robot.
+
+        They are the corners of a rectangle along the longest leg. A robot at rest has none.
+        """
+        legs = [leg for leg in self.legs.ravel().tolist() if leg]
+        if not legs or (len(legs) == 1 and not self.spread.item()):
             return legs
-        axis, spread = legs[-1] / abs(legs[-1]), float(self.spread)
-        back = right = left = front = 0.0
-        for leg in legs:
-            local, size = leg / axis, abs(leg)
-            angle = math.atan2(local.imag, local.real)
-            back += size * _along(math.pi - abs(angle) - spread)
-            front += size * _along(abs(angle) - spread)
-            left += size * _along(abs(math.remainder(angle - math.pi / 2, math.tau)) - spread)
-            right += size * _along(abs(math.remainder(angle + math.pi / 2, math.tau)) - spread)
+        axis = cmath.rect(1.0, cmath.phase(max(legs, key=abs)))
+        directions = axis * np.array([1, -1, 1j, -1j])
+        front, back, left, right = self.reach(np.zeros(4, int), directions).tolist()
         return [axis * complex(x, y) for x in (-back, front) for y in (-right, left)]
 
 
-def _along(angle: float) -> float:
-    return 1.0 if angle <= 0 else math.cos(angle) if angle < math.pi / 2 else 0.0
+def predict_path(drives: Drives, command: Motion, poses: Poses) -> Fan:
+    """Return the fan that holds each robot's path if `command` is the last that its base gets."""
+    velocity, turn = drives.motion
+    command_speed = np.abs(command.velocity)
+    top_speed = np.maximum(command_speed, np.abs(velocity))
 
+    # Braking evenly from a speed covers as much ground as holding it for half the braking time.
+    # Where each wheel has a limit, a wheel that must also start or end a turn brakes later.
+    lingering_turn = turn * (drives.wheel_braking_time > 0)
+    rim_speed = (np.abs(command.turn) + np.abs(lingering_turn)) * drives.half_axle
+    braking = 0.5 * top_speed * drives.braking_time + rim_speed * drives.wheel_braking_time
 
-class Unseen(NamedTuple):
-    """What a robot has been told to do that its pose may not show yet, in its own frame.
+    # A differential drive has one leg, forward or back, since it stops before it reverses.
+    direction = np.where(command_speed > 0, command.velocity, velocity).real
+    rolled = np.copysign(command_speed * drives.hold + top_speed * braking, direction)
 
-    It may have turned by anything from `right`, which is negative, to `left`.
-    """
+    # A holonomic base has two: along the command, and along the velocity that it must first shed.
+    held = command.velocity * (drives.hold + braking)
+    slewing = 0.5 * np.abs(command.velocity - velocity) * drives.braking_time * (command_speed > 0)
+    carried = velocity * (braking + slewing) * drives.holonomic
 
-    legs: tuple[complex, ...] = ()
-    right: float = 0.0
-    left: float = 0.0
+    unseen = poses.unseen
+    legs = np.empty((2 + len(unseen.legs), len(velocity)), complex)
+    legs[0] = np.where(drives.holonomic, held, rolled)
+    legs[1] = carried
+    legs[2:, 0] = unseen.legs
 
-
-_NOTHING = Unseen()
-
-
-class CommandLog:
-    """One robot's recent commands.
-
-    Its `latency` may be spent in any way: as a delay of the pose, as a delay of the command, or as
-    the time constant of its motors. So a command counts in full for that long, and then fades as
-    the slowest such motor would let it.
-    """
-
-    def __init__(self, latency: float, hold: float) -> None:
-        self.rolling_until = -math.inf
-        self._latency, self._hold = latency, hold
-        self._past: deque[tuple[float, float, complex, float]] = deque(maxlen=_MOST_COMMANDS)
-        self._current: tuple[float, complex, float] = (0.0, 0j, 0.0)
-
-    def add(self, now: float, velocity: complex, turn: float) -> None:
-        """Note the velocity and the turn rate that hold from now on."""
-        if now > self._current[0]:
-            self._close(now)
-        self._current = now, velocity, turn
-
-    def unseen(self, now: float, measured: float) -> Unseen:
-        """Return what a pose that was `measured` then may not show."""
-        self._close(now)
-        latency, past = self._latency, self._past
-        while past and past[0][1] <= measured - _TAIL * latency:
-            past.popleft()
-        if not past:
-            return _NOTHING
-        legs: list[complex] = []
-        ahead = behind = right = left = 0.0
-        for start, end, velocity, turn in past:
-            seconds = self._owed(measured - start) - self._owed(measured - end)
-            if velocity.imag:
-                legs.append(velocity * seconds)
-            elif velocity.real > 0:
-                ahead += velocity.real * seconds
-            else:
-                behind += velocity.real * seconds
-            if turn > 0:
-                left += turn * seconds
-            else:
-                right += turn * seconds
-        legs += [complex(way) for way in (ahead, behind) if abs(way) > TRACE]
-        return Unseen(tuple(legs) if sum(map(abs, legs)) > TRACE else (), right, left)
-
-    def _owed(self, age: float) -> float:
-        """Return the integral of a command's weight up to an age. Its weight is 1 at first."""
-        latency = self._latency
-        if age <= latency:
-            return age
-        return latency * (1 + math.exp(-1) - math.exp(-age / latency)) if latency else 0.0
-
-    def _close(self, now: float) -> None:
-        start, velocity, turn = self._current
-        if (velocity or turn) and now > start:
-            end = min(now, start + self._hold)
-            self._past.append((start, end, velocity, turn))
-            if velocity and self._latency:
-                fading = math.log(max(abs(velocity) * self._latency / TRACE, math.e))
-                self.rolling_until = max(self.rolling_until, end + self._latency * fading)
-        self._current = now, velocity, turn
+    # The heading lies between the least and the most that all these commands can turn it.
+    new_sweep = command.turn * (drives.hold + 2 * braking)
+    old_sweep = lingering_turn * braking
+    middle = poses.heading + 0.5 * (new_sweep + old_sweep + (unseen.right + unseen.left))
+    half_width = 0.5 * (np.abs(new_sweep) + np.abs(old_sweep) + (unseen.left - unseen.right))
+    return Fan(legs * np.exp(1j * middle), half_width + poses.heading_error)

@@ -8,9 +8,15 @@ import pytest
 
 from benchmarks.teams import random_team, square
 from coverage_control.geometry.density import Density, Gaussian
+from coverage_control.planning.pacing import Pacing
 from coverage_control.planning.partition.team import TeamState
 from coverage_control.planning.planner import make_planner
-from coverage_control.safety.filter import Bounds, Motion, SafetyFilter
+from coverage_control.safety.batch import BatchSupervisor
+from coverage_control.safety.bounds import Bounds
+from coverage_control.safety.drives import Drives, Motion
+from coverage_control.safety.filter import SafetyFilter
+from coverage_control.safety.path import Poses, predict_path
+from coverage_control.safety.wish import Wish
 from coverage_control.scenario import scenario_from_dict
 from coverage_control.scenario.model import Control, Network, Robot, Scenario
 from coverage_control.simulation.bodies import Bodies
@@ -42,12 +48,16 @@ def alone(robot, center, seconds, noise=0.0):
     """Return the law's and the guard's commands as one robot drives to a narrow hot spot."""
     scenario = Scenario(square(10), (robot,), Density(gaussians=(Gaussian(center, 0.1),)))
     planner, state = make_planner(scenario), TeamState.of([robot])
-    guard, bodies = SafetyFilter([robot], scenario, 0.0), Bodies([robot])
+    pacing, guard, bodies = (
+        Pacing([robot], scenario.control),
+        BatchSupervisor(scenario),
+        Bodies([robot]),
+    )
     rng, laws, twists = np.random.default_rng(0), [], []
     for step in range(20 * seconds):
-        sensed = state.at(bodies.poses + rng.uniform(-noise, noise, 3))
-        decision = planner.decide(sensed)
-        twist = guard.commit(guard.shape(decision, sensed.heading))
+        sensed = bodies.poses + rng.uniform(-noise, noise, 3)
+        decision = planner.decide(state.at(sensed))
+        twist = guard.command(sensed, pacing.wish(decision, sensed[:, 2]))
         bodies.command(0, twist[0], step / 20)
         bodies.advance(step / 20, 0.05)
         laws.append(decision.command[0])
@@ -100,16 +110,15 @@ def test_the_predicted_path_holds_the_real_one(seed):
     rng = np.random.default_rng(seed)
     drive = ("differential", "holonomic")[seed % 2]
     robot = Robot("r", (0, 0, rng.uniform(-3, 3)), 0.1, drive=drive, max_acceleration=2.0)
-    guard, bodies = (
-        SafetyFilter([robot], Scenario(square(10), (robot,)), hold=0.5),
-        Bodies([robot], timeout=0.5),
-    )
+    drives, bodies = Drives([robot], 0.05, hold=0.5), Bodies([robot], timeout=0.5)
     old, new = rng.uniform(0, 1, 2) * (np.exp(6j * rng.random(2)) if robot.holonomic else 1 + 0j)
-    guard.velocity[0], bodies.velocities[0, :2] = old, (old.real, old.imag)
+    drives.motion = Motion(np.array([old]), np.zeros(1))
+    bodies.velocities[0, :2] = old.real, old.imag
     motion = Motion(np.array([new]), np.array([0.0 if robot.holonomic else rng.uniform(-1.5, 1.5)]))
     normals = np.exp(2j * np.pi * np.arange(36) / 36)
-    bound = guard.path(motion, bodies.poses[:, 2]).reach(np.zeros(36, int), normals.conj())
-    bodies.command(0, guard.commit(motion)[0], 0.0)
+    path = predict_path(drives, motion, Poses(np.zeros(1, complex), bodies.poses[:, 2]))
+    bound = path.reach(np.zeros(36, int), normals.conj())
+    bodies.command(0, drives.send(motion)[0], 0.0)
     for step in range(300):
         bodies.advance(step / 200, 1 / 200)
         assert ((complex(*bodies.poses[0, :2]) * normals).real <= bound + 1e-9).all()
@@ -134,25 +143,30 @@ def test_a_forward_only_team_settles(seed):
     assert run.collisions == 0
 
 
-@pytest.mark.parametrize("obstacles", [(), (((2, 2), (3, 2), (3, 3), (2, 3)),)])
-@pytest.mark.parametrize("acceleration", [1.0, math.inf])
-@pytest.mark.parametrize("drive", ["holonomic", "differential"])
-def test_a_path_that_is_called_clear_passes_the_whole_filter(drive, acceleration, obstacles):
-    robot = Robot("r", (1, 1, 0), 0.2, drive=drive, max_acceleration=acceleration)
-    robot = replace(robot, pose_error=0.02, heading_error=0.1)
-    scenario = Scenario(replace(square(5), obstacles=obstacles), (robot,))
-    guard, rng, verdicts = SafetyFilter([robot], scenario, 0.5), np.random.default_rng(0), []
-    for step in range(400):
-        position = np.array(
-            [complex(1 + 0.9 * math.sin(step / 7), 2.5 + 2.4 * math.sin(step / 31))]
+@pytest.mark.parametrize("drive", ["differential", "holonomic"])
+def test_a_robot_is_filtered_alone_as_it_is_in_a_team(drive):
+    limits = {"max_speed": 0.5, "max_turn_rate": 2.0, "max_acceleration": 1.0}
+    scenario = random_team(1, 2, drive=drive, command_step=0.01, **limits)
+    rng, state, changed = np.random.default_rng(0), TeamState.of(scenario.robots), 0
+    guards = {count: SafetyFilter(scenario.robots[:count], scenario, 0.2) for count in (1, 2)}
+    for step in range(300):
+        if step % 20 == 0:
+            wishes = rng.normal(0, 1, (3, 2)) + 1j * rng.normal(0, 1, (3, 2))
+        fence = Bounds.of_sides([(np.exp(1j * rng.uniform(0, 7)), rng.uniform(0, 0.4))])
+        single, first = (
+            guard.apply(Wish(*wishes[:, :n]), Poses(state.position[:n], state.heading[:n]), [fence])
+            for n, guard in guards.items()
         )
-        heading, normals = rng.uniform(-3, 3, 1), np.exp(1j * rng.uniform(0, 7, 3))
-        course = np.exp(7j * rng.random(1)) if robot.holonomic else np.ones(1, complex)
-        motion = Motion(rng.uniform(-1, 1) * course, rng.uniform(-1, 1, 1) * (not robot.holonomic))
-        rooms = rng.choice([math.nan, -0.01, 0.2, 0.5, 3], 3, p=[0.02, 0.02, 0.2, 0.2, 0.56])
-        verdicts.append(guard.is_clear(motion, position, heading, list(zip(normals, rooms))))
-        if verdicts[-1]:
-            bounds = [Bounds(np.zeros(3, int), normals, rooms), guard.wall_bounds(position)]
-            assert guard.confine(motion, heading, bounds) is motion
-        guard.commit(motion)
-    assert 0.1 < np.mean(verdicts) < 0.9
+        assert single.twists[0] == pytest.approx(first.twists[0], abs=1e-9)
+        changed += single.is_changed[0]
+    assert changed
+
+
+def test_no_wish_gets_more_of_a_base_than_its_limits():
+    robot = replace(model("turtlebot4"), max_acceleration=math.inf, max_wheel_acceleration=math.inf)
+    guard = SafetyFilter([robot], Scenario(square(10), (robot,)), 0.1)
+    middle = Poses(np.array([5 + 5j]), np.zeros(1))
+    for velocity in (50 + 50j, -50 + 0j):
+        forward, sideways, turn = guard.apply(Wish([velocity], [9], [9]), middle, []).twists[0]
+        assert 0 <= forward <= robot.max_speed and sideways == 0
+        assert 0 < turn <= robot.max_turn_rate

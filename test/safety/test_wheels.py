@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from coverage_control import load_scenario
-from coverage_control.planning.navigation.steering import Decision
-from coverage_control.safety.filter import SafetyFilter
+from coverage_control.safety.drives import Drives, Motion
+from coverage_control.safety.path import Poses, predict_path
 from coverage_control.simulation.bodies import Bodies
 
 NORMALS = np.exp(2j * np.pi * np.arange(36) / 36)
@@ -21,14 +21,15 @@ def overshoot(seed, told):
     scenario = load_scenario("turtlebots")
     base = replace(scenario.robots[3], heading_error=0.0)
     robot = base if told else replace(base, max_wheel_acceleration=math.inf)
-    guard, bodies, twists = SafetyFilter([robot], scenario, PERIOD), Bodies([base]), []
+    drives, bodies, twists = Drives([robot], PERIOD, PERIOD), Bodies([base]), []
     for step in range(rng.integers(10, 60)):
         if step % 12 == 0:
-            command = rng.uniform((0, -3), (0.4, 3), (1, 2))
+            speed, turn = rng.uniform((0, -3), (0.4, 3), (1, 2)).T
         start = bodies.poses[0].copy()
-        motion = guard.shape(Decision(None, None, command, np.ones(1), None), start[2:])
-        reach = guard.path(motion, start[2:]).reach(np.zeros(36, int), NORMALS)
-        twists.append(guard.commit(motion)[0])
+        motion = drives.within_limits(Motion(speed + 0j, turn), drives.max_turn_rate)
+        path = predict_path(drives, motion, Poses(np.zeros(1, complex), start[2:]))
+        reach = path.reach(np.zeros(36, int), NORMALS)
+        twists.append(drives.send(motion)[0])
         bodies.command(0, twists[-1], step * PERIOD)
         bodies.advance(step * PERIOD, PERIOD)
     bodies.command(0, (0, 0, 0), 0)

@@ -10,7 +10,7 @@ from shapely.geometry import MultiPolygon
 from coverage_control import simulate
 from coverage_control.gazebo.walls import walls
 from coverage_control.geometry.floor.outline import floor_of
-from coverage_control.safety.lidar.mapped_walls import Chart
+from coverage_control.safety.lidar.mapped_walls import MappedWalls
 from coverage_control.scenario import ScenarioWarning, load_scenario, scenario_from_dict
 from coverage_control.simulation.lidar import scan
 
@@ -84,7 +84,9 @@ def test_a_boundary_beside_a_map_is_no_wall_for_a_lidar():
     assert list(walls(part.workspace)) == list(walls(whole.workspace))
     ranges = scan(part, np.array([[3.45, 2.5, 0], [1, 1, 0], [1, 2, 0]]), 0)
     assert ranges[0] == pytest.approx(3.45 - part.robots[0].lidar.x, abs=0.01)
-    explained = Chart(part.workspace).explains(np.array([3.52 + 2j, 6.9 + 2j]), np.full(2, 0.05))
+    explained = MappedWalls(part.workspace).explains(
+        np.array([3.52 + 2j, 6.9 + 2j]), np.full(2, 0.05)
+    )
     assert explained.tolist() == [False, True]
     run = simulate(part, 60)
     assert run.converged and not run.collisions

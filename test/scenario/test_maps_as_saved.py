@@ -13,7 +13,7 @@ from shapely.ops import unary_union
 from coverage_control import load_scenario, simulate
 from coverage_control.gazebo.walls import walls
 from coverage_control.geometry.floor.walls import walls_of
-from coverage_control.safety.lidar.mapped_walls import Chart
+from coverage_control.safety.lidar.mapped_walls import MappedWalls
 from coverage_control.scenario import ScenarioError, ScenarioWarning, scenario_from_dict
 from coverage_control.scenario.resolved import write_resolved
 from coverage_control.scenario.template import new_scenario_text
@@ -169,7 +169,7 @@ def test_a_zone_is_a_wall_for_bodies_and_not_for_beams(save):
     poses = np.array([[1.5, 2, 0]])
     assert scan(scenario, poses, 0).tolist() == scan(bare, poses, 0).tolist()
     assert list(walls(room)) == list(walls(bare.workspace))
-    assert not Chart(room).explains(np.array([2.02 + 2j]), np.array([0.05]))
+    assert not MappedWalls(room).explains(np.array([2.02 + 2j]), np.array([0.05]))
     assert unreachable(scenario).area == pytest.approx(12, abs=0.01)
 
 

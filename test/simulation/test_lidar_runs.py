@@ -11,7 +11,7 @@ from shapely.ops import unary_union
 from coverage_control import Simulation, scenario_from_dict, simulate
 from coverage_control.agent import Agent
 from coverage_control.planning.navigation.unmapped_obstacles import Findings
-from coverage_control.safety.lidar.planes import sight_planes
+from coverage_control.safety.lidar.planes import planes_before
 from coverage_control.safety.lidar.scan import Scan
 from coverage_control.scenario import Lidar
 from coverage_control.simulation import lidar
@@ -95,7 +95,7 @@ def test_a_sweep_is_straightened_by_the_motion_during_it():
 def test_a_few_planes_shut_out_every_point(seed):
     rng = np.random.default_rng(seed)
     points = rng.uniform(3 - 0.7 * seed, 3.001, 2000) * np.exp(2j * np.pi * rng.random(2000))
-    normals, offsets = sight_planes(5j, points + 5j)
+    normals, offsets = planes_before(5j, points + 5j)
     assert len(offsets) <= 26 and offsets.min() > 0.9 * np.abs(points).min()
     assert ((points * normals.conj()).real >= offsets).any(axis=0).all()
 

@@ -8,21 +8,31 @@ import numpy as np
 from coverage_control.arrays import Points
 from coverage_control.geometry.polygons import HalfPlanes
 
-_GIVE, _GIVE_PER_METRE = 0.005, 0.03
-"""How far a plane stands before its point: enough for a corner between beams 1.5° apart.
+_SETBACK = 0.005
+"""Metres by which every plane stands before its hit, for a corner that lies between two beams."""
+
+_SETBACK_PER_METRE = 0.03
+"""More of that for each metre of range: enough for beams that are 1.5° apart.
 
 It also lets one plane hide a whole flat wall, and keeps any two normals 14° apart.
 """
 
 
-def sight_planes(position: complex, points: Points) -> HalfPlanes:
-    """Return at most 26 half-planes about `position`, [plane, 1], that shut out every point."""
-    normals, offsets = [], []
-    left = points - position
-    left = left[np.argsort(np.abs(left))]
-    while len(left):
-        nearest = complex(left[0]) or 1e-12
-        normals.append(nearest / abs(nearest))
-        offsets.append(abs(nearest) * (1 - _GIVE_PER_METRE) - _GIVE)
-        left = left[(left * normals[-1].conjugate()).real < offsets[-1]]
+def planes_before(position: complex, hits: Points) -> HalfPlanes:
+    """Return at most 26 half-planes about `position`, [plane, 1], that shut out every hit.
+
+    The nearest hit gives a plane that faces it. That plane hides other hits, and the nearest of
+    the rest gives the next one.
+    """
+    normals: list[complex] = []
+    offsets: list[float] = []
+    remaining = hits - position
+    remaining = remaining[np.argsort(np.abs(remaining))]
+    while len(remaining):
+        nearest = complex(remaining[0]) or 1e-12
+        normal = nearest / abs(nearest)
+        offset = abs(nearest) * (1 - _SETBACK_PER_METRE) - _SETBACK
+        normals.append(normal)
+        offsets.append(offset)
+        remaining = remaining[(remaining * normal.conjugate()).real < offset]
     return HalfPlanes(np.array(normals, complex)[:, None], np.array(offsets, float)[:, None])

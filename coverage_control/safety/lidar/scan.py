@@ -10,6 +10,10 @@ from coverage_control.arrays import Floats, Mask, Points
 from coverage_control.scenario.model import Lidar, Pose, Robot
 
 _BLIND_EDGE = 0.02
+"""Metres beyond its least range within which a lidar may still miss a thing."""
+
+_MOST_GAP = 2.5
+"""Two beams that are further apart than so many steps have a blind sector between them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,19 +41,20 @@ class Scan:
     ) -> "Scan":
         """Read a `LaserScan`'s ranges, taken while the robot went from one pose to the other.
 
-        0, NaN and anything from `range_max` on mean no return, and -inf too near to measure.
+        A reading of 0, NaN, or `range_max` and above means that nothing came back. One of -inf
+        means that something is too near to measure, and is taken as a hit just outside the body.
         """
         ranges = np.array(readings, dtype=float)
-        share = np.linspace(0.0, 1.0, len(ranges))[:: -1 if lidar.reversed else 1]
+        share_of_sweep = np.linspace(0.0, 1.0, len(ranges))[:: -1 if lidar.reversed else 1]
         (x, y, heading), (end_x, end_y, end_heading) = poses
-        headings = heading + share * math.remainder(end_heading - heading, math.tau)
-        centers = complex(x, y) + share * complex(end_x - x, end_y - y)
+        headings = heading + share_of_sweep * math.remainder(end_heading - heading, math.tau)
+        centers = complex(x, y) + share_of_sweep * complex(end_x - x, end_y - y)
         bearings = lidar.yaw + angle_min + angle_increment * np.arange(len(ranges))
 
-        # How far each beam runs before it leaves the body.
-        spare = robot.body_radius**2 - (lidar.x * np.sin(bearings)) ** 2
-        rim = np.sqrt(np.maximum(spare, 0.0)) - lidar.x * np.cos(bearings)
-        ranges = np.where(np.isneginf(ranges), np.minimum(rim + 1e-6, lidar.range_min), ranges)
+        # Each beam runs along a chord of the body before it leaves it.
+        half_chord_squared = robot.body_radius**2 - (lidar.x * np.sin(bearings)) ** 2
+        to_rim = np.sqrt(np.maximum(half_chord_squared, 0.0)) - lidar.x * np.cos(bearings)
+        ranges = np.where(np.isneginf(ranges), np.minimum(to_rim + 1e-6, lidar.range_min), ranges)
         ranges[~((ranges > 0) & (ranges < lidar.range_max))] = np.inf
         ends = lidar.x + np.minimum(ranges, lidar.range_max) * np.exp(1j * bearings)
         ranges[np.isfinite(ranges) & (np.abs(ends) < robot.body_radius)] = np.nan
@@ -76,10 +81,12 @@ class Scan:
         angles = self.angles % math.tau
         order = np.argsort(angles)
         apart = points - self.origin
-        after = np.searchsorted(angles[order], np.angle(apart) % math.tau)
-        one, other = order[after - 1], order[after % len(order)]
-        reach, distance = np.minimum(self.ranges[one], self.ranges[other]), np.abs(apart)
+        place = np.searchsorted(angles[order], np.angle(apart) % math.tau)
+        beam_before = order[place - 1]
+        beam_after = order[place % len(order)]
+        reach = np.minimum(self.ranges[beam_before], self.ranges[beam_after])
+        distance = np.abs(apart)
         step = np.ptp(self.angles) / max(len(angles) - 1, 1)
-        visible = ((angles[other] - angles[one]) % math.tau < 2.5 * step) & ~np.isnan(reach)
-        visible &= (distance > self.range_min + _BLIND_EDGE) & (distance < self.range_max)
-        return reach - distance, visible
+        is_in_view = (angles[beam_after] - angles[beam_before]) % math.tau < _MOST_GAP * step
+        is_in_range = (distance > self.range_min + _BLIND_EDGE) & (distance < self.range_max)
+        return reach - distance, is_in_view & is_in_range & ~np.isnan(reach)

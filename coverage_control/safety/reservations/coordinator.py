@@ -1,159 +1,108 @@
-"""All that an agent asks of coordination. Positions here are in the world."""
+"""All that the supervisor asks of the reservations.
 
-import cmath
-from collections.abc import Mapping, Sequence
+Positions here are in the world. The protocol's are the wire's, which start at the lower left corner
+of the workspace so that they keep their precision.
+"""
 
-from coverage_control.planning.partition.interface import Partition
-from coverage_control.planning.partition.team import TeamState
+from collections.abc import Collection, Sequence
+
+from coverage_control.safety.bounds import Side
 from coverage_control.safety.reservations import wire
 from coverage_control.safety.reservations.borders import Limit
 from coverage_control.safety.reservations.box import MM, Box
+from coverage_control.safety.reservations.excuses import excuse
 from coverage_control.safety.reservations.local import LocalProtocol
 from coverage_control.safety.reservations.majority import MajorityProtocol
-from coverage_control.safety.reservations.peers import QUIET
-from coverage_control.safety.reservations.protocol import Protocol
-from coverage_control.safety.reservations.protocol import Wait as Wait
+from coverage_control.safety.reservations.protocol import Protocol, Wait
+from coverage_control.safety.reservations.report import Report
+from coverage_control.safety.reservations.teammates import Body, bodies_of
 from coverage_control.scenario.model import Robot, Scenario
 
 _FURTHEST = 1e5
-"""Metres from the room's corner beyond which a position does not fit on the wire."""
+"""Metres from the workspace's corner beyond which a position does not fit on the wire."""
 
 
 class Coordinator:
-    """One robot's part in agreeing on who may be where."""
+    """One robot's part in agreeing on who may be where.
 
-    def __init__(self, scenario: Scenario, robot: Robot, nonce: int, partition: Partition) -> None:
+    In each step the supervisor calls `begin_step` and `note_plan`, and if a message is due,
+    `negotiate` and `speak`. The robot may drive only if it is not `barred`, and within `sides`.
+
+    Attributes:
+        pace: Says when a message is due.
+        report: Says why the robot waits.
+    """
+
+    def __init__(self, scenario: Scenario, robot: Robot, nonce: int) -> None:
         kind = LocalProtocol if scenario.control.coordination == "local" else MajorityProtocol
-        self.protocol: Protocol = kind(scenario, robot, nonce, partition)
-        self._name, self._guarded = robot.name, scenario.control.guarded
-        self._origin = self.protocol.neighborhood.origin
-        self._noise = robot.pose_error + MM
-        self._now = 0.0
+        self.protocol: Protocol = kind(scenario, robot, nonce)
+        self.pace = self.protocol.pace
+        self.report = Report(self.protocol, scenario.control.guarded)
+        self._name = robot.name
+        self._guarded = scenario.control.guarded
+        self._origin = self.protocol.peers.origin
+        self._pose_noise = robot.pose_error + MM
+        self._note = b""
 
     @property
-    def listens(self) -> frozenset[str]:
-        """The teammates whose messages this robot must be handed."""
-        return frozenset(self.protocol.neighborhood.peers)
-
-    @property
-    def silent(self) -> tuple[str, ...]:
-        """The neighbors whose share this robot has taken over."""
-        return tuple(self.protocol.neighborhood.silent)
-
-    @property
-    def lost(self) -> tuple[str, ...]:
-        """The teammates that are not heard, and whose side of a border is closed to this robot."""
-        borders = self.protocol.borders
-        return () if borders is None else borders.lost
-
-    @property
-    def round_trip(self) -> float:
-        """About how many seconds it takes to get more room."""
-        return self.protocol.reservation.round_trip
-
-    @property
-    def period(self) -> float:
-        """Seconds between this robot's messages, unless it is in a hurry."""
-        return self.protocol.period
-
-    def next_message(self, now: float) -> float:
-        """Return when the message after this one is due."""
-        return self.protocol.next_message(now)
+    def renewal_time(self) -> float:
+        """Ample seconds in which to ask for a reservation twice, and be granted it."""
+        return 2.5 * self.protocol.reservation.round_trip + 2 * self.pace.period
 
     def fits(self, position: complex) -> bool:
         """Whether a position can be told to the team."""
         return abs(position - self._origin) < _FURTHEST
 
-    def problems(self, now: float) -> tuple[str, ...]:
-        """Return what has been refused lately."""
-        return self.protocol.problems(now)
-
-    def heard(self, now: float) -> dict[str, complex]:
-        """Return where the teammates are that this robot hears."""
-        return {
-            name: peer.position + self._origin
-            for name, peer in self.protocol.neighborhood.peers.items()
-            if peer.position is not None and peer.talks(now)
-        }
-
-    def receive(self, data: bytes, now: float) -> tuple[str, Mapping[int, bytes]] | None:
-        """Take in a message. Return its sender and attachments, if it is that sender's newest."""
-        message = self.protocol.receive(data, now)
-        return None if message is None else (message.gossip[0][0].name, message.attachments)
+    def receive(self, data: bytes, now: float) -> wire.Message | None:
+        """Take in a message. Return it if it is sound, and its sender's newest."""
+        return self.protocol.receive(data, now)
 
     def excuse(self, name: str, position: complex | None, now: float) -> None:
-        """Take the operator's word that a robot is off, and where it stands, if anywhere."""
-        self.protocol.excuse(name, None if position is None else position - self._origin, now)
+        """Take the operator's word that a robot is off, and where it stands, if anywhere.
 
-    def tick(self, now: float) -> None:
-        """Act on what has come in. It is called at every control step."""
-        self._now = now
-        self.protocol.settle(now)
-
-    def team(self, now: float, position: complex, heading: float) -> TeamState:
-        """Return this robot, in row 0, and the teammates that it listens to."""
-        protocol, local = self.protocol, position - self._origin
-        if self._name not in protocol.table.latest:
-            protocol.neighborhood.update(now, local, set(), set())
-        return protocol.neighborhood.team(now, local, heading)
-
-    def negotiate(self, now: float, path: Sequence[complex], leads: Sequence[complex]) -> None:
-        """Ask for room, for a robot on a braking `path` that would like to go on by `leads`."""
-        self.protocol.negotiate(now, [point - self._origin for point in path], leads)
-        self.protocol.settle(now)
-
-    def stand_by(self, now: float, idle: bool) -> None:
-        """Say whether the robot cannot move, and so leaves its share to the others."""
-        reservation = self.protocol.reservation
-        reservation.flags = reservation.flags & ~wire.IDLE | wire.IDLE * idle
-
-    def hold_also(self, position: complex | None) -> None:
-        """Tell the team of a second place at which the robot may stand, or that there is none."""
-        reservation = self.protocol.reservation
-        if position is None:
-            reservation.elsewhere = None
-            return
-        point, held = position - self._origin, reservation.elsewhere
-        if held is None or abs(held.nearest(point) - point) > self._noise:
-            reservation.elsewhere = Box.around([point])
+        Raises `ValueError` for a robot that is unknown or running, or a position far outside.
+        """
+        if position is not None and not self.fits(position):
+            raise ValueError(f"{position.real, position.imag} is not a position in this room")
+        point = None if position is None else position - self._origin
+        excuse(self.protocol.table, self.protocol.peers, name, point, now)
 
     def resize(self, robot: Robot) -> None:
         """Go by another pose error, since the robot's odometry has drifted or been set right."""
         self.protocol.resize(robot)
 
-    def displace(self, now: float) -> None:
-        """Give up all room, since the robot is not where it had promised to be, and ask anew."""
-        self.protocol.displace(now)
+    def begin_step(
+        self, now: float, is_steady: bool, was_displaced: bool, second_place: complex | None
+    ) -> None:
+        """Act on the messages that have come in, and on what the `PoseTracker` has found."""
+        if is_steady:
+            self.pace.start(now)
+        self.protocol.process(now)
+        if was_displaced:
+            self.protocol.displace(now)
+        self._hold_second_place(second_place)
 
-    def rooms(self, position: complex) -> list[tuple[complex, float]]:
-        """Return how far the robot's center may go along some normals. It must not be barred."""
-        return self.protocol.rooms(position - self._origin)
-
-    def borders(self, position: complex, sees: bool) -> list[Limit]:
-        """Return the borders with far teammates. A robot that `sees` with a lidar has none."""
-        borders = self.protocol.borders
-        if borders is None:
-            return []
-        borders.sees = sees
-        return list(borders.limits(position - self._origin))
-
-    def wish(self, way: complex) -> None:
-        """Say which way the robot would like to go, so that its borders can move ahead of it."""
+    def set_has_lidar(self, has_lidar: bool) -> None:
+        """Say whether a lidar guards the robot at this step. Its borders do not bind it then."""
         if self.protocol.borders is not None:
-            self.protocol.borders.wish = way if cmath.isfinite(way) else 0j
+            self.protocol.borders.sees = has_lidar
 
-    def speak(
-        self, now: float, position: complex, attachments: Mapping[int, bytes]
-    ) -> tuple[bytes | None, bytes | None]:
-        """Return the next message, and a discovery request if one is due."""
-        if self._name not in self.protocol.table.latest:
-            return None, None
-        self.protocol.neighborhood.note = attachments.get(wire.NOTE, b"")
-        return self.protocol.speak(now, position - self._origin, attachments)
+    def note_plan(
+        self, now: float, listen_to: Collection[str] | None, way: complex, covering: bool
+    ) -> None:
+        """Take in the parts of a planner's request that concern only progress."""
+        protocol = self.protocol
+        if listen_to is not None:
+            protocol.peers.choose(now, listen_to)
+        if protocol.borders is not None:
+            protocol.borders.wish = way
+        other_flags = protocol.reservation.flags & ~wire.IDLE
+        protocol.reservation.flags = other_flags if covering else other_flags | wire.IDLE
 
-    def unheard(self) -> list[str]:
-        """Return the teammates that must still be heard before this robot can join."""
-        return self.protocol.unheard() if self._guarded else []
+    def negotiate(self, now: float, ground: Sequence[complex], leads: Sequence[complex]) -> None:
+        """Ask for a reservation that holds `ground` and, as far as it can, the `leads`."""
+        self.protocol.negotiate(now, [point - self._origin for point in ground], leads)
+        self.protocol.process(now)
 
     def barred(self, now: float) -> Wait | None:
         """Return why the robot may not move at all, if there is a reason."""
@@ -164,34 +113,57 @@ class Coordinator:
             return Wait(clash, stopped=True)
         if not protocol.table.joined:
             return Wait("to hear from every teammate", protocol.unheard())
-        return self._awaited_grant() if protocol.reservation.box is None else None
+        return self.report.why_not_granted(now) if protocol.reservation.box is None else None
 
-    def awaited(self, now: float) -> Wait | None:
-        """Return the neighbors that have gone quiet, and are not yet given up."""
-        neighborhood = self.protocol.neighborhood
-        quiet = [
-            name
-            for name, peer in neighborhood.peers.items()
-            if peer.excused_at <= peer.heard_at
-            and peer.unheard(now) > peer.patience
-            and peer.wanted(now)
-            and neighborhood.is_expected(name)
-        ]
-        return Wait("for word from a neighbor", quiet) if quiet else None
+    def sides(self, position: complex) -> list[Side]:
+        """Return every bound that the robot has promised to keep. It must not be barred."""
+        return self.protocol.sides(position - self._origin) if self._guarded else []
 
-    def is_kept_waiting(self, now: float) -> bool:
-        """Whether the team has long left the robot's request for room unanswered."""
-        asked_at = self.protocol.reservation.asked_at
-        return asked_at is not None and now - asked_at > QUIET + 2 * self.round_trip
+    def speak(
+        self, now: float, position: complex, note: bytes, estimate: bytes
+    ) -> tuple[bytes, bytes | None]:
+        """Return the next message, and a discovery request if one is due."""
+        self._note = note
+        attachments = {wire.NOTE: note, wire.ESTIMATE: estimate}
+        said = self.protocol.speak(now, position - self._origin, attachments)
+        self.pace.note_message(now)
+        return said
 
-    def shortage(self) -> Wait:
-        """Return why a robot that has long been held at the edge of its room gets no more."""
-        if self.protocol.reservation.asked_at is not None:
-            return self._awaited_grant()
-        return Wait("for room to move", self.silent)
+    def neighbors(self, now: float, position: complex) -> tuple[Body, ...]:
+        """Return this robot, and then the teammates that it listens to."""
+        return self._bodies(now, position, self.protocol.peers.by_name)
 
-    def _awaited_grant(self) -> Wait:
-        objections = self.protocol.table.objections(self.protocol.reservation.record)
-        if objections:
-            return Wait("for a teammate to give up ground", objections)
-        return self.protocol.awaited_grant(self._now)
+    def rosters(self, now: float, position: complex) -> tuple[tuple[Body, ...], ...]:
+        """Return all known robots, if it is time to choose among them. See `Observation`."""
+        table = self.protocol.table
+        is_between_messages = self._name in table.latest and not self.pace.is_due(now)
+        if is_between_messages or not self.protocol.peers.is_choice_due(now, self.pace.period):
+            return ()
+        others = [name for name in table.members if name != self._name]
+        roster = self._bodies(now, position, others)
+        if all(body.covering for body in roster):
+            return (roster,)
+        return roster, self._bodies(now, position, others, hopeful=True)
+
+    def borders(self, position: complex) -> tuple[Limit, ...]:
+        """Return the borders that bind the robot."""
+        borders = self.protocol.borders
+        return () if borders is None else tuple(borders.limits(position - self._origin))
+
+    def _bodies(
+        self, now: float, position: complex, names: Collection[str], hopeful: bool = False
+    ) -> tuple[Body, ...]:
+        protocol = self.protocol
+        own = Body(self._name, position, protocol.sizes, note=self._note)
+        return own, *bodies_of(protocol.table, protocol.peers, names, now, hopeful)
+
+    def _hold_second_place(self, position: complex | None) -> None:
+        """Tell the team of a second place at which the robot may stand, or that there is none."""
+        reservation = self.protocol.reservation
+        if position is None:
+            reservation.elsewhere = None
+            return
+        point = position - self._origin
+        held = reservation.elsewhere
+        if held is None or abs(held.nearest(point) - point) > self._pose_noise:
+            reservation.elsewhere = Box.around([point])

@@ -1,6 +1,11 @@
 """`coordination: local`: a reservation needs only the word of the robots that could reach it.
 
-That is safe if near robots hear each other. docs/coordination.md has the exact assumption.
+Each message carries its sender's *horizon*: a disk that holds all of that robot's boxes for the
+next `WITHIN` seconds. A robot takes up a record once every running robot whose horizon meets the
+box has acknowledged it, and no record that it knows of conflicts with it.
+
+That is safe if near robots hear each other within those seconds. `docs/coordination.md` has the
+exact assumption.
 """
 
 import heapq
@@ -11,39 +16,40 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import filterfalse
 from typing import NamedTuple
 
-from coverage_control.planning.partition.interface import Partition
-from coverage_control.safety.filter import keep_radius
+from coverage_control.safety.bounds import keep_radius
 from coverage_control.safety.reservations import letters, wire
 from coverage_control.safety.reservations.borders import Borders
 from coverage_control.safety.reservations.hearing_distance import WITHIN
 from coverage_control.safety.reservations.horizon import HorizonTable
-from coverage_control.safety.reservations.lost_neighbors import Recollection, overview_of
-from coverage_control.safety.reservations.peers import QUIET
-from coverage_control.safety.reservations.protocol import TALK_PERIOD, Protocol, Wait
+from coverage_control.safety.reservations.lost_neighbors import LostNeighbors, overview_of
+from coverage_control.safety.reservations.pace import FULL_PERIOD, SLOW_PERIOD
+from coverage_control.safety.reservations.protocol import Protocol, Wait
 from coverage_control.safety.reservations.table import MAX_GUESTS
 from coverage_control.safety.reservations.wire import Message, Record, WireError, name_id, nonce_of
-from coverage_control.scenario import ScenarioError
 from coverage_control.scenario.model import Robot, Scenario
+from coverage_control.scenario.validation.problems import ScenarioError
 
-_REQUEST_PERIOD = 0.5
-"""Seconds between discovery requests, so that several may be lost within the assumed time."""
 _LONGEST_PAUSE = WITHIN / 2
-"""Seconds between its messages after which a robot must listen anew. It talks once a step."""
-_SLOW_PATIENCE = 1.25
-"""Seconds before a slow talker is waited for: past one lost message, and within a verdict's 2 s."""
-_SPARE = 0.03
-"""The share of its reach that a slow talker asks for all round, so that it can turn unasked."""
+"""Seconds between its own messages after which a robot must listen anew, as it does at a start."""
+
 _CROWD = 8
 """A horizon ends at this many running robots, so that a huddle does not all talk to each other."""
+
 _LEAST_REACH = 0.5
-"""Metres of horizon in the densest huddle: about 0.1 m/s."""
-_EARLY = 1.25
-"""A robot is listened to from this many times its reach, so that its word is there when needed."""
+"""Metres of horizon in the densest huddle. They allow about 0.1 m/s."""
+
+_LISTEN_EARLY = 1.25
+"""A robot is listened to from this many times its horizon, so that its word is there in time."""
+
+_IGNORED_BEYOND = 1.5
+"""A stranger is ignored beyond this many times the near distance. Either may have moved since."""
+
 _REACH = struct.Struct("<f")
+"""A horizon's radius, as it is sent."""
 
 
 class Contact(NamedTuple):
-    """The newest message that came straight from a robot, and the horizon in it."""
+    """The newest message that came straight from a robot. Its horizon has the radius `reach`."""
 
     heard_at: float
     nonce: int
@@ -57,31 +63,32 @@ class LocalProtocol(Protocol):
 
     table: HorizonTable
 
-    def __init__(self, scenario: Scenario, robot: Robot, nonce: int, partition: Partition) -> None:
+    def __init__(self, scenario: Scenario, robot: Robot, nonce: int) -> None:
         if 1 / scenario.control.rate >= _LONGEST_PAUSE:
             raise ScenarioError(
                 f"control.rate is {scenario.control.rate:g}, but under coordination: local a robot "
                 f"must talk every {_LONGEST_PAUSE:g} s or sooner. Raise it to 1, or use majority."
             )
         overview = overview_of(scenario)
+        # Two robots whose horizons meet, with their disks, are then near each other.
+        largest_reach = overview.near / 2 - overview.largest_radius
+        table = HorizonTable(robot.name, len(scenario.robots) + MAX_GUESTS, largest_reach)
+        super().__init__(scenario, robot, nonce, table, wire.LOCAL)
         self._near = overview.near
-        table = HorizonTable(
-            robot.name, len(scenario.robots) + MAX_GUESTS, self._near / 2 - overview.widest
-        )
-        super().__init__(scenario, robot, nonce, partition, table, wire.LOCAL)
-        self._workspace = zlib.crc32(b"local %.2f" % self._near, self._workspace)
-        if scenario.control.avoid_lost and self._guarded and overview.range < overview.across:
-            self.borders = Borders(table, nonce, overview.range)
-        self._recollection = Recollection(overview, table, self.neighborhood, self.borders)
-        self._start = complex(*robot.pose[:2]) - self.neighborhood.origin
-        self._path: Sequence[complex] = ()
+        self._workspace_digest = zlib.crc32(b"local %.2f" % self._near, self._workspace_digest)
+        can_get_lost = overview.radio_range < overview.floor_diagonal
+        if scenario.control.avoid_lost and self._guarded and can_get_lost:
+            self.borders = Borders(table, nonce, overview.radio_range)
+        self._lost_neighbors = LostNeighbors(overview, table, self.peers, self.borders)
+        self._start = complex(*robot.pose[:2]) - self.peers.origin
+        self._ground: Sequence[complex] = ()
         self._contacts: dict[str, Contact] = {}
-        self._position = complex(math.inf)
-        self._listening_since = self._spoke_at = -math.inf
-        self._told: Record | None = None
-        self._told_from = 0
+        self._may_soon_reach: list[str] = []
+        self._listening_since = -math.inf
+        self._spoke_at = -math.inf
+        self._told: Record | None = None  # The newest record that has been sent,
+        self._first_told_tick = 0  # and the first message that held it.
         self._has_drifted = False
-        self._reaching: list[str] = []
 
     def clash(self, now: float) -> str:
         """Return why the team cannot work safely, if that is so."""
@@ -95,68 +102,79 @@ class LocalProtocol(Protocol):
         return super().clash(now)
 
     def displace(self, now: float) -> None:
-        """Give up all room, and listen as at a start: the horizons have been broken."""
+        """Give up all ground, and listen as at a start, since the horizons have been broken."""
         super().displace(now)
         self.table.horizons.clear()
         self._listening_since = now
 
     def resize(self, robot: Robot) -> None:
         """Go by another pose error. A larger disk leaves less of what is near for the horizon."""
-        self.table.most_reach += self._sizes.keep - keep_radius(robot)
+        self.table.most_reach += self.sizes.keep - keep_radius(robot)
         self._has_drifted = True
         super().resize(robot)
 
-    def negotiate(self, now: float, path: Sequence[complex], leads: Sequence[complex]) -> None:
+    def negotiate(self, now: float, ground: Sequence[complex], leads: Sequence[complex]) -> None:
         """Forget who is no longer heard, and renew the hyperplanes and the box."""
-        is_first = not self._path
-        self._position, self._path = path[0], path
-        for name in [n for n, c in self._contacts.items() if now - c.heard_at > WITHIN]:
-            del self._contacts[name]
-            self.table.running.remove(name)
-            self._recollection.miss(name)
-        self._recollection.update(now, path[0])
-        if is_first and abs(path[0] - self._start) < self._sizes.keep:
-            self._recollection.draw_first_borders(self._start)
-        super().negotiate(now, path, leads)
+        is_first = not self._ground
+        self._ground = ground
+        for name, contact in list(self._contacts.items()):
+            if now - contact.heard_at > WITHIN:
+                del self._contacts[name]
+                self.table.running.remove(name)
+                self._lost_neighbors.note_silence(name)
+        self._lost_neighbors.update(now, ground[0])
+        if is_first and abs(ground[0] - self._start) < self.sizes.keep:
+            self._lost_neighbors.draw_first_borders(self._start)
+        super().negotiate(now, ground, leads)
 
-    def settle(self, now: float) -> None:
-        """Take up the newest record if all who must have acknowledged it."""
+    def process(self, now: float) -> None:
+        """Take up the newest record if all who must have acknowledged it, and none conflicts."""
         reservation = self.reservation
-        if reservation.asked_at is None or any(self._holdouts(now)) or self._listens(now):
+        if reservation.asked_at is None or any(self._holdouts(now)) or self._must_listen(now):
             return
         reservation.collect(now, not self.table.objections(reservation.record))
 
     def speak(
         self, now: float, position: complex, attachments: Mapping[int, bytes]
     ) -> tuple[bytes, bytes | None]:
-        """Return the next message, and now and then a discovery request for all who are near.
-
-        An aloof robot talks only with its requests, unless it has more to tell and a listener.
-        """
+        """Return the next message, and twice a second a discovery request for all who are near."""
         if self._has_paused(now):
             self._listening_since = now
-        self._tick, self._spoke_at, record = self._tick + 1, now, self.reservation.record
+        self._tick += 1
+        self._spoke_at = now
+        record = self.reservation.record
         if record is not self._told:
-            self._told, self._told_from = record, self._tick
+            self._told = record
+            self._first_told_tick = self._tick
+
         reach = max(self._wished_reach(position), record.box.furthest(position))
         self.table.announce(now, position, reach)
-        horizon = {wire.MEMBERSHIP: _REACH.pack(reach + 1e-3)}
-        slow = self._is_aloof() and not (self._contacts and any(attachments.values()))
-        self.period = _REQUEST_PERIOD if slow else TALK_PERIOD
-        self.reservation.spare = _SPARE * reach * slow
-        attachments = {**attachments, **horizon, wire.SLOW: b"\1" * slow}
-        links, unanswered = self._links(now, self._contacts)
-        gossip = [(told, 0) for told in (record, *self._recollection.relay())]
-        requests = now - self._requested_at >= _REQUEST_PERIOD - TALK_PERIOD / 2
-        mail = {wire.BORDERS: self._mail(requests)}
-        message = Message(
-            False, self._workspace, 0, self._tick, position, links, gossip, attachments | mail
+        self.pace.choose(
+            self._is_alone(), has_news=bool(self._contacts) and any(attachments.values())
         )
-        if not requests:
+        self.reservation.spare = self.pace.spare_ground(reach)
+
+        sends_request = self.pace.take_request(now, SLOW_PERIOD - FULL_PERIOD / 2)
+        for_strangers = {
+            wire.MEMBERSHIP: _REACH.pack(reach + 1e-3),  # Single precision must not shrink it.
+            wire.BORDERS: self._mail(writes=sends_request),
+        }
+        links, unanswered = self._links(now, self._contacts)
+        gossip = [(told, 0) for told in (record, *self._lost_neighbors.records_to_relay())]
+        message = Message(
+            request=False,
+            workspace=self._workspace_digest,
+            roster=0,
+            tick=self._tick,
+            position=position,
+            links=links,
+            gossip=gossip,
+            attachments={**attachments, **self.pace.announcement, **for_strangers},
+        )
+        if not sends_request:
             return wire.encode(message), None
-        self._requested_at = now
-        request = Message(
-            True, self._workspace, 0, self._tick, position, unanswered, gossip[:1], horizon | mail
+        request = message._replace(
+            request=True, links=unanswered, gossip=gossip[:1], attachments=for_strangers
         )
         return wire.encode(message), wire.encode(request)
 
@@ -166,9 +184,12 @@ class LocalProtocol(Protocol):
 
     def awaited_grant(self, now: float) -> Wait:
         """Return who has yet to acknowledge the newest record."""
-        if self._listens(now):
+        if self._must_listen(now):
             return Wait("while it listens for robots nearby")
         return Wait("for word from a neighbor", list(self._holdouts(now)))
+
+    def _try_to_join(self, waited: float) -> None:
+        self.table.joined = True
 
     def _mail(self, writes: bool) -> bytes:
         """Return the letters that this robot carries for others, and its own if it `writes` now."""
@@ -176,116 +197,142 @@ class LocalProtocol(Protocol):
             return b""
         mail = self.borders.carried()
         if writes:
-            contacts = {name: contact.position for name, contact in self._contacts.items()}
-            mail += self.borders.write(self._path, self._sizes.keep, contacts)
+            positions = {name: contact.position for name, contact in self._contacts.items()}
+            mail += self.borders.write(self._ground, self.sizes.keep, positions)
         return letters.encode(mail)
 
-    def _is_aloof(self) -> bool:
-        """Whether this robot has its room, and no running teammate could soon reach that."""
+    def _is_alone(self) -> bool:
+        """Whether this robot has its box, and no running teammate could soon reach that."""
         reservation = self.reservation
-        return reservation.box is not None and not (self._reaching or reservation.partners)
+        return reservation.box is not None and not (self._may_soon_reach or reservation.partners)
 
     def _has_paused(self, now: float) -> bool:
         return now - self._spoke_at > _LONGEST_PAUSE
 
-    def _listens(self, now: float) -> bool:
-        """Whether it has not yet talked and listened, without a pause, for the assumed time."""
+    def _must_listen(self, now: float) -> bool:
+        """Whether a near robot could still be unheard, or could still not have heard this one."""
         return self._has_paused(now) or now - self._listening_since < WITHIN
 
     def _wished_reach(self, position: complex) -> float:
-        most = self.table.most_reach
+        """Return the largest horizon that is allowed, or in a crowd a smaller one."""
         if len(self._contacts) < _CROWD:
-            return most
+            return self.table.most_reach
         distances = [abs(contact.position - position) for contact in self._contacts.values()]
-        return min(most, max(heapq.nsmallest(_CROWD, distances)[-1], _LEAST_REACH))
+        edge_of_crowd = heapq.nsmallest(_CROWD, distances)[-1]
+        return min(self.table.most_reach, max(edge_of_crowd, _LEAST_REACH))
 
-    def _within_reach(self, record: Record, times: float = 1.0) -> list[str]:
-        """Return the running robots whose horizons, so many times as wide, meet a record's box."""
-        if not self._contacts:
-            return []
-        box, latest = record.box, self.table.latest
-        center, radius = box.center, box.radius + record.sizes.keep
+    def _within_reach(self, record: Record, scale: float = 1.0) -> list[str]:
+        """Return the running robots whose horizons, `scale` times as wide, meet a record's box."""
+        center = record.box.center
+        radius = record.box.radius + record.sizes.keep
         return [
             name
             for name, contact in self._contacts.items()
             if abs(contact.position - center)
-            < radius + times * contact.reach + latest[name].sizes.keep
+            < radius + scale * contact.reach + self.table.latest[name].sizes.keep
         ]
 
     def _holdouts(self, now: float) -> Iterator[str]:
         """Yield who must still acknowledge the newest record.
 
-        Neighbors that cannot reach it are waited for too, while they answer. They then hold this
+        Peers that cannot reach it are waited for too, while they answer. They then hold this
         robot's last box if it dies, and can pass that on.
         """
-        record, peers = self.reservation.record, self.neighborhood.peers
+        record = self.reservation.record
         if record is not self._told:
-            yield self._name
+            yield self._name  # It has not even been sent.
             return
-        for name, peer in peers.items():
+        for name, peer in self.peers.by_name.items():
             if now - peer.answered_at < peer.patience and not self._has_acknowledged(name):
                 yield name
         yield from filterfalse(self._has_acknowledged, self._within_reach(record))
 
     def _has_acknowledged(self, name: str) -> bool:
-        """Whether a robot's present process has acknowledged the newest record that was told."""
-        peer = self.neighborhood.peers.get(name)
+        """Whether a robot's present process has acknowledged the newest record that was sent."""
+        peer = self.peers.by_name.get(name)
         return (
             peer is not None
-            and peer.acknowledged >= self._told_from
+            and peer.acknowledged >= self._first_told_tick
             and peer.incarnation == self.table.latest[name].incarnation
         )
 
-    def _needed(self, now: float, path: Sequence[complex], binding: Collection[str]) -> set[str]:
-        needed = super()._needed(now, path, binding)
+    def _needed_peers(self, ground: Sequence[complex], binding: Collection[str]) -> set[str]:
         if self._told is not None:
-            self._reaching = self._within_reach(self.reservation.record, _EARLY)
-            needed.update(self._reaching)
-        return needed
+            self._may_soon_reach = self._within_reach(self.reservation.record, _LISTEN_EARLY)
+        return super()._needed_peers(ground, binding).union(self._may_soon_reach)
 
     def _receive(self, message: Message, now: float) -> bool:
-        sender, position = message.gossip[0][0], message.position
-        addressed, last = name_id(self._name) in message.links, self._contacts.get(sender.name)
-        known = last and last.tick >= message.tick and last.nonce == nonce_of(sender.incarnation)
-        if known and message.request and not addressed:
+        sender = message.gossip[0][0]
+        is_addressed = name_id(self._name) in message.links
+        is_listened_to = is_addressed or sender.name in self.peers.by_name
+        is_news = self._is_news(message)
+        if message.request and not (is_news or is_addressed):
             return False
-        listened = addressed or sender.name in self.neighborhood.peers
-        # Somewhat further than is near, since either robot may have moved since.
-        if not listened and self._told and abs(position - self._position) > 1.5 * self._near:
+        if not is_listened_to and self._is_far(message.position):
             return False
-        horizon = message.attachments.get(wire.MEMBERSHIP, b"")
-        reach = _REACH.unpack(horizon)[0] if len(horizon) == _REACH.size else math.nan
-        if not 0 <= reach < math.inf:
-            raise WireError(f"{sender.name} gives no horizon")
+        reach = _reach_in(message)
         self._learn(sender, now)
-        if not known:
-            nonce = nonce_of(sender.incarnation)
-            self._contacts[sender.name] = Contact(now, nonce, message.tick, position, reach)
-            self.table.running.add(sender.name)
-            self.table.revive(sender.name)
-            if self.borders is not None:
-                self.borders.hear(message.attachments.get(wire.BORDERS, b""))
-            if message.request:
-                self.neighborhood.vouch(sender.name, now, excused=False)
-        if not listened or (peer := self._hear_peer(message, now)) is None:
+        if is_news:
+            self._note_contact(message, reach, now)
+        if not is_listened_to or (peer := self._hear_peer(message, now)) is None:
             return False
-        peer.patience = _SLOW_PATIENCE if wire.SLOW in message.attachments else QUIET
+        peer.patience = self.pace.patience_with(message.attachments)
         for record, _ in message.gossip[1:]:
             self._learn(record, now)
         return True
 
+    def _is_news(self, message: Message) -> bool:
+        """Whether a message is newer than the last one that came from its sender."""
+        sender = message.gossip[0][0]
+        last = self._contacts.get(sender.name)
+        return (
+            last is None or last.tick < message.tick or last.nonce != nonce_of(sender.incarnation)
+        )
+
+    def _is_far(self, position: complex) -> bool:
+        if self._told is None:
+            return False  # This robot does not know yet where it is itself.
+        return abs(position - self._ground[0]) > _IGNORED_BEYOND * self._near
+
+    def _note_contact(self, message: Message, reach: float, now: float) -> None:
+        sender = message.gossip[0][0]
+        nonce = nonce_of(sender.incarnation)
+        self._contacts[sender.name] = Contact(now, nonce, message.tick, message.position, reach)
+        self.table.running.add(sender.name)
+        self.table.revive(sender.name)
+        if self.borders is not None:
+            self.borders.hear(message.attachments.get(wire.BORDERS, b""))
+        if message.request:
+            self.peers.vouch_for(sender.name, now, excused=False)
+
     def _learn(self, record: Record, now: float) -> None:
-        known, fallen = self.table.latest.get(record.name), record.flags & wire.PRESUMED
+        """Merge a record. One that is relayed as `PRESUMED` says that its robot has fallen."""
+        known = self.table.latest.get(record.name)
+        has_fallen = bool(record.flags & wire.PRESUMED)
         if record.name == self._name:
             self._learn_own(record, now)
-            if fallen and known is not None and record.age == known.age:
-                self.reservation.repeat()
+            if has_fallen and known is not None and record.age == known.age:
+                self.reservation.repeat()  # A newer record shows that this robot is running.
             return
         if known is None or record.age > known.age:
-            if known is not None and record.incarnation > known.incarnation:
-                self._check_successor(known, record, now)
-            known = record._replace(flags=record.flags ^ fallen) if fallen else record
-            self.table.merge(known)
-        if fallen and record.age == known.age and record.name not in self._contacts:
+            known = self._merge_newer(known, record, now)
+        if has_fallen and record.age == known.age and record.name not in self._contacts:
             self.table.revive(record.name)
             self.table.fallen.add(record.name)
+
+    def _merge_newer(self, known: Record | None, record: Record, now: float) -> Record:
+        if known is not None and record.incarnation > known.incarnation:
+            self._check_successor(known, record, now)
+        if record.flags & wire.PRESUMED:
+            record = record._replace(flags=record.flags & ~wire.PRESUMED)
+        self.table.merge(record)
+        return record
+
+
+def _reach_in(message: Message) -> float:
+    """Return the radius of a message's horizon, or raise `WireError`."""
+    data = message.attachments.get(wire.MEMBERSHIP, b"")
+    reach = _REACH.unpack(data)[0] if len(data) == _REACH.size else math.nan
+    if not 0 <= reach < math.inf:
+        raise WireError(f"{message.gossip[0][0].name} gives no horizon")
+    return reach

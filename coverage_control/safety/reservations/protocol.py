@@ -1,6 +1,10 @@
-"""One end of the conversation: messages in, messages out, and the room that they leave.
+"""One robot's end of the conversation: messages in, messages out, and the bounds that result.
 
-This is what both kinds of coordination share. They differ in who must agree to a reservation.
+This is what both kinds of coordination share. They differ in who must agree to a reservation:
+see `majority.py` and `local.py`.
+
+Positions here are the wire's. A `ground` is the robot's position, and then points whose hull holds
+its path if it stops now. No promise that the robot makes ever cuts that ground.
 """
 
 import math
@@ -9,15 +13,17 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from coverage_control.planning.partition.interface import Partition
-from coverage_control.safety.filter import CLEARANCE
+from coverage_control.safety.bounds import Side
 from coverage_control.safety.reservations import wire
 from coverage_control.safety.reservations.borders import Borders
-from coverage_control.safety.reservations.box import Box
-from coverage_control.safety.reservations.hyperplane import Claim, Hyperplane
+from coverage_control.safety.reservations.excuses import SAME_PLACE
+from coverage_control.safety.reservations.hyperplane import Claim
 from coverage_control.safety.reservations.keep_off import skirting_rooms
-from coverage_control.safety.reservations.peers import QUIET, Neighborhood, Peer, sizes_of
+from coverage_control.safety.reservations.pace import QUIET, MessagePace
+from coverage_control.safety.reservations.peers import Peer, Peers, sizes_of
+from coverage_control.safety.reservations.problems import Problems
 from coverage_control.safety.reservations.reservation import Reservation
+from coverage_control.safety.reservations.separations import Separations
 from coverage_control.safety.reservations.table import ReservationTable
 from coverage_control.safety.reservations.wire import (
     Link,
@@ -29,17 +35,6 @@ from coverage_control.safety.reservations.wire import (
 )
 from coverage_control.scenario.model import Robot, Scenario, Workspace
 
-TALK_PERIOD = 0.1
-"""Seconds between a robot's messages, after a first second in which it talks at every step."""
-
-_REQUESTS_PER_SECOND = 5
-"""The whole team's ration on the discovery topic, which every robot hears."""
-_REMEMBERED = 5.0
-"""Seconds for which a problem shows: long enough for `status` to catch it."""
-_MOST_PROBLEMS = 8
-_CARRIED = 0.25
-"""Metres from a running robot beyond which another of its name cannot be a restart of it."""
-
 
 class Wait(NamedTuple):
     """Why a robot is held up, and by whom. If it is `stopped`, waiting alone will not help."""
@@ -50,49 +45,46 @@ class Wait(NamedTuple):
 
 
 def workspace_digest(workspace: Workspace) -> int:
-    """Return 32 bits that agree for two files with the same room, however they write it."""
+    """Return 32 bits that agree for two files with the same workspace, however they write it."""
     rings = (workspace.boundary, *workspace.closed)
     corners = sorted((round(x * 1000), round(y * 1000)) for ring in rings for x, y in ring)
     return zlib.crc32(repr(corners).encode())
 
 
-def request_ration(team_size: int) -> float:
-    """Return the least seconds between one robot's discovery requests to everyone."""
-    return max(QUIET, team_size / _REQUESTS_PER_SECOND)
-
-
 class Protocol(ABC):
-    """Keeps the table, the reservation and the hyperplanes up to date. Positions are the wire's.
+    """Keeps one robot's table, reservation and hyperplanes up to date.
 
-    `period` is the seconds between this robot's messages. Only a `local` team has `borders`.
+    Attributes:
+        sizes: This robot's sizes, with the pose error that holds by now.
+        borders: Only under `local`, and only where the radio does not span the floor.
+
+    Args:
+        nonce: 32 bits that tell this process from any other of the same robot.
+        flags: The flags of all of this robot's records.
     """
 
     def __init__(
-        self,
-        scenario: Scenario,
-        robot: Robot,
-        nonce: int,
-        partition: Partition,
-        table: ReservationTable,
-        flags: int,
+        self, scenario: Scenario, robot: Robot, nonce: int, table: ReservationTable, flags: int
     ) -> None:
-        self.table, self.period = table, TALK_PERIOD
+        self.table = table
+        self.sizes = sizes_of(robot)
+        self.reservation = Reservation(table, nonce, self.sizes, flags)
+        self.peers = Peers(scenario, table)
+        self.pace = MessagePace(1 / scenario.control.rate)
+        self.problems = Problems()
         self.borders: Borders | None = None
-        self.reservation = Reservation(table, nonce, sizes_of(robot), flags)
-        self.neighborhood = Neighborhood(scenario, robot, table, partition)
-        self._name, self._sizes, self._nonce = robot.name, sizes_of(robot), nonce
+        self._separations = Separations(table, self.reservation, self.peers, self.sizes)
+        self._name = robot.name
+        self._nonce = nonce
         self._guarded = scenario.control.guarded
-        self._workspace = workspace_digest(scenario.workspace)
-        self._too_close: dict[str, Record] = {}
-        self._tick = 0
-        self._born: float | None = None
-        self._requested_at = self._displaced_at = -math.inf
-        self._clash, self._clash_at = "", -math.inf
-        self._problems: dict[str, float] = {}
+        self._workspace_digest = workspace_digest(scenario.workspace)
+        self._tick = 0  # The number of this robot's last message.
+        self._first_negotiated_at = math.inf
+        self._displaced_at = -math.inf
 
     @abstractmethod
-    def settle(self, now: float) -> None:
-        """Act on what has come in, and take up a grant."""
+    def process(self, now: float) -> None:
+        """Act on the messages that have come in, and take up the newest record if it is granted."""
 
     @abstractmethod
     def speak(
@@ -112,182 +104,96 @@ class Protocol(ABC):
     def _receive(self, message: Message, now: float) -> bool:
         """Take in a teammate's message, and return whether it is a peer's newest."""
 
-    def next_message(self, now: float) -> float:
-        """Return when the message after this one is due. At a slow pace, with the next request."""
-        return (self._requested_at if self.period > TALK_PERIOD else now) + self.period
-
-    def problems(self, now: float) -> tuple[str, ...]:
-        """Return what has been refused lately."""
-        if not self._problems:
-            return ()
-        return tuple(text for text, at in self._problems.items() if now - at < _REMEMBERED)
+    @abstractmethod
+    def _try_to_join(self, waited: float) -> None:
+        """Join the team if that is allowed, so many seconds after the first negotiation."""
 
     def clash(self, now: float) -> str:
         """Return why some robots that are running cannot work together safely, if that is so."""
-        return self._clash if now - self._clash_at < _REMEMBERED else ""
+        return self.problems.clash(now)
 
     def receive(self, data: bytes, now: float) -> Message | None:
         """Take in a message, or note why it is refused. Return it if it is a peer's newest."""
         try:
             message = wire.decode(data)
             sender = message.gossip[0][0]
-            if message.workspace != self._workspace:
-                raise WireError(self._misfit(sender, now))
+            if message.workspace != self._workspace_digest:
+                raise WireError(self._describe_other_team(sender, now))
             if sender.name == self._name:
                 self._learn_own(sender, now)
                 return None
             return message if self._receive(message, now) else None
         except WireError as error:
             if isinstance(error, wire.OtherVersionError):
-                self._clash, self._clash_at = str(error), now
-            self._report(f"refused a message: {error}", now)
+                self.problems.note_clash(str(error), now)
+            self.problems.note(f"refused a message: {error}", now)
             return None
 
-    def excuse(self, name: str, position: complex | None, now: float) -> None:
-        """Record the operator's word that a robot is off, and where it stands, if anywhere."""
-        known, peer = self.table.latest.get(name), self.neighborhood.peers.get(name)
-        if known is None and name not in self.neighborhood.listed:
-            raise ValueError(f"{name} is not in the team")
-        running = name == self._name or (peer is not None and peer.talks(now))
-        if known is not None and known.flags & wire.IDLE and position is not None:
-            # Its own word of where it stands is the better one, and it has no share as it is.
-            if abs(known.box.nearest(position) - position) <= _CARRIED:
-                return
-            if running:
-                raise ValueError(f"{name} is still running, and says that it stands elsewhere")
-        if running and not (known is None or known.kind >= wire.PARKED):
-            raise ValueError(f"{name} is still running")
-        if name == self._name:
-            return
-        kind, point = (wire.REMOVED, 0j) if position is None else (wire.PARKED, position)
-        point, box = wire.single_point(point), Box.around([point])
-        if known is None or (known.kind, known.box, known.flags) != (kind, box, 0):
-            sizes = wire.Sizes(*map(wire.single, self.neighborhood.place(name)[1]))
-            incarnation = wire.next_epoch(known.incarnation) if known and known.incarnation else 0
-            serial = known.serial + 1 if known and not incarnation else 1
-            self.table.merge(Record(name, incarnation, serial, 0, kind, point, sizes, box))
+    def negotiate(self, now: float, ground: Sequence[complex], leads: Sequence[complex]) -> None:
+        """Renew the hyperplanes, and ask for a box that holds `ground` and, if it can, `leads`."""
+        self._first_negotiated_at = min(self._first_negotiated_at, now)
+        binding = self._separations.binding()
+        self.peers.update(now, self._needed_peers(ground, binding), kept=binding)
+        partners = self._separations.renew(now, ground, self._tick + 1)
+        is_at_rest = ground[-1] == ground[0]
+        if self._guarded and not self.table.joined and is_at_rest:
+            self._try_to_join(now - self._first_negotiated_at)
+        self.reservation.ask(now, ground, leads, partners)
+
+    def sides(self, position: complex) -> list[Side]:
+        """Return every bound that the robot has promised to keep. It must have a granted box."""
+        sides = self.reservation.rooms(position) + self._separations.sides(position)
+        for record in self.reservation.skirted.values():
+            sides += skirting_rooms(position, self.sizes, record)
+        if self.borders is not None:
+            for _, normal, distance in self.borders.limits(position):
+                sides.append((normal, distance - self.sizes.keep))
+        return sides
 
     def displace(self, now: float) -> None:
         """Give up the reservation and every hyperplane, and tell the new neighbors at once."""
         self.reservation.abandon()
-        for peer in self.neighborhood.peers.values():
-            peer.hyperplane = Hyperplane()
+        self._separations.drop_all()
         if now - self._displaced_at > QUIET:
-            self._displaced_at, self._requested_at = now, -math.inf
-            self.neighborhood.choose_anew()
+            self._displaced_at = now
+            self.pace.request_at_once()
+            self.peers.choose_soon()
 
     def resize(self, robot: Robot) -> None:
         """Go by another pose error, and by the margins that follow from it."""
-        self._sizes = self.neighborhood.sizes = sizes_of(robot)
-        self.reservation.resize(self._sizes)
+        self.sizes = self._separations.sizes = sizes_of(robot)
+        self.reservation.resize(self.sizes)
 
-    def negotiate(self, now: float, path: Sequence[complex], leads: Sequence[complex]) -> None:
-        """Renew the hyperplanes and the box of a robot on a braking `path`, going by `leads`."""
-        if self._born is None:
-            self._born = now
-        peers, reservation = self.neighborhood.peers, self.reservation
-        binding = self._binding()
-        needed = self._needed(now, path, binding)
-        self.neighborhood.update(now, path[0], needed, binding, self.period)
-        # No box is close to that of a slow talker, until its robot is within reach and so needed.
-        close = reservation.close() if needed or self.period <= TALK_PERIOD else set()
-        self._follow_those_too_close(path[0])
-        friends = []
-        heeded = close | self.table.partners
-        for name, peer in peers.items():
-            if (
-                name in binding
-                or not peer.hyperplane.claims
-                or (name in heeded and peer.unheard(now) < QUIET)
-            ):
-                self._tend_hyperplane(name, peer, path, name in binding)
-                in_touch = peer.wanted(now) or now - peer.asked_at < QUIET
-                alive = name in close and in_touch and now - peer.answered_at < QUIET
-                if peer.hyperplane.permit and (alive or reservation.needs_hyperplane(name, path)):
-                    friends.append(name)
-        if len(friends) > wire.MAX_PARTNERS:
-            friends.sort(key=lambda name: abs(self.neighborhood.place(name)[0] - path[0]))
-        if self._guarded and not self.table.joined and path[-1] == path[0]:
-            self._join(now - self._born)
-        reservation.ask(now, path, leads, friends)
-
-    def rooms(self, position: complex) -> list[tuple[complex, float]]:
-        """Return how far the robot's center may go along some normals. It must have a box."""
-        reservation, keep = self.reservation, self._sizes.keep
-        rooms = reservation.rooms(position)
-        for peer in self._binding().values():
-            assert peer.hyperplane.permit is not None
-            rooms += [(n, room - keep) for n, room in peer.hyperplane.rooms(position)]
-        for other in self._too_close.values():
-            rooms += skirting_rooms(position, self._sizes, other)
-        for record in reservation.skirted.values():
-            rooms += skirting_rooms(position, self._sizes, record)
-        if self.borders is not None:
-            rooms += [(n, distance - keep) for _, n, distance in self.borders.limits(position)]
-        return rooms
-
-    def _join(self, waited: float) -> None:
-        self.table.joined = True
-
-    def _binding(self) -> dict[str, Peer]:
-        """Return the peers whose hyperplanes this robot has promised to keep behind."""
-        partners, peers = self.reservation.partners, self.neighborhood.peers
-        return {n: peer for n, peer in peers.items() if name_id(n) in partners} if partners else {}
-
-    def _needed(self, now: float, path: Sequence[complex], binding: Collection[str]) -> set[str]:
-        """Return who must be listened to, whether or not they shape this robot's cells."""
-        needed = {name for name in binding if self.reservation.needs_hyperplane(name, path)}
+    def _needed_peers(self, ground: Sequence[complex], binding: Collection[str]) -> set[str]:
+        """Return who must be listened to, whether or not the planner has chosen them."""
+        needed = {name for name in binding if self.reservation.needs_hyperplane(name, ground)}
         if self.reservation.box is None and self._name in self.table.latest:
             needed.update(self.table.objections(self.reservation.record))
         return needed
 
     def _links(self, now: float, names: Iterable[str]) -> tuple[dict[int, Link], dict[int, Link]]:
-        """Return the links to the peers among `names`, and to the wanted that do not answer."""
-        links, unanswered, peers = {}, {}, self.neighborhood.peers
-        patience = QUIET / 2 if now - self._displaced_at > QUIET else -math.inf
+        """Return the links to the peers among `names`, and those to wanted peers that are mute."""
+        links = {}
+        unanswered = {}
+        was_just_displaced = now - self._displaced_at <= QUIET
         for name in names:
-            if (peer := peers.get(name)) and peer.hyperplane.claims:
-                angle, _, offset = peer.hyperplane.claims[-1][1]
-                link = Link(nonce_of(peer.incarnation), peer.tick, peer.wanted(now), angle, offset)
-                links[name_id(name)] = link
-                if link.wanted and now - max(peer.answered_at, peer.since) > patience:
-                    unanswered[name_id(name)] = link
+            peer = self.peers.by_name.get(name)
+            if peer is None or not peer.hyperplane.claims:
+                continue
+            _, claim = peer.hyperplane.claims[-1]
+            is_wanted = peer.is_wanted(now)
+            link = Link(nonce_of(peer.incarnation), peer.tick, is_wanted, claim.angle, claim.offset)
+            links[name_id(name)] = link
+            is_overdue = now - max(peer.answered_at, peer.since) > QUIET / 2
+            if is_wanted and (is_overdue or was_just_displaced):
+                unanswered[name_id(name)] = link
         return links, unanswered
-
-    def _tend_hyperplane(
-        self, name: str, peer: Peer, path: Sequence[complex], binding: bool
-    ) -> None:
-        other, sizes = self.neighborhood.place(name)
-        distance, radius = max(abs(other - path[0]), 1e-9), self._sizes.keep
-        share = (distance + (radius**2 - sizes.keep**2) / distance) / 2
-        if path[-1] == path[0] and distance < radius + sizes.keep and self._is_new(name, peer):
-            # Robots that start closer than the safety filter likes split what gap there is.
-            radius = share = (distance + self._sizes.body - sizes.body) / 2
-            if name in self.table.latest:
-                self._too_close[name] = self.table.latest[name]._replace(box=Box.around([other]))
-        peer.hyperplane.renew(path, radius - CLEARANCE / 2, binding)
-        peer.hyperplane.make_claim(self._tick + 1, path, radius, other, share)
-
-    def _follow_those_too_close(self, position: complex) -> None:
-        """Keep track of the robots whose disks have overlapped this one's since they met.
-
-        The pose errors leave it open on which side of their line either body is. So until the disks
-        are apart, each goes only where it gets no nearer to any place that the other could be in.
-        """
-        for name, record in list(self._too_close.items()):
-            other, sizes = self.neighborhood.place(name)
-            self._too_close[name] = record._replace(box=Box.around([other]), sizes=sizes)
-            if abs(other - position) >= self._sizes.keep + sizes.keep:
-                del self._too_close[name]
-
-    def _is_new(self, name: str, peer: Peer) -> bool:
-        """Whether either side has yet to take up the hyperplane with a peer."""
-        return peer.hyperplane.permit is None or name not in self.table.partners
 
     def _hear_peer(self, message: Message, now: float) -> Peer | None:
         """Take in what a message says to this robot. Return its sender, if it is its newest."""
-        sender, link = message.gossip[0][0], message.links.get(name_id(self._name))
-        peer = self.neighborhood.peer(sender.name, now)
+        sender = message.gossip[0][0]
+        link = message.links.get(name_id(self._name))
+        peer = self.peers.listen_to(sender.name, now)
         if link is not None and link.wanted:
             peer.asked_at = now
         if sender.incarnation != self.table.latest[sender.name].incarnation:
@@ -299,53 +205,65 @@ class Protocol(ABC):
         if message.request:
             return None
         if peer.incarnation != sender.incarnation:
-            peer.incarnation, peer.tick, peer.met_tick = sender.incarnation, 0, self._tick + 1
+            peer.incarnation = sender.incarnation
+            peer.tick = 0
+            peer.met_tick = self._tick + 1
         if message.tick <= peer.tick:
             return None
-        peer.tick, peer.serial, peer.position = message.tick, sender.serial, message.position
-        peer.heard_at, peer.note = now, message.attachments.get(wire.NOTE, b"")
-        answers = link is not None and link.nonce == self._nonce and 0 < link.tick <= self._tick
-        acknowledged = link.tick if link is not None and answers else 0
-        if not answers or acknowledged != peer.acknowledged:
-            peer.alive_at = now
-        peer.acknowledged = acknowledged
-        if link is not None and answers:
-            peer.answered_at = now
-            peer.hyperplane.hear(link.tick, Claim.of(link.angle, link.offset))
+        peer.tick = message.tick
+        peer.serial = sender.serial
+        peer.position = message.position
+        peer.note = message.attachments.get(wire.NOTE, b"")
+        peer.heard_at = now
+        self._hear_acknowledgement(peer, link, now)
         return peer
 
+    def _hear_acknowledgement(self, peer: Peer, link: Link | None, now: float) -> None:
+        """Take in a peer's link to this robot, if it answers a message of this very process."""
+        if link is None or link.nonce != self._nonce or not 0 < link.tick <= self._tick:
+            peer.alive_at = now  # It is not listening yet, which is no sign that it is deaf.
+            peer.acknowledged = 0
+            return
+        if link.tick != peer.acknowledged:
+            peer.alive_at = now
+        peer.acknowledged = link.tick
+        peer.answered_at = now
+        peer.hyperplane.hear(link.tick, Claim.of(link.angle, link.offset))
+
     def _learn_own(self, record: Record, now: float) -> None:
+        """Outrank a record that the team holds under this robot's name, as after a restart."""
         if record.incarnation > self.reservation.incarnation:
-            self._note_return(record, now)
+            self._check_for_twin(record, now)
             self.reservation.reincarnate(record.incarnation)
 
     def _check_successor(self, known: Record, record: Record, now: float) -> None:
         """Refuse a new process that turns up elsewhere while the old one is still talking."""
-        peer = self.neighborhood.peers.get(record.name)
-        talking = peer and peer.incarnation == known.incarnation and peer.talks(now)
-        other_process = nonce_of(record.incarnation) not in (0, nonce_of(known.incarnation))
-        if talking and other_process and known.box.gap(record.box) > _CARRIED:
+        peer = self.peers.by_name.get(record.name)
+        old_talks = peer and peer.incarnation == known.incarnation and peer.is_heard(now)
+        is_other_process = nonce_of(record.incarnation) not in (0, nonce_of(known.incarnation))
+        if old_talks and is_other_process and known.box.gap(record.box) > SAME_PLACE:
             raise WireError(f"two robots are named {record.name}")
-        self._note_return(record, now)
+        self._check_for_twin(record, now)
 
-    def _note_return(self, record: Record, now: float) -> None:
+    def _check_for_twin(self, record: Record, now: float) -> None:
+        """Stand still if a process that had been replaced is back: two robots share its name."""
         if self.table.returns(record):
-            self._clash, self._clash_at = f"two robots are named {record.name}", now
-            self._report(self._clash, now)
+            text = f"two robots are named {record.name}"
+            self.problems.note_clash(text, now)
+            self.problems.note(text, now)
 
-    def _misfit(self, sender: Record, now: float) -> str:
-        """Return why a message from another kind of team is refused, and stop if need be."""
-        mine, theirs = self.reservation.flags & wire.LOCAL, sender.flags & wire.LOCAL
-        what = "coordination" if mine != theirs else "workspace"
-        if mine and theirs:
-            what += " or another distance that counts as near"
-        text = f"{sender.name} has another {what}; give all robots the same one"
-        if mine or theirs:
-            self._clash, self._clash_at = text, now
+    def _describe_other_team(self, sender: Record, now: float) -> str:
+        """Return why a message from another kind of team is refused, and stand still if need be.
+
+        Under `majority`, a robot that cannot be heard is never granted anything. Under `local` it
+        would drive as if it were alone, so both sides must stop.
+        """
+        is_local = bool(self.reservation.flags & wire.LOCAL)
+        sender_is_local = bool(sender.flags & wire.LOCAL)
+        difference = "coordination" if is_local != sender_is_local else "workspace"
+        if is_local and sender_is_local:
+            difference += " or another distance that counts as near"
+        text = f"{sender.name} has another {difference}; give all robots the same one"
+        if is_local or sender_is_local:
+            self.problems.note_clash(text, now)
         return text
-
-    def _report(self, text: str, now: float) -> None:
-        self._problems.pop(text, None)
-        self._problems[text] = now
-        if len(self._problems) > _MOST_PROBLEMS:
-            del self._problems[next(iter(self._problems))]

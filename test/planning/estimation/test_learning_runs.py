@@ -107,7 +107,7 @@ def test_an_agent_keeps_no_more_after_a_long_run():
         agent.sense(1.0 + math.sin(step))
         agent.step(step / 10, (3 + 2 * math.cos(step / 50), 2 + math.sin(step / 30), 0.0))
         if step in (50, 599):
-            learner = vars(agent._learner)
+            learner = vars(agent._planner.learner)
             sizes.append(len(pickle.dumps({k: v for k, v in learner.items() if k != "estimate"})))
     assert sizes[1] < 1.01 * sizes[0]
 

@@ -16,7 +16,6 @@ from coverage_control.planning.partition.interface import Goals
 from coverage_control.planning.partition.power import PowerPartition
 from coverage_control.planning.partition.team import TeamState
 from coverage_control.planning.planner import make_planner
-from coverage_control.safety.filter import Bounds, SafetyFilter
 from coverage_control.scenario.model import Control, Robot, Scenario
 
 LAWS = ("centroid", "constrained", "active")
@@ -137,24 +136,3 @@ def test_a_planner_that_remembers_its_triangulation_answers_as_a_new_one():
         assert planner.partition.cost(state) == pytest.approx(
             convex_planner(scenario).partition.cost(state), rel=1e-9
         )
-
-
-@pytest.mark.parametrize("drive", ["differential", "holonomic"])
-def test_a_guard_of_one_robot_equals_its_row_in_a_team(drive):
-    limits = {"max_speed": 0.5, "max_turn_rate": 2.0, "max_acceleration": 1.0}
-    scenario = random_team(1, 2, drive=drive, command_step=0.01, **limits)
-    rng, planner = np.random.default_rng(0), convex_planner(scenario)
-    state, slowed = TeamState.of(scenario.robots), 0
-    guards = [SafetyFilter(scenario.robots[:count], scenario, 0.2) for count in (1, 2)]
-    for step in range(300):
-        if step % 20 == 0:
-            aims = state.position + to_points(rng.normal(0, rng.choice([0.01, 1]), (2, 2)))
-        fence = Bounds(np.zeros(1, int), np.exp(1j * rng.uniform(0, 7, 1)), rng.uniform(0, 0.4, 1))
-        twists = []
-        for guard, rows in zip(guards, (np.arange(1), np.arange(2))):
-            wish = guard.shape(steer(planner, state, rows, aims[rows]), state.heading[rows])
-            motion = guard.confine(wish, state.heading[rows], [fence])
-            slowed += motion.velocity[0] != wish.velocity[0]
-            twists.append(guard.commit(motion)[0])
-        assert twists[0] == pytest.approx(twists[1], abs=1e-9)
-    assert slowed

@@ -98,7 +98,7 @@ class Standing:
             scan = truth and scan_of(self.scenario, truth, pose, blind)
             self.now += 0.1
             self.agent.step(self.now, pose, scan=scan, odometry=odometry)
-        return self.agent._where.monitor.fault
+        return self.agent._supervisor._tracker.monitor.fault
 
 
 @pytest.mark.parametrize("localization", ["exact", "amcl"])

@@ -10,9 +10,13 @@ from senses import burger, room, watch
 from benchmarks import senses
 from benchmarks.teams import square
 from coverage_control.planning.navigation.dead_ends import DeadEnds
-from coverage_control.planning.navigation.steering import Decision
-from coverage_control.safety import filter as safety
+from coverage_control.safety import bearing_away, walls
 from coverage_control.safety.bounds import Bounds
+from coverage_control.safety.command_log import CommandLog
+from coverage_control.safety.drives import Drives, Motion
+from coverage_control.safety.filter import SafetyFilter
+from coverage_control.safety.path import Poses, predict_path
+from coverage_control.safety.wish import Wish
 from coverage_control.scenario.model import Control, Errors, Robot, Scenario
 from coverage_control.simulation.imperfect import Robots
 
@@ -41,14 +45,13 @@ def test_a_wrong_heading_still_leads_along_a_wall_to_the_goal(case):
 
 @pytest.mark.parametrize("case", ALONG_A_WALL)
 def test_without_the_heading_error_it_leads_into_the_wall(case, monkeypatch):
-    monkeypatch.setattr(safety, "_GLANCING", -math.inf)
+    monkeypatch.setattr(bearing_away, "_GLANCING", -math.inf)
     scenario = room(10, 3, ALONG_A_WALL[case], [9.5, 0.1], control={"heading_error": 0})
     assert watch(scenario, 70).run.collisions
 
 
 def test_without_bearing_away_it_stalls_beside_the_wall(monkeypatch):
-    monkeypatch.setattr(safety, "_GLANCING", -math.inf)
-    monkeypatch.setattr(DeadEnds, "update", lambda *_: None)
+    monkeypatch.setattr(bearing_away, "_GLANCING", -math.inf)
     monkeypatch.setattr(DeadEnds, "update", lambda *_: None)
     run = watch(room(10, 3, [skewed("burger", 0.224, 3)], [9.5, 0.1]), 60).run
     assert not run.collisions
@@ -82,10 +85,13 @@ def test_a_robot_past_a_bound_does_not_slide_into_a_corner_that_it_misplaces(dou
     table = ((3.0, 3.0), (4.0, 3.0), (4.0, 4.0), (3.0, 4.0))
     robot = Robot("r", (3, 2.89, 0), 0.124, drive="holonomic", pose_error=0.08)
     scenario = Scenario(replace(square(6), obstacles=(table,)), (robot,))
-    guard, heading = safety.SafetyFilter([robot], scenario, 0.5), np.zeros(1)
-    monkeypatch.setattr(guard, "_has_corners", doubted)
-    wish = safety.Motion(np.array([0.1 + 0j]), np.zeros(1))
-    velocity = guard.confine(wish, heading, [guard.wall_bounds(np.array([3 + 2.89j]))]).velocity
+    if not doubted:
+        monkeypatch.setattr(walls, "_CORNER_RANGE", -math.inf)
+    guard = SafetyFilter([robot], scenario, 0.5)
+    twists = guard.apply(
+        Wish([0.1], [0], [0]), Poses(np.array([3 + 2.89j]), np.zeros(1)), []
+    ).twists
+    velocity = twists[:, 0] + 1j * twists[:, 1]
     track = 2.92 + 2.9j + velocity[0] * np.linspace(0, 0.5, 50)
     assert (np.abs(track - (3 + 3j)).min() > robot.body_radius) == doubted
     assert velocity[0].real > 0
@@ -100,16 +106,17 @@ def test_a_late_and_lagging_base_stays_within_the_path_of_its_last_command(seed)
     limits = {"max_acceleration": 2.0, "max_speed": 1.0, "max_turn_rate": 1.5}
     robot = Robot("r", (5, 5, seed), 0.1, drive=drive, heading_error=0.1, latency=0.3, **limits)
     scenario = Scenario(square(10), (replace(robot, errors=errors),), control=Control(rate=50))
-    guard, world = safety.SafetyFilter([robot], scenario, 0.1), Robots(scenario, 0, 0.1)
+    drives, log, world = Drives([robot], 0.02, 0.1), CommandLog(0.3, 0.1), Robots(scenario, 0, 0.1)
     for step in range(rng.integers(20, 90)):
         if step % 15 == 0:
-            command = rng.uniform((-0.3, -1), (1, 1), (1, 2))
+            first, second = rng.uniform((-0.3, -1), (1, 1), (1, 2)).T
         *position, heading = world.sensed[0]
-        guard.recall(step / 50, step / 50)
-        wish = Decision(None, None, command, np.ones(1), None)
-        motion = guard.shape(wish, np.array([heading]))
-        reach = guard.path(motion, np.array([heading])).reach(np.zeros(36, int), NORMALS)
-        world.command(0, guard.commit(motion, step / 50)[0], step / 50)
+        motion = drives.within_limits(Motion(first + 1j * second, second), drives.max_turn_rate)
+        unseen = log.unseen(step / 50, step / 50)
+        poses = Poses(np.zeros(1, complex), np.array([heading]), robot.heading_error, unseen)
+        reach = predict_path(drives, motion, poses).reach(np.zeros(36, int), NORMALS)
+        world.command(0, drives.send(motion)[0], step / 50)
+        log.add(step / 50, drives.motion.velocity.item(), drives.motion.turn.item())
         world.advance(step / 50, 1 / 50)
     beyond = []
     for later in range(step + 1, step + 150):
@@ -121,21 +128,17 @@ def test_a_late_and_lagging_base_stays_within_the_path_of_its_last_command(seed)
 
 @pytest.mark.parametrize("count", [1, 2])
 @pytest.mark.parametrize("bad", [math.nan, math.inf])
-@pytest.mark.parametrize("where", ["speed", "turn", "heading", "room", "sent"])
+@pytest.mark.parametrize("where", ["speed", "turn", "heading", "position", "distance"])
 def test_what_is_no_number_becomes_a_stop(where, bad, count):
     robots = [Robot(f"r{i}", (2 + i, 2, 0), 0.2, max_speed=1.0) for i in range(count)]
-    guard = safety.SafetyFilter(robots, Scenario(square(6), tuple(robots)), 0.1)
-    command, heading, rooms = np.full((count, 2), 0.5), np.zeros(count), np.ones(count)
-    spoiled = {"speed": command[:, 0], "turn": command[:, 1], "heading": heading}
-    spoiled.get(where, np.zeros(1))[0] = bad
-    rooms[0] = math.nan if where == "room" else 1.0
+    guard = SafetyFilter(robots, Scenario(square(6), tuple(robots)), 0.1)
+    values = {name: np.full(count, 0.5) for name in ("speed", "turn", "heading", "distance")}
+    values["position"] = np.full(count, 3 + 3j)
+    values[where][0] = math.nan if where == "distance" else bad
     with np.errstate(invalid="ignore"):
-        motion = guard.shape(Decision(None, None, command, np.ones(count), None), heading)
-        bounds = Bounds(np.arange(count), np.ones(count, complex), rooms)
-        motion = guard.confine(motion, heading, [bounds])
-        if where == "sent":
-            motion.velocity[0] = bad
-        twists = guard.commit(motion)
+        wish = Wish(values["speed"], values["turn"], values["turn"])
+        bounds = Bounds.exact(np.arange(count), np.ones(count, complex), values["distance"])
+        twists = guard.apply(wish, Poses(values["position"], values["heading"]), [bounds]).twists
     assert not twists[0, :2].any() and np.isfinite(twists).all()
     assert (twists[1:, 0] == 0.5).all()
 

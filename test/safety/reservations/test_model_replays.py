@@ -9,20 +9,18 @@ from itertools import product
 import pytest
 from scripts import team
 
-from coverage_control.planning.planner import make_partition
 from coverage_control.safety.reservations.majority import MajorityProtocol
 from coverage_control.safety.reservations.peers import Peer
 from coverage_control.safety.reservations.wire import HELLO, nonce_of
 
 SCENARIO = team([(1, 1), (2, 1), (1.5, 2)])
-PARTITION = make_partition(SCENARIO)
 OLD, NEW, EARLY = 900, 100, 999
 ROUNDS = 7
 
 
 def start(name, nonce):
     robot = SCENARIO.robots[SCENARIO.names.index(name)]
-    return MajorityProtocol(SCENARIO, robot, nonce, PARTITION)
+    return MajorityProtocol(SCENARIO, robot, nonce)
 
 
 def talk(robots, now):
@@ -30,9 +28,10 @@ def talk(robots, now):
     said = []
     for robot in SCENARIO.robots:
         protocol, place = robots[robot.name], complex(*robot.pose[:2])
-        protocol.settle(now)
+        protocol.process(now)
+        protocol.peers.choose(now, SCENARIO.names)
         protocol.negotiate(now, [place, place], [0j])
-        protocol.settle(now)
+        protocol.process(now)
         said += [(robot.name, data) for data in protocol.speak(now, place, {}) if data]
     return said
 

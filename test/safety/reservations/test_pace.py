@@ -10,7 +10,7 @@ from scripts import intercept, run_to, spot, start, team
 import coverage_control as cc
 from benchmarks.teams import square
 from coverage_control.agent import Agent
-from coverage_control.safety.reservations import local, wire
+from coverage_control.safety.reservations import pace, wire
 from coverage_control.safety.reservations.local import LocalProtocol
 from coverage_control.scenario.model import Fault
 
@@ -61,7 +61,7 @@ def test_discovery_requests_keep_their_pace_on_a_clock_that_wavers():
 def test_the_slow_pace_costs_no_speed_and_no_accuracy(drive, others, monkeypatch):
     scenario = hall([(2, 30), *others], spot(20, 35, 1.0), drive=drive)
     slow = start(scenario, 15).poses[0], start(scenario, 35).poses[0]
-    monkeypatch.setattr(LocalProtocol, "_is_aloof", lambda self: False)
+    monkeypatch.setattr(LocalProtocol, "_is_alone", lambda self: False)
     full = start(scenario, 15).poses[0], start(scenario, 35).poses[0]
     assert slow[0][0] > full[0][0] - 0.2 > 9
     assert slow[1][:2] == pytest.approx(full[1][:2], abs=0.02)
@@ -79,9 +79,9 @@ def test_a_law_of_ones_own_is_still_asked_at_every_step():
     assert np.diff(times) == pytest.approx(0.1)
 
 
-@pytest.mark.parametrize("patience", [local._SLOW_PATIENCE, 3.0])
+@pytest.mark.parametrize("patience", [pace._QUIET_WHEN_SLOW, 3.0])
 def test_a_team_is_not_settled_before_it_has_taken_over_from_a_slow_talker(patience, monkeypatch):
-    monkeypatch.setattr(local, "_SLOW_PATIENCE", patience)
+    monkeypatch.setattr(pace, "_QUIET_WHEN_SLOW", patience)
     run = cc.simulate(hall([(10, 20), (30, 20)], faults=[Fault("crash", ("b",), 6.0)]))
     assert run.converged
     assert (run.poses[-1, 0, 0] > 19) == (patience < 2)

@@ -113,7 +113,10 @@ def test_a_stopped_team_leaves_the_floor_free_for_a_newcomer(fields):
     run_to(simulation, 5)
     error = fields.get("pose_error", 0)
     for agent in simulation.team.agents.values():
-        assert agent._coordinator.protocol.reservation.record.box.radius + error < 0.2 + 3 * error
+        assert (
+            agent._supervisor.coordinator.protocol.reservation.record.box.radius + error
+            < 0.2 + 3 * error
+        )
 
 
 def test_a_stopped_newcomer_says_whom_it_has_yet_to_hear():

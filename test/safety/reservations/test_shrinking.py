@@ -76,7 +76,7 @@ def test_when_half_are_lost_at_once_the_rest_wait_for_the_operator():
 def test_parked_robots_get_back_in(faults):
     scenario = team(FIVE, faults=faults)
     simulation = start(scenario, 19)
-    table = simulation.team.agents["b"]._coordinator.protocol.table
+    table = simulation.team.agents["b"]._supervisor.coordinator.protocol.table
     assert [name for name in "abcde" if table.latest[name].presumed] == ["a", "d"]
     assert settle(simulation).cost_final < 1.05 * best_cost(scenario, 5)
 

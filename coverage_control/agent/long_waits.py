@@ -1,4 +1,4 @@
-"""Tells when a robot has waited for so long that it should give up its share."""
+"""Tells when a robot has waited for so long that it should give up its share of the floor."""
 
 import math
 
@@ -12,8 +12,8 @@ _HEADWAY = 0.05
 """Metres, beyond its pose's error, that a robot must get for its wait to be over."""
 
 
-class Waits:
-    """Times a wait for word or for room. Creeping at the edge of its room does not end one."""
+class LongWaits:
+    """Times a wait for teammates or for ground. Creeping at the edge of a box does not end one."""
 
     def __init__(self) -> None:
         self._since = math.inf
@@ -23,16 +23,17 @@ class Waits:
         self, now: float, status: Status, is_held: bool, pose: Pose | None, pose_error: float
     ) -> None:
         """Take in one step's status. A robot `is_held` if it gets no answer, or finds no way."""
-        for_teammates = status.state == WAITING and bool(status.waiting_for)
-        for_room = is_held and status.state in (MOVING, WAITING)
-        waits = (for_teammates or for_room) and status.reason != STUCK
+        waits_for_teammates = status.state == WAITING and bool(status.waiting_for)
+        waits_for_ground = is_held and status.state in (MOVING, WAITING)
+        waits = (waits_for_teammates or waits_for_ground) and status.reason != STUCK
         place = complex(*pose[:2]) if pose else self._place
         has_moved = abs(place - self._place) > _HEADWAY + pose_error
         if has_moved or not waits:
             self._since = math.inf
         if waits and self._since == math.inf:
-            self._since, self._place = now, place
+            self._since = now
+            self._place = place
 
-    def in_vain(self, now: float) -> bool:
+    def is_in_vain(self, now: float) -> bool:
         """Whether the wait has lasted too long."""
         return now - self._since > _IN_VAIN

@@ -1,0 +1,120 @@
+"""Keeps up the separating hyperplanes between one robot and its peers.
+
+Two robots' boxes may overlap only while each names the other as a *partner*. Both are then bound to
+stay behind their hyperplane. This file decides which hyperplanes to renew, and which peers to name
+as partners. `hyperplane.py` has the handshake itself.
+
+A `ground` is the robot's wire position, and then points whose hull holds its path if it stops now.
+"""
+
+from collections.abc import Sequence
+
+from coverage_control.safety.bounds import CLEARANCE, Side
+from coverage_control.safety.reservations.box import Box
+from coverage_control.safety.reservations.hyperplane import Hyperplane
+from coverage_control.safety.reservations.keep_off import skirting_rooms
+from coverage_control.safety.reservations.pace import QUIET
+from coverage_control.safety.reservations.peers import Peer, Peers
+from coverage_control.safety.reservations.reservation import Reservation
+from coverage_control.safety.reservations.table import ReservationTable
+from coverage_control.safety.reservations.wire import MAX_PARTNERS, Record, Sizes, name_id
+
+
+class Separations:
+    """One robot's hyperplanes, and the peers that started too close for a hyperplane to do.
+
+    Attributes:
+        sizes: This robot's sizes.
+    """
+
+    def __init__(
+        self, table: ReservationTable, reservation: Reservation, peers: Peers, sizes: Sizes
+    ) -> None:
+        self.sizes = sizes
+        self._table = table
+        self._reservation = reservation
+        self._peers = peers
+        self._too_close: dict[str, Record] = {}
+
+    def binding(self) -> dict[str, Peer]:
+        """Return the peers whose hyperplanes this robot has promised to keep behind."""
+        partners = self._reservation.partners
+        if not partners:
+            return {}
+        return {
+            name: peer for name, peer in self._peers.by_name.items() if name_id(name) in partners
+        }
+
+    def sides(self, position: complex) -> list[Side]:
+        """Return the bounds of the binding hyperplanes, and toward peers that are too close."""
+        sides = []
+        for peer in self.binding().values():
+            assert peer.hyperplane.permit is not None
+            for normal, distance in peer.hyperplane.rooms(position):
+                sides.append((normal, distance - self.sizes.keep))
+        for other in self._too_close.values():
+            sides += skirting_rooms(position, self.sizes, other)
+        return sides
+
+    def drop_all(self) -> None:
+        """Begin every hyperplane again, since the robot is no longer where it drew them."""
+        for peer in self._peers.by_name.values():
+            peer.hyperplane = Hyperplane()
+
+    def renew(self, now: float, ground: Sequence[complex], tick: int) -> list[str]:
+        """Renew the hyperplanes that matter, for the message `tick`. Return the peers to name."""
+        self._follow_those_too_close(ground[0])
+        binding = self.binding()
+        close = self._reservation.close()
+        heeded = close | self._table.partners
+        partners = []
+        for name, peer in self._peers.by_name.items():
+            is_heeded = name in heeded and peer.unheard_for(now) < QUIET
+            if name in binding or is_heeded or not peer.hyperplane.claims:
+                self._renew_one(name, peer, ground, tick, name in binding)
+                if self._is_worth_naming(now, name, peer, ground, name in close):
+                    partners.append(name)
+        if len(partners) > MAX_PARTNERS:
+            partners.sort(key=lambda name: abs(self._peers.last_place(name)[0] - ground[0]))
+        return partners
+
+    def _is_worth_naming(
+        self, now: float, name: str, peer: Peer, ground: Sequence[complex], is_close: bool
+    ) -> bool:
+        """Whether a hyperplane stands, and is either needed or being kept up by a close peer."""
+        if peer.hyperplane.permit is None:
+            return False
+        is_in_touch = peer.is_wanted(now) or now - peer.asked_at < QUIET
+        is_kept_up = is_close and is_in_touch and now - peer.answered_at < QUIET
+        return is_kept_up or self._reservation.needs_hyperplane(name, ground)
+
+    def _renew_one(
+        self, name: str, peer: Peer, ground: Sequence[complex], tick: int, is_binding: bool
+    ) -> None:
+        """Go by a peer's newest answer, and claim the ground up to the disks' power bisector."""
+        other, other_sizes = self._peers.last_place(name)
+        distance = max(abs(other - ground[0]), 1e-9)
+        radius = self.sizes.keep
+        share = (distance + (radius**2 - other_sizes.keep**2) / distance) / 2
+        is_at_rest = ground[-1] == ground[0]
+        is_new = peer.hyperplane.permit is None or name not in self._table.partners
+        if is_at_rest and is_new and distance < radius + other_sizes.keep:
+            # The disks overlap from the start, so the two robots split the gap between the bodies.
+            radius = share = (distance + self.sizes.body - other_sizes.body) / 2
+            if name in self._table.latest:
+                self._too_close[name] = self._table.latest[name]._replace(box=Box.around([other]))
+        peer.hyperplane.renew(ground, radius - CLEARANCE / 2, is_binding)
+        peer.hyperplane.make_claim(tick, ground, radius, other, share)
+
+    def _follow_those_too_close(self, position: complex) -> None:
+        """Keep track of the robots whose disks have overlapped this one's since they met.
+
+        The pose errors leave it open on which side of their line either body is. So until the disks
+        are apart, each goes only where it gets no nearer to any place that the other could be in.
+        """
+        for name, record in list(self._too_close.items()):
+            other, other_sizes = self._peers.last_place(name)
+            if abs(other - position) >= self.sizes.keep + other_sizes.keep:
+                del self._too_close[name]
+            else:
+                self._too_close[name] = record._replace(box=Box.around([other]), sizes=other_sizes)

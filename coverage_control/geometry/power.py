@@ -9,6 +9,7 @@ from coverage_control.geometry.triangulation import FRAME, Mesh, build, mend
 
 _FIRST_GUESS = 16
 _MOST_DENSE_PAIRS = 64
+"""Sites up to which measuring every pair is quicker than building a k-d tree."""
 _NO_WEIGHTS = np.zeros(len(FRAME))
 
 

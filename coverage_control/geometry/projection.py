@@ -4,6 +4,7 @@ import numpy as np
 
 from coverage_control.arrays import Floats, Mask, Points, all_set
 from coverage_control.geometry.polygons import Polygons
+from coverage_control.geometry.segments import nearest_on_segment
 
 
 def project(polygons: Polygons, points: Points) -> Points:
@@ -25,8 +26,7 @@ def project_on_hull(polygons: Polygons, points: Points) -> Points:
         return points
     has_edge = polygons.has_edge
     corners = np.where(has_edge, polygons.corners, 0.0)
-    fraction = (points / (corners + 1e-100)).real
-    on_spokes = corners * np.minimum(np.maximum(fraction, 0.0), 1.0)
+    on_spokes = nearest_on_segment(0j, corners, points)
     candidates = np.concatenate([on_spokes, _feet(polygons, local)])
     # With no edge at all the first spoke is chosen, which is then the origin.
     return np.where(inside, points, _nearest(candidates, np.concatenate([has_edge] * 2), points))

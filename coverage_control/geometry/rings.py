@@ -6,6 +6,8 @@ functions answer as those of `polygons` and `projection` do.
 
 import math
 
+from coverage_control.geometry.segments import scalar_nearest_on_segment
+
 Ring = list[complex]
 Sides = list[tuple[complex, float]]
 
@@ -74,9 +76,9 @@ def least_offset(sides: Sides, point: complex) -> float:
     """Return how far a point is inside its nearest side, negative if it is beyond one."""
     least, mirrored = math.inf, point.conjugate()
     for normal, offset in sides:
-        room = offset - (normal * mirrored).real
-        if room < least:
-            least = room
+        clearance = offset - (normal * mirrored).real
+        if clearance < least:
+            least = clearance
     return least
 
 
@@ -93,6 +95,5 @@ def nearest_on_ring(ring: Ring, point: complex, spokes: bool) -> complex:
 
 def _nearer(best: complex, start: complex, end: complex, point: complex) -> complex:
     """Return the point of a segment that is nearest to `point`, unless `best` is nearer."""
-    along = ((point - start) / (end - start + 1e-100)).real
-    foot = start if along <= 0 else end if along >= 1 else start + (end - start) * along
+    foot = scalar_nearest_on_segment(start, end, point)
     return foot if abs(foot - point) < abs(best - point) else best

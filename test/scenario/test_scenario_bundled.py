@@ -69,10 +69,10 @@ def test_install_layouts(tmp_path, monkeypatch, code, config):
     assert bundled.config_dir() == tmp_path / config
 
 
-def test_a_convex_scenario_needs_no_heavy_library():
+def test_a_convex_scenario_needs_no_heavy_library_but_shapely():
     code = (
         "import sys; from coverage_control.scenario import load_scenario; load_scenario('demo');"
-        "print(*{'scipy', 'shapely', 'PIL', 'matplotlib'} & set(sys.modules))"
+        "print(*{'scipy', 'PIL', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, timeout=120) == b"\n"
 

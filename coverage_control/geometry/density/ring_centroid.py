@@ -23,6 +23,9 @@ Spot = tuple[complex, float, float, complex]
 Edge = tuple[complex, complex, float]
 """An edge's start, unit direction and length."""
 
+Span = tuple[complex, float, float, float, float]
+"""A whitened edge: its direction, its signed distance h from the center, h², and its range of t."""
+
 
 @lru_cache(maxsize=8)
 def spots_of(gaussians: tuple[Gaussian, ...]) -> list[Spot]:
@@ -68,20 +71,29 @@ def _edges(ring: Ring) -> list[Edge]:
     return [(last, side / length, length) for last, side in sides if (length := abs(side)) > 0]
 
 
+def _whitened(edges: list[Edge], center: complex, scale: float) -> tuple[list[Span], float]:
+    """Return the edges as seen from a Gaussian's center, and the least r² on any of them."""
+    spans = []
+    least = math.inf
+    for vertex, direction, length in edges:
+        start = (vertex - center) / direction
+        h = start.imag * -scale
+        h2 = h * h + 1e-200
+        low = start.real * scale
+        high = low + length * scale
+        r2 = h2 + low * low if low > 0.0 else h2 + high * high if high < 0.0 else h2
+        if r2 < least:
+            least = r2
+        spans.append((direction, h, h2, low, high))
+    return spans, least
+
+
 def _bell_moments(edges: list[Edge], center: complex, scale: float) -> tuple[float, float, complex]:
     """Return a shift s, and ∫E and ∫xE over a ring, both divided by exp(-s / 2).
 
     The ring is white once it is taken about `center` and multiplied by `scale`.
     """
-    spans, shift = [], math.inf
-    for vertex, direction, length in edges:
-        start = (vertex - center) / direction
-        h, low = start.imag * -scale, start.real * scale
-        h2, high = h * h + 1e-200, low + length * scale
-        gap2 = h2 + low * low if low > 0.0 else h2 + high * high if high < 0.0 else h2
-        if gap2 < shift:
-            shift = gap2
-        spans.append((direction, h, h2, low, high))
+    spans, shift = _whitened(edges, center, scale)
     near = 0.0
     if shift < NEAR_SQUARED or sum([_angle(*span[1:]) for span in spans]) > math.pi:
         near, shift = 1.0, 0.0

@@ -23,12 +23,16 @@ _ROUNDING = 1e-10
 _BEYOND = 1e-10
 """Pixels by which rounding may put a cell outside a grid that ends with its room."""
 _MOST_PAIRS = 1_000_000
+_OFF_THE_SEAM = 1e-7 + 1e-8j
+"""Metres by which a point is shifted before it is looked up in the patches. A point on the edge
+that two patches share then counts in exactly one. It is above the rounding of UTM coordinates."""
 
 
 class Outlines:
     """The sides of some patches, each as the `step` that φ takes across it toward larger x."""
 
     def __init__(self, patches: tuple[Patch, ...]) -> None:
+        self._patches = patches
         rings = [to_points(patch.vertices) for patch in patches]
         start, end = np.concatenate(rings), np.concatenate([np.roll(ring, -1) for ring in rings])
         windings = [np.sign((ring.conj() * np.roll(ring, -1)).imag.sum()) for ring in rings]
@@ -40,16 +44,14 @@ class Outlines:
 
     def values(self, points: Points) -> Floats:
         """Return φ at a flat array of points."""
-        order = np.argsort(points.imag)
-        x, y = points.real[order], points.imag[order]
-        found = np.zeros(len(points))
-        spans = zip(*np.searchsorted(y, [self._low, self._high]))
-        for (low, high), start, slope, step in zip(spans, self._start, self._slope, self._step):
-            found[low:high] += step * (
-                x[low:high] >= start.real + slope * (y[low:high] - start.imag)
-            )
-        values = np.empty(len(points))
-        values[order] = found * (found > 1e-13 * np.abs(self._step).max(initial=0.0))
+        from shapely.geometry import Polygon
+
+        from coverage_control.geometry.containment import contains
+
+        shifted = points + _OFF_THE_SEAM
+        values = np.zeros(len(points))
+        for patch in self._patches:
+            values += patch.weight * contains(Polygon(patch.vertices), shifted)
         return values
 
     def moments(self, edges: Edges, second: bool) -> Moments:

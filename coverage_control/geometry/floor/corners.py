@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coverage_control.arrays import Floats, Indices, Mask, Points
-from coverage_control.geometry.floor.graph import Graph, graph_of
+from coverage_control.geometry.floor.graph import Graph
 from coverage_control.geometry.floor.outline import NUDGE, Outline
 from coverage_control.geometry.floor.things import Things
 from coverage_control.geometry.floor.trapezoids import TURN, Trapezoids
@@ -21,8 +21,6 @@ _GRAZING = 10 * NUDGE
 """Metres by which a line may cut a corner and still graze it: more than nudging moves its ends."""
 _SPREAD = 1e-5
 """Radians by which a corner's beams are widened, so that rounding loses no wall in line with it."""
-_MOST_DENSE = 300
-"""Corners up to which all pairs are tabled, in 50 ms at most. That spares 30 MB of SciPy."""
 
 
 class Sight(NamedTuple):
@@ -71,8 +69,7 @@ class Corners:
     def weighted(self, weight: Callable[[Floats], Floats]) -> Graph:
         """Return the lines, with some function of their lengths."""
         start, end = self.points[self.lines]
-        weights = weight(np.abs(end - start))
-        return graph_of(len(self.points), self.lines, weights, dense=self.walled <= _MOST_DENSE)
+        return Graph(len(self.points), self.lines, weight(np.abs(end - start)))
 
     def among(self, things: Things) -> "Corners":
         """Return the corners of the same floor with some things on it."""

@@ -1,64 +1,49 @@
-"""Shortest paths in a graph whose lines run both ways."""
-
-from typing import Any, Protocol
+"""Shortest paths in an undirected graph, by SciPy's Dijkstra."""
 
 import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
 
 from coverage_control.arrays import Floats, Indices
 
 
-class Graph(Protocol):
-    """Paths that may begin at any of some `nodes`, each with a length to begin with."""
+class Graph:
+    """A graph in which a path may begin at any of several nodes, each with an initial length.
 
-    def spread(self, nodes: Indices, lengths: Floats) -> Floats:
+    That is how a point which is no node joins the graph: by a straight leg to each corner that it
+    sees. SciPy searches from one node, so each search adds a source node, numbered `count`.
+
+    Args:
+        count: The number of nodes.
+        ends: The two nodes of each edge, [2, edge].
+        lengths: The length of each edge.
+    """
+
+    def __init__(self, count: int, ends: Indices, lengths: Floats) -> None:
+        self._count = count
+        # SciPy would add up the lengths of an edge that is listed twice.
+        _, distinct = np.unique(ends.min(axis=0) * count + ends.max(axis=0), return_index=True)
+        ends = ends[:, distinct]
+        both_ways = (ends.ravel(), ends[::-1].ravel())
+        self._edges = csr_matrix((np.tile(lengths[distinct], 2), both_ways), shape=(count, count))
+
+    def all_distances(self) -> Floats:
+        """Return the length of the shortest path between every two nodes, or infinity."""
+        return dijkstra(self._edges)
+
+    def distances(self, nodes: Indices, lengths: Floats) -> Floats:
         """Return the length of the shortest path to every node, or infinity."""
+        return dijkstra(self._with_source(nodes, lengths), indices=self._count)[:-1]
 
     def tree(self, nodes: Indices, lengths: Floats) -> tuple[Floats, Indices]:
-        """Return those lengths, and the node before each. Before a path's first comes the count."""
+        """Return `distances`, and each node's predecessor: `count` for the first of a path."""
+        graph = self._with_source(nodes, lengths)
+        distances, predecessors = dijkstra(graph, indices=self._count, return_predecessors=True)
+        return distances[:-1], predecessors[:-1]
 
-
-def graph_of(count: int, ends: Indices, lengths: Floats, *, dense: bool) -> Graph:
-    """Return the graph of `count` nodes with lines between `ends`, [2, line], each listed once."""
-    return (_Dense if dense else _Sparse)(count, ends, lengths)
-
-
-class _Dense:
-    def __init__(self, count: int, ends: Indices, lengths: Floats) -> None:
-        self._lines = np.full((count, count), np.inf)
-        self._lines[ends[0], ends[1]] = self._lines[ends[1], ends[0]] = lengths
-        self._between = between = self._lines.copy()
-        np.fill_diagonal(between, 0.0)
-        for row in between:  # Floyd and Warshall
-            np.minimum(between, row + row[:, None], out=between)
-
-    def spread(self, nodes: Indices, lengths: Floats) -> Floats:
-        return (self._between[nodes] + lengths[:, None]).min(axis=0, initial=np.inf)
-
-    def tree(self, nodes: Indices, lengths: Floats) -> tuple[Floats, Indices]:
-        found, first = self.spread(nodes, lengths), np.full(len(self._lines), np.inf)
-        first[nodes] = lengths
-        return found, np.vstack([self._lines + found[:, None], first]).argmin(axis=0)
-
-
-class _Sparse:
-    def __init__(self, count: int, ends: Indices, lengths: Floats) -> None:
-        from scipy.sparse import csgraph, csr_matrix
-
-        self._matrix, self._dijkstra = csr_matrix, csgraph.dijkstra
-        order = np.argsort(ends.ravel(), kind="stable")
-        self._lengths = np.tile(lengths, 2)[order]
-        self._to = ends[::-1].ravel()[order].astype(np.int32)
-        self._first = np.searchsorted(ends.ravel()[order], np.arange(count + 1))
-
-    def spread(self, nodes: Indices, lengths: Floats) -> Floats:
-        return self._search(nodes, lengths, False)[:-1]
-
-    def tree(self, nodes: Indices, lengths: Floats) -> tuple[Floats, Indices]:
-        found, before = self._search(nodes, lengths, True)
-        return found[:-1], before[:-1]
-
-    def _search(self, nodes: Indices, lengths: Floats, with_tree: bool) -> Any:
-        to, size = np.append(self._to, nodes.astype(np.int32)), len(self._first)
-        first = np.append(self._first, len(to)).astype(np.int32)
-        lines = self._matrix((np.append(self._lengths, lengths), to, first), (size, size))
-        return self._dijkstra(lines, indices=size - 1, return_predecessors=with_tree)
+    def _with_source(self, nodes: Indices, lengths: Floats) -> csr_matrix:
+        """Return the matrix with one more row, which holds the edges from the source to `nodes`."""
+        data = np.append(self._edges.data, lengths)
+        columns = np.append(self._edges.indices, nodes).astype(np.int32)
+        row_starts = np.append(self._edges.indptr, len(columns)).astype(np.int32)
+        return csr_matrix((data, columns, row_starts), shape=(self._count + 1, self._count + 1))

@@ -1,45 +1,68 @@
-"""The walls of a floor as arrays, and the questions that need nothing more."""
+"""A floor as shapely polygons, and its walls as arrays of edges.
 
-import copy
+`floor_of` subtracts the obstacles from a boundary. `Outline` lists the edges of the result, and
+answers which points are on the floor and which walls are near a point.
+"""
+
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from shapely.geometry import MultiPolygon, Polygon
 from shapely.geometry.base import BaseGeometry
 from shapely.geometry.polygon import orient
 from shapely.ops import unary_union
+from shapely.prepared import PreparedGeometry, prep
 
-from coverage_control.arrays import Indices, Mask, Points, to_points
+from coverage_control.arrays import Indices, Mask, Points, to_pairs, to_points
+from coverage_control.geometry.containment import contains
+from coverage_control.geometry.pairs import points_in_disks
+from coverage_control.geometry.segments import nearest_on_segment
 
 Ring = Sequence[tuple[float, float]]
 
 NUDGE = 1e-5
-"""How far off a wall a point is put, so that it is on one side of it for certain."""
+"""Metres by which a point is moved off a wall, so that rounding cannot put it on the other side."""
 
-_CRUMB = 1e-8
-"""Square metres under which a polygon is taken for an artifact of rounding."""
-_APART = 1e-7
-"""Metres that walls are kept apart: far above rounding, and far below `NUDGE`."""
+_CORNER_CLEARANCE = 100 * NUDGE
+"""Metres from an edge's ends within which no point is nudged. At a sharp corner, a nudge off one
+edge could cross the next."""
+_MIN_PIECE_AREA = 1e-8
+"""Square metres. A smaller polygon is a sliver that rounding has left, and is dropped."""
+_MIN_EDGE_LENGTH = 1e-9
+"""Metres. A shorter edge has no reliable direction, and is dropped."""
+_MIN_RING_GAP = 1e-7
+"""Metres that any two rings are kept apart: far above rounding, and far below `NUDGE`."""
 _MOST_HOLES = 700
-"""Up to which GEOS offsets a polygon sooner whole than ring by ring."""
+"""Holes up to which shapely buffers a polygon faster as a whole than ring by ring."""
 
 
 def floor_of(boundary: Ring, obstacles: Sequence[Ring]) -> list[Polygon]:
-    """Return the pieces of floor that the obstacles leave. They may overlap and cut the room."""
+    """Return the connected pieces of floor inside `boundary` and outside all `obstacles`.
+
+    The obstacles may overlap each other and the boundary, and may cut the floor in two.
+    """
     solid = unary_union([Polygon(np.array(ring)) for ring in obstacles])
     return untouching(pieces_of(Polygon(np.array(boundary)).difference(solid)))
 
 
 def untouching(pieces: list[Polygon]) -> list[Polygon]:
-    """Return polygons whose rings do not touch. Where any did, all lose a hair's breadth."""
+    """Return the polygons, all shrunk by `_MIN_RING_GAP` if any two of their rings touch.
+
+    Two obstacles that meet at a corner thereby merge, so that no path leads between them.
+    """
     shape = MultiPolygon(pieces)
-    if not pieces or (shape.boundary.is_simple and shape.minimum_clearance > _APART):
+    if not pieces or (shape.boundary.is_simple and shape.minimum_clearance > _MIN_RING_GAP):
         return pieces
-    return [part for piece in pieces for part in offset(piece, -_APART, join_style=2)]
+    return [part for piece in pieces for part in offset(piece, -_MIN_RING_GAP, join_style=2)]
 
 
 def offset(piece: Polygon, distance: float, *arcs: int, **style: int) -> list[Polygon]:
-    """Return the polygons of `piece.buffer`, without its time in the square of the holes."""
+    """Return the polygons of `piece.buffer(distance, *arcs, **style)`.
+
+    The time of shapely's buffer grows with the square of the number of holes, so a polygon with
+    very many is buffered one ring at a time.
+    """
     if len(piece.interiors) <= _MOST_HOLES:
         return pieces_of(piece.buffer(distance, *arcs, **style))
     holes = [Polygon(ring).buffer(-distance, *arcs, **style) for ring in piece.interiors]
@@ -48,110 +71,133 @@ def offset(piece: Polygon, distance: float, *arcs: int, **style: int) -> list[Po
 
 
 def pieces_of(shape: BaseGeometry) -> list[Polygon]:
-    """Return the polygons in any shapely result, the largest first."""
+    """Return the polygons in any shapely result, the largest first, without slivers or lines."""
     if isinstance(shape, Polygon):
-        return [shape] if shape.area > _CRUMB else []
+        return [shape] if shape.area > _MIN_PIECE_AREA else []
     pieces = [piece for part in getattr(shape, "geoms", ()) for piece in pieces_of(part)]
     return sorted(pieces, key=lambda piece: -piece.area)
 
 
-def spans(first: Indices, counts: Indices) -> tuple[Indices, Indices]:
-    """Return the pairs (k, first[k] + j) for all j below counts[k]."""
-    owner = np.arange(len(counts)).repeat(counts)
-    return owner, np.arange(len(owner)) + (first - counts.cumsum() + counts)[owner]
-
-
 class Outline:
-    """The edges of some polygons, each from `start` to `end` with the floor on its left.
+    """The edges of some polygons that do not overlap, each directed so the floor is on its left.
 
-    An edge bounds the polygon `piece`, and is followed by the edge `following`.
+    The edges of a ring are stored one after another, and a polygon's outer ring before its holes.
+
+    Attributes:
+        start: Where each edge starts. These are all the vertices.
+        end: Where each edge ends.
+        side: Each edge as a vector, `end - start`.
+        following: The index of the next edge of the same ring.
+        piece: The index of the polygon that each edge bounds.
     """
 
     def __init__(self, pieces: Sequence[Polygon]) -> None:
-        starts, following = [np.zeros(0, complex)], [np.zeros(0, int)]
+        starts = [np.zeros(0, complex)]
+        following = [np.zeros(0, int)]
         owners: list[int] = []
         for index, piece in enumerate(map(orient, pieces)):
             for ring in (piece.exterior, *piece.interiors):
                 corners = to_points(np.array(ring.coords))
-                corners = corners[:-1][np.abs(np.diff(corners)) > 1e-9]
+                corners = corners[:-1][np.abs(np.diff(corners)) > _MIN_EDGE_LENGTH]
                 starts.append(corners)
                 following.append(len(owners) + np.roll(np.arange(len(corners)), -1))
                 owners += [index] * len(corners)
-        self._join(np.concatenate(starts), np.concatenate(following), np.array(owners, int))
+        self._set_edges(np.concatenate(starts), np.concatenate(following), np.array(owners, int))
 
-    def _join(self, start: Points, following: Indices, piece: Indices) -> None:
-        self.start, self.following, self.piece = start, following, piece
+    def _set_edges(self, start: Points, following: Indices, piece: Indices) -> None:
+        self.start = start
+        self.following = following
+        self.piece = piece
         self.end: Points = start[following]
         self.side: Points = self.end - start
-        self._per_side = 1 / self.side
-        x, y = np.sort([start.real, self.end.real], 0), np.sort([start.imag, self.end.imag], 0)
-        self._boxes = (*x, *y)
+        # The bounding box of each edge.
+        self._left, self._right = np.sort([start.real, self.end.real], axis=0)
+        self._bottom, self._top = np.sort([start.imag, self.end.imag], axis=0)
 
     @property
     def ring(self) -> Indices:
-        """The number of each edge's ring. A ring's edges are in order, one after another."""
-        closes = self.following <= np.arange(len(self.following))
-        return closes.cumsum() - closes
+        """The index of each edge's ring."""
+        closes_ring = self.following <= np.arange(len(self.following))
+        return closes_ring.cumsum() - closes_ring
+
+    @cached_property
+    def _shape(self) -> PreparedGeometry:
+        """The floor that the edges enclose, indexed for point-in-polygon tests."""
+        first_edges = np.flatnonzero(np.diff(self.ring, prepend=-1))
+        rings = np.split(to_pairs(self.start), first_edges[1:])
+        rings_of_piece: dict[int, list[np.ndarray]] = {}
+        for piece, ring in zip(self.piece[first_edges].tolist(), rings):
+            if len(ring) >= 3:
+                rings_of_piece.setdefault(piece, []).append(ring)
+        polygons = [Polygon(shell, holes) for shell, *holes in rings_of_piece.values()]
+        return prep(MultiPolygon(polygons))
 
     def keeping(self, kept: Mask) -> "Outline":
-        """Return the outline through only some of the vertices."""
-        other, ring = copy.copy(self), self.ring[kept]
+        """Return the outline that runs through only the `kept` vertices."""
+        ring = self.ring[kept]
+        is_last = np.diff(ring, append=-1) != 0
+        is_first = np.diff(ring, prepend=-1) != 0
         following = np.arange(1, len(ring) + 1)
-        following[np.diff(ring, append=-1) != 0] = np.flatnonzero(np.diff(ring, prepend=-1))
-        other._join(self.start[kept], following, self.piece[kept])
-        return other
+        following[is_last] = np.flatnonzero(is_first)
+        outline = Outline([])
+        outline._set_edges(self.start[kept], following, self.piece[kept])
+        return outline
 
     def holds(self, points: Points) -> Mask:
-        """Return which points are on the floor: those with an odd number of edges due west."""
-        start, end = self.start, self.end
-        order = np.argsort(points.imag, kind="stable")
-        ends = np.searchsorted(points.imag[order], [start.imag, end.imag])
-        edge, rank = spans(ends.min(axis=0), np.abs(ends[1] - ends[0]))
-        point, side = order[rank], (end - start)[edge]
-        west = ((points[point] - start[edge]) * side.conj()).imag * side.imag < 0
-        return np.bincount(point[west], minlength=len(points)) % 2 == 1
+        """Return which points are on the floor. A point exactly on a wall is not."""
+        return contains(self._shape, points)
 
     def feet(self, points: Points | complex, edges: Indices | slice = slice(None)) -> Points:
-        """Return the nearest point of each edge, about its own point or about one for all."""
-        start = self.start[edges] - points
-        along = -(start * self._per_side[edges]).real
-        return start + self.side[edges] * np.minimum(np.maximum(along, 0.0), 1.0)
+        """Return the vector from a point to the nearest point of each edge, which is its foot.
+
+        Args:
+            points: One point for all the edges, or one point for each.
+            edges: The edges to measure, by default all.
+        """
+        return nearest_on_segment(self.start[edges] - points, self.end[edges] - points, 0j)
 
     def near(self, points: Points, most: float) -> tuple[Indices, Indices, Points]:
-        """Return (point, edge, foot) for the edges within `most` of each point, nearest first."""
-        left, right, bottom, top = self._boxes
-        order = np.argsort(points.real)
-        x, y = points.real[order], points.imag[order]
-        west, south = (part.min(initial=np.inf) - most for part in (x, y))
-        east, north = (part.max(initial=-np.inf) + most for part in (x, y))
-        edges = ((left < east) & (right > west) & (bottom < north) & (top > south)).nonzero()[0]
-        first = x.searchsorted(left[edges] - most)
-        owner, rank = spans(first, x.searchsorted(right[edges] + most) - first)
-        edges, y = edges[owner], y[rank]
-        level = (y > bottom[edges] - most) & (y < top[edges] + most)
-        rows, edges = order[rank[level]], edges[level]
+        """Return every pair of a point and an edge that are less than `most` metres apart.
+
+        The three arrays are the point's index, the edge's index, and the vector from the point to
+        its foot on the edge. They are sorted by point, and for each point by distance.
+        """
+        rows, edges = self._candidates(points, most)
         feet = self.feet(points[rows], edges)
-        gaps = np.abs(feet)
-        kept = np.lexsort((gaps, rows))
-        kept = kept[gaps[kept] < most]
-        return rows[kept], edges[kept], feet[kept]
+        distances = np.abs(feet)
+        order = np.lexsort((distances, rows))
+        order = order[distances[order] < most]
+        return rows[order], edges[order], feet[order]
+
+    def _candidates(self, points: Points, distance: float) -> tuple[Indices, Indices]:
+        """Return pairs (point, edge) that include all those less than `distance` apart."""
+        edges = np.flatnonzero(
+            (self._left < points.real.max(initial=-np.inf) + distance)
+            & (self._right > points.real.min(initial=np.inf) - distance)
+            & (self._bottom < points.imag.max(initial=-np.inf) + distance)
+            & (self._top > points.imag.min(initial=np.inf) - distance)
+        )
+        if len(points) == 1:
+            return np.zeros(len(edges), int), edges
+        # A point within `distance` of an edge is within this radius of the edge's middle.
+        half_sides = self.side[edges] / 2
+        radii = np.abs(half_sides) + distance + NUDGE
+        disks, rows = points_in_disks(self.start[edges] + half_sides, radii, points)
+        return rows, edges[disks]
 
     def enter(self, point: complex) -> tuple[complex, int]:
-        """Return the nearest point of the floor, and the piece that it is on."""
-        _, _, bottom, top = self._boxes
-        level = ((bottom < point.imag) & (point.imag <= top)).nonzero()[0]
-        # The nearest edge is no further up or down than any edge is far.
-        most = np.abs(self.feet(point, level)).min(initial=np.inf) + NUDGE
-        edges = ((bottom < point.imag + most) & (point.imag - most < top)).nonzero()[0]
-        feet = self.feet(point, edges)
-        nearest = np.abs(feet).argmin()
-        edge, foot, sides = edges.item(nearest), feet.item(nearest), self.side[level]
-        side = self.side.item(edge)
-        west = ((point - self.start[level]) * sides.conj()).imag * sides.imag < 0
-        if np.count_nonzero(west) % 2 == 0 or abs(foot) < NUDGE:
-            # Keep off the edge's ends, where a step to its left may cross the next edge.
-            along = ((point + foot - self.start.item(edge)) / side).real
-            spare = min(0.5, 100 * NUDGE / abs(side))
-            along = min(max(along, spare), 1 - spare)
-            point = self.start.item(edge) + side * (along + 1j * NUDGE / abs(side))
+        """Return the nearest point that is at least `NUDGE` inside the floor, and its piece."""
+        feet = self.feet(point)
+        edge = int(np.abs(feet).argmin())
+        foot = feet.item(edge)
+        if abs(foot) < NUDGE or not self.holds(np.array([point]))[0]:
+            point = self._nudged_off(edge, point + foot)
         return point, self.piece.item(edge)
+
+    def _nudged_off(self, edge: int, point: complex) -> complex:
+        """Return a point of an edge, moved away from the edge's ends and onto the floor."""
+        start = self.start.item(edge)
+        side = self.side.item(edge)
+        least_share = min(0.5, _CORNER_CLEARANCE / abs(side))
+        share = min(max(((point - start) / side).real, least_share), 1 - least_share)
+        return start + side * (share + 1j * NUDGE / abs(side))

@@ -93,7 +93,7 @@ class Atlas:
                 ways += legs[:, None]
                 best = ways.min(axis=0)[hidden]
             else:
-                best = self._through(sight.corners, legs)[hidden]
+                best = self._to_targets(self._graph.distances(sight.corners, legs))[hidden]
             if best.max() == np.inf:
                 hidden, best = hidden[best < np.inf], best[best < np.inf]
             name = best.astype(np.int64) & self._names - 1
@@ -103,12 +103,12 @@ class Atlas:
 
     @cached_property
     def _table(self) -> Floats:
-        corners = np.arange(len(self.corners.points))[:, None]
-        return np.array([self._through(corner, np.zeros(1)) for corner in corners])
+        """The coded length of the shortest path from each corner to each target."""
+        return np.array([self._to_targets(row) for row in self._graph.all_distances()])
 
-    def _through(self, corners: Indices, legs: Floats) -> Floats:
-        """Return the shortest path to each target of those that begin with one of some legs."""
-        lengths, best = self._graph.spread(corners, legs), np.full(len(self.targets), np.inf)
+    def _to_targets(self, lengths: Floats) -> Floats:
+        """Return the length of the shortest path to each target, given that to each corner."""
+        best = np.full(len(self.targets), np.inf)
         best[self._served] = np.minimum.reduceat(lengths.take(self._last) + self._legs, self._runs)
         return best
 

@@ -8,7 +8,9 @@ bodies keep to the true walls.
 import numpy as np
 
 from coverage_control.arrays import Floats, Indices, Mask, Points
-from coverage_control.geometry.floor.outline import Outline, spans
+from coverage_control.geometry.floor.outline import Outline
+from coverage_control.geometry.pairs import points_in_disks
+from coverage_control.geometry.segments import nearest_on_segment
 
 _ROUNDS = 12
 """Each cuts up to half of the corners that may go. After a dozen, next to none are left."""
@@ -21,12 +23,15 @@ def smoothed(outline: Outline, tolerance: float) -> Outline:
     outline = outline.keeping(~_posts(outline, 2 * tolerance))
     cut_back = np.zeros(len(outline.start))
     for _ in range(_ROUNDS):
-        preceding, ring = outline.following.argsort(), outline.ring
+        preceding = outline.following.argsort()
+        ring = outline.ring
+        # Cutting a vertex off replaces its two edges by this chord.
         chord = outline.end - outline.start[preceding]
-        local = outline.side[preceding] / chord
-        height = np.abs(local - local.real.clip(0, 1)) * np.abs(chord)
+        to_vertex = outline.side[preceding]
+        height = np.abs(to_vertex - nearest_on_segment(0j, chord, to_vertex))
+        juts_into_floor = (to_vertex / chord).imag >= 0
         error = height + np.maximum(cut_back, cut_back[preceding])
-        free = (local.imag >= 0) & (error <= tolerance) & (np.bincount(ring)[ring] > 4)
+        free = juts_into_floor & (error <= tolerance) & (np.bincount(ring)[ring] > 4)
         ears = np.flatnonzero(free)
         free[ears] = _are_empty(outline, np.array([preceding[ears], ears, outline.following[ears]]))
         rank = np.where(free, error, np.inf).argsort(kind="stable").argsort()
@@ -65,17 +70,11 @@ def _are_empty(outline: Outline, triangles: Indices) -> Mask:
 
 
 def _boxed(points: Points, shapes: Points) -> tuple[Indices, Indices]:
-    """Return the pairs (shape, a point in its box). Shapes are [vertex, shape]."""
+    """Return the pairs (shape, a point in its bounding box). Shapes are [vertex, shape]."""
     low = shapes.real.min(axis=0) + 1j * shapes.imag.min(axis=0) - _HAIR * (1 + 1j)
     high = shapes.real.max(axis=0) + 1j * shapes.imag.max(axis=0) + _HAIR * (1 + 1j)
-    # Complex numbers sort by their real part first: here that is a band, and then comes x.
-    height = np.ptp(points.imag) / len(points) ** 0.5 + _HAIR
-    keys = points.imag // height + 1j * points.real
-    order = np.argsort(keys)
-    bottom, top = ((end.imag // height).astype(int) for end in (low, high))
-    shape, band = spans(bottom, top - bottom + 1)
-    first, last = (keys[order].searchsorted(band + 1j * end.real[shape]) for end in (low, high))
-    pair, rank = spans(first, last - first)
-    shape, y = shape[pair], points.imag[order[rank]]
-    inside = (y >= low.imag[shape]) & (y <= high.imag[shape])
-    return shape[inside], order[rank[inside]]
+    shape, index = points_in_disks((low + high) / 2, np.abs(high - low) / 2, points)
+    above = points[index] - low[shape]
+    below = high[shape] - points[index]
+    inside = np.min([above.real, above.imag, below.real, below.imag], axis=0) >= 0
+    return shape[inside], index[inside]

@@ -3,11 +3,14 @@
 import math
 
 import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import connected_components
 from shapely.geometry import Polygon
 from shapely.ops import unary_union
 
 from coverage_control.arrays import Floats, Indices, Points
-from coverage_control.geometry.floor.outline import Outline, pieces_of, spans
+from coverage_control.geometry.floor.outline import Outline, pieces_of
+from coverage_control.geometry.pairs import spans
 
 _SPLIT = 3
 """Dots along a tile's side: the fewest that give it a middle one, and moments about that."""
@@ -76,17 +79,13 @@ class Tiles:
         return np.where(joined, ahead, np.arange(len(free)))
 
     def _group(self) -> Indices:
+        """Return each dot's tile: the dots of one square that no wall separates share one."""
         dots = np.arange(len(self.dots))
         east = np.where(self._columns % _SPLIT < _SPLIT - 1, self._east, dots)
         north = np.where(self._rows % _SPLIT < _SPLIT - 1, self._north, dots)
-        lowest, last = dots.copy(), None
-        while last is None or (lowest != last).any():
-            last = lowest.copy()
-            for ahead in (east, north):
-                linked = np.flatnonzero(ahead != dots)
-                lowest[ahead[linked]] = np.minimum(lowest[ahead[linked]], lowest[linked])
-                lowest = np.minimum(lowest, lowest[ahead])
-        return ((lowest == dots).cumsum() - 1)[lowest]
+        links = (np.tile(dots, 2), np.concatenate([east, north]))
+        graph = csr_matrix((np.ones(2 * len(dots)), links), shape=(len(dots), len(dots)))
+        return connected_components(graph, directed=False)[1].astype(int)
 
 
 def _boxes(lefts: Indices, rights: Indices, rows: Indices) -> list[Polygon]:

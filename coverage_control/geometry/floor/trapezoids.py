@@ -12,13 +12,18 @@ from bisect import bisect_right
 import numpy as np
 
 from coverage_control.arrays import Floats, Indices, Points
-from coverage_control.geometry.floor.outline import Outline, spans
+from coverage_control.geometry.floor.outline import Outline
+from coverage_control.geometry.pairs import spans
 
 TURN = cmath.rect(1.0, 1 / math.pi)
 """The floor is turned by this first, so that no wall that a person or a pixel makes is upright."""
 
 _WALL = -1
 _TINY = 1e-300
+
+_Hit = tuple[int, int, float, float]
+"""A beam that meets a wall: its numbered cell, 0 for the cell's bottom or 1 for its top, and the
+beam's lowest and highest slope."""
 
 
 class Trapezoids:
@@ -93,14 +98,14 @@ class Trapezoids:
         Bearings rise from -π to π, and are 0 where the turned floor's north is.
         """
         eye = (eye - self._origin) * TURN
-        eye_x, eye_y, x, y, exits = eye.real, eye.imag, self._x, self._y, self._exits
-        found, vertices = [], []
+        found: list[_Hit] = []
+        vertices = []
         beams = [(2 * cell + west, -math.inf, math.inf) for west in (0, 1)]
         while beams:
             cell, low, high = beams.pop()
             while cell != _WALL:
-                vertex, under, over = exits[cell]
-                slope = (y[vertex] - eye_y) / (abs(x[vertex] - eye_x) + _TINY)
+                vertex, under, over = self._exits[cell]
+                slope = (self._y[vertex] - eye.imag) / (abs(self._x[vertex] - eye.real) + _TINY)
                 if slope < low:
                     after, side = over, 1
                 elif slope > high:
@@ -115,12 +120,17 @@ class Trapezoids:
                 if after == _WALL:
                     found.append((cell, side, low, high))
                 cell = after
+        bearings, walls = self._by_bearing(found)
+        return bearings, walls, vertices
+
+    def _by_bearing(self, hits: list[_Hit]) -> tuple[list[float], list[int]]:
+        """Return the bearing at which each beam ends, in rising order, and the wall that it hit."""
         sectors = sorted(
             (math.atan2(1, low) if cell & 1 else -math.atan2(1, high), self._walls[cell >> 1][side])
-            for cell, side, low, high in found
+            for cell, side, low, high in hits
             if low < high
         )
-        return [bearing for bearing, _ in sectors], [wall for _, wall in sectors], vertices
+        return [bearing for bearing, _ in sectors], [wall for _, wall in sectors]
 
     def _between(self, cells: Indices, points: Points | complex) -> Indices:
         def height(walls: Indices) -> Floats:
@@ -152,8 +162,8 @@ class Trapezoids:
 
         # The floor is left of a wall, so one that runs east is a bottom. A wall has the number of
         # the vertex where it starts.
-        events = (part[order].tolist() for part in (preceding, comes_east, goes_east, juts))
-        for vertex, before, comes, goes, jutting in zip(order.tolist(), *events):
+        events = np.column_stack([preceding, comes_east, goes_east, juts])[order].tolist()
+        for vertex, (before, comes, goes, jutting) in zip(order.tolist(), events):
             if comes and goes:
                 cell = cell_at[before]
                 bottoms[bottoms.index(before)] = vertex

@@ -1,4 +1,9 @@
-"""The walls near a robot, as half-planes that bound a convex piece of free floor about it."""
+"""The walls near a robot, as half-planes that bound a convex piece of free floor around it.
+
+In a convex workspace with no obstacles, these are simply the sides of the boundary. In any other
+they are found anew for each position, by `planes.separating_planes`. A keepout zone counts as an
+obstacle.
+"""
 
 from functools import lru_cache
 from typing import Protocol
@@ -10,63 +15,81 @@ from coverage_control.geometry.rings import Sides
 
 
 class Walls(Protocol):
-    """A workspace's walls. Navigation and the safety filter each ask for their own."""
+    """The walls of a workspace, as seen from robots' positions."""
 
     def about(self, position: Points, radii: Floats) -> HalfPlanes:
-        """Return half-planes, [plane, robot], about disks. They are not eroded by the radii."""
+        """Return half-planes whose intersection holds no wall, indexed [half-plane, robot].
+
+        Each robot is the origin of its own half-planes, so an offset is a distance from the robot's
+        center. The radii are not subtracted: that is left to the caller.
+        """
 
     def sides(self, position: Points, radii: Floats) -> Sides:
-        """Return the same for one robot, in plain numbers."""
+        """Return the same for a single robot, as a list of (normal, offset)."""
 
 
 class _ConvexWalls:
-    def __init__(self, room: Workspace) -> None:
-        self._boundary = ring_planes(to_points(room.boundary))
+    """The walls of a convex, empty workspace: the same half-planes wherever the robot is."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._boundary = ring_planes(to_points(workspace.boundary))
         self._sides = self._boundary.sides()
 
     def about(self, position: Points, radii: Floats) -> HalfPlanes:
         return walls_about(self._boundary, position)
 
     def sides(self, position: Points, radii: Floats) -> Sides:
-        mirrored = position.item().conjugate()
-        return [(normal, offset - (normal * mirrored).real) for normal, offset in self._sides]
+        conjugate = position.item().conjugate()
+        return [(normal, offset - (normal * conjugate).real) for normal, offset in self._sides]
 
 
-class _AnyWalls:
-    """Keeps its last answer, read-only, since the same question comes twice in each step."""
+class _NearbyWalls:
+    """The walls of a workspace of any shape, within a square around each robot.
 
-    def __init__(self, room: Workspace) -> None:
-        from coverage_control.geometry.floor import outline, planes  # These load shapely.
+    The planner and the safety filter often ask about the same position in one step, so the last
+    answer is kept. Its arrays are read-only, so that one caller cannot change it for the next.
+    """
 
-        self._outline = outline.Outline(outline.floor_of(room.boundary, room.closed))
-        self._separate = planes.separating_planes
+    def __init__(self, workspace: Workspace) -> None:
+        # Imported here, because they load shapely and SciPy, which `_ConvexWalls` does not need.
+        from coverage_control.geometry.floor import outline, planes
+
+        self._outline = outline.Outline(outline.floor_of(workspace.boundary, workspace.closed))
+        self._separating_planes = planes.separating_planes
         self._last: tuple[bytes, HalfPlanes] | None = None
 
     def about(self, position: Points, radii: Floats) -> HalfPlanes:
-        key, last = position.tobytes() + radii.tobytes(), self._last
-        if last is None or last[0] != key:
-            self._last = last = key, self._separate(self._outline, position, radii)
-            for part in last[1]:
-                part.flags.writeable = False
-        return last[1]
+        question = position.tobytes() + radii.tobytes()
+        if self._last is not None:
+            last_question, last_answer = self._last
+            if question == last_question:
+                return last_answer
+        answer = self._separating_planes(self._outline, position, radii)
+        answer.normals.flags.writeable = False
+        answer.offsets.flags.writeable = False
+        self._last = (question, answer)
+        return answer
 
     def sides(self, position: Points, radii: Floats) -> Sides:
         return self.about(position, radii).sides()
 
 
-def walls_of(room: Workspace) -> Walls:
-    """Return a workspace's walls."""
-    return _ConvexWalls(room) if room.is_convex else near_walls_of(room)
+def walls_of(workspace: Workspace) -> Walls:
+    """Return the walls of a workspace, in the simplest form that its shape allows."""
+    return _ConvexWalls(workspace) if workspace.is_convex else near_walls_of(workspace)
 
 
 @lru_cache(maxsize=4)
-def near_walls_of(room: Workspace) -> Walls:
-    """Return walls that end with a square about each robot. All robots in a process share them."""
-    return _AnyWalls(room)
+def near_walls_of(workspace: Workspace) -> Walls:
+    """Return walls whose last four half-planes are a square around the robot, for any workspace.
+
+    All callers in one process get the same object, because a large map is slow to prepare.
+    """
+    return _NearbyWalls(workspace)
 
 
 def walls_about(boundary: HalfPlanes, position: Points) -> HalfPlanes:
-    """Return a room's half-planes about each position, [wall, robot]."""
+    """Return a convex boundary's half-planes with each position as the origin, [wall, robot]."""
     normals = boundary.normals[:, None]
     offsets = boundary.offsets[:, None] - (position * normals.conj()).real
     return HalfPlanes(normals.repeat(len(position), axis=1), offsets)

@@ -1,14 +1,12 @@
-"""From a map's pixels to the exact outlines of its floor, in pixel units.
-
-`scipy.ndimage` would do the labels and the opening, at 24 MB for every robot's process.
-"""
+"""From a map's pixels to the exact outlines of its floor, in pixel units."""
 
 import numpy as np
+from scipy import ndimage
 from shapely.geometry import Polygon
 
 from coverage_control.arrays import Indices, Mask, Points
 from coverage_control.geometry.floor.model import Occupancy
-from coverage_control.geometry.floor.outline import spans
+from coverage_control.geometry.pairs import spans
 
 _UNKNOWN_SPECK = 0.01
 """Square metres up to which unknown space amid floor is a gap between a scanner's beams."""
@@ -34,23 +32,12 @@ def label_floor(occupancy: Occupancy, speckle: float) -> Indices:
 
 
 def label(mask: Mask, *, diagonal: bool = False) -> tuple[Indices, Indices]:
-    """Return each pixel's connected part, counted from 1 or else 0, and the size of each part."""
-    stride = mask.shape[1] + 1
-    ends = np.flatnonzero(np.diff(mask, axis=1, prepend=False, append=False))
-    left, right = ends[::2], ends[1::2]
-    first = np.searchsorted(right, left + stride + 1 - diagonal)
-    run, above = spans(first, np.searchsorted(left, right + stride + diagonal) - first)
-    root = np.arange(len(left))
-    while len(run):
-        np.minimum.at(root, np.maximum(run, above), np.minimum(run, above))
-        while (root != root[root]).any():
-            root = root[root]
-        apart = root[run] != root[above]
-        run, above = root[run[apart]], root[above[apart]]
-    parts = np.zeros(len(ends) + 1, np.int32)
-    parts[1::2] = (root == np.arange(len(root))).cumsum()[root]
-    labels = parts.repeat(np.diff(ends - ends // stride, prepend=0, append=mask.size))
-    return labels.reshape(mask.shape), np.bincount(parts[1::2], right - left, 1).astype(int)
+    """Return the number of each pixel's connected part, and the pixels in each part.
+
+    Parts are numbered from 1. Pixels outside the mask get 0, whose size is given as 0.
+    """
+    labels, count = ndimage.label(mask, structure=np.ones((3, 3)) if diagonal else None)
+    return labels, np.bincount(labels[mask], minlength=count + 1)
 
 
 def labels_at(labels: Indices, points: Points) -> Indices:
@@ -108,13 +95,5 @@ def outlines(labels: Indices) -> list[Polygon]:
 
 def _opened(mask: Mask, reach: int) -> Mask:
     """Return the pixels that lie in a full square of the mask, `reach` each way from a pixel."""
-    for combine in (np.logical_and, np.logical_or):
-        for _ in range(2):
-            done = 0
-            while done < reach:
-                step = min(done + 1, reach - done)
-                padded = np.pad(mask, ((step, step), (0, 0)))
-                mask = combine(mask, combine(padded[: -2 * step], padded[2 * step :]))
-                done += step
-            mask = mask.T
-    return mask
+    side = 2 * reach + 1
+    return ndimage.grey_opening(mask, size=(side, side), mode="constant")

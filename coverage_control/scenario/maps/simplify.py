@@ -11,6 +11,7 @@ from shapely.validation import make_valid
 
 from coverage_control.arrays import to_pairs
 from coverage_control.geometry.floor.outline import offset, pieces_of
+from coverage_control.geometry.segments import scalar_nearest_on_segment
 from coverage_control.scenario.validation.rings import tidy
 
 _EPSILON = 1e-9
@@ -83,13 +84,7 @@ def _cross(a: complex, b: complex) -> float:
 
 def _distances(points: list[complex], a: complex, b: complex) -> list[float]:
     """Return each point's distance to the segment from a to b."""
-    length = abs(b - a)
-    turn = (b - a).conjugate() / length if length else 1.0
-    found = []
-    for point in points:
-        z = (point - a) * turn
-        found.append(abs(z if z.real < 0 else z - length if z.real > length else z.imag))
-    return found
+    return [abs(point - scalar_nearest_on_segment(a, b, point)) for point in points]
 
 
 class _Vertex:
@@ -119,11 +114,10 @@ def _cut(vertex: _Vertex, tolerance: float) -> _Move | None:
     return (error, a, vertex.before.covers, covers) if error <= tolerance else None
 
 
-def _extend(vertex: _Vertex, tolerance: float) -> _Move | None:
-    """Drop the outgoing edge, if the edges on either side of it meet on the floor's side."""
-    a, b = vertex.before.point, vertex.point
-    c, d = vertex.after.point, vertex.after.after.point
-    first, last = b - a, d - c
+def _apex(a: complex, b: complex, c: complex, d: complex) -> complex | None:
+    """Return where the lines ab and cd meet, if that is between a and d and on the floor's side."""
+    first = b - a
+    last = d - c
     turn = _cross(first, last)
     if abs(turn) < _EPSILON:
         return None
@@ -131,17 +125,21 @@ def _extend(vertex: _Vertex, tolerance: float) -> _Move | None:
     if forward < _EPSILON or _cross(first, d - a) / turn < _EPSILON:
         return None
     apex = a + forward * first
-    if _cross(c - b, apex - b) < -_EPSILON:
+    return None if _cross(c - b, apex - b) < -_EPSILON else apex
+
+
+def _extend(vertex: _Vertex, tolerance: float) -> _Move | None:
+    """Drop the outgoing edge, if the edges on either side of it meet on the floor's side."""
+    a = vertex.before.point
+    d = vertex.after.after.point
+    apex = _apex(a, vertex.point, vertex.after.point, d)
+    if apex is None:
         return None
     covers = vertex.before.covers + vertex.covers[1:] + vertex.after.covers[1:]
     stray = max(map(min, _distances(covers, a, apex), _distances(covers, apex, d)))
     if stray > tolerance:
         return None
-    reaches = []
-    for start, end in pairwise(covers):
-        length = abs(end - start)
-        z = (apex - start) * ((end - start).conjugate() / length if length else 1.0)
-        reaches.append(abs(z if z.real < 0 else z - length if z.real > length else z.imag))
+    reaches = [abs(apex - scalar_nearest_on_segment(*edge, apex)) for edge in pairwise(covers)]
     reach = min(reaches)
     split = reaches.index(reach)
     move = max(reach, stray), apex, covers[: split + 2], covers[split:]

@@ -15,6 +15,9 @@ from coverage_control.scenario.validation.rings import depth
 TOUCH = 1e-9
 """Metres of overlap that rounding alone may make."""
 
+_SMALL_TEAM = 200
+"""Robots up to which all pairs are compared, in 2 ms. Loading SciPy takes a hundred times that."""
+
 
 class Bodies:
     """The robots whose position and size were read without a mistake."""
@@ -103,20 +106,21 @@ def nearest_origin(
 
 
 def _overlaps(centers: Points, radii: Floats) -> Iterator[tuple[int, int, float]]:
-    """Yield (later row, earlier row, overlap), sweeping along the team's longer side."""
-    if len(centers) < 2:
-        return
-    along = centers.real if np.ptp(centers.real) > np.ptp(centers.imag) else centers.imag
-    order = np.argsort(along - radii, kind="stable")
-    centers, radii, along = centers[order], radii[order], along[order]
-    last = np.searchsorted(along - radii, along + radii + TOUCH, side="right") - 1
-    rows = np.arange(len(order))
-    for offset in range(1, len(order)):
-        rows = rows[rows + offset <= last[rows]]
-        if not len(rows):
-            return
-        distance = abs(centers[rows] - centers[rows + offset])
-        overlap = radii[rows] + radii[rows + offset] - distance
-        for hit in np.flatnonzero((overlap > TOUCH) | (distance <= TOUCH)):
-            earlier, later = sorted(order[[rows[hit], rows[hit] + offset]])
-            yield later, earlier, overlap[hit]
+    """Yield (later row, earlier row, overlap) for disks that overlap or share their center."""
+    for row in _crowded_rows(centers, radii):
+        distance = abs(centers[:row] - centers[row])
+        overlap = radii[:row] + radii[row] - distance
+        for earlier in np.flatnonzero((overlap > TOUCH) | (distance <= TOUCH)).tolist():
+            yield row, earlier, overlap[earlier]
+
+
+def _crowded_rows(centers: Points, radii: Floats) -> Sequence[int]:
+    """Return the rows of the disks that may overlap another."""
+    if len(centers) <= _SMALL_TEAM:
+        return range(len(centers))
+    from scipy.spatial import cKDTree
+
+    pairs = to_pairs(centers)
+    # The nearest center is the disk's own, so ask for the second nearest.
+    to_nearest = cKDTree(pairs).query(pairs, k=2)[0][:, 1]
+    return np.flatnonzero(to_nearest <= radii + radii.max() + TOUCH).tolist()

@@ -5,13 +5,14 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from coverage_control.arrays import Floats, Points, to_points
+from coverage_control.arrays import Floats, Points, to_pairs
+from coverage_control.geometry.segments import scalar_nearest_on_segment
 from coverage_control.scenario.model import Ring
 from coverage_control.scenario.validation import limits
 from coverage_control.scenario.validation.fields import Field
 
 _SAME = 1e-9
-_BLOCK = 200_000
+"""Metres within which two points are one: far below any drawing's detail."""
 
 
 def read_ring(field: Field) -> Ring:
@@ -37,20 +38,7 @@ def tidy(vertices: Iterable[Sequence[float]]) -> Ring:
 
     It starts at the lowest of its leftmost corners, so that one polygon has one spelling.
     """
-    kept: list[complex] = []
-    for x, y in vertices:
-        point = complex(x, y)
-        while len(kept) > 1 and _is_needless(kept[-2], kept[-1], point):
-            kept.pop()
-        if not kept or abs(point - kept[-1]) > _SAME:
-            kept.append(point)
-    while len(kept) > 2:
-        if _is_needless(kept[-2], kept[-1], kept[0]):
-            kept.pop()
-        elif _is_needless(kept[-1], kept[0], kept[1]):
-            kept.pop(0)
-        else:
-            break
+    kept = _true_corners(vertices)
     corners = np.array(kept)
     if len(kept) < 3 or all(abs(cross(kept[1] - kept[0], corners - kept[0])) < _SAME**2):
         return ()
@@ -61,6 +49,26 @@ def tidy(vertices: Iterable[Sequence[float]]) -> Ring:
     return tuple(ring[first:] + ring[:first])
 
 
+def _true_corners(vertices: Iterable[Sequence[float]]) -> list[complex]:
+    """Return a ring's vertices without those that repeat, or lie between their neighbors."""
+    kept: list[complex] = []
+    for x, y in vertices:
+        point = complex(x, y)
+        while len(kept) > 1 and _is_needless(kept[-2], kept[-1], point):
+            kept.pop()
+        if not kept or abs(point - kept[-1]) > _SAME:
+            kept.append(point)
+    # The same again where the ring closes.
+    while len(kept) > 2:
+        if _is_needless(kept[-2], kept[-1], kept[0]):
+            kept.pop()
+        elif _is_needless(kept[-1], kept[0], kept[1]):
+            kept.pop(0)
+        else:
+            break
+    return kept
+
+
 def cross(a: Points | complex, b: Points | complex) -> Floats:
     """Return the cross product: positive where `b` points to the left of `a`."""
     return np.imag(np.conj(a) * b)
@@ -68,19 +76,16 @@ def cross(a: Points | complex, b: Points | complex) -> Floats:
 
 def depth(ring: Ring, points: Points) -> Floats:
     """Return how far inside the ring each point lies: negative outside."""
-    starts = to_points(ring)
-    ends = np.roll(starts, -1)
-    sides = ends - starts
-    result = np.empty(len(points))
-    step = max(1, _BLOCK // len(ring))
-    for first in range(0, len(points), step):
-        block = points[first : first + step, None]
-        local = (block - starts) / sides
-        distance = (abs(local - local.real.clip(0, 1)) * abs(sides)).min(axis=1)
-        straddles = (starts.imag > block.imag) != (ends.imag > block.imag)
-        inside = (straddles & (local.imag * sides.imag > 0)).sum(axis=1) % 2 == 1
-        result[first : first + step] = np.where(inside, distance, -distance)
-    return result
+    from shapely.geometry import Point, Polygon
+
+    from coverage_control.geometry.containment import contains
+
+    if not len(points):
+        return np.zeros(0)
+    polygon = Polygon(ring)
+    edge = polygon.exterior
+    distances = np.array([edge.distance(Point(pair)) for pair in to_pairs(points)])
+    return np.where(contains(polygon, points), distances, -distances)
 
 
 def _is_needless(before: complex, corner: complex, after: complex) -> bool:
@@ -88,17 +93,13 @@ def _is_needless(before: complex, corner: complex, after: complex) -> bool:
     span = after - before
     if abs(span) <= _SAME:
         return False
-    local = (corner - before) * span.conjugate() / abs(span)
-    return abs(local.imag) <= _SAME and -_SAME <= local.real <= abs(span) + _SAME
+    # Measured from `before`, since far from the origin rounding alone would exceed `_SAME`.
+    offset = corner - before
+    return abs(offset - scalar_nearest_on_segment(0j, span, offset)) <= _SAME
 
 
 def _crossing(ring: Ring) -> str:
     """Return where a ring meets itself, or nothing if it is simple."""
-    corners = to_points(ring)
-    sides = np.roll(corners, -1) - corners
-    turns = np.angle(np.roll(sides, -1) * sides.conj())
-    if turns.min() > 0 and turns.max() < np.pi - _SAME and turns.sum() < 3 * np.pi:
-        return ""  # convex, which needs no shapely
     from shapely.geometry import Polygon
     from shapely.validation import explain_validity
 

@@ -1,6 +1,6 @@
 """What keeps a large floor quick, and disks on a floor, against the slow and plain way."""
 
-from itertools import combinations, pairwise
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -12,8 +12,8 @@ from shapely.prepared import prep
 from test_room_geometry import brute_force, places
 
 from coverage_control.arrays import to_pairs
-from coverage_control.geometry.floor import corners
 from coverage_control.geometry.floor.corners import Corners
+from coverage_control.geometry.floor.graph import Graph
 from coverage_control.geometry.floor.outline import Outline, floor_of, offset, pieces_of, untouching
 from coverage_control.geometry.floor.paths import NO_WAY, Atlas
 from coverage_control.geometry.floor.smoothing import smoothed
@@ -28,10 +28,6 @@ def cave(seed, side=60):
     free = ndimage.gaussian_filter(random.normal(size=(side, side)), 2.5) > -0.05
     free &= random.random(free.shape) > 0.04
     return max(outlines(label(free)[0]), key=lambda part: part.area)
-
-
-def length(way):
-    return sum(abs(b - a) for a, b in pairwise(way))
 
 
 def distances(outline, points):
@@ -62,15 +58,45 @@ def test_a_view_has_what_no_wall_hides(seed):
         assert found.sight(eye).sees(others).tolist() == truth
 
 
-@pytest.mark.parametrize(("seed", "most_dense"), [(0, 0), (1, 0), (2, 1000)])
-def test_walks_among_pixels_are_the_shortest(seed, most_dense, monkeypatch):
-    monkeypatch.setattr(corners, "_MOST_DENSE", most_dense)
-    monkeypatch.setattr("coverage_control.geometry.floor.paths._MOST_TABLED", most_dense**2)
+@pytest.mark.parametrize(("seed", "most_tabled"), [(0, 0), (1, 0), (2, 1_000_000)])
+def test_walks_among_pixels_are_the_shortest(seed, most_tabled, monkeypatch):
+    monkeypatch.setattr("coverage_control.geometry.floor.paths._MOST_TABLED", most_tabled)
     (floor,) = untouching([cave(seed, 20).buffer(-1e-3, join_style=2)])
     points = places(floor, 15, seed)
     assert distances(Outline([floor]), points) == pytest.approx(
         brute_force(floor, points), abs=1e-3
     )
+
+
+@pytest.mark.parametrize("count", [0, 1, 40])
+def test_near_finds_every_edge_within_the_distance_nearest_first(count):
+    floor = cave(0, 20)
+    outline = Outline([floor])
+    points = places(floor, 40, 0)[:count]
+    rows, edges, feet = outline.near(points, 3.0)
+    lines = [LineString(to_pairs(ends)) for ends in zip(outline.start, outline.end)]
+    expected = sorted(
+        (row, distance)
+        for row, pair in enumerate(to_pairs(points))
+        for line in lines
+        if (distance := line.distance(Point(pair))) < 3.0
+    )
+    assert rows.tolist() == [row for row, _ in expected]
+    assert np.abs(feet) == pytest.approx([distance for _, distance in expected])
+    assert feet == pytest.approx(outline.feet(points[rows], edges))
+
+
+def test_an_outline_holds_what_its_kept_vertices_enclose():
+    outline = Outline(floor_of(rectangle(0, 0, 6, 6), [rectangle(1, 1, 3, 3)]))
+    points = np.array([2 + 2j, 5 + 5j, 7 + 5j])
+    assert outline.holds(points).tolist() == [False, True, False]
+    assert outline.keeping(outline.ring == 0).holds(points).tolist() == [True, True, False]
+    assert not Outline([]).holds(points).any()
+
+
+def test_an_edge_that_is_listed_twice_keeps_its_length():
+    graph = Graph(4, np.array([[0, 1, 1], [1, 0, 2]]), np.array([1.0, 1.0, 2.0]))
+    assert graph.distances(np.array([0]), np.array([0.5])).tolist() == [0.5, 1.5, 3.5, np.inf]
 
 
 def test_no_walk_leads_between_obstacles_that_touch_at_a_corner():

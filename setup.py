@@ -57,6 +57,7 @@ setup(
     ],
     entry_points={"console_scripts": [f"{NAME} = {NAME}.cli.main:main"]},
     install_requires=[
+        "beautifulsoup4>=4.10",
         "matplotlib>=3.5",
         "numpy>=1.21",
         "Pillow>=9",

@@ -1,10 +1,14 @@
 """Files as they are really saved and typed give the same scenario as a clean one."""
 
 import math
+import subprocess
+import sys
 
+import bs4
 import pytest
 
-from coverage_control.scenario import ScenarioWarning
+from coverage_control.scenario import ScenarioError, ScenarioWarning
+from coverage_control.scenario.validation.text import read_text
 
 pytestmark = pytest.mark.filterwarnings("error::coverage_control.scenario.ScenarioWarning")
 
@@ -17,14 +21,41 @@ robots:
   - {name: r1, pose: [1, 1, -0.5], model: waffle_pi}
 """
 SQUARE = "[[0, 0], [10, 0], [10, 10], [0, 10]]"
+OLD_BS4 = pytest.mark.skipif(
+    tuple(map(int, bs4.__version__.split(".")[:2])) < (4, 13),
+    reason="BeautifulSoup before 4.13 takes the mark of UTF-32 for that of UTF-16",
+)
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize(
-    "encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+    "encoding", ["utf-8-sig", "utf-16", pytest.param("utf-32", marks=OLD_BS4), "cp1252"]
 )
 def test_encodings_and_line_ends(load, encoding, newline):
     assert load(CLEAN.replace("\n", newline).encode(encoding)) == load(CLEAN)
+
+
+@pytest.mark.parametrize("text", ["°", "é", "5 µm", "9 €", '<?xml encoding="koi8-r"?> é'])
+@pytest.mark.parametrize(
+    ("mark", "encoding"),
+    [("", "utf-8"), ("", "cp1252"), *(("\ufeff", e) for e in ("utf-8", "utf-16-le", "utf-16-be"))],
+)
+def test_a_short_text_is_not_guessed_at(tmp_path, text, mark, encoding):
+    (tmp_path / "note").write_bytes((mark + text).encode(encoding))
+    assert read_text(tmp_path / "note") == text
+
+
+@pytest.mark.parametrize("data", [CLEAN.encode("utf-16-le"), CLEAN.encode("utf-16-be"), b"# \x81@"])
+def test_other_encodings_are_refused_with_a_remedy(load, data):
+    with pytest.raises(ScenarioError, match=r"with a byte-order mark\. Save it as UTF-8\."):
+        load(data)
+
+
+def test_reading_an_empty_file_prints_nothing(tmp_path):
+    (tmp_path / "empty").touch()
+    code = f"import sys, {read_text.__module__} as m; print(m.read_text(m.Path(sys.argv[1])))"
+    command = [sys.executable, "-c", code, tmp_path / "empty"]
+    assert subprocess.check_output(command, stderr=subprocess.STDOUT, timeout=120) == b"\n"
 
 
 @pytest.mark.parametrize(

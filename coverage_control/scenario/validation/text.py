@@ -1,6 +1,6 @@
 """Text as people and their editors save it: encodings, line ends, and spellings of numbers."""
 
-import codecs
+import logging
 import os
 import re
 import stat
@@ -9,13 +9,14 @@ from pathlib import Path
 from coverage_control.scenario.validation import limits
 from coverage_control.scenario.validation.problems import Place, ScenarioError, closest
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_ENCODINGS = ["utf-8", "windows-1252", "latin-1"]
+"""What a file with no byte-order mark is read as, in order. Latin-1 accepts any bytes, which keeps
+BeautifulSoup from guessing with whichever detector is installed. A file that needs it is refused.
+"""
 _NUMBER = re.compile(r"[+-]?((\d+(_\d+)*(\.\d*)?|\.\d+)(e[+-]?\d+)?|inf|infinity|nan)", re.ASCII)
+
+# BeautifulSoup would print a warning about replaced characters for every empty file.
+logging.getLogger("bs4.dammit").addHandler(logging.NullHandler())
 
 
 def require_file(path: Path) -> int:
@@ -36,33 +37,22 @@ def require_file(path: Path) -> int:
 
 
 def read_text(path: Path) -> str:
-    """Return a file's text with plain line ends and spaces, whatever its encoding."""
+    """Return the text of a UTF-8, UTF-16 or Windows-1252 file, with plain line ends and spaces."""
+    from bs4.dammit import UnicodeDammit
+
     place = Place(str(path))
     if (size := require_file(path)) > limits.FILE_BYTES:
         raise ScenarioError(place.says(f"has {size:,} bytes; the limit is {limits.FILE_BYTES:,}."))
     try:
-        text = _decode(path.read_bytes())
+        decoded = UnicodeDammit(path.read_bytes(), user_encodings=_ENCODINGS)
     except OSError as error:
         raise ScenarioError(place.says(f"cannot be read: {error.strerror}.")) from None
-    except UnicodeDecodeError:
-        text = "\0"
-    if "\0" in text:
-        raise ScenarioError(place.says("is not text in UTF-8, UTF-16 or Windows-1252."))
+    text = decoded.unicode_markup or ""
+    if "\0" in text or decoded.original_encoding == "latin-1":
+        cause = "is not text in UTF-8, Windows-1252, or UTF-16 with a byte-order mark."
+        raise ScenarioError(place.says(f"{cause} Save it as UTF-8."))
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     return re.sub("[\xa0\u202f]", " ", text)
-
-
-def _decode(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding)
-    head = data[:200]
-    if 4 * head.count(0) > len(head):  # UTF-16 with no mark: half of each ASCII letter is zero
-        return data.decode("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be")
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252")
 
 
 def parse_number(text: str) -> float | None:

@@ -3,14 +3,14 @@
 import re
 import shutil
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from coverage_control.geometry.density import evaluate
-from coverage_control.geometry.density.terms import Density, Events, Gaussian, Grid
+from coverage_control.geometry.density.terms import Density, Events, Function, Gaussian, Grid
 from coverage_control.scenario.model import Scenario
 from coverage_control.scenario.source import NamedFile, stamp_of
 from coverage_control.scenario.validation.document import Node, read_document
@@ -46,9 +46,7 @@ class Attachments:
             return None
         if not self._in_memory and any(map(_is_pythons, _leaves(block))):
             return None
-        words = {str(leaf).strip() for leaf in _leaves(block) if isinstance(leaf, str | Path)}
-        holders = {str(file.path) for file in self._named}
-        own = [f for f in self._named if f.written in words and f.holder not in holders]
+        own = self._files_named_in(block)
         if not all(map(self._is_intact, own)):
             return None
         return _renamed(block, {f.written: f"{self._prefix}/{self._copy(f)}" for f in own})
@@ -56,24 +54,32 @@ class Attachments:
     def density(self) -> dict[str, Any]:
         """Return the density's block, from its terms."""
         density = self._scenario.density
-        grids, functions = list(density.grids), list(density.functions)
-        if functions and not self._in_memory:
-            self.notes.append("The density's Python functions are sampled into a grid.")
-            grids, functions = (
-                [*grids, self._sampled(replace(Density(), functions=density.functions))],
-                [],
-            )
+        grids, functions = self._grids_and_functions()
         exact = self._in_memory or sum(np.size(grid.values) for grid in grids) <= _MOST_CELLS
         block = {
             "uniform": density.uniform,
-            "gaussians": [_gaussian(term) for term in density.gaussians],
-            "polygons": [asdict(patch) for patch in density.patches],
+            "gaussians": list(map(_gaussian, density.gaussians)),
+            "polygons": list(map(asdict, density.patches)),
             "grid": [_placed(g, values=np.asarray(g.values)[::-1]) for g in grids if exact],
             "image": [self._image(grid) for grid in grids if not exact],
-            "events": [self._events(term) for term in density.events],
+            "events": list(map(self._events, density.events)),
             "functions": functions,
         }
         return {key: terms for key, terms in block.items() if terms}
+
+    def _grids_and_functions(self) -> tuple[list[Grid], list[Function]]:
+        """Return those terms of the density. A file can hold functions only as one more grid."""
+        density = self._scenario.density
+        if self._in_memory or not density.functions:
+            return list(density.grids), list(density.functions)
+        self.notes.append("The density's Python functions are sampled into a grid.")
+        return [*density.grids, self._sampled(Density(functions=density.functions))], []
+
+    def _files_named_in(self, block: Any) -> list[NamedFile]:
+        """Return the files that a block names itself, and not through another file."""
+        words = {str(leaf).strip() for leaf in _leaves(block) if isinstance(leaf, str | Path)}
+        holders = {str(file.path) for file in self._named}
+        return [f for f in self._named if f.written in words and f.holder not in holders]
 
     def _inside(self, file: NamedFile) -> list[NamedFile]:
         return [each for each in self._named if each.holder == str(file.path)]

@@ -4,7 +4,7 @@ A key is a dotted path. In a list, a step is an index, a robot's name, or `all`.
 """
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -138,6 +138,24 @@ def _word(node: Node) -> str:
     return text if ":" in text else re.sub(r"[-_ ]", "", text.lower())
 
 
+def _is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
+
+
+def _name_of(item: Node) -> Any:
+    """Return the `name` of an entry in a list, or None if it has none."""
+    return _node(item.value.get("name")).value if isinstance(item.value, Mapping) else None
+
+
+def _as_spare(options: Node) -> Node:
+    """Mark the options that the file gave to a class which an override has now replaced."""
+    if options.flag:
+        return options
+    nodes = {name: _node(raw) for name, raw in options.value.items()}
+    spare = {name: node._replace(spare=not node.flag) for name, node in nodes.items()}
+    return options._replace(value=spare)
+
+
 class _Edit:
     """Puts one value into a tree. What it passes through is copied, since aliases share nodes."""
 
@@ -148,24 +166,28 @@ class _Edit:
         """Return `node`, whose own key is `key`, with the value at `steps` below it."""
         if not steps:
             return self._value
-        value, step = node.value, steps[0]
-        if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
-            return node._replace(value=self._in_list([_node(raw) for raw in value], steps, key))
+        value = node.value
+        step = steps[0]
+        if _is_list(value):
+            return node._replace(value=self._in_list(list(map(_node, value)), steps, key))
         absent = value is None or value == ""
         if absent:
             node = Node({}, 0, flag=self._override.flag)
         if key and (step in _EVERY or _INDEX.fullmatch(step)):
             # One entry may stand in place of a list of one.
             return node._replace(value=self._in_list([] if absent else [node], steps, key))
+        return node._replace(value=self._in_mapping(node, steps, key))
+
+    def _in_mapping(self, node: Node, steps: list[str], key: str) -> dict[str, Any]:
+        """Return the entries of a mapping, with the value at `steps` below it."""
+        step = steps[0]
         entries = dict(node.value) if isinstance(node.value, Mapping) else self._long(node, key)
         old = _node(entries.get(step))
         entries[step] = self.at(old, steps[1:], f"{key}.{step}".lstrip("."))
         options = _node(entries.get(f"{step}_options"))
         if isinstance(options.value, Mapping) and _word(old) != _word(entries[step]):
-            nodes = {name: _node(raw) for name, raw in options.value.items()}
-            spared = {name: each._replace(spare=not each.flag) for name, each in nodes.items()}
-            entries[f"{step}_options"] = options if options.flag else options._replace(value=spared)
-        return node._replace(value=entries)
+            entries[f"{step}_options"] = _as_spare(options)
+        return entries
 
     def _long(self, node: Node, key: str) -> dict[str, Node]:
         """Return the mapping that a single word stands for."""
@@ -175,32 +197,39 @@ class _Edit:
         return {block.short: node} if block.short else {}
 
     def _in_list(self, items: list[Node], steps: list[str], key: str) -> list[Node]:
-        step, rest = steps[0], steps[1:]
-        names = [
-            _node(item.value.get("name")).value if isinstance(item.value, Mapping) else None
-            for item in items
-        ]
-        rows: Iterable[int] = range(len(items))
-        if step in names:
-            rows = [names.index(step)]
-        elif _INDEX.fullmatch(step):
-            if not -len(items) <= int(step) <= len(items):
-                cause = f"{key} has no entry {step}: it has {len(items)}, counted from 0."
-                raise self._override.refusal(cause)
-            if int(step) == len(items):
-                items.append(Node(None, 0))
-            rows = [int(step) % len(items)]
-        elif not items:
-            raise self._override.refusal(f"{key} has no entries.")
-        elif step in _EVERY:
-            pass
-        elif step in ROBOT_KEYS or key != "robots":
-            rest = steps
-        else:
-            known = [name for name in names if isinstance(name, str)]
-            hint = suggest(step, ["all", *known, *(() if rest else ROBOT_KEYS)])
-            raise self._override.refusal(f"robots has no {quote(step)}. {hint}")
+        """Return the entries of a list, with the value at `steps` below it. Null removes one."""
+        rows, rest = self._chosen_rows(items, steps, key)
+        if len(items) in rows:  # The index just past the end adds an entry.
+            items.append(Node(None, 0))
         for row in rows:
             items[row] = self.at(items[row], rest, f"{key}.{row}")
         removes = not rest and self._value.value is None
         return [item for item in items if not (removes and item is self._value)]
+
+    def _chosen_rows(
+        self, items: list[Node], steps: list[str], key: str
+    ) -> tuple[Sequence[int], list[str]]:
+        """Return the rows of a list that the first step stands for, and the steps that remain."""
+        step, *rest = steps
+        names = list(map(_name_of, items))
+        if step in names:
+            return [names.index(step)], rest
+        if _INDEX.fullmatch(step):
+            return [self._row_at(step, len(items), key)], rest
+        if not items:
+            raise self._override.refusal(f"{key} has no entries.")
+        if step in _EVERY:
+            return range(len(items)), rest
+        if step in ROBOT_KEYS or key != "robots":  # robots.max_speed means robots.all.max_speed.
+            return range(len(items)), steps
+        known = [name for name in names if isinstance(name, str)]
+        hint = suggest(step, ["all", *known, *(() if rest else ROBOT_KEYS)])
+        raise self._override.refusal(f"robots has no {quote(step)}. {hint}")
+
+    def _row_at(self, step: str, count: int, key: str) -> int:
+        """Return the row for an index, which counts from the end if it is negative."""
+        index = int(step)
+        if not -count <= index <= count:
+            cause = f"{key} has no entry {step}: it has {count}, counted from 0."
+            raise self._override.refusal(cause)
+        return index + count if index < 0 else index

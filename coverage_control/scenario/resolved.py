@@ -74,33 +74,41 @@ def revising(scenario: Scenario) -> Iterator[Callable[[Overrides], Scenario]]:
 
 
 def _blocks(scenario: Scenario, files: Attachments, brief: bool) -> dict[str, Any]:
-    control = _entries(scenario.control, CONTROL_KEYS)
-    source = scenario.source
-    if brief and source and source.parts["robots"] is scenario.robots:
-        written = plain_data({key: source.block(key) for key in ("control", "errors", "robots")})
-        control |= {k: v for k, v in (written["control"] or {}).items() if k in TEAM_KEYS}
-        errors, robots = written["errors"], written["robots"]
-    else:
-        robots = [
-            _robot(robot, brief, files.notes) for robot in (*scenario.robots, *scenario.absent)
-        ]
-        for keys in (
-            ("safety_margin", "turn_margin"),
-            *((k,) for k in TEAM_KEYS if "margin" not in k),
-        ):
-            control |= _shared(robots, keys)
-        errors = _shared(robots, ("errors",)).get("errors")
+    """Return the top-level blocks of the file, without those that would be empty."""
+    team, errors, robots = _team(scenario, brief, files.notes)
     blocks = {
         "version": FORMAT_VERSION,
         "workspace": files.as_written("workspace") or _workspace(scenario, files.notes),
         "density": files.as_written("density") or files.density(),
-        "control": control,
+        "control": _entries(scenario.control, CONTROL_KEYS) | team,
         "robots": robots,
         "errors": errors,
         "network": scenario.network and _entries(scenario.network),
         "faults": [_fault(fault) for fault in scenario.faults] or None,
     }
     return {key: block for key, block in blocks.items() if block is not None}
+
+
+def _team(scenario: Scenario, brief: bool, notes: list[str]) -> tuple[dict[str, Any], Any, Any]:
+    """Return the keys of `control` that apply to every robot, and the blocks errors and robots."""
+    source = scenario.source
+    if brief and source and source.parts["robots"] is scenario.robots:
+        written = plain_data({key: source.block(key) for key in ("control", "errors", "robots")})
+        team = {key: value for key, value in (written["control"] or {}).items() if key in TEAM_KEYS}
+        return team, written["errors"], written["robots"]
+    robots = [_robot(robot, brief, notes) for robot in (*scenario.robots, *scenario.absent)]
+    team = _shared_team_keys(robots)
+    return team, _shared(robots, ("errors",)).get("errors"), robots
+
+
+def _shared_team_keys(robots: list[dict[str, Any]]) -> dict[str, Any]:
+    """Take the team's keys on which all robots agree out of their entries, and return them."""
+    # One margin's default depends on the other, so the two move together or not at all.
+    team = _shared(robots, ("safety_margin", "turn_margin"))
+    for key in TEAM_KEYS:
+        if "margin" not in key:
+            team |= _shared(robots, (key,))
+    return team
 
 
 def _entries(record: Any, keys: Collection[str] | None = None) -> dict[str, Any]:
@@ -114,24 +122,18 @@ def _says_nothing(value: Any) -> bool:
 
 
 def _workspace(scenario: Scenario, notes: list[str]) -> dict[str, Any]:
-    room = scenario.workspace
-    if room.occupancy is not None:
+    workspace = scenario.workspace
+    if workspace.occupancy is not None:
         notes.append("The map could not be copied, so the room is the polygons traced from it.")
-    if room.keepout:
+    if workspace.keepout:
         notes.append("The keepout mask could not be copied, so its zones are obstacles.")
-    return _entries(replace(room, obstacles=room.closed, keepout=()), WORKSPACE_KEYS)
+    return _entries(replace(workspace, obstacles=workspace.closed, keepout=()), WORKSPACE_KEYS)
 
 
 def _robot(robot: Robot, brief: bool, notes: list[str]) -> dict[str, Any]:
     defaults = {field.name: field.default for field in fields(Robot)}
     model = vars(MODELS[robot.model]) | {"lidar": None} if robot.model in MODELS else {}
-    entry = {}
-    for key in filter(ROBOT_KEYS.__contains__, defaults):
-        value = plain_data(getattr(robot, key)) if key == "pose" else getattr(robot, key)
-        inherited = value == model.get(key, defaults[key])
-        stated = not brief and (key in model or key in TEAM_KEYS)
-        if value is not None and (stated or not inherited) and key not in _BOUND_KEYS:
-            entry[key] = value
+    entry = _stated_values(robot, defaults, model, brief)
     entry |= _stated_bounds(robot, defaults | model)
     if robot.lidar:
         entry["lidar"] = _entries(robot.lidar)
@@ -141,13 +143,32 @@ def _robot(robot: Robot, brief: bool, notes: list[str]) -> dict[str, Any]:
         entry = {k: v for k, v in entry.items() if k not in ("reverse", *WHEEL_LIMITS)}
     if not model:
         entry.pop("model", None)
+    _state_turn_margin(entry, robot, notes)
+    return entry
+
+
+def _stated_values(
+    robot: Robot, defaults: dict[str, Any], model: dict[str, Any], brief: bool
+) -> dict[str, Any]:
+    """Return a robot's keys other than its error bounds. If `brief`, only those not inherited."""
+    entry = {}
+    for key in filter(ROBOT_KEYS.__contains__, defaults):
+        value = plain_data(getattr(robot, key)) if key == "pose" else getattr(robot, key)
+        inherited = value == model.get(key, defaults[key])
+        stated = not brief and (key in model or key in TEAM_KEYS)
+        if value is not None and (stated or not inherited) and key not in _BOUND_KEYS:
+            entry[key] = value
+    return entry
+
+
+def _state_turn_margin(entry: dict[str, Any], robot: Robot, notes: list[str]) -> None:
+    """Put the turn margin in a robot's entry, unless it is the default or would be refused."""
     entry["turn_margin"] = robot.turn_margin
     if robot.turn_margin < robot.safety_margin:
         notes.append(f"{robot.name} had a turn_margin below its safety_margin, which no file can.")
         del entry["turn_margin"]
     elif robot.safety_margin < robot.turn_margin == Robot.turn_margin:
         del entry["turn_margin"]  # So that it still follows a safety_margin that is raised.
-    return entry
 
 
 def _stated_bounds(robot: Robot, model: dict[str, Any]) -> dict[str, Any]:

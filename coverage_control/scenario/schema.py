@@ -47,6 +47,24 @@ def _default(value: Any) -> str:
 
 def _schema(shape: Any) -> Schema:
     match shape:
+        case shapes.Row(parts, optional):
+            sizes = {"minItems": len(parts) - optional, "maxItems": len(parts)}
+            return {"type": "array", "items": [_schema(part) for part in parts], **sizes}
+        case shapes.Many(entry, least, or_one):
+            many = {"type": "array", "items": _schema(entry), "minItems": least}
+            return _either(many, _schema(entry)) if or_one else many
+        case shapes.Block(keys, short=short, switch=switch) if short or switch:
+            return _either(_mapping(shape), _schema(keys[short].shape if short else shapes.Flag()))
+        case shapes.Block():
+            return _mapping(shape)
+        case shapes.Options():
+            return {"type": "object"}
+    return _scalar_schema(shape)
+
+
+def _scalar_schema(shape: Any) -> Schema:
+    """Return the schema of a number, a truth value or a word."""
+    match shape:
         case shapes.Quantity(low=low, high=high):
             bounds = {"minimum": low} | ({"maximum": high} if high < math.inf else {})
             return {"type": ["number", "string"], **bounds, "pattern": _NUMERAL}
@@ -62,18 +80,6 @@ def _schema(shape: Any) -> Schema:
             return {"type": ["string", "boolean"], "pattern": f"^{pattern}$", "maxLength": longest}
         case shapes.Text():
             return {"type": ["string", "boolean", "number"], "minLength": 1}
-        case shapes.Row(parts, optional):
-            sizes = {"minItems": len(parts) - optional, "maxItems": len(parts)}
-            return {"type": "array", "items": [_schema(part) for part in parts], **sizes}
-        case shapes.Many(entry, least, or_one):
-            many = {"type": "array", "items": _schema(entry), "minItems": least}
-            return _either(many, _schema(entry)) if or_one else many
-        case shapes.Block(keys, short=short, switch=switch) if short or switch:
-            return _either(_mapping(shape), _schema(keys[short].shape if short else shapes.Flag()))
-        case shapes.Block():
-            return _mapping(shape)
-        case shapes.Options():
-            return {"type": "object"}
     raise TypeError(f"{shape!r} is no shape")
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from coverage_control.arrays import to_points
+from coverage_control.arrays import Points, to_points
 from coverage_control.scenario.localization import BOUNDS
 from coverage_control.scenario.model import FORMAT_VERSION, LAWS, Robot, Workspace
 from coverage_control.scenario.platforms import MODELS
@@ -90,44 +90,19 @@ def new_scenario_text(
         argument("model", model).error(f"lists {len(models)} models, but robots is {count}.")
     model = " and ".join(dict.fromkeys(models))
     kind = argument("localization", localization).choice(BOUNDS, "amcl")
-    room: dict[str, object]
-    if map_file is None:
-        sides = argument("size", size or _DEFAULT_SIZE)
-        width, height = sides.numbers("a width and a height", fields.EXTENT, fields.EXTENT)
-        room = {"boundary": [[0, 0], [width, 0], [width, height], [0, height]]}
-        where = f"in a {width:g} by {height:g} m room"
-    else:
-        if size is not None:
-            argument("size", size).error("does not go with a map. Give one of them.")
-        room, where = {"map": os.path.abspath(map_file)}, "on a Nav2 map"
+    floor_keys, where = _floor_keys(argument("size", size), map_file)
     mask = argument("keepout", keepout and os.path.abspath(keepout))
     problems.finish()
     workspace = read_workspace(
-        argument("workspace", room | {"keepout": mask.value}), Path(), Bodies([])
+        argument("workspace", floor_keys | {"keepout": mask.value}), Path(), Bodies([])
     )
     problems.finish()
     body = max(MODELS[name].body_radius for name in models)
-    margin = max(Robot.turn_margin, BOUNDS["amcl"]["pose_error"] + _BEYOND_ERROR)
-    clear = math.ceil((body + margin + _SPARE) * 20) / 20
-    if map_file is None and keepout is None:
-        starts = nearest_origin(workspace, count, clear)
-    else:
-        from coverage_control.scenario.maps.starts import start_together
-
-        error = BOUNDS[kind].get("pose_error", 0.0)
-        radius = body + max(Robot.safety_margin, error + _BEYOND_ERROR)
-        workspace, starts = start_together(
-            workspace, count, radius, clear, partial(_with_zones, mask.value)
-        )
-    if len(starts) < count:
-        raise ScenarioError(
-            f"The room has start positions for {len(starts)} {model} robots, {2 * clear:g} m "
-            f"apart, not for {count}. Ask for fewer robots or a larger room."
-        )
+    workspace, starts = _starts(workspace, count, model, body, kind, mask.value)
     if map_file is not None:
-        room = {"map": _named_from(folder, map_file)}
+        floor_keys = {"map": _named_from(folder, map_file)}
     mask_name = keepout and json.dumps(_named_from(folder, keepout), ensure_ascii=False)
-    ((key, value),) = room.items()
+    ((key, value),) = floor_keys.items()
     middle = np.round(to_points(workspace.boundary).mean(), 1)
     headings = np.round(np.angle(middle - starts), 2)
     return _TEMPLATE.format(
@@ -151,6 +126,52 @@ def new_scenario_text(
             for number, (start, heading, name) in enumerate(zip(starts, headings, cycle(models)), 1)
         ),
     )
+
+
+def _floor_keys(
+    size: Field, map_file: str | os.PathLike[str] | None
+) -> tuple[dict[str, object], str]:
+    """Return the workspace's `map` or `boundary`, and words for it in the file's title."""
+    if map_file is not None:
+        if size.given:
+            size.error("does not go with a map. Give one of them.")
+        return {"map": os.path.abspath(map_file)}, "on a Nav2 map"
+    size.value = size.value or _DEFAULT_SIZE
+    width, height = size.numbers("a width and a height", fields.EXTENT, fields.EXTENT)
+    boundary = [[0, 0], [width, 0], [width, height], [0, height]]
+    return {"boundary": boundary}, f"in a {width:g} by {height:g} m room"
+
+
+def _starts(
+    workspace: Workspace, count: int, model: str, body: float, localization: str, mask: str | None
+) -> tuple[Workspace, Points]:
+    """Return the part of the floor that the team starts on, and `count` start positions.
+
+    Args:
+        workspace: A rectangle, or the largest floor of a map.
+        count: The number of robots.
+        model: What to call the robots if they do not fit.
+        body: The largest body radius.
+        localization: How the robots localize, which decides the passages that they can use.
+        mask: The path of the keepout mask, if there is one.
+    """
+    margin = max(Robot.turn_margin, BOUNDS["amcl"]["pose_error"] + _BEYOND_ERROR)
+    clearance = math.ceil((body + margin + _SPARE) * 20) / 20
+    if workspace.occupancy is None and mask is None:
+        starts = nearest_origin(workspace, count, clearance)
+    else:
+        from coverage_control.scenario.maps.starts import start_together
+
+        error = BOUNDS[localization].get("pose_error", 0.0)
+        radius = body + max(Robot.safety_margin, error + _BEYOND_ERROR)
+        with_zones = partial(_with_zones, mask)
+        workspace, starts = start_together(workspace, count, radius, clearance, with_zones)
+    if len(starts) < count:
+        raise ScenarioError(
+            f"The room has start positions for {len(starts)} {model} robots, {2 * clearance:g} m "
+            f"apart, not for {count}. Ask for fewer robots or a larger room."
+        )
+    return workspace, starts
 
 
 def _with_zones(mask: str | None, room: Workspace) -> Workspace:

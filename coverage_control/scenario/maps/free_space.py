@@ -67,7 +67,8 @@ def _trace(
     if count_holes(floor) > _MOST_OBSTACLES:
         field.error(f"is past the limit of {_MOST_OBSTACLES:,} obstacles. {_NOISE_HINT}")
         return Workspace(())
-    room = _simplify(outlines(floor)[0], tolerance / occupancy.resolution, occupancy, bodies)
+    exact = outlines(floor)[0]
+    room = _simplify(exact, tolerance / occupancy.resolution, _standing(exact, occupancy, bodies))
     boundary = in_world(room.exterior, occupancy)
     obstacles = sorted(filter(None, (in_world(hole, occupancy) for hole in room.interiors)))
     if len(boundary) + sum(map(len, obstacles)) > MOST_VERTICES:
@@ -114,11 +115,8 @@ def _extent(floor: Mask, occupancy: Occupancy) -> str:
     )
 
 
-def _simplify(exact: Polygon, tolerance: float, occupancy: Occupancy, bodies: Bodies) -> Polygon:
-    """Return the simplified room, in pixels, and note the bodies that touch the exact one's walls.
-
-    Start poses change the result only where it would otherwise lose a body that fits the map.
-    """
+def _standing(exact: Polygon, occupancy: Occupancy, bodies: Bodies) -> list[tuple[Point, float]]:
+    """Return (center, radius) in pixels of the bodies that fit, and note those in a wall."""
     walls = exact.boundary
     standing = []
     for row, center in enumerate(occupancy.to_pixels(bodies.centers)):
@@ -129,9 +127,17 @@ def _simplify(exact: Polygon, tolerance: float, occupancy: Occupancy, bodies: Bo
                 bodies.error(row, f"overlaps a wall on the map by {overlap:.3g} m. Move it away.")
             else:
                 standing.append((point, radius))
+    return standing
+
+
+def _simplify(exact: Polygon, tolerance: float, standing: list[tuple[Point, float]]) -> Polygon:
+    """Return the floor with fewer vertices, in pixels.
+
+    The `standing` bodies change the result only where it would otherwise leave one of them out.
+    """
     for attempt in (tolerance, tolerance / 2, tolerance / 4):
         simple = shrink(exact, attempt)
-        edges = simple.boundary if not simple.is_empty else walls
+        edges = simple.boundary if not simple.is_empty else exact.boundary
         squeezed = [
             point.buffer(radius + attempt, cap_style=3).intersection(exact)
             for point, radius in standing

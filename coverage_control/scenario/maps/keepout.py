@@ -37,15 +37,20 @@ def read_keepout(
         field.warn("closes none of the floor. Check its origin, resolution and negate.")
         return ()
     standing = _standing(MultiPolygon(zones), mask, bodies, field.key)
-    rings = []
-    for zone in zones:
-        simple = grow(zone, tolerance / mask.resolution)
-        if any(simple.distance(point) < radius for point, radius in standing):
-            simple = zone
-        rings += [in_world(part.exterior, mask) for part in without_holes(pieces_of(simple))]
+    rings = [ring for zone in zones for ring in _rings_of(zone, mask, tolerance, standing)]
     if sum(map(len, rings)) > MOST_VERTICES:
         field.error(f"is past the limit of {MOST_VERTICES:,} vertices. Clean the mask.")
     return tuple(sorted(filter(None, rings)))
+
+
+def _rings_of(
+    zone: Polygon, mask: Occupancy, tolerance: float, standing: list[tuple[Point, float]]
+) -> list[Ring]:
+    """Return rings, in metres, that cover a zone. It is simplified unless that touches a body."""
+    simple = grow(zone, tolerance / mask.resolution)
+    if any(simple.distance(point) < radius for point, radius in standing):
+        simple = zone
+    return [in_world(part.exterior, mask) for part in without_holes(pieces_of(simple))]
 
 
 def _zones(mask: Occupancy, room: Workspace) -> list[Polygon]:

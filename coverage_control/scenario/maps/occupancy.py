@@ -82,12 +82,11 @@ def _find_image(field: Field, document: Path) -> Path | None:
     if image is None or os.path.isfile(image):
         return image
     files = sorted(os.listdir(folder)) if os.access(folder, os.R_OK) else []
-    alike = [name for name in files if name.lower() == image.name.lower()]
-    beside = folder / (alike[0] if len(alike) == 1 else image.name)
+    beside = folder / _in_any_case(image.name, files)
     if os.path.isfile(beside):
         field.warn(f"names {field.value}, which is not here. {beside} is used in its place.")
         return field.leads_to(beside)
-    twins = [name for name in files if name in [document.stem + end for end in _PICTURES]]
+    twins = sorted(set(files) & {document.stem + suffix for suffix in _PICTURES})
     if twins and image.parent != folder:
         field.error(
             f"names {field.value}: there is no such file, and no {image.name} beside this one. "
@@ -95,6 +94,12 @@ def _find_image(field: Field, document: Path) -> Path | None:
         )
         return None
     return image
+
+
+def _in_any_case(name: str, files: list[str]) -> str:
+    """Return the one file whose name differs from `name` in case at most, or else `name`."""
+    alike = [file for file in files if file.lower() == name.lower()]
+    return alike[0] if len(alike) == 1 else name
 
 
 def _read_origin(field: Field) -> tuple[float, float, float]:

@@ -7,7 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from coverage_control.arrays import Floats
-from coverage_control.geometry.density.terms import Density, Events, Gaussian, Grid, Patch, Point
+from coverage_control.geometry.density.terms import (
+    Density,
+    Events,
+    Function,
+    Gaussian,
+    Grid,
+    Patch,
+    Point,
+)
 from coverage_control.geometry.density.total import is_void
 from coverage_control.scenario.keys.floor import (
     DENSITY_KEYS,
@@ -34,24 +42,7 @@ def read_density(field: Field, folder: Path, boundary: Ring) -> Density:
     section = field.section(DENSITY_KEYS)
     if not any(key in section for key in DENSITY_KEYS):
         return Density(uniform=1.0)
-
-    def entries(key: str) -> list[Field]:
-        return section[key].one_or_more()
-
-    grids = [_read_image(entry, folder, boundary) for entry in entries("image")]
-    grids += [_read_grid(entry, folder, boundary) for entry in entries("grid")]
-    events = [_read_events(entry, folder, boundary) for entry in entries("events")]
-    for entry in entries("functions"):
-        if not callable(entry.value):
-            entry.error("must be a Python function of arrays x and y, so a file cannot hold one.")
-    density = Density(
-        uniform=section.read("uniform"),
-        gaussians=tuple(term for term in map(_read_gaussian, entries("gaussians")) if term.weight),
-        patches=tuple(term for term in map(_read_patch, entries("polygons")) if term.weight),
-        grids=tuple(term for term in grids if term and term.values.any()),
-        events=tuple(term for term in events if term and term.weights.any()),
-        functions=tuple(entry.value for entry in entries("functions")),
-    )
+    density = _read_terms(section, folder, boundary)
     if len(field.problems) == before and density == Density():
         field.error("is zero everywhere. Give a term a weight above 0, or leave the block out.")
     if len(field.problems) == before and boundary:
@@ -62,6 +53,37 @@ def read_density(field: Field, folder: Path, boundary: Ring) -> Density:
         except ValueError as error:
             field.error(f"is not usable. {error}")
     return density
+
+
+def _read_terms(section: Section, folder: Path, boundary: Ring) -> Density:
+    """Return the sum of the block's terms, without those that are zero or have a mistake."""
+    grids = _read_grids(section, folder, boundary)
+    events = [_read_events(entry, folder, boundary) for entry in section["events"].one_or_more()]
+    functions = tuple(map(_read_function, section["functions"].one_or_more()))
+    uniform = section.read("uniform")
+    gaussians = map(_read_gaussian, section["gaussians"].one_or_more())
+    patches = map(_read_patch, section["polygons"].one_or_more())
+    return Density(
+        uniform=uniform,
+        gaussians=tuple(term for term in gaussians if term.weight),
+        patches=tuple(term for term in patches if term.weight),
+        grids=grids,
+        events=tuple(term for term in events if term and term.weights.any()),
+        functions=functions,
+    )
+
+
+def _read_grids(section: Section, folder: Path, boundary: Ring) -> tuple[Grid, ...]:
+    """Return the `image` and `grid` terms that are not zero."""
+    grids = [_read_image(entry, folder, boundary) for entry in section["image"].one_or_more()]
+    grids += [_read_grid(entry, folder, boundary) for entry in section["grid"].one_or_more()]
+    return tuple(grid for grid in grids if grid and grid.values.any())
+
+
+def _read_function(entry: Field) -> Function:
+    if not callable(entry.value):
+        entry.error("must be a Python function of arrays x and y, so a file cannot hold one.")
+    return entry.value
 
 
 def _read_gaussian(entry: Field) -> Gaussian:
@@ -205,10 +227,15 @@ def _read_events(entry: Field, folder: Path, boundary: Ring) -> Events | None:
         return None
     positions = table[:, :2]
     if boundary and len(table):
-        inside = (positions >= np.min(boundary, axis=0)) & (positions <= np.max(boundary, axis=0))
-        if 2 * inside.all(axis=1).sum() < len(table):
-            cause = degrees.hint(positions, boundary) or " They are read as metres in its frame."
-            entry.warn(f"lie mostly outside the workspace.{cause}")
-        elif len(table) > 2 and degrees.look_like_degrees(positions):
-            entry.warn(f"lie so close together that they look like {degrees.ADVICE}")
+        _doubt_positions(entry, positions, boundary)
     return Events(positions, table[:, 2] * weight, std)
+
+
+def _doubt_positions(entry: Field, positions: Floats, boundary: Ring) -> None:
+    """Warn of events that seem to be in another frame or unit than the workspace."""
+    inside = (positions >= np.min(boundary, axis=0)) & (positions <= np.max(boundary, axis=0))
+    if 2 * inside.all(axis=1).sum() < len(positions):
+        cause = degrees.hint(positions, boundary) or " They are read as metres in its frame."
+        entry.warn(f"lie mostly outside the workspace.{cause}")
+    elif len(positions) > 2 and degrees.look_like_degrees(positions):
+        entry.warn(f"lie so close together that they look like {degrees.ADVICE}")

@@ -5,6 +5,7 @@ import itertools
 import re
 from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,46 +35,82 @@ _LATITUDE = re.compile(r"(^|[\W_])(lat|latitude)($|[\W_])", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[]?(m|metres|meters|-)[)\]]?")
 
 
+class _Layout(NamedTuple):
+    """Where a file has its events.
+
+    Attributes:
+        delimiter: What separates the cells.
+        line: The line of the header, or 0 if there is none.
+        names: The cells of the header.
+        where: The index of the column for x, for y, and for weight if the file has one.
+    """
+
+    delimiter: str
+    line: int
+    names: list[str]
+    where: dict[str, int]
+
+
 def read_events(path: Path, columns: Mapping[str, str], problems: Problems) -> Floats:
     """Return (x, y, weight) rows. `columns` renames any of the three; bad cells are noted."""
     text = read_text(path)
+    file = str(path)
     try:
-        delimiter, header, where = _find_layout(text, columns, str(path))
-        body = (row for row in rows_of(text, delimiter) if row[0] > header[0])
-        rows = list(itertools.islice(body, limits.EVENTS + 1))
+        layout = _find_layout(text, columns, file)
+        rows = _event_rows(text, layout, file, problems)
     except csv.Error as error:
-        raise ScenarioError(Place(str(path)).says(f"is not valid CSV: {error}.")) from None
+        raise ScenarioError(Place(file).says(f"is not valid CSV: {error}.")) from None
+    header = Place(file, layout.line)
+    if "weight" not in columns and (unused := _unused_numbers(layout.names, rows, layout.where)):
+        problems.warn(header, _about_unused(unused))
+    table = _read_cells(rows, layout, file, problems)
+    axes = " ".join(layout.names[layout.where[axis]] for axis in "xy")
+    if _names_degrees(axes) and np.all(np.abs(table[:, :2]) <= 180):
+        problems.error(header, f"has {degrees.ADVICE}")
+    return table
+
+
+def _event_rows(text: str, layout: _Layout, file: str, problems: Problems) -> list[Row]:
+    """Return the rows below the header, without a first one of units or a last one of totals."""
+    body = (row for row in rows_of(text, layout.delimiter) if row[0] > layout.line)
+    rows = list(itertools.islice(body, limits.EVENTS + 1))
     if len(rows) > limits.EVENTS:
-        raise ScenarioError(Place(str(path)).says(f"is past the limit of {limits.EVENTS:,} rows."))
-    if rows and all(_UNIT.fullmatch(cell_at(rows[0][1], where[axis])) for axis in "xy"):
+        raise ScenarioError(Place(file).says(f"is past the limit of {limits.EVENTS:,} rows."))
+    if rows and all(_UNIT.fullmatch(cell_at(rows[0][1], layout.where[axis])) for axis in "xy"):
         del rows[0]
     if rows and TOTAL.fullmatch(next(filter(None, rows[-1][1]))):
-        problems.warn(Place(str(path), rows.pop()[0]), "looks like a row of totals. It is skipped.")
+        problems.warn(Place(file, rows.pop()[0]), "looks like a row of totals. It is skipped.")
     if not rows:
-        raise ScenarioError(Place(str(path)).says("has no events."))
-    if "weight" not in columns and (unused := _unused_numbers(header[1], rows, where)):
-        names = ", ".join(map(quote, unused[:_MOST_NAMED]))
-        subject = f"the column {names} is" if len(unused) == 1 else f"the columns {names} are"
-        remedy = "To use it, name it" if len(unused) == 1 else "To use one, name it"
-        problems.warn(Place(str(path), header[0]), f"{subject} ignored. {remedy} as weight_column.")
+        raise ScenarioError(Place(file).says("has no events."))
+    return rows
+
+
+def _read_cells(rows: list[Row], layout: _Layout, file: str, problems: Problems) -> Floats:
+    """Return (x, y, weight) for each row. With no column of weights, each is 1."""
     table = np.ones((len(rows), 3))
-    numbers = [cell_at(cells, column) for _, cells in rows for column in where.values()]
-    mark = decimal_mark(numbers, delimiter)
+    numbers = [cell_at(cells, column) for _, cells in rows for column in layout.where.values()]
+    mark = decimal_mark(numbers, layout.delimiter)
+    width = len(layout.names)
     for index, (line, cells) in enumerate(rows):
-        if len(cells) > len(header[1]) and is_number(cells[len(header[1])]):
+        if len(cells) > width and is_number(cells[width]):
             problems.error(
-                Place(str(path), line),
-                f"has {len(cells)} cells for {len(header[1])} columns. "
+                Place(file, line),
+                f"has {len(cells)} cells for {width} columns. "
                 "With decimal commas, separate the columns by semicolons.",
             )
             continue
-        for column, role in enumerate(where):
-            field = Field(cell_at(cells, where[role]), f"column {role}", str(path), line, problems)
-            table[index, column] = read_cell(field, _ROLES[role], mark)
-    axes = " ".join(header[1][where[axis]] for axis in "xy")
-    if _names_degrees(axes) and np.all(np.abs(table[:, :2]) <= 180):
-        problems.error(Place(str(path), header[0]), f"has {degrees.ADVICE}")
+        for place, (role, column) in enumerate(layout.where.items()):
+            field = Field(cell_at(cells, column), f"column {role}", file, line, problems)
+            table[index, place] = read_cell(field, _ROLES[role], mark)
     return table
+
+
+def _about_unused(unused: list[str]) -> str:
+    """Return the warning about columns of numbers that might have been meant as weights."""
+    names = ", ".join(map(quote, unused[:_MOST_NAMED]))
+    if len(unused) == 1:
+        return f"the column {names} is ignored. To use it, name it as weight_column."
+    return f"the columns {names} are ignored. To use one, name it as weight_column."
 
 
 def _unused_numbers(names: list[str], rows: list[Row], where: Mapping[str, int]) -> list[str]:
@@ -95,38 +132,59 @@ def _names_degrees(header: str) -> bool:
     return bool(_LONGITUDE.search(header) and _LATITUDE.search(header))
 
 
-def _find_layout(
-    text: str, columns: Mapping[str, str], file: str
-) -> tuple[str, Row, dict[str, int]]:
-    """Return the delimiter, the header and each role's column. With no header its line is 0."""
+def _find_layout(text: str, columns: Mapping[str, str], file: str) -> _Layout:
+    """Return the layout for the first delimiter that gives a header, or else two bare columns."""
     wanted = {role: _plain(columns.get(role, role)) for role in _ROLES}
     needed = [wanted[role] for role in _ROLES if role != "weight" or role in columns]
     heads = {mark: list(itertools.islice(rows_of(text, mark), _TITLE_ROWS)) for mark in _DELIMITERS}
     for delimiter, head in heads.items():
-        found = None
-        for line, cells in head:
-            names = [_plain(cell.lstrip("# ")) for cell in cells]
-            if all(name in names for name in needed):
-                found = line, names  # the last one: a title may mention x and y too
-            elif found and any(is_number(cell) for cell in cells):
-                break
-        if found:
-            line, names = found
-            if twice := [name for name in wanted.values() if names.count(name) > 1]:
-                raise ScenarioError(Place(file, line).says(f"has two columns {quote(twice[0])}."))
-            where = {role: names.index(name) for role, name in wanted.items() if name in names}
-            return delimiter, found, where
-    for delimiter in ";\t, " if not columns else "":
+        if header := _find_header(head, needed):
+            return _Layout(delimiter, *header, _columns_of(header, wanted, file))
+    if not columns and (bare := _delimiter_of_bare_pairs(heads)):
+        return _Layout(bare, 0, ["x", "y"], {"x": 0, "y": 1})
+    raise _no_header(heads[","], columns, needed, file)
+
+
+def _find_header(head: list[Row], needed: list[str]) -> Row | None:
+    """Return the last row above the numbers with all `needed` names. A title may have them too."""
+    found = None
+    for line, cells in head:
+        names = [_plain(cell.lstrip("# ")) for cell in cells]
+        if all(name in names for name in needed):
+            found = line, names
+        elif found and any(is_number(cell) for cell in cells):
+            break
+    return found
+
+
+def _columns_of(header: Row, wanted: Mapping[str, str], file: str) -> dict[str, int]:
+    """Return the column of each role whose `wanted` name is in the header."""
+    line, names = header
+    if twice := [name for name in wanted.values() if names.count(name) > 1]:
+        raise ScenarioError(Place(file, line).says(f"has two columns {quote(twice[0])}."))
+    return {role: names.index(name) for role, name in wanted.items() if name in names}
+
+
+def _delimiter_of_bare_pairs(heads: Mapping[str, list[Row]]) -> str | None:
+    """Return the delimiter with which each of the first rows is two numbers, if there is one."""
+    for delimiter in ";\t, ":
         head = heads[delimiter]
         if head and all(len(cells) == 2 and all(map(is_number, cells)) for _, cells in head):
-            return delimiter, (0, ["x", "y"]), {"x": 0, "y": 1}
-    if not heads[","]:
-        raise ScenarioError(Place(file).says("the file is empty."))
-    for line, cells in heads[","]:
+            return delimiter
+    return None
+
+
+def _no_header(
+    head: list[Row], columns: Mapping[str, str], needed: list[str], file: str
+) -> ScenarioError:
+    """Return the error for a file in whose first rows no header was found."""
+    if not head:
+        return ScenarioError(Place(file).says("the file is empty."))
+    for line, cells in head:
         if not {"x", "y"} & set(columns) and _names_degrees(" ".join(cells)):
-            raise ScenarioError(Place(file, line).says(f"has no x and y, but {degrees.ADVICE}"))
-    raise ScenarioError(
-        Place(file, heads[","][0][0]).says(
+            return ScenarioError(Place(file, line).says(f"has no x and y, but {degrees.ADVICE}"))
+    return ScenarioError(
+        Place(file, head[0][0]).says(
             f"has no header with the columns {', '.join(needed)}. "
             "Add one, or name yours with x_column, y_column and weight_column."
         )

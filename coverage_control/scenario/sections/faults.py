@@ -10,7 +10,7 @@ from coverage_control.scenario.keys.simulated import (
     POSE_KEYS,
 )
 from coverage_control.scenario.model import Fault, Network
-from coverage_control.scenario.validation.fields import Field
+from coverage_control.scenario.validation.fields import Field, Section
 from coverage_control.scenario.validation.problems import quote, suggest
 
 _INSTANT = ("crash", "restart")
@@ -43,21 +43,32 @@ def _read_fault(entry: Field, names: Collection[str]) -> Fault | None:
         entry.error(f"needs exactly one of {', '.join(FAULT_KINDS)}, as in {{at: 10, crash: r2}}.")
         return None
     kind = kinds[0]
-    at, until = section.read("at"), section.read("until", math.inf)
+    at, until = _read_times(section, kind)
+    robots = _read_names(section[kind], names)
+    if kind == "partition" and len(robots) == len(names):
+        section[kind].warn("names the whole team, so it cuts nobody off. List one side only.")
+    if kind == "carry" and len(robots) > 1:
+        section[kind].error("takes one robot, since it has one place to put it.")
+    return Fault(kind, robots, at, until, _read_pose(section, kind))
+
+
+def _read_times(section: Section, kind: str) -> tuple[float, float]:
+    """Return when a fault starts and ends."""
+    at = section.read("at")
+    until = section.read("until", math.inf)
     if kind in _INSTANT and "until" in section:
         section["until"].error(f"does not go with {kind}. End a crash with a later restart.")
     elif until <= at:
         section["until"].error(f"is {until:g}, which is not after its start at {at:g}.")
-    robots = _read_names(section[kind], names)
-    if kind == "partition" and len(robots) == len(names):
-        section[kind].warn("names the whole team, so it cuts nobody off. List one side only.")
+    return at, until
+
+
+def _read_pose(section: Section, kind: str) -> tuple[float, float, float]:
+    """Return the pose that goes with this kind of fault, and refuse that of any other kind."""
     for other, key in POSE_KEYS.items():
         if key in section and kind != other:
             section[key].error(f"goes with {other} only. Remove it.")
-    if kind == "carry" and len(robots) > 1:
-        section[kind].error("takes one robot, since it has one place to put it.")
-    pose = section[POSE_KEYS[kind]].pose() if kind in POSE_KEYS else Fault.pose
-    return Fault(kind, robots, at, until, pose)
+    return section[POSE_KEYS[kind]].pose() if kind in POSE_KEYS else Fault.pose
 
 
 def _read_names(field: Field, names: Collection[str]) -> tuple[str, ...]:

@@ -95,6 +95,11 @@ def _read_table(path: Path, problems: Problems) -> Floats:
     delimiter = max(_DELIMITERS, key=lambda each: _count_numbers(text, each))
     rows = [row for row in rows_of(text, delimiter) if not _is_comment(row[1][0])]
     rows = _without_labels(path, rows, problems)
+    _check_rectangular(path, rows)
+    return _read_cells(path, rows, delimiter, problems)
+
+
+def _check_rectangular(path: Path, rows: list[Row]) -> None:
     _check_size(path, sum(len(cells) for _, cells in rows))
     width = len(rows[0][1])
     for line, cells in rows:
@@ -105,6 +110,10 @@ def _read_table(path: Path, problems: Problems) -> Floats:
                 "With decimal commas, separate the columns by semicolons.",
                 line,
             )
+
+
+def _read_cells(path: Path, rows: list[Row], delimiter: str, problems: Problems) -> Floats:
+    """Return the cells as numbers. One with a mistake is noted, and read as 0."""
     # Only the cells that are not plain numbers take the slow reading, which explains a mistake.
     spellings = dict.fromkeys(cell for _, cells in rows for cell in cells)
     mark = decimal_mark([cell_at([cell], 0) for cell in spellings], delimiter)
@@ -149,23 +158,46 @@ def _without_labels(path: Path, rows: list[Row], problems: Problems) -> list[Row
     if {"x", "y"} <= {name.lower() for name in header[1]}:
         cause = "lists positions, and is not a table of values. Name it as density.events."
         raise _refusal(path, cause, header[0])
-    if len(rows) > 1 and TOTAL.fullmatch(next(filter(None, rows[-1][1]))):
-        problems.warn(Place(str(path), rows.pop()[0]), "looks like a row of totals. It is skipped.")
-    if header[1] and TOTAL.fullmatch(header[1][-1]):
-        problems.warn(Place(str(path), header[0]), "has a column of totals. It is skipped.")
-        rows = [(line, cells[: len(header[1]) - 1] or [""]) for line, cells in rows]
+    rows = _without_totals(path, header, rows, problems)
     margin = min(_blanks(cells) for _, cells in rows)
-    rows = [(line, cells[margin:] or [""]) for line, cells in rows]
+    rows = _columns(rows, slice(margin, None))
+    has_index = _blanks(header[1]) == margin + 1 < len(header[1])
+    return _without_names(path, rows, has_index, problems)
+
+
+def _without_totals(path: Path, header: Row, rows: list[Row], problems: Problems) -> list[Row]:
+    """Drop a last row or a last column that is called "total" or "sum"."""
+    if len(rows) > 1 and TOTAL.fullmatch(next(filter(None, rows[-1][1]))):
+        problems.warn(Place(str(path), rows[-1][0]), "looks like a row of totals. It is skipped.")
+        rows = rows[:-1]
+    line, names = header
+    if names and TOTAL.fullmatch(names[-1]):
+        problems.warn(Place(str(path), line), "has a column of totals. It is skipped.")
+        rows = _columns(rows, slice(len(names) - 1))
+    return rows
+
+
+def _without_names(path: Path, rows: list[Row], has_index: bool, problems: Problems) -> list[Row]:
+    """Drop a first row and a first column that name the others.
+
+    `has_index` says that the header leaves the first column unnamed, as pandas does for its index.
+    """
     corner, *top = rows[0][1]
     left = [cells[0] for _, cells in rows]
+    without_left = [(line, cells[1:]) for line, cells in rows]
     if not is_number(corner) and _are_labels(top) and _are_labels(left[1:]):
-        return [(line, cells[1:]) for line, cells in rows[1:]]
-    has_index = _blanks(header[1]) == margin + 1 < len(header[1])
+        return without_left[1:]
     if has_index or not any(map(_is_value, left)):
-        return [(line, cells[1:]) for line, cells in rows]
+        return without_left
     if _numbers_the_columns(rows):
-        problems.warn(Place(str(path), rows.pop(0)[0]), "numbers the columns. It is skipped.")
+        problems.warn(Place(str(path), rows[0][0]), "numbers the columns. It is skipped.")
+        return rows[1:]
     return rows
+
+
+def _columns(rows: list[Row], kept: slice) -> list[Row]:
+    """Return some columns of the rows. A row that has none of them gets one empty cell."""
+    return [(line, cells[kept] or [""]) for line, cells in rows]
 
 
 def _is_comment(first_cell: str) -> bool:

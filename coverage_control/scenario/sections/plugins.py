@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -20,24 +20,35 @@ def read_plugin(
 
     Options written for a class that an override replaced go only to a user's class that names them.
     """
-    field, extra = section[key], section[f"{key}_options"]
+    field = section[key]
+    extra = section[f"{key}_options"]
     named = field.value if isinstance(field.value, type) else _read_name(field, built_in, default)
     if not field.problems.trusted and named not in built_in:
         return default, {}
-    if extra.given and not extra.is_mapping:
-        extra.expected("a mapping of keyword arguments, such as {period: 30}")
-    options = extra.plain() if extra.is_mapping else {}
+    options = _read_options(extra)
+    if not named or (named in built_in and not options):
+        return named, options
     blamed = field
     try:
-        if named and (options or named not in built_in):
-            found: type = find_class(named, base, built_in, folder)
-            takes = () if named in built_in else inspect.signature(found).parameters
-            options = {k: v for k, v in options.items() if k in takes or not _is_spare(extra, k)}
-            blamed = extra
-            check_options(found, options)
+        found: type = find_class(named, base, built_in, folder)
+        takes = () if named in built_in else inspect.signature(found).parameters
+        options = _without_spare(options, extra, takes)
+        blamed = extra
+        check_options(found, options)
     except PluginError as error:
         blamed.error(str(error))
     return named, options
+
+
+def _read_options(field: Field) -> dict[str, Any]:
+    if field.given and not field.is_mapping:
+        field.expected("a mapping of keyword arguments, such as {period: 30}")
+    return field.plain() if field.is_mapping else {}
+
+
+def _without_spare(options: dict[str, Any], field: Field, takes: Collection[str]) -> dict[str, Any]:
+    """Drop the options that were written for a replaced class, unless the new one `takes` them."""
+    return {k: v for k, v in options.items() if k in takes or not _is_spare(field, k)}
 
 
 def _is_spare(options: Field, name: str) -> bool:

@@ -78,18 +78,22 @@ def _read_robot(section: Section, team: dict[str, Any], pose_source: str | None)
     _order_margins(section, values)
     values["lidar"] = _read_lidar(section["lidar"], values.get("lidar", Lidar()))
     robot = Robot(name=_read_name(section["name"]), pose=section["pose"].pose(), **values)
-    return _fit_drive(section, robot)
-
-
-def _fit_drive(section: Section, robot: Robot) -> Robot:
-    """Check the keys that describe a pair of wheels."""
     if robot.holonomic:
-        limited = any(key in section for key in WHEEL_LIMITS)
-        if limited or ("reverse" in section and not robot.reverse):
-            section.field.warn("is holonomic, so reverse and the wheels' limits are ignored.")
-        return replace(
-            robot, reverse=True, max_wheel_speed=math.inf, max_wheel_acceleration=math.inf
-        )
+        return _without_wheels(section, robot)
+    _check_wheels(section, robot)
+    return robot
+
+
+def _without_wheels(section: Section, robot: Robot) -> Robot:
+    """Return a holonomic robot without the limits that only a pair of wheels has."""
+    limited = any(key in section for key in WHEEL_LIMITS)
+    if limited or ("reverse" in section and not robot.reverse):
+        section.field.warn("is holonomic, so reverse and the wheels' limits are ignored.")
+    return replace(robot, reverse=True, max_wheel_speed=math.inf, max_wheel_acceleration=math.inf)
+
+
+def _check_wheels(section: Section, robot: Robot) -> None:
+    """Check the keys that describe a pair of wheels."""
     finite = [key for key in WHEEL_LIMITS if getattr(robot, key) < math.inf]
     if finite and robot.wheel_separation == 0:
         section[finite[0]].error("needs a wheel_separation above 0. Add one.")
@@ -98,7 +102,6 @@ def _fit_drive(section: Section, robot: Robot) -> Robot:
             f"is more than the {robot.max_wheel_speed:g} m/s that a {robot.model}'s wheels give. "
             "To go faster in simulation, raise max_wheel_speed too."
         )
-    return robot
 
 
 def _order_margins(section: Section, values: dict[str, Any]) -> None:

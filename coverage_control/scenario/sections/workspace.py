@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from coverage_control.arrays import Floats
 from coverage_control.scenario.keys.floor import WORKSPACE_KEYS
 from coverage_control.scenario.model import Ring, Workspace
 from coverage_control.scenario.validation import degrees, limits
@@ -23,35 +24,40 @@ _DOUBTFUL_CORNERS = 1000
 def read_workspace(field: Field, folder: Path, bodies: Bodies) -> Workspace:
     """Return the room, and check that the bodies stand in it. After a mistake it may be empty."""
     section = field.section(WORKSPACE_KEYS)
-    room, traced = Workspace(()), "map" in section or "keepout" in section
-    tolerance = section.read("tolerance") if traced else TOLERANCE
-    if "map" in section:
-        room = _read_map(section, folder, bodies, tolerance)
-    elif "boundary" in section:
-        for key in ("speckle",) if "keepout" in section else ("speckle", "tolerance"):
-            if key in section:
-                section[key].error("goes with a map only. Remove it.")
-        room = Workspace(_read_boundary(section["boundary"], bodies))
-    else:
-        field.error(
-            "needs a map or a boundary, such as boundary: [[0, 0], [5, 0], [5, 4], [0, 4]]."
-        )
-    spare = limits.VERTICES - (0 if "map" in section else len(room.boundary))
-    obstacles = _read_obstacles(section["obstacles"], room.walls[0], bodies, spare)
+    is_traced = "map" in section or "keepout" in section
+    tolerance = section.read("tolerance") if is_traced else TOLERANCE
+    workspace = _read_floor(section, folder, bodies, tolerance)
+    spare = limits.VERTICES - (0 if "map" in section else len(workspace.boundary))
+    obstacles = _read_obstacles(section["obstacles"], workspace.walls[0], bodies, spare)
     spare -= sum(map(len, obstacles))
-    unmapped = _read_obstacles(section["unmapped"], room.walls[0], bodies, spare)
-    room = replace(
-        room,
-        obstacles=room.obstacles + obstacles,
+    unmapped = _read_obstacles(section["unmapped"], workspace.walls[0], bodies, spare)
+    workspace = replace(
+        workspace,
+        obstacles=workspace.obstacles + obstacles,
         unmapped=unmapped,
-        site_walls=room.site_walls + obstacles if room.site_walls else (),
+        site_walls=workspace.site_walls + obstacles if workspace.site_walls else (),
     )
     if not section["keepout"].written:
-        return room
+        return workspace
     from coverage_control.scenario.maps.keepout import read_keepout
 
-    keepout = read_keepout(section["keepout"], folder, room, bodies, tolerance)
-    return replace(room, keepout=keepout)
+    keepout = read_keepout(section["keepout"], folder, workspace, bodies, tolerance)
+    return replace(workspace, keepout=keepout)
+
+
+def _read_floor(section: Section, folder: Path, bodies: Bodies, tolerance: float) -> Workspace:
+    """Return the floor that `map` or `boundary` gives, before any obstacle is added to it."""
+    if "map" in section:
+        return _read_map(section, folder, bodies, tolerance)
+    if "boundary" not in section:
+        section.field.error(
+            "needs a map or a boundary, such as boundary: [[0, 0], [5, 0], [5, 4], [0, 4]]."
+        )
+        return Workspace(())
+    for key in ("speckle",) if "keepout" in section else ("speckle", "tolerance"):
+        if key in section:
+            section[key].error("goes with a map only. Remove it.")
+    return Workspace(_read_boundary(section["boundary"], bodies))
 
 
 def _read_map(section: Section, folder: Path, bodies: Bodies, tolerance: float) -> Workspace:
@@ -59,13 +65,13 @@ def _read_map(section: Section, folder: Path, bodies: Bodies, tolerance: float) 
     from coverage_control.scenario.maps.free_space import read_floor
     from coverage_control.scenario.maps.limit import keep_indoors, keep_within
 
-    room = read_floor(section, folder, bodies, tolerance)
+    workspace = read_floor(section, folder, bodies, tolerance)
     if "boundary" not in section:
-        return keep_indoors(section["map"], room, bodies) if room.boundary else room
+        return keep_indoors(section["map"], workspace, bodies) if workspace.boundary else workspace
     boundary = _read_boundary(section["boundary"], bodies)
-    if not boundary or not room.boundary:
+    if not boundary or not workspace.boundary:
         return Workspace(())
-    return keep_within(section["boundary"], room, boundary, bodies)
+    return keep_within(section["boundary"], workspace, boundary, bodies)
 
 
 def _read_boundary(field: Field, bodies: Bodies) -> Ring:
@@ -99,16 +105,26 @@ def _read_obstacles(field: Field, boundary: Ring, bodies: Bodies, spare: int) ->
     if sum(len(entry.value) for entry in entries if entry.is_list) > max(spare, 0):
         field.error(f"takes the workspace past the limit of {limits.VERTICES:,} vertices.")
         return ()
-    first = entries[0].items() if entries and entries[0].is_list else []
-    if first and not first[0].is_list:
+    if entries and _is_a_corner(entries[0]):
         field.error("must be a list of polygons, but is one polygon. Put one more [ ] round it.")
         return ()
-    low, high = np.min(boundary or [-np.inf], axis=0), np.max(boundary or [np.inf], axis=0)
+    box = (np.min(boundary, axis=0), np.max(boundary, axis=0)) if boundary else (-np.inf, np.inf)
     rings = []
     for entry in entries:
         if ring := read_ring(entry):
-            if np.any(np.min(ring, axis=0) >= high) or np.any(np.max(ring, axis=0) <= low):
+            if _lies_outside(ring, *box):
                 entry.warn(f"lies outside the workspace.{degrees.hint(np.array(ring), boundary)}")
             bodies.check_clear(ring, entry.key)
             rings.append(ring)
     return tuple(rings)
+
+
+def _is_a_corner(entry: Field) -> bool:
+    """Whether an entry is a list of numbers, where a polygon would be a list of lists."""
+    items = entry.items() if entry.is_list else []
+    return bool(items) and not items[0].is_list
+
+
+def _lies_outside(ring: Ring, low: Floats | float, high: Floats | float) -> bool:
+    """Whether a ring is wholly to one side of the box with the corners `low` and `high`."""
+    return bool(np.any(np.min(ring, axis=0) >= high) or np.any(np.max(ring, axis=0) <= low))

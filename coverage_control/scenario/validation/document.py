@@ -64,24 +64,35 @@ def _explain(error: yaml.MarkedYAMLError, lines: list[str]) -> tuple[int, str]:
     """Return the line of a syntax error, and its likeliest cause."""
     row = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
     opened = error.context_mark.line if error.context_mark else row
-    context, problem = error.context or "", error.problem or ""
+    problem = error.problem or ""
     if re.match(r"[ -]*\t", lines[row]) or "'\\t'" in problem:
         return row + 1, "has a tab, which YAML does not allow here. Use spaces."
     if lines[row].lstrip().startswith("```"):
         return row + 1, "has a code fence, copied along with the text. Delete the ``` lines."
     if "nesting" in problem:  # newer parsers look ahead, and meet a limit of their own first
         return row + 1, _TOO_DEEP
+    row, remedy = _remedy(error.context or "", problem, row, opened)
+    return row + 1, f"is not valid YAML: {problem}. {remedy}"
+
+
+def _remedy(context: str, problem: str, row: int, opened: int) -> tuple[int, str]:
+    """Return the row to blame for a syntax error, counted from 0, and what to do there.
+
+    Args:
+        context: What PyYAML says it was parsing.
+        problem: What PyYAML says it found.
+        row: Where it found that.
+        opened: Where the thing that it was parsing begins.
+    """
     if "flow" in context:
-        hint = f"Check the commas and the closing bracket of what opens on line {opened + 1}."
-    elif "escape" in problem or "hex" in problem:
-        hint = "Write a path with forward slashes."
-    elif "quoted" in context:
-        row, hint = opened, "Close the quotes."
-    elif "simple key" in context:
-        row, hint = opened, "Write key: value, with a space after the colon."
-    else:
-        hint = "Check the indentation, and the space after each colon, here and just above."
-    return row + 1, f"is not valid YAML: {problem}. {hint}"
+        return row, f"Check the commas and the closing bracket of what opens on line {opened + 1}."
+    if "escape" in problem or "hex" in problem:
+        return row, "Write a path with forward slashes."
+    if "quoted" in context:
+        return opened, "Close the quotes."
+    if "simple key" in context:
+        return opened, "Write key: value, with a space after the colon."
+    return row, "Check the indentation, and the space after each colon, here and just above."
 
 
 class _Builder:
@@ -116,19 +127,20 @@ class _Builder:
         self._count(1, line)
         if event.tag and not _PLAIN_TAG.fullmatch(event.tag):
             raise self.refuse(line, f"has the tag {quote(event.tag)}. Write plain values only.")
-        value: Any
-        if isinstance(event, yaml.ScalarEvent):
-            value = None if not event.style and event.value in _NULLS else event.value
-        elif depth >= limits.NESTING:
-            raise self.refuse(line, _TOO_DEEP)
-        elif isinstance(event, yaml.SequenceStartEvent):
-            value = list(self._children(depth))
-        else:
-            value = self._mapping(self._children(depth))
-        node = Node(value, line, bool(getattr(event, "style", None)))
+        node = Node(self._value(event, depth, line), line, bool(getattr(event, "style", None)))
         if event.anchor:
             self._anchors[event.anchor] = (node, self._values - before)
         return node
+
+    def _value(self, event: Any, depth: int, line: int) -> Any:
+        """Return the text, list or mapping that begins with an event."""
+        if isinstance(event, yaml.ScalarEvent):
+            return None if not event.style and event.value in _NULLS else event.value
+        if depth >= limits.NESTING:
+            raise self.refuse(line, _TOO_DEEP)
+        if isinstance(event, yaml.SequenceStartEvent):
+            return list(self._children(depth))
+        return self._mapping(self._children(depth))
 
     def _children(self, depth: int) -> Iterator[Node]:
         for event in self._events:

@@ -165,14 +165,8 @@ class Field:
             return number
         elif not math.isfinite(number):
             self.expected("a finite number")
-        elif number < quantity.low:
-            bound = "positive" if number <= 0 < quantity.low else f"at least {quantity.low:g}"
-            rule = "must not be negative" if quantity.low == 0 else f"must be {bound}"
-            self.error(f"{rule}, but is {number:g}.")
-        elif number > quantity.high:
-            percent = quantity is CHANCE and number <= 100
-            hint = f" For {number:g}%, write {number / 100:g}." if percent else ""
-            self.error(f"must be at most {quantity.high:g}, but is {number:g}.{hint}")
+        elif not quantity.low <= number <= quantity.high:
+            self.error(_out_of_range(number, quantity))
         else:
             if abs(number) > quantity.doubt_above:
                 self.warn(
@@ -298,16 +292,32 @@ class Section:
 
 def _plain(value: Any) -> Any:
     if isinstance(value, Node):
-        text = value.value
-        if not isinstance(text, str) or value.quoted:
-            return _plain(text)
-        if text.lower() in ("true", "false"):
-            return FLAGS[text.lower()]
-        number = parse_number(text)
-        return text if number is None else int(text) if re.fullmatch(r"[-+]?\d+", text) else number
+        is_bare = isinstance(value.value, str) and not value.quoted
+        return _typed(value.value) if is_bare else _plain(value.value)
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
     return [_plain(item) for item in value] if isinstance(value, list) else value
+
+
+def _typed(text: str) -> bool | int | float | str:
+    """Return unquoted text as the truth value or number that it spells, or else as it is."""
+    if text.lower() in ("true", "false"):
+        return FLAGS[text.lower()]
+    number = parse_number(text)
+    if number is None:
+        return text
+    return int(text) if re.fullmatch(r"[-+]?\d+", text) else number
+
+
+def _out_of_range(number: float, quantity: Quantity) -> str:
+    """Return what to say about a number that is outside the range of its quantity."""
+    if number < quantity.low:
+        bound = "positive" if number <= 0 < quantity.low else f"at least {quantity.low:g}"
+        rule = "must not be negative" if quantity.low == 0 else f"must be {bound}"
+        return f"{rule}, but is {number:g}."
+    is_percent = quantity is CHANCE and number <= 100
+    hint = f" For {number:g}%, write {number / 100:g}." if is_percent else ""
+    return f"must be at most {quantity.high:g}, but is {number:g}.{hint}"
 
 
 def _as_number(value: Any) -> float | None:

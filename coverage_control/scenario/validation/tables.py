@@ -48,12 +48,18 @@ def is_number(cell: str) -> bool:
 def decimal_mark(cells: list[str], delimiter: str) -> str:
     """Return the file's decimal mark, or nothing if neither a cell nor the delimiter shows it."""
     for cell in cells:
-        marks = [mark for mark in ".," if mark in cell]
-        if len(marks) == 1 and is_number(cell) and not _MAYBE_THOUSANDS.fullmatch(cell):
-            return marks[0]
+        if mark := _certain_mark(cell):
+            return mark
     if delimiter == "," or not any("," in cell for cell in cells):
         return "."
     return "," if delimiter == ";" else ""
+
+
+def _certain_mark(cell: str) -> str:
+    """Return the mark in a number such as 1,5, and nothing for one such as 1,500."""
+    marks = [mark for mark in ".," if mark in cell]
+    is_certain = len(marks) == 1 and is_number(cell) and not _MAYBE_THOUSANDS.fullmatch(cell)
+    return marks[0] if is_certain else ""
 
 
 def read_cell(field: Field, quantity: Quantity, mark: str) -> float:

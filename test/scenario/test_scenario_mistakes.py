@@ -150,6 +150,14 @@ def test_limits(refusal):
     assert "limit of 20,000 vertices" in refusal(workspace=f"{{obstacles: [{ring}]}}")
 
 
+def test_one_overlap_is_found_in_a_large_team(refusal):
+    team = [f"{{name: r{n}, pose: [{n + 1}, 1], body_radius: 0.1}}" for n in range(300)]
+    team.append("{name: late, pose: [8, 1.55], body_radius: 0.5}")
+    workspace = "{boundary: [[0, 0], [302, 0], [302, 3], [0, 3]]}"
+    (line,) = refusal(workspace=workspace, robots=f"[{', '.join(team)}]").splitlines()
+    assert "(late) overlaps r7 by 0.05 m" in line
+
+
 def test_a_flood_of_mistakes_is_cut_short(refusal):
     team = ", ".join(f"{{name: r{n}, pose: [1, 1], model: burger}}" for n in range(200))
     lines = refusal(robots=f"[{team}]").splitlines()

@@ -8,6 +8,7 @@ import bs4
 import pytest
 
 from coverage_control.scenario import ScenarioError, ScenarioWarning
+from coverage_control.scenario.validation.tables import rows_of
 from coverage_control.scenario.validation.text import read_text
 
 pytestmark = pytest.mark.filterwarnings("error::coverage_control.scenario.ScenarioWarning")
@@ -49,6 +50,15 @@ def test_a_short_text_is_not_guessed_at(tmp_path, text, mark, encoding):
 def test_other_encodings_are_refused_with_a_remedy(load, data):
     with pytest.raises(ScenarioError, match=r"with a byte-order mark\. Save it as UTF-8\."):
         load(data)
+
+
+def test_a_stray_nul_is_found(load):
+    with pytest.raises(ScenarioError, match="NUL character on line 4"):
+        load(CLEAN.replace("true", "true\0"))
+
+
+def test_a_table_may_come_with_its_code_fence():
+    assert list(rows_of("```csv\nx,y\n1,2\n```\n", ",")) == [(2, ["x", "y"]), (3, ["1", "2"])]
 
 
 def test_reading_an_empty_file_prints_nothing(tmp_path):

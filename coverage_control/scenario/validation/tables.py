@@ -28,7 +28,7 @@ def rows_of(text: str, delimiter: str) -> Iterator[Row]:
             cells.pop()
         if delimiter == " " and cells[:1] == ["#"]:  # the header of numpy.savetxt
             del cells[0]
-        if cells:
+        if cells and not cells[0].startswith("```"):  # a code fence, copied along with the table
             yield reader.line_num, cells
 
 

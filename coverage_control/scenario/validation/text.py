@@ -13,6 +13,9 @@ _ENCODINGS = ["utf-8", "windows-1252", "latin-1"]
 """What a file with no byte-order mark is read as, in order. Latin-1 accepts any bytes, which keeps
 BeautifulSoup from guessing with whichever detector is installed. A file that needs it is refused.
 """
+_NOT_TEXT = (
+    "is not text in UTF-8, Windows-1252, or UTF-16 with a byte-order mark. Save it as UTF-8."
+)
 _NUMBER = re.compile(r"[+-]?((\d+(_\d+)*(\.\d*)?|\.\d+)(e[+-]?\d+)?|inf|infinity|nan)", re.ASCII)
 
 # BeautifulSoup would print a warning about replaced characters for every empty file.
@@ -48,9 +51,12 @@ def read_text(path: Path) -> str:
     except OSError as error:
         raise ScenarioError(place.says(f"cannot be read: {error.strerror}.")) from None
     text = decoded.unicode_markup or ""
-    if "\0" in text or decoded.original_encoding == "latin-1":
-        cause = "is not text in UTF-8, Windows-1252, or UTF-16 with a byte-order mark."
-        raise ScenarioError(place.says(f"{cause} Save it as UTF-8."))
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        remedy = f"If it is in UTF-8 already, delete the NUL character on line {line}."
+        raise ScenarioError(place.says(f"{_NOT_TEXT} {remedy}"))
+    if decoded.original_encoding == "latin-1":
+        raise ScenarioError(place.says(_NOT_TEXT))
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     return re.sub("[\xa0\u202f]", " ", text)
 

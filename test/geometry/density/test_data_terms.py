@@ -182,3 +182,10 @@ def test_one_ring_on_a_grid_has_the_moments_that_arrays_give(seed):
         found, first = Raster(grid).ring_moments((ring - ring[0]).tolist(), ring[0])
         assert (found, ring[0] + first / found) == pytest.approx((mass, centroid), rel=1e-9)
     assert Raster(grid).ring_moments(pentagon(rng).tolist(), -20 + 0j) == (0.0, 0j)
+
+
+def test_a_point_on_the_edge_between_two_patches_counts_once():
+    cell = ((0, 0), (1, 0), (1, 1), (0, 1))
+    patches = [Patch(tuple((x + i, y + j) for x, y in cell), 2.0) for i, j in cell]
+    on_seams = np.array([1 + 0.5j, 0.5 + 1j, 1 + 1j])
+    assert evaluate(Density(patches=tuple(patches)), on_seams).tolist() == [2.0] * 3

@@ -52,9 +52,11 @@ class Complaints:
         clock: Callable[[], float] = time.monotonic,
         teammates: int = 0,
     ) -> None:
-        self._warn, self._clock = warn, clock
+        self._warn = warn
+        self._clock = clock
         self._quiet_until = clock() + START_UP + teammates / 2
-        self._wait = ("", 0.0)
+        self._wait = ""
+        self._waiting_since = 0.0
         self._last_seen: dict[str, float] = {}
         self._pending: dict[str, float] = {}
         self._given_up: set[str] = set()
@@ -64,31 +66,50 @@ class Complaints:
 
         That is no part of starting up or of ending, and it is not repeated until the robot moves.
         """
-        now, lines = self._clock(), list(status.problems)
-        wait = ""
+        now = self._clock()
+        lines = list(status.problems)
         if status.state == STOPPED:
             line = f"Stopped: {why(status)}"
-            if given_up and line not in self._given_up:
-                self._given_up.add(line)
-                if self._pending.pop(line, None) or line not in self._last_seen:
-                    self._warn(line)
-            lines += [] if line in self._given_up else [line]
-        elif status.state == WAITING:
-            wait = f"Waiting {why(status)}"
-        else:
+            if given_up:
+                self._give_up(line)
+            if line not in self._given_up:
+                lines.append(line)
+        elif status.state != WAITING:
             self._quiet_until = now
             self._given_up.clear()
-        if wait != self._wait[0]:
-            self._wait = (wait, now)
-        elif wait and now - self._wait[1] > LONG_WAIT:
+        if wait := self._long_wait(status, now):
             lines.append(wait)
-        if now < self._quiet_until:
+        if now >= self._quiet_until:
+            self._schedule(lines, now)
+            self._log_due_lines(now)
+
+    def _give_up(self, line: str) -> None:
+        """Log the line at once, unless it has been logged for this stop already."""
+        if line in self._given_up:
             return
-        self._last_seen = {k: seen for k, seen in self._last_seen.items() if now - seen < REPEAT}
+        self._given_up.add(line)
+        if self._pending.pop(line, None) or line not in self._last_seen:
+            self._warn(line)
+
+    def _long_wait(self, status: Status, now: float) -> str:
+        """Return the line for a wait for one thing that has lasted `LONG_WAIT`, or else no text."""
+        wait = f"Waiting {why(status)}" if status.state == WAITING else ""
+        if wait != self._wait:
+            self._wait = wait
+            self._waiting_since = now
+        return wait if now - self._waiting_since > LONG_WAIT else ""
+
+    def _schedule(self, lines: list[str], now: float) -> None:
+        """Have each line that has been absent for `REPEAT` logged after `DELAY`."""
+        self._last_seen = {
+            line: seen for line, seen in self._last_seen.items() if now - seen < REPEAT
+        }
         for line in lines:
             if line not in self._last_seen:
                 self._pending[line] = now + DELAY
             self._last_seen[line] = now
+
+    def _log_due_lines(self, now: float) -> None:
         for line in [line for line, due in self._pending.items() if due <= now]:
             del self._pending[line]
             self._warn(line)

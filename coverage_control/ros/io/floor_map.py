@@ -4,7 +4,9 @@ import numpy as np
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from rclpy.publisher import Publisher
+from shapely.geometry import Polygon
 
+from coverage_control.geometry.containment import contains
 from coverage_control.ros.io.grids import FULL, UNKNOWN, write_grid
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import LATCHED, Every, map_frame
@@ -12,36 +14,38 @@ from coverage_control.scenario.model import Workspace
 
 _PIXELS = 400
 """Pixels along the longer side of a room that has no map: one for each width of RViz's lines."""
+_BORDER = 2
+"""Occupied pixels on each side of such a room, so that its outer wall shows."""
 _CENSUS = 2.0
 """Seconds between looks for a map server. Discovery on a quiet network takes less."""
 
 
-def floor_grid(room: Workspace, frame: str) -> OccupancyGrid:
-    """Return the scenario's map or, if it has none, its rings as a map."""
-    if (known := room.occupancy) is not None:
+def floor_grid(workspace: Workspace, frame: str) -> OccupancyGrid:
+    """Return the scenario's map or, if it has none, its boundary and obstacles drawn as a map."""
+    if (known := workspace.occupancy) is not None:
         pixels = np.where(known.free, np.int8(0), np.int8(FULL))
         pixels[known.unknown] = UNKNOWN
         return write_grid(pixels, known.resolution, known.origin, frame)
 
-    from matplotlib.path import Path
-
-    size = np.ptp(room.boundary, axis=0)
+    size = np.ptp(workspace.boundary, axis=0)
     resolution = float(size.max()) / _PIXELS
-    low = np.min(room.boundary, axis=0) - 2 * resolution
-    columns, rows = np.ceil(size / resolution).astype(int) + 4
-    centers = low + resolution * (np.indices((rows, columns))[::-1].reshape(2, -1).T + 0.5)
-    free = Path(room.boundary).contains_points(centers)
-    for ring in room.obstacles:
-        free &= ~Path(ring).contains_points(centers)
-    pixels = np.where(free, 0, FULL).reshape(rows, columns)
-    return write_grid(pixels, resolution, (low[0], low[1], 0.0), frame)
+    left, bottom = np.min(workspace.boundary, axis=0) - _BORDER * resolution
+    columns, rows = np.ceil(size / resolution).astype(int) + 2 * _BORDER
+    row, column = np.indices((rows, columns))
+    centers = complex(left, bottom) + resolution * (column + 0.5 + 1j * (row + 0.5))
+    free = contains(Polygon(workspace.boundary), centers)
+    for obstacle in workspace.obstacles:
+        free &= ~contains(Polygon(obstacle), centers)
+    return write_grid(np.where(free, 0, FULL), resolution, (left, bottom, 0.0), frame)
 
 
 class MapPublisher:
     """Latches the floor on /map, and withdraws it for as long as another node publishes there."""
 
-    def __init__(self, node: Node, room: Workspace) -> None:
-        self._node, self._room, self._frame = node, room, map_frame(node)
+    def __init__(self, node: Node, workspace: Workspace) -> None:
+        self._node = node
+        self._workspace = workspace
+        self._frame = map_frame(node)
         self._topic = node.resolve_topic_name(topics.MAP)
         # A discovery server reveals a topic's publishers only to those who subscribe to it.
         node.create_subscription(OccupancyGrid, topics.MAP, lambda _: None, 1, raw=True)
@@ -62,4 +66,4 @@ class MapPublisher:
             self._publisher = None
         elif not served and not self._publisher:
             self._publisher = node.create_publisher(OccupancyGrid, topics.MAP, LATCHED)
-            self._publisher.publish(floor_grid(self._room, self._frame))
+            self._publisher.publish(floor_grid(self._workspace, self._frame))

@@ -29,17 +29,24 @@ def _window(gazebo: Gazebo, engines: Sequence[str]) -> Process:
     return Process("gazebo_window", gazebo.window(engines[-1]), advice=advice)
 
 
-def gazebo_processes(
-    launch: Launch, scenario: Scenario, folder: Path, options: NodeOptions
-) -> list[Process]:
-    """Write the world into `folder`, and return Gazebo, its bridge and the collision checker."""
-    gazebo, bridge = find_gazebo(), ros_program("ros_gz_bridge", "parameter_bridge")
+def _find_programs() -> tuple[Gazebo, str]:
+    """Return Gazebo and the path of its bridge to ROS, or raise `SetupError`."""
+    gazebo = find_gazebo()
+    bridge = ros_program("ros_gz_bridge", "parameter_bridge")
     if gazebo is None or bridge is None:
         raise SetupError(
             f"{'ros_gz_bridge' if gazebo else 'Gazebo'} is not installed, or its set-up file is "
             f"not sourced. Install it with `{install_command('ros_gz')}`, or add sim:=builtin to "
             "use the built-in simulator."
         )
+    return gazebo, bridge
+
+
+def gazebo_processes(
+    launch: Launch, scenario: Scenario, folder: Path, options: NodeOptions
+) -> list[Process]:
+    """Write the world into `folder`, and return Gazebo, its bridge and the collision checker."""
+    gazebo, bridge = _find_programs()
     engine = launch.render_engine or RENDER_ENGINES[0]
     lidars = any(robot.lidar for robot in scenario.robots)
     screen.check_gazebo(engine, window=not launch.headless, lidars=lidars)

@@ -78,16 +78,20 @@ def robot_processes(
     return processes
 
 
+def _simulator_process(launch: Launch, options: NodeOptions) -> Process:
+    own: dict[str, Value] = {"speed": launch.speed or 0.0, "base": launch.base}
+    if launch.seed:
+        own["seed"] = launch.seed
+    arguments = options.arguments("coverage_simulator", {**launch.run_parameters, **own})
+    return Process("simulator", (*node_program("simulator"), *arguments), _ONE_THREAD, decides=True)
+
+
 def _processes(
     launch: Launch, scenario: Scenario, folder: Path, options: NodeOptions
 ) -> list[Process]:
     processes = []
     if launch.sim == "builtin":
-        own: dict[str, Value] = {"speed": launch.speed or 0.0, "base": launch.base}
-        own |= {"seed": launch.seed} if launch.seed else {}
-        arguments = options.arguments("coverage_simulator", {**launch.run_parameters, **own})
-        command = (*node_program("simulator"), *arguments)
-        processes.append(Process("simulator", command, _ONE_THREAD, decides=True))
+        processes.append(_simulator_process(launch, options))
     if launch.sim == "gazebo":
         from coverage_control.ros.launch.gazebo_processes import gazebo_processes
 
@@ -109,17 +113,22 @@ def _processes(
     return processes + robot_processes(names, given, options, source)
 
 
-def _check(launch: Launch, scenario: Scenario) -> None:
+def _check_share(launch: Launch, scenario: Scenario) -> None:
+    """Raise `SetupError` if this host's share of the run is not one that it can take."""
     for name in launch.robots or ():
         choose("A name in robots", name, [robot.name for robot in everyone(scenario)])
+    if launch.sim == "none" and (launch.duration or launch.out):
+        raise SetupError("duration and out belong on the host that runs the simulator.")
+
+
+def _check_simulator(launch: Launch) -> None:
+    """Raise `SetupError` for a setting that the chosen simulator does not have."""
     if launch.sim == "gazebo" and launch.base != "ideal":
         raise SetupError("base is a setting of the built-in simulator: add sim:=builtin.")
     if launch.sim != "builtin" and launch.seed:
         raise SetupError("seed is a setting of the built-in simulator: give it where that runs.")
     if launch.sim == "gazebo" and (launch.speed or 1.0) > 1:
         raise SetupError("With Gazebo, speed is at most 1: the watchdog counts real seconds.")
-    if launch.sim == "none" and (launch.duration or launch.out):
-        raise SetupError("duration and out belong on the host that runs the simulator.")
 
 
 def _ignored(launch: Launch, scenario: Scenario) -> list[str]:
@@ -135,24 +144,8 @@ def _ignored(launch: Launch, scenario: Scenario) -> list[str]:
     return [*["the network"] * network, *["the errors"] * errors, *faults]
 
 
-@contextmanager
-def assemble(launch: Launch) -> Iterator[Team]:
-    """Check a launch and yield its team. Its domain and scratch files last until the exit."""
-    launch = replace(launch, scenario=find_scenario(launch.scenario).resolve())
-    scenario, overrides = load_team(launch.scenario, launch.overrides, launch.absent, launch.parked)
-    launch = replace(launch, overrides=overrides)
-    options = NodeOptions.read(launch.params_file, launch.remappings)
-    _check(launch, scenario)
-    simulates = launch.sim != "none"
-    present = {robot.name for robot in scenario.robots if robot.presence == "present"}
-    if present <= set(launch.robots or ()):
-        launch = replace(launch, robots=None)
-    whole = launch.is_whole
-    if launch.on_loopback:
-        loopback.require_known_middleware()
-    if launch.sim == "builtin" and whole and has_paths(scenario):
-        launch = replace(launch, speed=launch.speed or 1.0)
-
+def _notes(launch: Launch, scenario: Scenario) -> list[str]:
+    """Return what may surprise the user: what is left out of the run, and whom it can reach."""
     notes = []
     if ignored := _ignored(launch, scenario):
         notes.append(f"These apply to `simulate` only, and are ignored: {', '.join(ignored)}.")
@@ -161,38 +154,79 @@ def assemble(launch: Launch) -> Iterator[Team]:
         for robot in everyone(scenario)
         if robot.presence != "present"
     ]
-    if simulates and not launch.on_loopback:
+    if launch.sim != "none" and not launch.on_loopback:
         notes.append(
             "This run is open to the network, so it also drives any real robot of the same name "
             "in its ROS domain."
         )
+    return notes
+
+
+def _fitted_to(scenario: Scenario, launch: Launch) -> Launch:
+    """Return the launch with the settings that follow from its scenario.
+
+    To name every robot is the same as to name none. Hot spots that move need a simulated clock.
+    """
+    present = {robot.name for robot in scenario.robots if robot.presence == "present"}
+    if present <= set(launch.robots or ()):
+        launch = replace(launch, robots=None)
+    if launch.sim == "builtin" and launch.is_whole and has_paths(scenario):
+        launch = replace(launch, speed=launch.speed or 1.0)
+    return launch
+
+
+@contextmanager
+def _domain(launch: Launch) -> Iterator[tuple[int, list[str]]]:
+    """Yield the run's ROS domain and any note on it. A simulated team holds a claim on it."""
+    asked = discovery.ambient_domain() if launch.domain is None else launch.domain
+    if launch.sim == "none":
+        yield asked or 0, []
+    elif asked is None and launch.is_whole and launch.on_loopback:
+        with discovery.claim_domain(None) as domain:
+            note = f"Domain 0 has a team already. Use ROS_DOMAIN_ID={domain} for this."
+            yield domain, [note] if domain else []
+    else:
+        with discovery.claim_domain(asked or 0) as domain:
+            yield domain, []
+
+
+@contextmanager
+def _network(
+    launch: Launch, domain: int, folder: Path
+) -> Iterator[tuple[dict[str, str], list[str]]]:
+    """Yield the variables that tell every process where DDS may reach, and any note on them."""
+    if not launch.on_loopback:
+        yield loopback.open_environment(domain), []
+        return
+    variables = loopback.environment(domain, folder)
     with ExitStack() as stack:
-        domain = discovery.ambient_domain() if launch.domain is None else launch.domain
-        if simulates:
-            free_to_choose = domain is None and whole and launch.on_loopback
-            domain = stack.enter_context(
-                discovery.claim_domain(None if free_to_choose else domain or 0)
-            )
-            if free_to_choose and domain:
-                notes.append(f"Domain 0 has a team already. Use ROS_DOMAIN_ID={domain} for this.")
-        domain = domain or 0
-        launch = replace(launch, domain=domain)
-        folder = stack.enter_context(scratch_folder())
-        if simulates and launch.out:
-            launch = replace(launch, out=launch.out.expanduser().resolve())
-        processes = _processes(launch, scenario, folder, options)
+        if launch.sim != "none":
+            stack.enter_context(discovery.claim_domain(domain, purpose=discovery.ON_LOOPBACK))
+        yield variables, loopback.joining_notes(variables, folder)
+
+
+@contextmanager
+def assemble(launch: Launch) -> Iterator[Team]:
+    """Check a launch and yield its team. Its domain and scratch files last until the exit."""
+    launch = replace(launch, scenario=find_scenario(launch.scenario).resolve())
+    scenario, overrides = load_team(launch.scenario, launch.overrides, launch.absent, launch.parked)
+    options = NodeOptions.read(launch.params_file, launch.remappings)
+    _check_share(launch, scenario)
+    _check_simulator(launch)
+    launch = _fitted_to(scenario, replace(launch, overrides=overrides))
+    if launch.on_loopback:
+        loopback.require_known_middleware()
+    if launch.out:
+        launch = replace(launch, out=launch.out.expanduser().resolve())
+
+    with _domain(launch) as (domain, domain_notes), scratch_folder() as folder:
+        processes = _processes(replace(launch, domain=domain), scenario, folder, options)
         if not processes:
             raise SetupError("With no simulator, no robots and no RViz there is nothing to start.")
-        if simulates and launch.out:
+        if launch.out:
             report.prepare_output(launch.out, launch.overwrite)
-        if launch.on_loopback:
-            shared = loopback.environment(domain, folder)
-            notes += loopback.joining_notes(shared, folder)
-            if simulates:
-                stack.enter_context(discovery.claim_domain(domain, purpose=discovery.ON_LOOPBACK))
-        else:
-            shared = loopback.open_environment(domain)
-        yield Team(
-            tuple(replace(p, environment={**p.environment, **shared}) for p in processes),
-            (*notes, *options.notes()),
-        )
+        with _network(launch, domain, folder) as (variables, network_notes):
+            yield Team(
+                tuple(replace(p, environment={**p.environment, **variables}) for p in processes),
+                (*_notes(launch, scenario), *domain_notes, *network_notes, *options.notes()),
+            )

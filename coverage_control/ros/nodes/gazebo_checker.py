@@ -76,15 +76,20 @@ class Timekeeper(threading.Thread):
                         self.instants.put((stamp, poses))
 
 
+def _await_nodes(scorer: Scorer, interrupt: Interrupt) -> None:
+    while not interrupt and not scorer.ready:
+        scorer.poll()
+        time.sleep(0.1)
+
+
 def _set_going(node: Node, scorer: Scorer, keeper: Timekeeper, interrupt: Interrupt) -> None:
     """Unpause the world once the robots' nodes and the bridge are up, so that time 0 is theirs."""
     gazebo = find_gazebo()
     if gazebo is None:
         raise SetupError("The judge needs Gazebo's command line, and there is none on the PATH.")
-    while not interrupt and not scorer.ready:
-        scorer.poll()
-        time.sleep(0.1)
-    deadline, refused = time.monotonic() + PATIENCE, False
+    _await_nodes(scorer, interrupt)
+    deadline = time.monotonic() + PATIENCE
+    refused = False
     while not interrupt and keeper.instants.empty():
         if time.monotonic() > deadline:
             raise SetupError(

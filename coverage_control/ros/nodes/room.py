@@ -30,21 +30,21 @@ from coverage_control.scenario.model import Workspace
 ROOM_FRAME = "coverage_room"
 
 
-def room_markers(room: Workspace, density: Density, now: float, frame: str) -> MarkerArray:
+def room_markers(workspace: Workspace, density: Density, now: float, frame: str) -> MarkerArray:
     """Return the density, the walls and the obstacles, in place of all that was drawn before."""
     # The fills lie just under the floor, or they would hide RViz's map displays.
     markers = [
         shapes.fill("density", paint.triangles, shapes.rgba(paint.color), -0.03)
-        for paint in ground.shades(room, density, now)
+        for paint in ground.shades(workspace, density, now)
     ]
-    if room.keepout:
-        paint = ground.keepout(room)
+    if workspace.keepout:
+        paint = ground.keepout(workspace)
         markers.append(shapes.fill("keepout", paint.triangles, shapes.rgba(paint.color), 0.005))
-    solids = (ground.surroundings(room), *ground.obstacles(room))
+    solids = (ground.surroundings(workspace), *ground.obstacles(workspace))
     for layer, paint in zip(("workspace", "workspace", "unmapped obstacles"), solids):
         markers.append(shapes.fill(layer, paint.triangles, shapes.rgba(paint.color), -0.02))
-    rings, ink = (room.boundary, *room.obstacles), shapes.rgba(shapes.INK)
-    markers.append(shapes.outlines("workspace", rings, ink, 1.5 * shapes.pen(room), 0.015))
+    rings, ink = (workspace.boundary, *workspace.obstacles), shapes.rgba(shapes.INK)
+    markers.append(shapes.outlines("workspace", rings, ink, 1.5 * shapes.pen(workspace), 0.015))
     for number, marker in enumerate(markers):
         marker.id = number
     # The topic is this node's alone, so no robot's markers go with the old ones.
@@ -64,29 +64,47 @@ def _name_the_world_frame(node: Node) -> None:
     publisher.publish(TFMessage(transforms=[transform]))
 
 
+class _Drawing:
+    """Publishes the room's markers whenever they would look different, at most once a second."""
+
+    def __init__(self, node: Node, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._frame = map_frame(node)
+        self._publisher = node.create_publisher(MarkerArray, topics.ROOM, LATCHED)
+        self._redraw = Every(1.0)
+        self._shown: tuple[Density, float] | None = None
+        self._time = 0.0
+
+    def update(self, density: Density, now: float) -> None:
+        if now < self._time:  # RViz drops its markers when the clock jumps back.
+            self._shown = None
+            self._redraw = Every(1.0)
+            self._redraw.due()
+        self._time = now
+        last_move = max((spot.path[-1][0] for spot in density.gaussians if spot.path), default=0.0)
+        moment = min(now, last_move)
+        is_outdated = self._shown != (density, moment)
+        if is_outdated and self._publisher.get_subscription_count() and self._redraw.due():
+            self._publisher.publish(room_markers(self._workspace, density, moment, self._frame))
+            self._shown = (density, moment)
+
+
 def _show(node: Node, interrupt: Interrupt) -> int:
-    scenario, clock = read_scenario(node), Clock(node)
-    feed, density = DensityFeed(node, scenario), scenario.density
-    publisher = node.create_publisher(MarkerArray, topics.ROOM, LATCHED)
+    scenario = read_scenario(node)
+    clock = Clock(node)
+    feed = DensityFeed(node, scenario)
+    density = scenario.density
+    drawing = _Drawing(node, scenario.workspace)
     _name_the_world_frame(node)
     floor = MapPublisher(node, scenario.workspace) if parameter(node, "publish_map", True) else None
-    scans, redraw = ScanMarkers(node, scenario), Every(1.0)
-    shown: object = None
-    now = 0.0
+    scans = ScanMarkers(node, scenario)
     while not interrupt:
         services.serve(node)
         scans.poll()
         if floor:
             floor.poll()
         density = feed.poll() or density
-        before, now = now, clock.now() or 0.0
-        if now < before:  # RViz drops its markers when the clock jumps back.
-            shown, redraw = None, Every(1.0)
-            redraw.due()
-        moment = min(now, max((s.path[-1][0] for s in density.gaussians if s.path), default=0.0))
-        if shown != (density, moment) and publisher.get_subscription_count() and redraw.due():
-            publisher.publish(room_markers(scenario.workspace, density, moment, map_frame(node)))
-            shown = (density, moment)
+        drawing.update(density, clock.now() or 0.0)
         time.sleep(0.1)
     return 0
 

@@ -65,16 +65,15 @@ class Simulator:
 
     def run(self, interrupt: Interrupt) -> int:
         """Run to the end or an interrupt, and return the exit status."""
-        scorer, robots = self._scorer, self._robots
+        scorer = self._scorer
+        robots = self._robots
         period = 1 / self._scenario.control.rate
-        # Time 0 waits for the nodes, unless some of them set off without the others.
-        while not interrupt and not scorer.ready and not self._take_commands(0.0):
-            self._publish(0.0, scan_anyway=True)
-            time.sleep(min(2 * period, 0.1))
-            scorer.poll()
+        self._await_nodes(period, interrupt)
         if not interrupt:
             scorer.record(0.0, robots.poses)
-        now, steps, due = 0.0, 0, time.monotonic()
+        now = 0.0
+        steps = 0
+        due = time.monotonic()
         while not interrupt and not scorer.over:
             dt = scorer.step_after(now)
             wall_dt = dt / (self._speed or 1.0)
@@ -89,6 +88,13 @@ class Simulator:
             scorer.poll()
             scorer.record(now, robots.poses, robots.aloft)
         return self._finish(now)
+
+    def _await_nodes(self, period: float, interrupt: Interrupt) -> None:
+        """Stay at time 0 until every node is ready, or some of them set off without the others."""
+        while not interrupt and not self._scorer.ready and not self._take_commands(0.0):
+            self._publish(0.0, scan_anyway=True)
+            time.sleep(min(2 * period, 0.1))
+            self._scorer.poll()
 
     def _finish(self, now: float) -> int:
         """Write the outputs. The world goes on meanwhile, or every robot would warn of it."""
@@ -121,22 +127,29 @@ class Simulator:
 
     def _publish(self, now: float, scan_anyway: bool = False) -> None:
         stamp = now if self._clock else time.time()
-        robots, poses = self._robots, self._robots.poses
+        self._publish_poses(stamp)
+        self._publish_scans(now, stamp, scan_anyway)
+        self._end_carries(now, stamp)
+        if self._clock:
+            message = Clock()
+            set_stamp(message.clock, now)
+            self._clock.publish(message)
+
+    def _publish_poses(self, stamp: float) -> None:
+        robots = self._robots
         velocities = robots.bodies.velocities.tolist()
         for row, (base, pose) in enumerate(zip(self._bases, robots.sensed)):
             if pose is not None and self._noise:
                 pose = tuple((pose + self._random.uniform(-self._noise, self._noise, 3)).tolist())
             wheels = None if self._on_wheels else robots.odometry(row)
             base.publish_pose(stamp, pose, velocities[row], wheels)
+
+    def _publish_scans(self, now: float, stamp: float, scan_anyway: bool) -> None:
+        poses = self._robots.poses
         for row, robot in enumerate(self._scenario.robots):
             if robot.lidar and (scan_anyway or now >= self._scans_due[row] - 1e-9):
                 self._scans_due[row] = now + 1 / robot.lidar.rate
                 self._bases[row].publish_scan(stamp, lidar.scan(self._scenario, poses, row))
-        self._end_carries(now, stamp)
-        if self._clock:
-            message = Clock()
-            set_stamp(message.clock, now)
-            self._clock.publish(message)
 
     def _end_carries(self, now: float, stamp: float) -> None:
         """Set the pose of each robot that has been put down, as its operator would."""

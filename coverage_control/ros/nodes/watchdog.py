@@ -73,20 +73,29 @@ class Watch:
         """
         now = time.monotonic()
         if (beat := self._beats.latest()) is not None:
-            self._heard_at, self._braking_since = turn_began, None
+            self._heard_at = turn_began
+            self._braking_since = None
             kind, topic, self._word = [*beat.data.split(), "", "", ""][:3]
             self._connect(kind, topic)
-            on_guard = self.commander and self.is_armed and self.commander.heard
-            if on_guard and not leaving and self._answers.due():
+            if self._can_brake and not leaving and self._answers.due():
                 self._answer.publish(Empty())
         elif self.commander and self.is_armed and now - self._heard_at > SILENCE:
-            first = self._braking_since is None
-            self._braking_since = self._braking_since or now
-            if now - self._braking_since < INSIST:
-                self.commander.send(ZERO)
-            # A large team's start-up stalls nodes that stand still, which is not worth a line.
-            if first and self._word == DRIVEN:
-                self._node.get_logger().warning(f"{self._beats.topic} is silent: braking.")
+            self._brake(self.commander, now)
+
+    @property
+    def _can_brake(self) -> bool:
+        """Whether this watch is armed, and the base would hear its zero."""
+        return self.commander is not None and self.is_armed and self.commander.heard
+
+    def _brake(self, commander: Commander, now: float) -> None:
+        """Send a zero, during the first `INSIST` seconds of a silence."""
+        first = self._braking_since is None
+        self._braking_since = self._braking_since or now
+        if now - self._braking_since < INSIST:
+            commander.send(ZERO)
+        # A large team's start-up stalls nodes that stand still, which is not worth a line.
+        if first and self._word == DRIVEN:
+            self._node.get_logger().warning(f"{self._beats.topic} is silent: braking.")
 
     def _connect(self, kind: str, topic: str) -> None:
         if (kind, topic) == self._target or kind not in KINDS or not topics.is_valid(topic):
@@ -97,28 +106,33 @@ class Watch:
         self.commander = Commander(self._node, self._clock, topic, kind)
 
 
+def _keep_watch(node: Node, clock: Clock, watches: Sequence[Watch], interrupt: Interrupt) -> None:
+    """Poll until interrupted, or until the controller that started this has died and is braked."""
+    chores = Every(0.1)
+    controller = parameter(node, "controller_pid", 0)
+    leave_at = math.inf
+    while not interrupt and time.monotonic() < leave_at:
+        clock.now()
+        began = time.monotonic()
+        # A process gets another parent when its own dies, even by SIGKILL.
+        orphaned = controller not in (0, os.getppid())
+        if orphaned:
+            leave_at = min(leave_at, began + SILENCE + INSIST)
+        if all(watch.can_spare(services.LONGEST_TURN) for watch in watches) and chores.due():
+            services.serve(node)
+        for watch in watches:
+            watch.poll(began, leaving=orphaned)
+        time.sleep(POLL)
+
+
 def _watch(node: Node, interrupt: Interrupt) -> int:
     clock = Clock(node)
     robots: list[str] = parameter(node, "robots", "").split()
     watches = [Watch(node, clock, robot) for robot in robots] or [Watch(node, clock, None)]
     # rclpy's first log line is slow. Later, it would delay another robot's zero.
     node.get_logger().info(f"Watching {', '.join(robots) or node.get_namespace()}.")
-    chores = Every(0.1)
-    controller = parameter(node, "controller_pid", 0)
-    leave_at = math.inf
     try:
-        while not interrupt and time.monotonic() < leave_at:
-            clock.now()
-            began = time.monotonic()
-            # A process gets another parent when its own dies, even by SIGKILL.
-            orphaned = controller not in (0, os.getppid())
-            if orphaned:
-                leave_at = min(leave_at, began + SILENCE + INSIST)
-            if all(watch.can_spare(services.LONGEST_TURN) for watch in watches) and chores.due():
-                services.serve(node)
-            for watch in watches:
-                watch.poll(began, leaving=orphaned)
-            time.sleep(POLL)
+        _keep_watch(node, clock, watches, interrupt)
     finally:
         leave_stopped([each.commander for each in watches if each.commander and each.is_armed])
     return 0

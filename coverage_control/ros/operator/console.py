@@ -49,6 +49,12 @@ def _await(answers: Iterator[Answer]) -> Answer:
     return answer
 
 
+def _still_parked(reports: dict[str, Report]) -> set[str]:
+    """Return the robots that were parked from the start, and whose nodes nobody has heard since."""
+    heard = set(reports).union(*(report.hears for report in reports.values()))
+    return {name for report in reports.values() for name in report.parked} - heard
+
+
 class Operator:
     """Talks to whichever robots report. `expected` names those that ought to, if known."""
 
@@ -66,9 +72,7 @@ class Operator:
         names = self._expected | set(reports) | absent
         for report in reports.values():
             names.update(report.hears, report.status.waiting_for, report.status.silent)
-        # A robot that is parked from the start has no node to answer, until somebody hears one.
-        heard = set(reports).union(*(report.hears for report in reports.values()))
-        parked = {name for report in reports.values() for name in report.parked} - heard
+        parked = _still_parked(reports)
         names |= parked
         size = max((report.team_size for report in reports.values()), default=0)
         team = sorted(names - absent - parked, key=lambda name: (len(name), name))
@@ -140,6 +144,11 @@ class Operator:
             for robot in robots:
                 choose("--confirm", robot, [*team.confirmed, *team.missing])
         tickets = {name: report.ticket for name, report in team.reports.items() if name in robots}
+        self._quote_tickets(tickets)
+        return {name: self._refusal(name, tickets.get(name)) for name in robots}
+
+    def _quote_tickets(self, tickets: dict[str, int]) -> None:
+        """Repeat each robot's order to confirm until it reports a new ticket, or time runs out."""
         deadline = time.monotonic() + self._timeout
         while time.monotonic() < deadline:
             latest = self._reports.latest
@@ -151,7 +160,6 @@ class Operator:
                 self._publisher.publish(String(data=order.encode()))
             time.sleep(0.1)
             self._reports.poll()
-        return {name: self._refusal(name, tickets.get(name)) for name in robots}
 
     def _refusal(self, robot: str, ticket: int | None) -> str | None:
         if ticket is None:

@@ -9,7 +9,7 @@ from rclpy.node import Node
 from coverage_control.report.wording import INTERRUPTED, doing
 from coverage_control.ros.launch.processes import Interrupt
 from coverage_control.ros.operator.doctor.findings import examine
-from coverage_control.ros.operator.doctor.survey import Survey, take_survey
+from coverage_control.ros.operator.doctor.survey import Seen, Survey, take_survey
 from coverage_control.ros.operator.doctor.verdict import Finding
 from coverage_control.ros.runtime.core import run_node
 from coverage_control.scenario.model import Scenario
@@ -48,27 +48,27 @@ def run(
 
 def describe(survey: Survey, findings: Sequence[Finding]) -> str:
     """Return what was seen of each robot, then each finding with its fix, then a verdict."""
-    lines = []
-    for seen in survey.robots:
-        facts = [f"cmd_vel {', '.join(sorted(seen.base_types)) or 'unheard'}"]
-        if seen.pose:
-            x, y, theta = seen.pose
-            place = f"({x:.2f}, {y:.2f}, {theta:.2f})"
-            facts.append(f"at {place} by {seen.pose_source}, {seen.pose_rate:.0f} Hz")
-        if seen.scan_rate:
-            facts.append(f"scan {seen.scan_rate:.0f} Hz")
-        if seen.report:
-            facts += [
-                doing(seen.report.status),
-                f"hears {', '.join(seen.report.hears) or 'nobody'}",
-            ]
-        lines.append(f"{seen.robot.name}: {'; '.join(facts)}")
+    lines = [_describe_robot(seen) for seen in survey.robots]
     for finding in findings:
         level = "PROBLEM" if finding.is_problem else "note"
         lines += ["", _wrapped(f"{level} [{finding.code}] {finding.what}", "")]
         lines += [_wrapped(f"Fix: {finding.fix}", "    ")]
     count = sum(finding.is_problem for finding in findings)
     return "\n".join([*lines, "", f"{count or 'No'} problem{'' if count == 1 else 's'} found."])
+
+
+def _describe_robot(seen: Seen) -> str:
+    facts = [f"cmd_vel {', '.join(sorted(seen.base_types)) or 'unheard'}"]
+    if seen.pose:
+        x, y, theta = seen.pose
+        place = f"({x:.2f}, {y:.2f}, {theta:.2f})"
+        facts.append(f"at {place} by {seen.pose_source}, {seen.pose_rate:.0f} Hz")
+    if seen.scan_rate:
+        facts.append(f"scan {seen.scan_rate:.0f} Hz")
+    if seen.report:
+        facts.append(doing(seen.report.status))
+        facts.append(f"hears {', '.join(seen.report.hears) or 'nobody'}")
+    return f"{seen.robot.name}: {'; '.join(facts)}"
 
 
 def _wrapped(text: str, indent: str) -> str:

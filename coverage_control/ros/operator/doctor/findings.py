@@ -16,7 +16,7 @@ from coverage_control.ros.operator.doctor.survey import Seen, Survey
 from coverage_control.ros.operator.doctor.verdict import Finding
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import reliable
-from coverage_control.scenario.model import Scenario
+from coverage_control.scenario.model import Pose, Scenario
 from coverage_control.simulation.collisions import CollisionChecker
 from coverage_control.status import STOPPED
 
@@ -49,17 +49,23 @@ def examine(scenario: Scenario, survey: Survey) -> list[Finding]:
     findings = list(_absences([seen.robot.name for seen in absent], scenario, survey))
     for seen in survey.robots:
         if seen not in absent:
-            miswired = list(amcl.mismatches(seen.amcl)) if seen.amcl else []
-            poses = [f for f in _pose(seen) if not (miswired and f.code == "no-transform")]
-            own = [*_commands(seen), *miswired, *poses, *_scan(seen)]
-            explained = any(finding.is_problem for finding in own)
-            has_create3 = seen.robot.model == "turtlebot4" and not survey.simulated
-            own += create3.reflexes(seen.create3, has_create3)
-            own += [*_controller(seen, scenario, survey, explained), *_margin(seen, survey)]
-            findings += [replace(each, what=f"{seen.robot.name}: {each.what}") for each in own]
+            findings += _examine_robot(seen, scenario, survey)
     if not any(finding.code in _MISPLACED for finding in findings):
         findings += _overlaps(scenario, survey)
     return sorted(findings, key=lambda finding: not finding.is_problem)
+
+
+def _examine_robot(seen: Seen, scenario: Scenario, survey: Survey) -> list[Finding]:
+    """Return the findings of one robot that is on the network, each beginning with its name."""
+    miswired = list(amcl.mismatches(seen.amcl)) if seen.amcl else []
+    poses = [each for each in _pose(seen) if not (miswired and each.code == "no-transform")]
+    findings = [*_command_type(seen), *_command_delivery(seen), *miswired, *poses, *_scan(seen)]
+    explained = any(finding.is_problem for finding in findings)
+    has_create3 = seen.robot.model == "turtlebot4" and not survey.simulated
+    findings += create3.reflexes(seen.create3, has_create3)
+    findings += _controller(seen, scenario, survey, explained)
+    findings += _margin(seen, survey)
+    return [replace(each, what=f"{seen.robot.name}: {each.what}") for each in findings]
 
 
 def _is_present(seen: Seen, survey: Survey) -> bool:
@@ -97,7 +103,8 @@ def _absences(names: list[str], scenario: Scenario, survey: Survey) -> Iterator[
         )
 
 
-def _commands(seen: Seen) -> Iterator[Finding]:
+def _command_type(seen: Seen) -> Iterator[Finding]:
+    """Check that a base listens for commands, in the type that the controller sends."""
     topic = seen.cmd_vel_topic
     if not seen.bases:
         fix = "Start the base's driver in this namespace, or remap its command topic to this one."
@@ -110,6 +117,11 @@ def _commands(seen: Seen) -> Iterator[Finding]:
         sent, taken = seen.report.cmd_vel_type, min(seen.base_types)
         what = f"the controller sends {sent} on {topic}, and the base takes {taken}."
         yield Finding("cmd-vel-type", what, "Start the controller with cmd_vel_type:=auto.")
+
+
+def _command_delivery(seen: Seen) -> Iterator[Finding]:
+    """Check that the controller's commands reach the base, and that nobody else's do."""
+    topic = seen.cmd_vel_topic
     for base in seen.bases:
         verdict, reason = qos_check_compatible(_OFFERED, base.qos_profile)
         if verdict == QoSCompatibility.ERROR:
@@ -170,7 +182,7 @@ def _wrong_frame(complaint: str) -> Finding:
 
 
 def _sound_pose(seen: Seen) -> Iterator[Finding]:
-    topic, robot = seen.pose_topic, seen.robot
+    topic = seen.pose_topic
     if seen.pose_source != "tf" and len(seen.pose_publishers) > 1:
         yield Finding(
             "two-poses",
@@ -187,28 +199,34 @@ def _sound_pose(seen: Seen) -> Iterator[Finding]:
     if seen.wrong_frame:
         yield _wrong_frame(seen.wrong_frame)
     elif seen.pose and not seen.report:  # With a controller, it may have driven off by right.
-        away = math.dist(seen.pose[:2], robot.pose[:2])
-        turned = abs(math.remainder(seen.pose[2] - robot.pose[2], math.tau))
-        if away <= PLACE_TOLERANCE + robot.pose_error and turned <= TURN_TOLERANCE:
-            return
-        if seen.pose_source == "odom" and robot.model == "turtlebot4":
-            yield Finding(
-                "dock",
-                f"its odometry's zero is {away:.2f} m and {turned:.2f} rad from where it stands. "
-                "A Create 3 counts from its dock, where it powered on.",
-                f"Put it on its mark, and run: ros2 service call /{robot.name}/reset_pose "
-                "irobot_create_msgs/srv/ResetPose. Or set its pose once its controller runs.",
-            )
-        else:
-            measured = ", ".join(f"{value:.2f}" for value in seen.pose)
-            yield Finding(
-                "start-pose",
-                f"it reports being {away:.2f} m and {turned:.2f} rad from its pose in the file.",
-                "Put it on its mark and restart the base, so that its odometry is zero there."
-                if seen.pose_source == "odom"
-                else f"If it does stand there, write pose: [{measured}] or move it. If not, "
-                "correct the localization.",
-            )
+        yield from _start_pose(seen, seen.pose)
+
+
+def _start_pose(seen: Seen, pose: Pose) -> Iterator[Finding]:
+    """Check that the measured `pose` is the robot's start in the scenario."""
+    robot = seen.robot
+    away = math.dist(pose[:2], robot.pose[:2])
+    turned = abs(math.remainder(pose[2] - robot.pose[2], math.tau))
+    if away <= PLACE_TOLERANCE + robot.pose_error and turned <= TURN_TOLERANCE:
+        return
+    if seen.pose_source == "odom" and robot.model == "turtlebot4":
+        yield Finding(
+            "dock",
+            f"its odometry's zero is {away:.2f} m and {turned:.2f} rad from where it stands. "
+            "A Create 3 counts from its dock, where it powered on.",
+            f"Put it on its mark, and run: ros2 service call /{robot.name}/reset_pose "
+            "irobot_create_msgs/srv/ResetPose. Or set its pose once its controller runs.",
+        )
+    else:
+        measured = ", ".join(f"{value:.2f}" for value in pose)
+        yield Finding(
+            "start-pose",
+            f"it reports being {away:.2f} m and {turned:.2f} rad from its pose in the file.",
+            "Put it on its mark and restart the base, so that its odometry is zero there."
+            if seen.pose_source == "odom"
+            else f"If it does stand there, write pose: [{measured}] or move it. If not, "
+            "correct the localization.",
+        )
 
 
 def _scan(seen: Seen) -> Iterator[Finding]:

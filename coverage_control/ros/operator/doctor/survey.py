@@ -219,6 +219,47 @@ def _listens(overtime: float, times: set[float], by_amcl: bool) -> bool:
     return by_amcl and 0 < span < _AMCL_SPAN and overtime < _LONGEST_OVERTIME
 
 
+def _listen(
+    probes: Mapping[str, _Probe],
+    reports: Reports,
+    clock: Clock,
+    seconds: float,
+    interrupt: Interrupt,
+) -> set[float]:
+    """Feed the probes for about so many seconds. Return the times read on the robots' clock."""
+    times: set[float] = set()
+    end = time.monotonic() + seconds
+    by_amcl = any(probe.follows_amcl for probe in probes.values())
+    while not interrupt and _listens(time.monotonic() - end, times, by_amcl):
+        reports.poll()
+        now = clock.now() or 0.0
+        times.add(now)
+        for name, probe in probes.items():
+            probe.poll(now, reports.latest.get(name))
+        time.sleep(0.005)
+    return times
+
+
+def _pose_parameters(
+    robot: Robot,
+    settings: Mapping[str, str],
+    controller: Mapping[str, Any],
+    report: Report | None,
+    has_amcl: bool,
+) -> dict[str, Any]:
+    """Return the parameters by which to read a robot's pose as its controller does, or would.
+
+    The user's `settings` win over the parameters of a running `controller`.
+    """
+    given = {key: value.replace("{name}", robot.name) for key, value in settings.items()}
+    values = {**controller, **given}
+    if report is not None:
+        return {"pose_source": report.pose_source, **values}
+    if has_amcl:
+        return {"pose_source": "tf", **values, **Frames.of(robot, values).node_parameters}
+    return values
+
+
 def take_survey(
     node: Node,
     scenario: Scenario,
@@ -253,29 +294,21 @@ def take_survey(
         clock = Clock(helper("", {"use_sim_time": simulated}))
         probes = {}
         for name in names:
-            controller = answers.get(topics.of(name, topics.ROBOT_NODE), {})
             localizer = answers.get(topics.of(name, AMCL_NODE))
-            robot = scenario.robots[scenario.names.index(name)]
-            values = {**controller, **{k: v.replace("{name}", name) for k, v in settings.items()}}
-            if name in reports.latest:
-                values.setdefault("pose_source", reports.latest[name].pose_source)
-            elif localizer is not None:
-                values = {"pose_source": "tf", **values, **Frames.of(robot, values).node_parameters}
+            values = _pose_parameters(
+                scenario.robots[scenario.names.index(name)],
+                settings,
+                answers.get(topics.of(name, topics.ROBOT_NODE), {}),
+                reports.latest.get(name),
+                has_amcl=localizer is not None,
+            )
             rules = [*remappings, *_remappings(node, name)]
             listener = helper(name, values, rules)
             source = pose_source(listener)
             robot = _as_launched(scenario, overrides, name, source, reports.latest.get(name))
             probes[name] = _Probe(listener, robot, clock, localizer)
 
-        times: set[float] = set()
-        end = time.monotonic() + listen
-        by_amcl = any(probe.follows_amcl for probe in probes.values())
-        while not interrupt and _listens(time.monotonic() - end, times, by_amcl):
-            reports.poll()
-            times.add(now := clock.now() or 0.0)
-            for name, probe in probes.items():
-                probe.poll(now, reports.latest.get(name))
-            time.sleep(0.005)
+        times = _listen(probes, reports, clock, listen, interrupt)
         return Survey(
             robots=[probe.result(answers) for probe in probes.values()],
             topics=frozenset(

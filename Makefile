@@ -4,6 +4,8 @@ VENV ?= .venv
 # `ros` is Jazzy's wheels and `kilted` is Kilted's. Give each a VENV of its own.
 ROS ?= ros
 SCENARIO ?= demo
+# Tests that run at once. One over DDS keeps under a third of a core busy, so five suit two cores.
+WORKERS ?= 5
 BIN := $(VENV)/bin
 
 # The ROS wheels must not meet a sourced ROS install, so its settings stop here.
@@ -29,9 +31,10 @@ else
 	@$(BIN)/coverage_control simulate "$(SCENARIO)" $(ARGS)
 endif
 
-# The tests over DDS mostly wait, so one process takes them in turn while another computes.
+# `loadgroup` hands out the tests one at a time, in the order that test/conftest.py gives them.
 test: install
-	$(BIN)/python -m pytest -n 2 --dist loadgroup $(ARGS)
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
+		$(BIN)/python -m pytest -n $(WORKERS) --dist loadgroup $(ARGS)
 
 benchmark: install
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -3,10 +3,6 @@
 import pytest
 
 
-def pytest_itemcollected(item):
-    item.add_marker(pytest.mark.xdist_group("dds"))
-
-
 @pytest.fixture
 def ros(tmp_path, monkeypatch):
     pytest.importorskip("rclpy", reason="ROS 2 is not installed: pip install '.[ros]'")

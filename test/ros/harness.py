@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from domains import INHERITED_DOMAIN, claim_test_domain
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
@@ -18,7 +19,7 @@ from rosgraph_msgs.msg import Clock
 import coverage_control
 from coverage_control.ros.io.bases import PLATFORMS, Base
 from coverage_control.ros.io.diagnostics import Reports
-from coverage_control.ros.launch import discovery, loopback
+from coverage_control.ros.launch import loopback
 from coverage_control.ros.launch.processes import Process, node_command
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import open_node, reliable, set_stamp
@@ -31,6 +32,15 @@ ROOT = Path(coverage_control.__file__).parents[1]
 CLI = (sys.executable, "-m", "coverage_control")
 DEADLINE = 120
 """Seconds after which a wait fails. It is far above what is needed, for loaded machines."""
+_WAITING_COMMANDS = ("status", "stop", "start", "excuse")
+"""The subcommands that wait for robots to answer, and end as soon as all have."""
+
+
+def patiently(arguments):
+    """Return a subcommand's arguments, with a timeout for loaded machines if it has none."""
+    if arguments[0] in _WAITING_COMMANDS and "--timeout" not in arguments:
+        return (*arguments, "--timeout", str(DEADLINE // 2))
+    return arguments
 
 
 class Child(subprocess.Popen):
@@ -72,6 +82,18 @@ def is_running(pid):
         return False
 
 
+def time_kept_waiting(pid):
+    """Return the seconds for which a process's threads have been ready to run, with no free core.
+
+    It is 0 where the kernel does not count them.
+    """
+    nanoseconds = 0
+    for counters in Path(f"/proc/{pid}/task").glob("*/schedstat"):
+        with suppress(OSError):
+            nanoseconds += int(counters.read_text().split()[1])
+    return nanoseconds * 1e-9
+
+
 class Sandbox:
     """One test's processes and its own node. `pumps` are called while it waits."""
 
@@ -95,6 +117,14 @@ class Sandbox:
     def status(self, name):
         report = self.reports.latest.get(name)
         return report.status if report else Status(WAITING, "not heard yet")
+
+    def await_reason(self, name, words):
+        """Return a robot's status once its reason has these words.
+
+        On a busy machine another reason, such as a late pose, can come first or in between.
+        """
+        self.until(lambda: words in self.status(name).reason, what=f"{name} to say: {words}")
+        return self.status(name)
 
     def scenario(self, robots, size=(4, 3), name="team.yaml", **blocks):
         """Write a scenario in a rectangular room, and return its path."""
@@ -121,7 +151,7 @@ class Sandbox:
 
     def cli(self, *arguments):
         """Run a subcommand to its end, and return the child."""
-        child = self.start([*CLI, *arguments])
+        child = self.start([*CLI, *patiently(arguments)])
         self.wait(child)
         return child
 
@@ -183,8 +213,10 @@ class Sandbox:
 
 @contextmanager
 def sandbox(folder, monkeypatch):
+    """Yield a `Sandbox` in a DDS domain, and so on ports, that no other test has meanwhile."""
     with ExitStack() as stack:
-        domain = stack.enter_context(discovery.claim_domain(None, lowest=61, purpose="test"))
+        # Claims are not seen across network namespaces, but DDS's shared memory is.
+        domain = int(os.getenv(INHERITED_DOMAIN) or stack.enter_context(claim_test_domain()))
         environment = {
             **loopback.environment(domain, folder),
             "ROS_LOG_DIR": str(folder / "ros_log"),

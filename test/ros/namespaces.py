@@ -9,6 +9,7 @@ import subprocess
 import sys
 
 import pytest
+from domains import INHERITED_DOMAIN
 
 from coverage_control.ros.launch import loopback
 
@@ -85,7 +86,8 @@ def on_a_hub(test):
             name = f"{inspect.getfile(test)}::{test.__name__}"
             options = ("-q", "--tb=short", "-pno:cacheprovider", f"--basetemp={ros.folder}/inner")
             command = ("unshare", "--net", sys.executable, "-m", "pytest", *options, name)
-            inner = ros.start(command, **{_OUTER: here})
+            inherited = {_OUTER: here, INHERITED_DOMAIN: os.environ["ROS_DOMAIN_ID"]}
+            inner = ros.start(command, **inherited)
             assert inner.wait(600) == 0, inner.output
             assert "1 passed" in inner.output
             return

@@ -47,8 +47,8 @@ def test_an_unsure_robot_stands_and_asks_for_updates_until_it_is_sure(ros):
     )
     ros.pumps.append(lambda: services.serve(ros.node))
     ros.robot("r1", path)
-    ros.until(lambda: len(requests) >= 3 and not ros.status("r1").covering)
-    assert ros.status("r1").reason.startswith(UNSURE)
+    ros.until(lambda: len(requests) >= 3)
+    ros.until(lambda: ros.status("r1").reason.startswith(UNSURE) and not ros.status("r1").covering)
     assert floor.position("r1") == 1 + 1j
 
     publisher.publish(estimate(0.049**2))

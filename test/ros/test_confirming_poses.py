@@ -29,7 +29,17 @@ BURGER = {"name": "r1", "pose": [1, 1, 0], "model": "burger"}
 
 
 def waits_for_confirmation(ros):
-    ros.until(lambda: "start --confirm r1" in ros.status("r1").reason, what="a doubted pose")
+    ros.await_reason("r1", "start --confirm r1")
+
+
+def confirm(ros):
+    """Run `start --confirm r1`, and again if it asks for that, as it does after a brief stop."""
+
+    def attempt():
+        command = ros.cli("start", "--confirm", "r1")
+        return None if "confirm again" in command.output else command
+
+    return ros.until(attempt, what="an answer to --confirm")
 
 
 def test_a_node_has_a_real_robots_bounds_unless_it_is_told_that_it_is_simulated(ros):
@@ -68,7 +78,7 @@ def test_confirm_serves_for_one_jump_of_one_process(ros):
         assert unknown.returncode == 2 and "'r9'. Use one of: r1" in unknown.output
     assert floor.position("r1") == 1 + 1j
 
-    taken = ros.cli("start", "--confirm", "r1")
+    taken = confirm(ros)
     assert taken.returncode == 0 and "r1 took your word" in taken.output
     floor.settle()
     assert floor.position("r1") == pytest.approx(2 + 1.5j, abs=0.1)
@@ -97,7 +107,7 @@ def test_confirm_is_harmless_to_a_driving_robot_and_is_not_taken_without_a_pose(
     floor = Floor(ros, path)
     ros.robot("r1", path)
     ros.until(lambda: floor.is_driven("r1"))
-    assert ros.cli("start", "--confirm", "r1").returncode == 0
+    assert confirm(ros).returncode == 0
     confirmed_at = floor.position("r1").real
     ros.until(lambda: floor.position("r1").real > confirmed_at + 1)
     floor.sense = lambda _: None
@@ -106,6 +116,7 @@ def test_confirm_is_harmless_to_a_driving_robot_and_is_not_taken_without_a_pose(
     assert refused.returncode == 1 and "r1 did NOT take your word" in refused.output
 
 
+@pytest.mark.long
 def test_a_short_reset_of_odometry_is_noticed_and_a_set_pose_anchors_it_anew(ros):
     """The team is stopped, so the monitor alone would take these 20 cm for driving by hand."""
     start = (1.8, 1.5, 0.0)

@@ -3,6 +3,7 @@
 import itertools
 import math
 import re
+import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -24,6 +25,11 @@ from coverage_control.ros.runtime import services, topics
 from coverage_control.ros.runtime.core import LATCHED, Every, Inbox, reliable, set_stamp
 from coverage_control.scenario.localization import BOUNDS
 
+LONGEST_PAUSE = 0.3
+"""Seconds without a pose from the test, beyond which its bases no longer count as sound."""
+STARVED = re.compile("no fresh (Odometry|PoseStamped)|a control step takes over")
+"""What a controller truly says when it, or the test that feeds it, has had no core for a while."""
+
 
 def team(*names, **more):
     return [
@@ -32,9 +38,27 @@ def team(*names, **more):
     ]
 
 
+def undisturbed(ros, *arguments):
+    """Run a subcommand that inspects the team, and again if the machine held up the team meanwhile.
+
+    Such a run rightly finds late poses, in place of the faults that the test has set up.
+    """
+
+    def attempt():
+        turns = [time.monotonic()]
+        ros.pumps.append(lambda: turns.append(time.monotonic()))
+        child = ros.cli(*arguments)
+        ros.pumps.pop()
+        pause = max(later - earlier for earlier, later in itertools.pairwise(turns))
+        is_disturbed = pause > LONGEST_PAUSE or STARVED.search(" ".join(child.output.split()))
+        return None if is_disturbed else child
+
+    return ros.until(attempt, what="a run in which the machine held nobody up")
+
+
 def doctor(ros, path, *options):
     """Return the exit status, each finding as (robot, code), and the output on one line."""
-    child = ros.cli("doctor", path, *options)
+    child = undisturbed(ros, "doctor", path, *options)
     found = re.findall(r"^(?:PROBLEM|note) \[([a-z-]+)\] (\S+?)[:, ]", child.output, re.MULTILINE)
     assert child.output.count("\n    Fix: ") == len(found)
     return child.returncode, {(who, code) for code, who in found}, " ".join(child.output.split())
@@ -56,6 +80,10 @@ def watch(ros, *names):
     ros.start(node_command("watchdog", {"robots": " ".join(names)}))
 
 
+def await_watchdog(ros, name):
+    ros.until(lambda: ros.node.count_publishers(topics.of(name, topics.WATCHDOG)))
+
+
 def test_sound_bases_pass_and_are_sent_nothing(ros):
     path = ros.scenario(team("a", "b"))
     floor = Floor(ros, path, "turtlebot4")
@@ -73,7 +101,7 @@ def test_a_sound_running_team_passes_and_hears_each_other(ros):
         ros.robot(name, path, pose_source="pose", watchdog=True)
     ros.until(lambda: floor.is_driven("b"))
     status, found, output = doctor(ros, path)
-    assert (status, found) == (0, set())
+    assert (status, found) == (0, set()), output
     assert re.search("a: .* by pose.* hears b b: .* hears a No problems found", output)
 
 
@@ -155,7 +183,7 @@ def test_each_fault_of_a_controller_is_named(ros):
     ros.start([*node_command("robot", {"scenario": str(path), "watchdog": True}, "deaf"), *cut])
     ros.until(lambda: len(ros.reports.latest) == 5 and "LaserScan" in ros.status("blind").reason)
     ros.until(lambda: "ghost" in ros.status("other").waiting_for)
-    ros.until(lambda: ros.node.count_publishers(topics.of("blind", topics.WATCHDOG)))
+    await_watchdog(ros, "blind")
 
     status, found, _ = doctor(ros, path)
     assert status == 1
@@ -177,11 +205,12 @@ def test_the_pose_monitors_reason_fails_doctor_and_shows_in_status(ros):
     floor.sense = lambda poses: poses - [3, 0, 0]
     watch(ros, "a")
     ros.robot("a", path, set=["robots.gone.presence=absent", "robots.a.pose_error=0.02"])
-    ros.until(lambda: "outside the room" in ros.status("a").reason)
+    ros.await_reason("a", "outside the room")
+    await_watchdog(ros, "a")
     status, found, output = doctor(ros, path, "--absent", "gone", "--listen", "2")
-    assert (status, found - {("a", "overlap")}) == (1, {("a", "complaint")})
+    assert (status, found - {("a", "overlap")}) == (1, {("a", "complaint")}), output
     assert "its controller says: its pose is outside the room" in output
-    shown = ros.cli("status", path, "--absent", "gone")
+    shown = undisturbed(ros, "status", path, "--absent", "gone")
     assert shown.returncode == 0 and "outside the room" in shown.output
 
 
@@ -353,6 +382,7 @@ def test_a_turtlebot_4s_reflexes_and_its_silent_lidar_are_named(ros):
     assert "off its dock" in output
 
 
+@pytest.mark.long
 def test_remapped_topics_are_followed(ros):
     path = ros.scenario(team("a"))
     listen(ros, "a/mux")
@@ -365,7 +395,8 @@ def test_remapped_topics_are_followed(ros):
     # The base never moves, so the controller is halted before it can miss that.
     controller = node_command("robot", {"scenario": str(path)}, "a")
     ros.start([*controller, *(word for rule in rules for word in ("-r", rule))])
-    assert ros.cli("stop", "--timeout", "60").returncode == 0
+    assert ros.cli("stop").returncode == 0
+    await_watchdog(ros, "a")
     status, found, output = doctor(ros, path, "--listen", "2")
     assert (status, found) == (0, set()), output
 

@@ -13,7 +13,7 @@ import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
-from harness import CLI, Floor
+from harness import CLI, Floor, patiently
 from namespaces import HUB, Host, on_a_hub
 from teams import disk
 from test_real_network import SERVER, start_server
@@ -61,7 +61,7 @@ def start_run(ros, laptop, path, *options, **settings):
 
 
 def command(ros, laptop, *words, **settings):
-    child = ros.start([*laptop.prefix, *CLI, *words], **settings)
+    child = ros.start([*laptop.prefix, *CLI, *patiently(words)], **settings)
     assert ros.wait(child) == 0, child.output
     return child.output
 
@@ -98,6 +98,7 @@ def check_that_only_a_request_opens_the_run(ros, laptop, settings):
     assert laptop.dropped() > 0
 
 
+@pytest.mark.long
 @on_a_hub
 def test_peers_and_profiles_do_not_lead_a_run_off_its_machine(ros):
     laptop = Host(ros, 11)
@@ -108,6 +109,7 @@ def test_peers_and_profiles_do_not_lead_a_run_off_its_machine(ros):
 
 @pytest.mark.skipif(not SERVER, reason="Fast DDS's fast-discovery-server is not installed")
 @pytest.mark.skipif(loopback.middleware() == loopback.CYCLONE, reason="Cyclone has no server")
+@pytest.mark.long
 @on_a_hub
 def test_a_discovery_server_does_not_lead_a_run_off_its_machine(ros):
     laptop = Host(ros, 11)
@@ -120,6 +122,7 @@ def test_a_discovery_server_does_not_lead_a_run_off_its_machine(ros):
     check_that_only_a_request_opens_the_run(ros, laptop, settings)
 
 
+@pytest.mark.long
 @on_a_hub
 def test_stop_reaches_real_robots_too_and_start_only_the_simulated_ones(ros):
     laptop = Host(ros, 11)

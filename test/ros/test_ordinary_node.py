@@ -68,7 +68,8 @@ def check_parameters(ros, floor):
     malformed = [ParameterMessage(name="gain", value=ParameterValue(type=99))]
     assert not ros.call(srv.SetParameters, f"{NODE}/set_parameters", parameters=malformed).results
     assert parameters_of(ros, NODE)[0] == {**values, "max_speed": 0.1, "gain": 2}
-    assert speed() == pytest.approx(0.1)
+    floor.commands["r1"].clear()
+    ros.until(lambda: floor.is_driven("r1") and speed() == pytest.approx(0.1))
 
 
 def check_topics(ros, floor):

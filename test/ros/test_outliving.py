@@ -17,6 +17,7 @@ PARKED_WITHIN = 8.0
 """Seconds after a death by which the rest have parked the robot, and agreed on who is left."""
 
 
+@pytest.mark.long
 def test_after_two_deaths_and_a_restart_the_rest_follow_a_moved_hot_spot(ros):
     density = {"gaussians": [{"center": [1.0, 1.0], "std": 0.5}]}
     path = ros.scenario(huddle(4), size=(6, 3), density=density, control={"gain": 3})
@@ -69,6 +70,7 @@ def received_at_the_end_of_a_row(ros, count):
     return (after - before) / (ended - began)
 
 
+@pytest.mark.long
 def test_under_local_the_end_of_a_row_hears_no_more_as_the_row_grows(ros):
     short, long = (received_at_the_end_of_a_row(ros, count) for count in (5, 12))
     print(f"{short:.0f} bytes a second in a row of 5, and {long:.0f} in a row of 12")

@@ -31,11 +31,13 @@ class Eastward(cc.Law):
         if Path(f"{seen.robot.name}.raises").exists():
             raise LookupError("the charger is not where the plan of the building has it")
         while Path(f"{seen.robot.name}.hangs").exists():
+            Path(f"{seen.robot.name}.has_hung").touch()
             time.sleep(0.01)
         return self.start + seen.time, seen.robot.pose[1]
 """
 
 
+@pytest.mark.long
 def test_a_law_keeps_the_teams_time_and_may_raise_or_hang(ros):
     (ros.folder / "my_laws.py").write_text(LAW)
     control = {"law": "my_laws:Eastward", "law_options": {"start": 50}}
@@ -67,6 +69,7 @@ def test_a_law_keeps_the_teams_time_and_may_raise_or_hang(ros):
     ros.until(lambda: abs(began("r2") - run_began) < 0.5, what="one time for the team")
 
     (ros.folder / "r1.hangs").touch()
+    ros.until((ros.folder / "r1.has_hung").exists)
     ros.until(lambda: "r1/coverage/heartbeat is silent" in ros.children[0].output)
     ros.until(lambda: floor.last_command("r1") == ZERO)
     first.terminate()
@@ -79,9 +82,9 @@ def test_a_law_keeps_the_teams_time_and_may_raise_or_hang(ros):
 
     (ros.folder / "r2.raises").touch()
     ros.until(lambda: not ros.status("r2").covering and floor.last_command("r2") == ZERO)
-    reason = ros.status("r2").reason
+    reason = ros.await_reason("r2", "my_laws.py").reason
     assert "my_laws.py:13" in reason and reason.endswith("plan of the building has it")
-    assert reason in ros.cli("status", "--timeout", "60").output
+    ros.until(lambda: reason in ros.cli("status").output, what="the reason in `status`")
     drawings = Inbox(ros.node, MarkerArray, topics.MARKERS, reliable(10))
 
     def shown():

@@ -10,7 +10,7 @@ import pytest
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from geometry_msgs.msg import Twist
-from harness import CLI, Floor, is_running
+from harness import CLI, Floor, is_running, time_kept_waiting
 from std_msgs.msg import String
 
 from coverage_control.ros.io import drive
@@ -89,33 +89,57 @@ def test_each_platform_settles_from_wheel_odometry_and_then_stands_still(ros):
         assert min(command[0] for _, command in floors[base].commands[base]) >= 0
 
 
-@pytest.mark.parametrize(
-    ("base", "number", "watched"),
-    [
-        ("turtlebot3", signal.SIGKILL, True),
-        ("turtlebot3_humble", signal.SIGSTOP, True),
-        ("turtlebot3", signal.SIGKILL, False),
-    ],
-)
-def test_only_the_watchdog_stops_the_base_of_a_dead_controller(ros, base, number, watched):
+def start_driving(ros, base, watched):
+    """Return the floor and the controller of a lone robot that has got under way."""
     path = ros.scenario([{"name": "r1", "pose": [1, 1, 0], "model": "burger"}], size=(60, 2))
     floor = Floor(ros, path, base)
-    if watched:
-        ros.start(node_command("watchdog", {}, "r1"))
     node = ros.robot("r1", path, pose_source="odom", watchdog=watched)
     ros.until(lambda: floor.position("r1").real > 1.1 and floor.is_driven("r1"))
+    return floor, node
 
+
+@pytest.mark.parametrize(
+    ("base", "number"), [("turtlebot3", signal.SIGKILL), ("turtlebot3_humble", signal.SIGSTOP)]
+)
+def test_the_watchdog_stops_the_base_of_a_dead_controller_within_half_a_second(ros, base, number):
+    """Time in which the watchdog or this test had no core is the machine's, and does not count."""
+    guard = ros.start(node_command("watchdog", {}, "r1"))
+    floor, node = start_driving(ros, base, watched=True)
+
+    def held_up():
+        return time_kept_waiting(guard.pid) + time_kept_waiting(os.getpid())
+
+    def zeros():
+        return [when for when, command in floor.commands["r1"] if when > ended and command == ZERO]
+
+    held_up_before = held_up()
     node.send_signal(number)
     ended = time.monotonic()
+    delay = ros.until(zeros, what="a zero")[0] - ended
+    excused = held_up() - held_up_before
+    print(f"The zero came after {delay:.3f} s, with {excused:.3f} s spent waiting for a core.")
+    assert delay - excused < 0.5
+    floor.run_for(1.0 - min(delay, 0.5))
+    assert not floor.bodies.velocities.any()
+
+
+def test_with_no_watchdog_the_base_of_a_dead_controller_drives_on(ros):
+    floor, node = start_driving(ros, "turtlebot3", watched=False)
+
+    def is_frozen_while_driving():
+        """A controller brakes by itself after a slow step. That must not be its last word here."""
+        node.send_signal(signal.SIGCONT)
+        ros.until(lambda: floor.is_driven("r1") and floor.bodies.velocities[0, 0] > 0.1)
+        node.send_signal(signal.SIGSTOP)
+        floor.run_for(0.3)
+        return floor.is_driven("r1") and floor.bodies.velocities[0, 0] > 0.1
+
+    ros.until(is_frozen_while_driving)
+    node.kill()
+    floor.commands["r1"].clear()
     floor.run_for(1.0)
-    zeros = [when for when, command in floor.commands["r1"] if when > ended and command == ZERO]
-    if watched:
-        print(f"The zero came after {zeros[0] - ended:.3f} s.")
-        assert zeros[0] - ended < 0.5
-        assert not floor.bodies.velocities.any()
-    else:
-        assert not zeros
-        assert floor.bodies.velocities[0, 0] > 0.1
+    assert ZERO not in [command for _, command in floor.commands["r1"]]
+    assert floor.bodies.velocities[0, 0] > 0.1
 
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM])

@@ -36,6 +36,7 @@ def subscribed_teammates(ros, name):
     return {topic.removeprefix(prefix) for topic, _ in found if topic.startswith(prefix)}
 
 
+@pytest.mark.long
 @on_a_hub
 def test_loss_a_partition_and_a_kill_end_settled_with_no_contact(ros):
     path = ros.scenario(

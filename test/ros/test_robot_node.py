@@ -54,6 +54,7 @@ def test_bad_input_stops_it_or_is_refused_and_a_signal_leaves_a_zero(ros, hall):
         ros.until(lambda: floor.is_driven("r1"))
         node.send_signal(number)
         assert ros.wait(node) == 0
+        ros.until(lambda: floor.last_command("r1") == ZERO, what="a zero")
         floor.run_for(0.1)
         assert floor.last_command("r1") == ZERO
         node = ros.robot("r1", hall, pose_source="pose") if number == signal.SIGINT else node

@@ -16,23 +16,25 @@ from coverage_control.ros.runtime.core import LATCHED, reliable
 from coverage_control.status import STOPPED
 
 
+@pytest.mark.long
 def test_stop_outlasts_a_restart_and_an_excused_robot_is_not_waited_for(ros):
     path = ros.scenario(huddle(3), size=(40, 2))
     floor = Floor(ros, path)
     nodes = {name: ros.robot(name, path) for name in ("r1", "r2")}
     ros.until(lambda: all(ros.status(name).waiting_for == ("r3",) for name in nodes))
 
-    excuse = ros.cli("excuse", "r3", "--at", "1.2", "0.6", "--timeout", "60")
+    excuse = ros.cli("excuse", "r3", "--at", "1.2", "0.6")
     assert (excuse.returncode, excuse.output) == (0, "Confirmed that r3 is excused: r1, r2\n")
     ros.until(lambda: floor.is_driven("r2"))
 
     nodes["r3"] = ros.robot("r3", path)
     ros.until(lambda: floor.is_driven("r3"))
-    stop = ros.cli("stop", "--timeout", "60")
+    stop = ros.cli("stop")
     assert (stop.returncode, stop.output) == (0, "Confirmed stopped: r1, r2, r3\n")
+    ros.until(lambda: not any(map(floor.is_driven, nodes)), what="a zero on every base")
     floor.run_for(0.3)
     halted = floor.bodies.poses
-    status = ros.cli("status", "--timeout", "60")
+    status = ros.cli("status")
     assert status.returncode == 0
     heading, *rows = (line.split(maxsplit=5) for line in status.output.splitlines())
     assert heading == ["robot", "state", "x", "y", "hears", "why"]
@@ -49,7 +51,7 @@ def test_stop_outlasts_a_restart_and_an_excused_robot_is_not_waited_for(ros):
     assert ros.status("r3").state == STOPPED
     assert (floor.bodies.poses == halted).all()
 
-    start = ros.cli("start", path, "--timeout", "60")
+    start = ros.cli("start", path)
     assert (start.returncode, start.output) == (0, "Confirmed released: r1, r2, r3\n")
     ros.until(lambda: floor.is_driven("r3"))
     assert not floor.recorder.checker.contacts

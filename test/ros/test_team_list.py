@@ -7,6 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 
 import pytest
+from domains import claim_test_domain
 
 from coverage_control.ros.launch import loopback, swarm
 from coverage_control.ros.launch.processes import (
@@ -28,6 +29,12 @@ linux = pytest.mark.skipif(sys.platform != "linux", reason="domains are claimed 
 def plain_environment(monkeypatch):
     for name in ("ROS_DOMAIN_ID", "ROS_DISTRO", "RMW_IMPLEMENTATION", *loopback.NETWORK_VARIABLES):
         monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture
+def domain():
+    with claim_test_domain() as claimed:
+        yield claimed
 
 
 def test_a_whole_team_has_a_process_for_each_robot_and_keeps_to_localhost():
@@ -54,17 +61,17 @@ def test_a_second_team_gets_another_domain():
 
 
 @pytest.mark.parametrize("robots", [("r1",), ()])
-def test_part_of_a_team_is_open_to_the_network_and_says_so(robots):
-    with assemble(Launch(scenario=DEMO, robots=robots, domain=97)) as team:
+def test_part_of_a_team_is_open_to_the_network_and_says_so(domain, robots):
+    with assemble(Launch(scenario=DEMO, robots=robots, domain=domain)) as team:
         assert "127.0.0.1" not in team.processes[0].environment.get("CYCLONEDDS_URI", "")
         (note,) = team.notes
         assert "open to the network" in note
 
 
-def test_naming_every_robot_or_asking_for_localhost_keeps_to_loopback():
+def test_naming_every_robot_or_asking_for_localhost_keeps_to_loopback(domain):
     everyone = tuple(load_scenario(DEMO).names)
     for options in ({"robots": everyone}, {"robots": ("r1",), "localhost": True}):
-        with assemble(Launch(scenario=DEMO, domain=97, **options)) as team:
+        with assemble(Launch(scenario=DEMO, domain=domain, **options)) as team:
             assert "127.0.0.1" in team.processes[0].environment["CYCLONEDDS_URI"]
 
 
@@ -78,18 +85,18 @@ def test_naming_every_robot_or_asking_for_localhost_keeps_to_loopback():
         (Control.coordination, {"robots": ("r2",), "sim": "none"}, "false"),
     ],
 )
-def test_the_launch_says_which_robots_are_simulated(coordination, options, simulated):
+def test_the_launch_says_which_robots_are_simulated(domain, coordination, options, simulated):
     overrides = (f"control.coordination={coordination}",)
-    with assemble(Launch(scenario=DEMO, overrides=overrides, domain=97, **options)) as team:
+    with assemble(Launch(scenario=DEMO, overrides=overrides, domain=domain, **options)) as team:
         assert f"simulated:={simulated}" in team.processes[-1].command
 
 
 @pytest.mark.parametrize("name", ["rmw_zenoh_cpp", "rmw_unheard_of"])
-def test_other_middleware_is_refused_unless_other_hosts_are_asked_for(monkeypatch, name):
+def test_other_middleware_is_refused_unless_other_hosts_are_asked_for(domain, monkeypatch, name):
     monkeypatch.setenv("RMW_IMPLEMENTATION", name)
     with pytest.raises(SetupError, match=f"{name} cannot be kept"), assemble(Launch(scenario=DEMO)):
         pass
-    with assemble(Launch(scenario=DEMO, localhost=False, domain=97)) as team:
+    with assemble(Launch(scenario=DEMO, localhost=False, domain=domain)) as team:
         assert team.processes
 
 

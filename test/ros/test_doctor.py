@@ -3,7 +3,6 @@
 import itertools
 import math
 import re
-import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -25,8 +24,6 @@ from coverage_control.ros.runtime import services, topics
 from coverage_control.ros.runtime.core import LATCHED, Every, Inbox, reliable, set_stamp
 from coverage_control.scenario.localization import BOUNDS
 
-LONGEST_PAUSE = 0.3
-"""Seconds without a pose from the test, beyond which its bases no longer count as sound."""
 STARVED = re.compile("no fresh (Odometry|PoseStamped)|a control step takes over")
 """What a controller truly says when it, or the test that feeds it, has had no core for a while."""
 
@@ -39,21 +36,16 @@ def team(*names, **more):
 
 
 def undisturbed(ros, *arguments):
-    """Run a subcommand that inspects the team, and again if the machine held up the team meanwhile.
+    """Run a subcommand that inspects the team, and again if it caught a controller starved.
 
-    Such a run rightly finds late poses, in place of the faults that the test has set up.
+    Such a run rightly shows that reason, in place of the one that the test has set up.
     """
 
     def attempt():
-        turns = [time.monotonic()]
-        ros.pumps.append(lambda: turns.append(time.monotonic()))
         child = ros.cli(*arguments)
-        ros.pumps.pop()
-        pause = max(later - earlier for earlier, later in itertools.pairwise(turns))
-        is_disturbed = pause > LONGEST_PAUSE or STARVED.search(" ".join(child.output.split()))
-        return None if is_disturbed else child
+        return None if STARVED.search(" ".join(child.output.split())) else child
 
-    return ros.until(attempt, what="a run in which the machine held nobody up")
+    return ros.until(attempt, what="a run in which no controller was starved")
 
 
 def doctor(ros, path, *options):

@@ -33,7 +33,10 @@ class WheelCheck:
         self.is_read = odometry is not None
         if odometry is None:
             return False
-        last, self._last = self._last, (now, odometry)
+        last = self._last
+        # A node repeats its last sample while none comes, so a sample dates from its first sight.
+        if last is None or odometry != last[1]:
+            self._last = (now, odometry)
         if last is None or not could_drive(self._robot, last[1], odometry, now - last[0]):
             self._counted = odometry
             return last is not None

@@ -1,54 +1,82 @@
-"""A team of the agents that the ROS nodes run, talking over the simulated radio."""
+"""A simulated team of the same agents that the ROS nodes run, linked by the simulated radio."""
 
 import math
 import random
-from bisect import insort
-from collections import deque
+from collections import defaultdict, deque
 
 import numpy as np
 
-from coverage_control.agent import Agent, Status
+from coverage_control.agent import Agent, Step
 from coverage_control.arrays import Floats
 from coverage_control.geometry.density import Density
 from coverage_control.safety.lidar.scan import Scan
 from coverage_control.safety.reservations.hearing_distance import area_width
-from coverage_control.scenario.model import Network, Pose, Scenario
+from coverage_control.scenario.model import Network, Pose, Robot, Scenario
 from coverage_control.simulation import lidar
 from coverage_control.simulation.density_sensors import DensitySensors
 from coverage_control.simulation.imperfect import Robots
 from coverage_control.simulation.radio import Radio
+from coverage_control.status import Status
+
+_ROUNDING = 1e-9
+"""Seconds by which two times may differ and still be the same. Sums of periods are not exact."""
+
+_STAND_STILL = (0.0, 0.0, 0.0)
 
 
-class TalkingTeam:
-    """Steps one `Agent` a robot, and crashes and restarts them as the scenario says."""
+class AgentTeam:
+    """Runs one `Agent` for each robot, and crashes and restarts them as the scenario says.
+
+    An agent gets only what a real robot would have: the pose that it senses, its odometry, its
+    lidar and density readings, and the messages that reach it. The true poses serve to simulate
+    those sensors and the radio's range, and are never passed on.
+
+    Args:
+        seed: Decides the radio's delays and losses, the agents' nonces and the density's noise.
+        robots: The simulated hardware, from which the sensed poses and the odometry are read.
+
+    Attributes:
+        agents: Each robot's agent by name, or `None` while the robot is parked or has crashed.
+        listens: For each robot, the teammates whose messages it has subscribed to.
+        radio: The radio that carries the messages.
+        bytes_received: The size of all messages that running agents have received so far.
+    """
 
     def __init__(self, scenario: Scenario, seed: int, robots: Robots) -> None:
-        self.bytes_received = 0
-        self._scenario, self._density = scenario, scenario.density
-        self._robots, self._period = robots, 1 / scenario.control.rate
-        self._holds = {
-            r.name: r.errors.command_timeout if r.errors else 0.0 for r in scenario.robots
-        }
-        self._twists = [(0.0, 0.0, 0.0)] * len(scenario.robots)
-        self._sent_at = [-math.inf] * len(scenario.robots)
-        self._chance = random.Random(seed)
-        network, near = scenario.network or Network(), area_width(scenario)
-        self.radio = Radio(network, scenario.faults, self._chance, scenario.names, near)
-        self.agents: dict[str, Agent | None] = {
-            r.name: self._start(r.name) if r.presence == "present" else None
-            for r in scenario.robots
-        }
-        self.listens: dict[str, frozenset[str]] = dict.fromkeys(scenario.names, frozenset())
-        self._audiences: dict[str, list[str]] = {}
+        self._scenario = scenario
+        self._robots = robots
+        self._density = scenario.density
         self._rows = {name: row for row, name in enumerate(scenario.names)}
+        self._random = random.Random(seed)
+
+        network = scenario.network or Network()
+        self.radio = Radio(
+            network, scenario.faults, self._random, scenario.names, area_width(scenario)
+        )
+        self.bytes_received = 0
+        self.listens: dict[str, frozenset[str]] = dict.fromkeys(scenario.names, frozenset())
+        self._subscribers: defaultdict[str, set[str]] = defaultdict(set)
+
+        self.agents: dict[str, Agent | None] = {
+            robot.name: self._start_agent(robot.name) if robot.presence == "present" else None
+            for robot in scenario.robots
+        }
         faults = [fault for fault in scenario.faults if fault.kind in ("crash", "restart")]
-        self._faults = deque(sorted(faults, key=lambda fault: fault.at))
-        self._scans: dict[int, tuple[float, Scan]] = {}
+        self._crashes_and_restarts = deque(sorted(faults, key=lambda fault: fault.at))
+
+        self._commands = [_STAND_STILL] * len(scenario.robots)
+        self._commanded_at = [-math.inf] * len(scenario.robots)
+        self._scans: dict[int, Scan] = {}
+        self._next_scan_at = [-math.inf] * len(scenario.robots)
         self._sensors = DensitySensors(scenario, seed) if scenario.control.estimator else None
 
     def estimates(self) -> list[tuple[str, Density]]:
-        """Return what each running robot has learned, if the team learns its density."""
-        return [(name, a.estimate) for name, a in self.agents.items() if a and a.estimate]
+        """Return the name and the density estimate of each running robot that has one."""
+        return [
+            (name, agent.estimate)
+            for name, agent in self.agents.items()
+            if agent and agent.estimate
+        ]
 
     def set_density(self, density: Density) -> None:
         """Cover another density from now on."""
@@ -58,70 +86,121 @@ class TalkingTeam:
                 agent.set_density(density)
 
     def step(self, now: float, poses: Floats) -> tuple[Floats, list[Status | None]]:
-        """Return each robot's (vx, vy, omega) and its status.
+        """Run one control step, with the robots truly at `poses`.
 
-        One that has crashed has none, and brakes once its base has timed its last command out.
+        Returns:
+            Each robot's command, as (vx, vy, omega) in its own frame, and each robot's status.
+            A robot with no agent has the status `None`.
         """
-        while self._faults and self._faults[0].at <= now + 1e-9:
-            fault = self._faults.popleft()
-            for name in fault.robots:
-                self.agents[name] = self._start(name) if fault.kind == "restart" else None
-                self._listen(name, frozenset())
-        for name, data in self.radio.arrivals(now):
-            if (receiver := self.agents[name]) is not None:
-                self.bytes_received += len(data)
-                receiver.receive(data, now)
-        for name, reading in self._sensors.read(now, poses, self._density) if self._sensors else ():
-            if (receiver := self.agents[name]) is not None:
-                receiver.sense(reading)
-
-        statuses: list[Status | None] = [None] * len(poses)
-        said = []
-        each = zip(self._scenario.robots, self.agents.values(), self._robots.sensed)
-        for row, (robot, agent, pose) in enumerate(each):
-            confirmed = self._robots.take_confirmation(row)
-            if agent is not None:
-                if confirmed is not None:
-                    agent.confirm(confirmed)
-                scan = self._scan(now, poses, row, pose)
-                step = agent.step(now, pose, 0.0, scan, self._robots.odometry(row))
-                self._twists[row], self._sent_at[row] = step.command, now
-                statuses[row] = step.status
-                if step.listen != self.listens[robot.name]:
-                    self._listen(robot.name, step.listen)
-                if step.message or step.knock:
-                    said.append((robot.name, step))
-            elif now + self._period > self._sent_at[row] + self._holds[robot.name] + 1e-9:
-                self._twists[row] = (0.0, 0.0, 0.0)
+        self._crash_and_restart(now)
+        self._deliver_messages(now)
+        self._deliver_density_readings(now, poses)
+        steps = [
+            self._step_robot(now, row, sensed_pose, poses)
+            for row, sensed_pose in enumerate(self._robots.sensed)
+        ]
+        # Messages go out after all robots have stepped, so that they reach new subscribers too.
         self.radio.place(poses)
-        for name, step in said:
-            if step.message is not None:
-                self.radio.send(now, name, self._audiences.get(name, ()), step.message)
-            if step.knock is not None:
-                self.radio.broadcast(now, name, step.knock)
-        return np.array(self._twists), statuses
+        for name, step in zip(self.agents, steps):
+            if step is not None:
+                self._transmit(now, name, step)
+        return np.array(self._commands), [step.status if step else None for step in steps]
 
-    def _listen(self, name: str, speakers: frozenset[str]) -> None:
-        """Change whom a robot listens to. An audience stays in the order of the file."""
-        for speaker in self.listens[name] - speakers:
-            self._audiences[speaker].remove(name)
-        for speaker in speakers - self.listens[name]:
-            insort(self._audiences.setdefault(speaker, []), name, key=self._rows.__getitem__)
-        self.listens[name] = speakers
-
-    def _scan(self, now: float, poses: Floats, row: int, pose: Pose | None) -> Scan | None:
-        """Return a robot's newest scan, placed by the `pose` that it believed at the time."""
-        robot = self._scenario.robots[row]
-        if robot.lidar is None or pose is None:
-            return None
-        if row not in self._scans or now >= self._scans[row][0] - 1e-9:
-            ranges = lidar.scan(self._scenario, poses, row)
-            scan = Scan.of(ranges, 0.0, math.tau / len(ranges), robot.lidar, robot, (pose, pose))
-            self._scans[row] = (now + 1 / robot.lidar.rate, scan)
-        return self._scans[row][1]
-
-    def _start(self, name: str) -> Agent:
-        nonce = self._chance.getrandbits(32)
-        agent = Agent(self._scenario, name, nonce=nonce, hold=self._holds[name], began=0.0)
+    def _start_agent(self, name: str) -> Agent:
+        robot = self._scenario.robots[self._rows[name]]
+        nonce = self._random.getrandbits(32)
+        agent = Agent(self._scenario, name, nonce=nonce, hold=_command_timeout(robot), began=0.0)
         agent.set_density(self._density)
         return agent
+
+    def _crash_and_restart(self, now: float) -> None:
+        """Act on the faults that are due. A restarted agent remembers nothing of the old one."""
+        pending = self._crashes_and_restarts
+        while pending and pending[0].at <= now + _ROUNDING:
+            fault = pending.popleft()
+            for name in fault.robots:
+                self.agents[name] = self._start_agent(name) if fault.kind == "restart" else None
+                self._subscribe(name, frozenset())
+
+    def _deliver_messages(self, now: float) -> None:
+        for name, data in self.radio.arrivals(now):
+            agent = self.agents[name]
+            if agent is not None:
+                self.bytes_received += len(data)
+                agent.receive(data, now)
+
+    def _deliver_density_readings(self, now: float, poses: Floats) -> None:
+        if self._sensors is None:
+            return
+        for name, reading in self._sensors.read(now, poses, self._density):
+            agent = self.agents[name]
+            if agent is not None:
+                agent.sense(reading)
+
+    def _step_robot(
+        self, now: float, row: int, sensed_pose: Pose | None, true_poses: Floats
+    ) -> Step | None:
+        """Step one robot's agent and note its command. Return `None` if it has no agent."""
+        name = self._scenario.robots[row].name
+        agent = self.agents[name]
+        # A pose that the operator sets while no agent runs is lost, as it would be on a robot.
+        confirmed_pose = self._robots.take_confirmation(row)
+        if agent is None:
+            self._expire_command(now, row)
+            return None
+        if confirmed_pose is not None:
+            agent.confirm(confirmed_pose)
+        scan = self._newest_scan(now, row, sensed_pose, true_poses)
+        step = agent.step(now, sensed_pose, 0.0, scan, self._robots.odometry(row))
+        self._commands[row] = step.command
+        self._commanded_at[row] = now
+        self._subscribe(name, step.listen)
+        return step
+
+    def _expire_command(self, now: float, row: int) -> None:
+        """Stop a crashed robot, if its base's command timeout ends within the coming period."""
+        next_step_at = now + 1 / self._scenario.control.rate
+        expires_at = self._commanded_at[row] + _command_timeout(self._scenario.robots[row])
+        if next_step_at > expires_at + _ROUNDING:
+            self._commands[row] = _STAND_STILL
+
+    def _newest_scan(
+        self, now: float, row: int, sensed_pose: Pose | None, true_poses: Floats
+    ) -> Scan | None:
+        """Return a robot's newest scan, which stays the same until its lidar has turned again.
+
+        The ranges are measured from the true pose. The scan is then placed in the world by the
+        pose that the robot sensed at that time, so an error in that pose shifts the scan.
+        """
+        robot = self._scenario.robots[row]
+        if robot.lidar is None or sensed_pose is None:
+            return None
+        if now >= self._next_scan_at[row] - _ROUNDING:
+            ranges = lidar.scan(self._scenario, true_poses, row)
+            beam_spacing = math.tau / len(ranges)
+            start_and_end = (sensed_pose, sensed_pose)
+            self._scans[row] = Scan.of(ranges, 0.0, beam_spacing, robot.lidar, robot, start_and_end)
+            self._next_scan_at[row] = now + 1 / robot.lidar.rate
+        return self._scans[row]
+
+    def _subscribe(self, name: str, senders: frozenset[str]) -> None:
+        """Make the robot `name` receive the messages of exactly these `senders`."""
+        for sender in self.listens[name] - senders:
+            self._subscribers[sender].remove(name)
+        for sender in senders - self.listens[name]:
+            self._subscribers[sender].add(name)
+        self.listens[name] = senders
+
+    def _transmit(self, now: float, sender: str, step: Step) -> None:
+        """Send a robot's message to its subscribers, and broadcast its discovery request."""
+        if step.message is not None:
+            # The radio draws random numbers for each receiver in turn, so their order is fixed.
+            receivers = sorted(self._subscribers[sender], key=self._rows.__getitem__)
+            self.radio.send(now, sender, receivers, step.message)
+        if step.knock is not None:
+            self.radio.broadcast(now, sender, step.knock)
+
+
+def _command_timeout(robot: Robot) -> float:
+    """Return the seconds for which a robot's base keeps driving on a command if none follows."""
+    return robot.errors.command_timeout if robot.errors else 0.0

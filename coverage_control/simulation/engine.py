@@ -1,16 +1,24 @@
-"""Runs a scenario in one process, with no ROS."""
+"""Runs a scenario in one process, with no ROS.
+
+In each control period the team decides on commands, the simulated robots carry them out, and the
+recorder checks the true poses for contact. The team runs planners, which are not trusted, so it
+gets copies of the poses and of the scenario's arrays. Whatever it writes to them can neither move
+a robot nor change the record.
+"""
 
 import math
 from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import replace
 
 import numpy as np
 
 from coverage_control.arrays import Floats
-from coverage_control.geometry.density import density_at
+from coverage_control.geometry.density import Density, density_at
 from coverage_control.planning.partition.team import TeamState
 from coverage_control.planning.planner import make_partition
 from coverage_control.scenario.model import Scenario
-from coverage_control.simulation.agent_team import TalkingTeam
+from coverage_control.simulation.agent_team import AgentTeam
 from coverage_control.simulation.batch import BatchTeam
 from coverage_control.simulation.imperfect import Robots
 from coverage_control.simulation.recorder import Recorder, last_event, live_at
@@ -19,68 +27,64 @@ from coverage_control.status import Status
 
 _LARGE_BLOCK = 30_000_000
 
+_ROUNDING = 1e-9
+"""Seconds by which two times may differ and still be the same. Sums of periods are not exact."""
 
-def cost_function(scenario: Scenario) -> Callable[[Floats, float], float]:
-    """Return the coverage cost as a function of the team's poses and the time.
+_SETTLING_TIME = 180.0
+"""Seconds that any team gets for its slow last approach to the centroids, at a gain of 1."""
 
-    A robot that is parked or has crashed by then is only a body, and covers nothing.
-    """
-    partition, team = make_partition(scenario), TeamState.of(scenario.robots)
+_SETTLING_TIME_PER_ROBOT = 2.0
+"""Seconds more for each robot, because a correction spreads from one neighbor to the next."""
 
-    def cost(poses: Floats, time: float) -> float:
-        covering = np.array(live_at(scenario, time if time > 0 else -math.inf))
-        partition.density = density_at(scenario.density, time)
-        return partition.cost(team.at(poses)._replace(covering=covering | (not covering.any())))
+_CROSSINGS = 4
+"""How many times the slowest robot may cross the workspace. A way round walls is not straight."""
 
-    return cost
+_EXPLORING_CROSSINGS = 16
+"""Further crossings that a team shares if it has to explore the floor to learn its density."""
 
-
-def time_limit(scenario: Scenario) -> float:
-    """Return how long a team gets to settle: long enough to cross its room several times."""
-    xs, ys = zip(*scenario.workspace.boundary)
-    across = math.hypot(max(xs) - min(xs), max(ys) - min(ys))
-    crossing = across / min(robot.max_speed for robot in scenario.robots)
-    gain = min(scenario.control.gain, scenario.control.rate / 2, 1.0)  # As the filter allows it.
-    patience = (180 + 2 * len(scenario.robots)) / gain
-    crossings = 4 + (16 / len(scenario.robots) + 2 if scenario.control.estimator else 0)
-    return float(math.ceil(last_event(scenario) + patience + crossings * crossing))
-
-
-def needs_agents(scenario: Scenario) -> bool:
-    """Whether anything in a scenario keeps its robots from knowing all at once, and exactly."""
-    senses = any(robot.lidar or robot.errors or robot.drifts for robot in scenario.robots)
-    parked = any(robot.presence == "parked" for robot in scenario.robots)
-    talks = scenario.network or scenario.control.coordination == "local"
-    return bool(senses or parked or talks or scenario.faults or scenario.control.estimator)
+_CROSSINGS_AFTER_EXPLORING = 2
+"""Further crossings for each robot of such a team, to get to where the density turned out to be."""
 
 
 class Simulation:
     """A run in progress. The same scenario and seed give the same run.
 
-    Robots talk over a simulated radio if the scenario `needs_agents`. Otherwise they are
-    stepped as one batch with perfect knowledge.
+    Attributes:
+        scenario: The scenario that is being run. If it is replaced by one with another density,
+            the team covers that density from the next control step on.
+        seed: Decides all that is random, such as the radio's losses and the robots' errors.
+        time: The simulated seconds since the start.
+        team: What decides the commands. If the scenario `needs_agents`, each robot has an agent
+            and they talk over a simulated radio. Otherwise all are stepped as one batch, with
+            perfect knowledge.
+        statuses: Each robot's status at the last control step, or `None` if it is not running.
+        recorder: The record of the run so far, with the collision checker.
     """
 
     def __init__(self, scenario: Scenario, seed: int = 0) -> None:
-        self.scenario, self.seed = scenario, seed
+        self.scenario = scenario
+        self.seed = seed
         self.time = 0.0
-        self._steps = 0
+        self._completed_periods = 0
         # Once glibc has had a large block back, it keeps freed memory instead of mapping the
         # same pages anew at every step, which takes a fifth of a large team's time.
         np.empty(_LARGE_BLOCK, np.uint8)
         self._robots = Robots(scenario, seed)
-        self.team: BatchTeam | TalkingTeam
+        team_scenario = _copy_scenario(scenario)
+        self._density = scenario.density
+        self._team_density = team_scenario.density
+        self.team: BatchTeam | AgentTeam
         if needs_agents(scenario):
-            self.team = TalkingTeam(scenario, seed, self._robots)
+            self.team = AgentTeam(team_scenario, seed, self._robots)
         else:
-            self.team = BatchTeam(scenario)
+            self.team = BatchTeam(team_scenario)
         self.recorder = Recorder(scenario, cost_function(scenario))
         self.statuses: list[Status | None] = []
-        self._decide()
+        self._control_step()
 
     @property
     def poses(self) -> Floats:
-        """The true (x, y, theta) of each robot, in file order."""
+        """The true (x, y, theta) of each robot, in the order of the scenario."""
         return self._robots.poses
 
     @property
@@ -94,15 +98,15 @@ class Simulation:
         return self.settled or self.recorder.roster.all_out
 
     def step(self, until: float = math.inf) -> None:
-        """Advance by one control period, or only to `until` if that comes first."""
-        tick = (self._steps + 1) / self.scenario.control.rate
-        end = min(tick, max(until, self.time))
+        """Advance to the next control step, or only to the time `until` if that comes first."""
+        next_step_at = (self._completed_periods + 1) / self.scenario.control.rate
+        end = min(next_step_at, max(until, self.time))
         self._robots.advance(self.time, end - self.time)
         self.recorder.checker.lift(self._robots.aloft)
         self.time = end
-        if tick - end < 1e-9:
-            self._steps += 1
-            self._decide()
+        if next_step_at - end < _ROUNDING:
+            self._completed_periods += 1
+            self._control_step()
         else:
             self.recorder.record(self.time, self.poses, self.statuses)
 
@@ -112,13 +116,17 @@ class Simulation:
             self.team.bytes_received, seed=self.seed, interrupted=interrupted
         )
 
-    def _decide(self) -> None:
-        self.team.set_density(density_at(self.scenario.density, self.time))
-        twists, self.statuses = self.team.step(self.time, self.poses)
-        self._robots.command(slice(None), twists, self.time)
+    def _control_step(self) -> None:
+        """Let the team decide, pass its commands to the robots, and record this moment."""
+        if self.scenario.density is not self._density:
+            self._density = self.scenario.density
+            self._team_density = _copy_density(self._density)
+        self.team.set_density(density_at(self._team_density, self.time))
+        commands, self.statuses = self.team.step(self.time, self.poses.copy())
+        self._robots.command(slice(None), commands, self.time)
         self.recorder.record(self.time, self.poses, self.statuses)
-        if self.recorder.learning and isinstance(self.team, TalkingTeam):
-            self.recorder.learning.note(self.time, self.scenario.density, self.team.estimates())
+        if self.recorder.learning and isinstance(self.team, AgentTeam):
+            self.recorder.learning.note(self.time, self._density, self.team.estimates())
 
 
 def simulate(
@@ -127,19 +135,88 @@ def simulate(
     seed: int = 0,
     progress: Callable[[Simulation], None] | None = None,
 ) -> Run:
-    """Run for `duration` seconds, or else until the team settles or its time limit passes.
+    """Run a scenario and return its record.
 
-    With no `duration`, the run also ends once no robot works and none is due to return.
-    `progress` is called once a simulated second.
+    Args:
+        duration: The seconds to simulate. With `None`, the run ends when the team has settled,
+            when no robot works and none is due to return, or at the scenario's `time_limit`.
+        seed: Decides all that is random, such as the radio's losses and the robots' errors.
+        progress: Called with the simulation once every simulated second.
     """
     if duration is not None and not 0 <= duration < math.inf:
         raise ValueError(f"duration must be a number of seconds, not {duration}.")
     simulation = Simulation(scenario, seed)
     end = time_limit(scenario) if duration is None else duration
-    shown = -1
-    while simulation.time < end - 1e-9 and not (duration is None and simulation.over):
-        if progress is not None and int(simulation.time) > shown:
-            shown = int(simulation.time)
+    reported_second = -1
+    while simulation.time < end - _ROUNDING:
+        if duration is None and simulation.over:
+            break
+        if progress is not None and int(simulation.time) > reported_second:
+            reported_second = int(simulation.time)
             progress(simulation)
         simulation.step(end)
     return simulation.result()
+
+
+def needs_agents(scenario: Scenario) -> bool:
+    """Return whether the scenario has something that only one agent for each robot can simulate.
+
+    The batch assumes that every robot runs, and knows all poses and the density exactly.
+    """
+    return bool(
+        scenario.network
+        or scenario.faults
+        or scenario.control.estimator
+        or scenario.control.coordination == "local"
+        or any(robot.lidar or robot.errors or robot.drifts for robot in scenario.robots)
+        or any(robot.presence == "parked" for robot in scenario.robots)
+    )
+
+
+def time_limit(scenario: Scenario) -> float:
+    """Return the time at which a run that has no duration is ended, although it has not settled.
+
+    After the last event, the team may cross its workspace several times and then come to rest.
+    """
+    xs, ys = zip(*scenario.workspace.boundary)
+    diagonal = math.hypot(max(xs) - min(xs), max(ys) - min(ys))
+    crossing_time = diagonal / min(robot.max_speed for robot in scenario.robots)
+    team_size = len(scenario.robots)
+    crossings: float = _CROSSINGS
+    if scenario.control.estimator:
+        crossings += _EXPLORING_CROSSINGS / team_size + _CROSSINGS_AFTER_EXPLORING
+    # The gain in use is at most half the control rate. One above 1 does not shorten the limit.
+    gain = min(scenario.control.gain, scenario.control.rate / 2, 1.0)
+    settling_time = (_SETTLING_TIME + _SETTLING_TIME_PER_ROBOT * team_size) / gain
+    return float(math.ceil(last_event(scenario) + settling_time + crossings * crossing_time))
+
+
+def cost_function(scenario: Scenario) -> Callable[[Floats, float], float]:
+    """Return the coverage cost as a function of the team's poses and the time.
+
+    A robot that is parked, or has crashed by that time, is an obstacle and covers nothing. If that
+    is true of every robot, the cost is computed as if all of them covered.
+    """
+    partition = make_partition(scenario)
+    team = TeamState.of(scenario.robots)
+
+    def cost(poses: Floats, time: float) -> float:
+        # The initial cost is that of the team as it was set up, before even a fault at time 0.
+        covering = np.array(live_at(scenario, time if time > 0 else -math.inf))
+        if not covering.any():
+            covering[:] = True
+        partition.density = density_at(scenario.density, time)
+        return partition.cost(team.at(poses.copy())._replace(covering=covering))
+
+    return cost
+
+
+def _copy_scenario(scenario: Scenario) -> Scenario:
+    """Return the scenario with its own copies of the map's pixels and of the density's arrays."""
+    workspace = replace(scenario.workspace, occupancy=deepcopy(scenario.workspace.occupancy))
+    return replace(scenario, workspace=workspace, density=_copy_density(scenario.density))
+
+
+def _copy_density(density: Density) -> Density:
+    """Return the density with its own copies of the terms that hold arrays."""
+    return replace(density, grids=deepcopy(density.grids), events=deepcopy(density.events))

@@ -25,8 +25,6 @@ from coverage_control.simulation.recorder import Recorder, last_event, live_at
 from coverage_control.simulation.run import Run
 from coverage_control.status import Status
 
-_LARGE_BLOCK = 30_000_000
-
 _ROUNDING = 1e-9
 """Seconds by which two times may differ and still be the same. Sums of periods are not exact."""
 
@@ -66,9 +64,6 @@ class Simulation:
         self.seed = seed
         self.time = 0.0
         self._completed_periods = 0
-        # Once glibc has had a large block back, it keeps freed memory instead of mapping the
-        # same pages anew at every step, which takes a fifth of a large team's time.
-        np.empty(_LARGE_BLOCK, np.uint8)
         self._robots = Robots(scenario, seed)
         team_scenario = _copy_scenario(scenario)
         self._density = scenario.density

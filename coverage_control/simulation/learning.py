@@ -4,10 +4,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+from shapely.geometry import MultiPolygon
 
 from coverage_control.arrays import Floats, Points
+from coverage_control.geometry.containment import contains
 from coverage_control.geometry.density import Density, Grid, density_at, evaluate
-from coverage_control.geometry.floor.outline import Outline, floor_of
+from coverage_control.geometry.floor.outline import floor_of
 from coverage_control.planning.estimation.pixels import pixels_of
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.unreachable import unreachable
@@ -46,7 +48,8 @@ class LearningLog:
         self._latest = time, truth, named
         if not self._samples or time >= self._samples[-1][0] + self._period - 1e-9:
             if len(self._samples) >= _MOST_SAMPLES:
-                self._samples, self._period = self._samples[::2], 2 * self._period
+                self._samples = self._samples[::2]
+                self._period *= 2
             self._samples.append(self._sample(time, truth, named))
 
     def finish(self) -> Learning | None:
@@ -60,20 +63,24 @@ class LearningLog:
     def _sample(
         self, time: float, truth: Density, named: list[tuple[str, Density]]
     ) -> tuple[float, float, str, Grid]:
-        true = self._shape(density_at(truth, time))
-        errors = [np.abs(self._shape(estimate) - true).sum() / 2 for _, estimate in named]
+        true = self._normalized(density_at(truth, time))
+        errors = [np.abs(self._normalized(estimate) - true).sum() / 2 for _, estimate in named]
         name, first = named[0]
         shown = self._pixels.grid(evaluate(first, self._pixels.centers).astype(np.float32))
         return time, float(np.mean(errors)), name, shown
 
-    def _shape(self, density: Density) -> Floats:
+    def _normalized(self, density: Density) -> Floats:
+        """Return a density's values, scaled to a sum of 1. One with no mass counts as even."""
         values = evaluate(density, self._points)
-        return values / total if (total := values.sum()) > 0 else values + 1 / len(values)
+        total = values.sum()
+        return values / total if total > 0 else values + 1 / len(values)
 
 
 def _reachable(scenario: Scenario, points: Points) -> Points:
-
-    room = scenario.workspace
-    closed = [rings[0].tolist() for rings in unreachable(scenario).pieces if len(rings) == 1]
-    inside = Outline(floor_of(room.boundary, [*room.closed, *closed])).holds(points)
-    return points[inside] if inside.any() else points
+    """Return the points that are on floor which some robot can get to, or all if none is."""
+    workspace = scenario.workspace
+    # A piece with a hole may surround floor that can be reached, so it is left in.
+    walled_off = [rings[0].tolist() for rings in unreachable(scenario).pieces if len(rings) == 1]
+    floor = MultiPolygon(floor_of(workspace.boundary, [*workspace.closed, *walled_off]))
+    on_floor = contains(floor, points)
+    return points[on_floor] if on_floor.any() else points

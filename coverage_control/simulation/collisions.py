@@ -1,50 +1,62 @@
-"""Judges contact from true poses. It shares no geometry with the controller that it judges.
+"""Finds contacts from the true poses, also those that begin and end between two control steps.
 
-Between two poses a body is taken to follow the one arc of constant twist that joins them, which
-is what a base does with a held command.
+The checker judges the controller, so it shares no geometry with the rest of the package and does
+not use shapely. A mistake in either could otherwise hide itself.
+
+Between two poses, a body is taken to follow the circular arc that joins them, which is what a
+base does while it holds a command. A *pair* is two robots, or a robot and a piece of wall, and its
+*gap* is the distance between their edges. Each step is checked in three stages:
+
+1. `_watch_nearby_pairs` lists the pairs that are near enough to matter for some time to come.
+2. `_lower_bounds` shows that most of those neither touched nor set a new smallest gap.
+3. `_smallest_gaps` follows the remaining pairs along their arcs.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
-from scipy.spatial import cKDTree
+from scipy.spatial import KDTree
 
-from coverage_control.arrays import (
-    Floats,
-    Indices,
-    Mask,
-    Points,
-    any_set,
-    greatest,
-    least,
-    to_pairs,
-    to_points,
-)
+from coverage_control.arrays import Floats, Indices, Mask, Points, to_pairs, to_points
 from coverage_control.scenario.model import Scenario
 
 TOUCH = -1e-9
-"""The gap below which bodies are in contact; rounding alone does not reach it."""
+"""The gap in metres below which bodies are in contact. Rounding alone does not reach it."""
 
 _PRECISION = 1e-7
-"""Metres to which the least gap during a step is found: far below any margin."""
-_SENSES = np.array([[-1.0], [1.0]])
-"""A step is seen forward from its start, and backward from its end."""
-_MOST_CHORDS = 2048
-"""To an arc. That meets `_PRECISION` for half a turn over half a metre."""
-_SKIN = 1.0
-"""Metres beyond the least gap in which pairs are watched, so that their list lasts for seconds.
+"""Metres to which the smallest gap during a step is found: far below any safety margin."""
 
-In a sparse team it is the robots' spacing.
+_MOST_CHORDS = 2048
+"""The most chords that an arc is cut into: enough for half a turn over half a metre."""
+
+_WATCH_MARGIN = 1.0
+"""Metres beyond the smallest gap within which pairs are watched, so that the list lasts seconds.
+
+In a sparse team, the mean distance between nearest neighbors takes its place.
 """
+
+_CARRY_HEIGHT = 1.0
+"""Metres added to the distance of a robot that is being carried, so that it touches nothing."""
+
+_WALL_PIECE_LENGTH = 2.0
+"""Metres up to which a piece of wall may be long, so that its midpoint is near all of it."""
+
+_MOST_WALL_CUTS = 4096
+"""The most cuts that are made in the walls. A very large workspace gets longer pieces."""
 
 
 @dataclass(frozen=True)
 class Contact:
-    """One episode of contact, from the end of the step in which it began.
+    """One episode of contact.
 
-    `other` is a robot's name, "the wall", "a keepout zone", "obstacle N" or "unmapped obstacle N",
-    counted from 0 as in the file. `depth` is the largest overlap.
+    Attributes:
+        time: The end of the step in which it began.
+        robot: The name of the robot.
+        other: Another robot's name, "the wall", "a keepout zone", "obstacle N" or
+            "unmapped obstacle N". Obstacles are counted from 0, as in the scenario.
+        depth: The largest overlap, in metres.
     """
 
     time: float
@@ -53,216 +65,299 @@ class Contact:
     depth: float
 
 
-class CollisionChecker:
-    """Watches a run. `clearance` is the smallest gap now, and `min_clearance` the smallest ever.
+@dataclass(frozen=True)
+class _Arcs:
+    """The motion of each robot during one step. Its heading changes by `turn` radians."""
 
-    A physics engine lets no bodies overlap, so its judge passes a small positive `touch`.
+    start: Points
+    end: Points
+    turn: Floats
+
+    @cached_property
+    def length(self) -> Floats:
+        """The distance that each robot has driven."""
+        return np.abs(self.end - self.start) / np.sinc(self.turn / (2 * np.pi))
+
+    def points(self, rows: Indices, chords: int) -> Points:
+        """Return the ends of equal chords along some robots' arcs, as [point, robot]."""
+        fraction = np.linspace(0.0, 1.0, chords + 1)[:, None]
+        half_turn = self.turn[rows] / 2
+        scale = fraction * np.sinc(fraction * half_turn / np.pi) / np.sinc(half_turn / np.pi)
+        rotation = np.exp(1j * half_turn * (fraction - 1))
+        return self.start[rows] + (self.end - self.start)[rows] * scale * rotation
+
+
+class CollisionChecker:
+    """Watches a run for contacts.
+
+    Args:
+        touch: The gap below which bodies are in contact. A physics engine never lets bodies
+            overlap, so a run in one needs a small positive value.
+
+    Attributes:
+        contacts: The episodes of contact so far.
+        clearance: The smallest gap at the newest poses.
+        min_clearance: The smallest gap at any time so far, also between steps.
     """
 
     def __init__(self, scenario: Scenario, touch: float = TOUCH) -> None:
-        room = scenario.workspace
         self.contacts: list[Contact] = []
-        self.clearance = self.min_clearance = float("inf")
+        self.clearance = float("inf")
+        self.min_clearance = float("inf")
         self._touch = touch
         self._radius = np.array([robot.body_radius for robot in scenario.robots])
-        rings = (room.boundary, *room.obstacles, *room.unmapped, *room.keepout)
+        self._aloft: Mask = np.zeros(len(self._radius), bool)
+
+        workspace = scenario.workspace
+        rings = (workspace.boundary, *workspace.obstacles, *workspace.unmapped, *workspace.keepout)
         self._rings = [to_points(ring) for ring in rings]
+        # Whatever can be touched has a number: first the robots, and then the rings.
         self._names = [
             *scenario.names,
             "the wall",
-            *(f"obstacle {index}" for index in range(len(room.obstacles))),
-            *(f"unmapped obstacle {index}" for index in range(len(room.unmapped))),
-            *["a keepout zone"] * len(room.keepout),
+            *(f"obstacle {index}" for index in range(len(workspace.obstacles))),
+            *(f"unmapped obstacle {index}" for index in range(len(workspace.unmapped))),
+            *["a keepout zone"] * len(workspace.keepout),
         ]
-        self._wall_from, self._wall_to, self._wall_ring = _short_walls(self._rings)
-        self._wall_tree = cKDTree(to_pairs((self._wall_from + self._wall_to) / 2))
-        self._open: dict[tuple[int, int], int] = {}
+        self._wall_start, self._wall_end, self._wall_ring = _wall_pieces(self._rings)
+        self._wall_midpoints = KDTree(to_pairs((self._wall_start + self._wall_end) / 2))
+
+        # For the numbers of two things that still touch, the index of their episode in `contacts`.
+        self._ongoing: dict[tuple[int, int], int] = {}
         self._last: tuple[Points, Floats] | None = None
-        self._last_lines: Points = np.empty(0, complex)
-        self._aloft: Mask = np.zeros(len(self._radius), bool)
 
     def lift(self, aloft: Mask) -> None:
-        """Say which robots are being carried. They pass a metre above everything."""
-        if self._last is not None and any_set(aloft != self._aloft):
+        """Note which robots are being carried. They pass above everything."""
+        if self._last is not None and (aloft != self._aloft).any():
             self._aloft = aloft.copy()
-            self._watch(self._last[0], 0.0)
+            positions, _ = self._last
+            self._watch_nearby_pairs(positions, 0.0)
 
     def observe(self, time: float, poses: Floats) -> None:
-        """Judge the motion from the last poses to these, rows of (x, y, theta)."""
-        end, heading = to_points(poses), poses[:, 2].copy()
-        first = self._last is None
+        """Check the motion from the last poses to these, which are rows of (x, y, theta)."""
+        end = to_points(poses)
+        heading = poses[:, 2].copy()
+        is_first = self._last is None
         start, last_heading = self._last or (end, heading)
-        self._last = end, heading
-        turn = (heading - last_heading + np.pi) % (2 * np.pi) - np.pi
-        half = np.abs(turn) / 2 + 1e-100
-        length = np.abs(end - start) * (half / np.sin(half))
+        self._last = (end, heading)
+        arcs = _Arcs(start, end, turn=(heading - last_heading + np.pi) % (2 * np.pi) - np.pi)
 
-        if first:
-            self._watch(start, greatest(length))
-        lines = self._lines(end)
-        gaps = np.abs(lines) - self._bulk
-        drift = greatest(np.abs(start - self._anchor) + length)
-        if self._reach - 2 * drift < max(least(gaps), self._touch, 0.0):
-            self._watch(start, greatest(length))
-            lines = self._lines(end)
-            gaps = np.abs(lines) - self._bulk
-
-        self.clearance = least(gaps)
+        if is_first or self._may_miss_a_pair(arcs):
+            self._watch_nearby_pairs(start, arcs.length.max())
+        gaps = self._gaps(end)
+        self.clearance = float(gaps.min())
         self.min_clearance = min(self.min_clearance, self.clearance)
-        floor = self._floor(np.array([self._last_lines, lines]), end - start, length * half)
-        doubt = (floor < max(self.min_clearance - _PRECISION, self._touch)).nonzero()[0]
-        self._last_lines = lines
-        if first:
-            self._find_strays(time, end)
-        if len(doubt) or self._open:
-            swept = np.minimum(self._sweep(doubt, start, end, turn, length), gaps[doubt])
-            self.min_clearance = float(swept.min(initial=self.min_clearance))
-            self._book(time, end, doubt, swept, gaps[doubt])
 
-    def _watch(self, points: Points, stride: float) -> None:
-        """List the robot-robot and robot-wall pairs that can matter in the coming steps."""
-        radius, places = self._radius, to_pairs(points)
-        tree = cKDTree(places)
-        nearest = (self._wall_tree.query(places)[0] - radius).min()
-        skin = _SKIN
-        if len(points) > 1:
-            spacing = tree.query(places, k=2)[0][:, 1]
-            nearest, skin = min(nearest, (spacing - radius).min()), max(skin, spacing.mean())
-        self._anchor = points
-        self._reach = max(nearest, self._touch, 0.0) + 4 * stride + skin
+        gap_of_interest = max(self.min_clearance - _PRECISION, self._touch)
+        doubtful = np.flatnonzero(self._lower_bounds(arcs) < gap_of_interest)
+        if is_first:
+            self._note_starts_off_the_floor(time, end)
+        if len(doubtful) or self._ongoing:
+            smallest = np.minimum(self._smallest_gaps(doubtful, arcs), gaps[doubtful])
+            self.min_clearance = float(smallest.min(initial=self.min_clearance))
+            self._update_episodes(time, end, doubtful, smallest, gaps[doubtful])
 
-        # Each pair is found by its larger body, so one giant does not widen every search.
-        robot, mate = _within(tree, places, 2 * radius + self._reach)
-        keep = (radius[robot] > radius[mate]) | ((radius[robot] == radius[mate]) & (robot < mate))
-        robot, self._mate = robot[keep], mate[keep]
-        half_wall = np.abs(self._wall_to - self._wall_from).max() / 2
-        walled, self._wall = _within(self._wall_tree, places, radius + self._reach + half_wall)
-        self._robot = np.concatenate([robot, walled])
-        self._other = np.concatenate([self._mate, len(points) + self._wall_ring[self._wall]])
-        self._bulk = np.concatenate([radius[robot] + radius[self._mate], radius[walled]])
-        self._bulk[self._aloft[self._robot] | np.append(self._aloft[self._mate], walled < 0)] = -1.0
-        self._near_walls = self._wall_from[self._wall], self._wall_to[self._wall]
-        self._last_lines = self._lines(points)
+    def _watch_nearby_pairs(self, positions: Points, step_length: float) -> None:
+        """List the pairs whose gap at these positions is within `_watched_gap`.
 
-    def _lines(self, points: Points) -> Points:
-        """Return the shortest line to each pair's robot: from its mate, and then from its wall."""
-        own, split = points[self._robot], len(self._mate)
-        apart = own[:split] - points[self._mate]
-        return np.concatenate([apart, _line_from(own[split:], *self._near_walls)])
-
-    def _floor(self, lines: Points, move: Points, bend: Floats) -> Floats:
-        """Return what each pair's gap stayed above, given its `lines` before and after a step.
-
-        Seen from either end, a gap falls by no more than the chords lead along its line, and the
-        arcs `bend`. That clears nearly every pair, and also one that is closing or parting.
+        In all arrays with an entry for each pair, the pairs of two robots come first, and the
+        pairs of a robot and a piece of wall follow.
         """
-        relative, bent, split = move[self._robot], bend[self._robot], len(self._mate)
-        relative[:split] -= move[self._mate]
-        bent[:split] += bend[self._mate]
-        distance = np.abs(lines)
-        closing = (lines * relative.conj()).real * _SENSES / (distance + 1e-300)
-        floors = distance - np.maximum(closing + bent, 0.0)
-        return np.maximum(floors[0], floors[1]) - self._bulk
+        radius = self._radius
+        centers = to_pairs(positions)
+        tree = KDTree(centers)
+        # The smallest gap is no larger than this, so the pair that has it will be on the list.
+        nearest = (self._wall_midpoints.query(centers)[0] - radius).min()
+        margin = _WATCH_MARGIN
+        if len(positions) > 1:
+            spacing = tree.query(centers, k=2)[0][:, 1]
+            nearest = min(nearest, (spacing - radius).min())
+            margin = max(margin, spacing.mean())
+        self._watched_from = positions
+        self._watched_gap = max(nearest, self._touch, 0.0) + 4 * step_length + margin
 
-    def _sweep(
-        self, pairs: Indices, start: Points, end: Points, turn: Floats, length: Floats
-    ) -> Floats:
-        """Return the least gap of these pairs during the step, cutting arcs into chords."""
-        split = len(self._mate)
-        robot, is_wall = self._robot[pairs], pairs >= split
-        mate, wall = self._mate[pairs[~is_wall]], self._wall[pairs[is_wall] - split]
-        # An arc strays from its chord by at most length * turn / 8; n chords, by n² times less.
-        bulge = length * np.abs(turn) / 8
-        worst = max(bulge[robot].max(initial=0.0), bulge[mate].max(initial=0.0))
-        chords = min(int(np.sqrt(2 * worst / _PRECISION)) + 1, _MOST_CHORDS)
-        part = np.linspace(0.0, 1.0, chords + 1)[:, None]
+        # Each pair is found by its larger body, so one large robot does not widen every search.
+        robot, teammate = _within(tree, centers, 2 * radius + self._watched_gap)
+        is_tie = radius[robot] == radius[teammate]
+        keep = (radius[robot] > radius[teammate]) | (is_tie & (robot < teammate))
+        robot = robot[keep]
+        teammate = teammate[keep]
+        half_wall = np.abs(self._wall_end - self._wall_start).max() / 2
+        wall_reach = radius + self._watched_gap + half_wall
+        robot_by_wall, wall = _within(self._wall_midpoints, centers, wall_reach)
 
-        def path(rows: Indices) -> Points:
-            half = turn[rows] / 2
-            share = part * np.sinc(part * half / np.pi) / np.sinc(half / np.pi)
-            return start[rows] + (end - start)[rows] * share * np.exp(1j * half * (part - 1))
+        self._pair_teammate = teammate
+        self._pair_wall = wall
+        self._pair_robot = np.concatenate([robot, robot_by_wall])
+        self._pair_other = np.concatenate([teammate, len(positions) + self._wall_ring[wall]])
+        self._pair_radii = np.concatenate([radius[robot] + radius[teammate], radius[robot_by_wall]])
+        is_carried = self._aloft[self._pair_robot]
+        is_carried[: len(teammate)] |= self._aloft[teammate]
+        self._pair_radii[is_carried] = -_CARRY_HEIGHT
 
-        swept = np.empty(len(pairs))
-        if len(mate):
-            offset = path(robot[~is_wall]) - path(mate)
-            swept[~is_wall] = _distance(np.zeros(1), offset[:-1], offset[1:]).min(axis=0)
+    def _may_miss_a_pair(self, arcs: _Arcs) -> bool:
+        """Return whether a pair that is not watched may have touched, or have the smallest gap."""
+        furthest_move = (np.abs(arcs.start - self._watched_from) + arcs.length).max()
+        smallest_unwatched_gap = self._watched_gap - 2 * furthest_move
+        return bool(smallest_unwatched_gap < max(self._gaps(arcs.end).min(), self._touch, 0.0))
+
+    def _offsets(self, positions: Points) -> Points:
+        """Return, for each pair, the vector to its robot from the teammate or from the wall."""
+        own = positions[self._pair_robot]
+        robot_pairs = len(self._pair_teammate)
+        from_teammates = own[:robot_pairs] - positions[self._pair_teammate]
+        from_walls = _offset_from_segment(
+            own[robot_pairs:], self._wall_start[self._pair_wall], self._wall_end[self._pair_wall]
+        )
+        return np.concatenate([from_teammates, from_walls])
+
+    def _gaps(self, positions: Points) -> Floats:
+        return np.abs(self._offsets(positions)) - self._pair_radii
+
+    def _lower_bounds(self, arcs: _Arcs) -> Floats:
+        """Return, for each pair, a value that its gap stayed above throughout the step.
+
+        From its value at the start, a distance can fall by no more than the straight moves lead
+        along the line between the two, plus what the arcs deviate from those moves. The same
+        holds backward in time from the end of the step, and the better of the two bounds counts.
+        """
+        robot_pairs = len(self._pair_teammate)
+        move = arcs.end - arcs.start
+        relative_move = move[self._pair_robot]
+        relative_move[:robot_pairs] -= move[self._pair_teammate]
+        deviation = arcs.length * np.abs(arcs.turn) / 2
+        pair_deviation = deviation[self._pair_robot]
+        pair_deviation[:robot_pairs] += deviation[self._pair_teammate]
+
+        def bound(offset: Points, relative_move: Points) -> Floats:
+            distance = np.abs(offset)
+            approach = -(offset * relative_move.conj()).real / (distance + 1e-300)
+            return distance - np.maximum(approach + pair_deviation, 0.0)
+
+        forward = bound(self._offsets(arcs.start), relative_move)
+        backward = bound(self._offsets(arcs.end), -relative_move)
+        return np.maximum(forward, backward) - self._pair_radii
+
+    def _smallest_gaps(self, pairs: Indices, arcs: _Arcs) -> Floats:
+        """Return the smallest gap of some pairs during the step, by cutting arcs into chords."""
+        robot_pairs = len(self._pair_teammate)
+        is_wall = pairs >= robot_pairs
+        robot = self._pair_robot[pairs]
+        teammate = self._pair_teammate[pairs[~is_wall]]
+        wall = self._pair_wall[pairs[is_wall] - robot_pairs]
+        # An arc strays from its chord by at most length * turn / 8; from n chords, n² times less.
+        bulge = arcs.length * np.abs(arcs.turn) / 8
+        largest_bulge = max(bulge[robot].max(initial=0.0), bulge[teammate].max(initial=0.0))
+        chords = min(int(np.sqrt(2 * largest_bulge / _PRECISION)) + 1, _MOST_CHORDS)
+
+        distances = np.empty(len(pairs))
+        if len(teammate):
+            relative = arcs.points(robot[~is_wall], chords) - arcs.points(teammate, chords)
+            to_chords = _distance_to_segment(np.zeros(1), relative[:-1], relative[1:])
+            distances[~is_wall] = to_chords.min(axis=0)
         if len(wall):
-            track, a, b = path(robot[is_wall]), self._wall_from[wall], self._wall_to[wall]
-            p, q = track[:-1], track[1:]
-            crossed = _straddles(a, b, p, q) & _straddles(p, q, a, b)
-            corners = np.minimum(_distance(a, p, q), _distance(b, p, q)) * ~crossed
-            swept[is_wall] = np.minimum(corners.min(axis=0), _distance(track, a, b).min(axis=0))
-        return swept - self._bulk[pairs]
+            paths = arcs.points(robot[is_wall], chords)
+            distances[is_wall] = _path_distance(paths, self._wall_start[wall], self._wall_end[wall])
+        return distances - self._pair_radii[pairs]
 
-    def _book(self, time: float, end: Points, pairs: Indices, swept: Floats, now: Floats) -> None:
-        """Open, deepen and close episodes of contact."""
-        hit, count = swept < self._touch, len(end)
-        lasting = set()
-        for pair, gap, gap_now in zip(pairs[hit], swept[hit], now[hit]):
-            low, high = sorted((int(self._robot[pair]), int(self._other[pair])))
-            self._note(time, low, high, -float(gap))
-            if gap_now < self._touch:
-                lasting.add((low, high))
-        self._open = {
-            (robot, other): index
-            for (robot, other), index in self._open.items()
-            if (robot, other) in lasting
-            or (other >= count and self._beyond(other - count, end[[robot]])[0])
-        }
+    def _update_episodes(
+        self, time: float, positions: Points, pairs: Indices, smallest: Floats, final: Floats
+    ) -> None:
+        """Begin, deepen and end episodes, from some pairs' `smallest` and `final` gaps in a step.
 
-    def _note(self, time: float, robot: int, other: int, depth: float) -> None:
-        index = self._open.setdefault((robot, other), len(self.contacts))
+        A robot that has passed right through a wall stays in contact until it is back.
+        """
+        touched = smallest < self._touch
+        still_touching = set()
+        for pair, smallest_gap, final_gap in zip(pairs[touched], smallest[touched], final[touched]):
+            robot, other = sorted((int(self._pair_robot[pair]), int(self._pair_other[pair])))
+            self._note_contact(time, robot, other, -float(smallest_gap))
+            if final_gap < self._touch:
+                still_touching.add((robot, other))
+        for robot, other in set(self._ongoing) - still_touching:
+            ring = other - len(positions)
+            if ring < 0 or not self._is_off_the_floor(ring, positions[[robot]])[0]:
+                del self._ongoing[robot, other]
+
+    def _note_contact(self, time: float, robot: int, other: int, depth: float) -> None:
+        index = self._ongoing.setdefault((robot, other), len(self.contacts))
         if index == len(self.contacts):
             self.contacts.append(Contact(time, self._names[robot], self._names[other], depth))
         elif depth > self.contacts[index].depth:
             self.contacts[index] = replace(self.contacts[index], depth=depth)
 
-    def _find_strays(self, time: float, points: Points) -> None:
-        """Book the robots that start wholly outside the room or inside an obstacle."""
+    def _note_starts_off_the_floor(self, time: float, positions: Points) -> None:
+        """Note a contact for each robot that starts outside the boundary or in an obstacle."""
         for ring in range(len(self._rings)):
-            for robot in np.flatnonzero(self._beyond(ring, points)):
-                self._note(time, int(robot), len(points) + ring, float(self._radius[robot]))
-                self.min_clearance = min(self.min_clearance, -float(self._radius[robot]))
+            for robot in np.flatnonzero(self._is_off_the_floor(ring, positions)):
+                depth = float(self._radius[robot])
+                self._note_contact(time, int(robot), len(positions) + ring, depth)
+                self.min_clearance = min(self.min_clearance, -depth)
 
-    def _beyond(self, ring: int, points: Points) -> Mask:
-        """Return which points are on the wrong side of a ring, by the even-odd rule."""
-        a = self._rings[ring][:, None]
-        b = np.roll(a, -1, axis=0)
-        side, row = ((a.imag > points.imag) != (b.imag > points.imag)).nonzero()
-        a, b, point = a[side, 0], b[side, 0], points[row]
-        x = a.real + (point.imag - a.imag) * (b.real - a.real) / (b.imag - a.imag)
-        inside = np.bincount(row[point.real < x], minlength=len(points)) % 2 == 1
-        return inside if ring else ~inside
+    def _is_off_the_floor(self, ring: int, points: Points) -> Mask:
+        """Return which points are outside ring 0, the boundary, or inside any other ring."""
+        inside = _is_inside(self._rings[ring], points)
+        return ~inside if ring == 0 else inside
 
 
-def _short_walls(rings: list[Points]) -> tuple[Points, Points, Indices]:
-    """Cut the rings into pieces short enough to be found by their midpoints."""
-    start = np.concatenate(rings)
-    side = np.concatenate([np.roll(ring, -1) - ring for ring in rings])
-    ring = np.repeat(np.arange(len(rings)), [len(ring) for ring in rings])
-    pieces = (np.abs(side) / max(2.0, np.abs(side).sum() / 4096)).astype(int) + 1
-    owner = np.repeat(np.arange(len(side)), pieces)
-    place = np.arange(len(owner)) - (np.cumsum(pieces) - pieces)[owner]
-    step = (side / pieces)[owner]
-    return start[owner] + place * step, start[owner] + (place + 1) * step, ring[owner]
+def _wall_pieces(rings: list[Points]) -> tuple[Points, Points, Indices]:
+    """Cut the sides of the rings into short pieces. Return the start, end and ring of each."""
+    corners = np.concatenate(rings)
+    sides = np.concatenate([np.roll(ring, -1) - ring for ring in rings])
+    ring_of_side = np.repeat(np.arange(len(rings)), [len(ring) for ring in rings])
+    longest_piece = max(_WALL_PIECE_LENGTH, np.abs(sides).sum() / _MOST_WALL_CUTS)
+    counts = (np.abs(sides) / longest_piece).astype(int) + 1
+    side = np.repeat(np.arange(len(sides)), counts)
+    index_in_side = np.arange(len(side)) - (np.cumsum(counts) - counts)[side]
+    piece = (sides / counts)[side]
+    start = corners[side] + index_in_side * piece
+    end = corners[side] + (index_in_side + 1) * piece
+    return start, end, ring_of_side[side]
 
 
-def _within(tree: cKDTree, places: Floats, radii: Floats) -> tuple[Indices, Indices]:
-    """Return the index pairs (place, point of the tree) that lie within each place's radius."""
-    found = tree.query_ball_point(places, radii)
-    rows = np.repeat(np.arange(len(places)), [len(hits) for hits in found])
+def _within(tree: KDTree, centers: Floats, radii: Floats) -> tuple[Indices, Indices]:
+    """Return the indices (center, point) for each of the tree's points within a center's radius."""
+    found = tree.query_ball_point(centers, radii)
+    rows = np.repeat(np.arange(len(centers)), [len(hits) for hits in found])
     return rows, np.fromiter(chain.from_iterable(found), dtype=int, count=len(rows))
 
 
-def _line_from(point: Points, a: Points, b: Points) -> Points:
-    """Return the shortest lines from segments to points."""
-    side, offset = b - a, point - a
-    along = (offset * side.conj()).real / (side.real**2 + side.imag**2 + 1e-300)
-    return offset - np.minimum(np.maximum(along, 0.0), 1.0) * side
+def _is_inside(ring: Points, points: Points) -> Mask:
+    """Return which points are inside a ring: a ray toward +x crosses an odd number of its sides."""
+    following = np.roll(ring, -1)
+    starts_above = ring.imag[:, None] > points.imag
+    ends_above = following.imag[:, None] > points.imag
+    side, row = np.nonzero(starts_above != ends_above)
+    start = ring[side]
+    along = following[side] - start
+    crossing_x = start.real + (points[row].imag - start.imag) * along.real / along.imag
+    crossings = np.bincount(row[points[row].real < crossing_x], minlength=len(points))
+    return crossings % 2 == 1
 
 
-def _distance(point: Points, a: Points, b: Points) -> Floats:
-    return np.abs(_line_from(point, a, b))
+def _offset_from_segment(point: Points, start: Points, end: Points) -> Points:
+    """Return the vector to each point from the nearest point of its segment."""
+    side = end - start
+    offset = point - start
+    fraction = (offset * side.conj()).real / (side.real**2 + side.imag**2 + 1e-300)
+    return offset - np.clip(fraction, 0.0, 1.0) * side
+
+
+def _distance_to_segment(point: Points, start: Points, end: Points) -> Floats:
+    return np.abs(_offset_from_segment(point, start, end))
+
+
+def _path_distance(paths: Points, start: Points, end: Points) -> Floats:
+    """Return how near each polyline of `paths[point, path]` comes to its own segment.
+
+    Two segments either cross, or else are nearest to each other at an end of one of them.
+    """
+    chords = (paths[:-1], paths[1:])
+    crosses = _straddles(start, end, *chords) & _straddles(*chords, start, end)
+    from_ends = np.minimum(_distance_to_segment(start, *chords), _distance_to_segment(end, *chords))
+    from_ends[crosses] = 0.0
+    from_paths = _distance_to_segment(paths, start, end)
+    return np.minimum(from_ends.min(axis=0), from_paths.min(axis=0))
 
 
 def _straddles(a: Points, b: Points, p: Points, q: Points) -> Mask:

@@ -1,3 +1,5 @@
+import ast
+import inspect
 import math
 from itertools import pairwise
 
@@ -113,5 +115,20 @@ def test_the_pairs_that_are_not_swept_hold_no_smaller_gap(seed, monkeypatch):
         return [judge(pair, obstacles=(BOX,)).min_clearance for pair in pairwise(frames)]
 
     quick = clearances()
-    monkeypatch.setattr(CollisionChecker, "_floor", lambda _, lines, *rest: -9 + 0 * lines[0].real)
+    monkeypatch.setattr(
+        CollisionChecker, "_lower_bounds", lambda self, arcs: np.full_like(self._pair_radii, -9)
+    )
     assert quick == pytest.approx(clearances(), abs=2e-7)
+
+
+def test_the_checker_shares_no_geometry_with_what_it_checks():
+    imported = set()
+    for node in ast.walk(ast.parse(inspect.getsource(inspect.getmodule(CollisionChecker)))):
+        if isinstance(node, ast.Import):
+            imported |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            imported.add(node.module)
+    assert {name for name in imported if name.startswith(("coverage_control", "shapely"))} == {
+        "coverage_control.arrays",
+        "coverage_control.scenario.model",
+    }

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coverage_control.arrays import Floats, Indices, Points, all_set
+from coverage_control.arrays import Floats, Indices, Points
 from coverage_control.scenario.model import Robot
 
 Rows = int | slice | Sequence[int] | Indices
@@ -18,9 +18,13 @@ Rows = int | slice | Sequence[int] | Indices
 class Bodies:
     """The true state of a team's bases.
 
-    `poses` are rows of (x, y, theta) in the world and `velocities` rows of (vx, vy, omega) in each
-    robot's own frame. A base that gets no command for `timeout` seconds brakes; with `None` it
-    drives on, as a TurtleBot 3 does.
+    Args:
+        timeout: The seconds after which a base that gets no new command brakes. With `None` it
+            drives on, as a TurtleBot 3 does.
+
+    Attributes:
+        poses: Rows of (x, y, theta) in the world.
+        velocities: Rows of (vx, vy, omega), each in that robot's own frame.
     """
 
     def __init__(self, robots: Sequence[Robot], timeout: float | None = 0.5) -> None:
@@ -33,19 +37,17 @@ class Bodies:
         self._commands = np.zeros_like(self.poses)
         self._commanded_at = np.full(len(robots), -np.inf)
         self._holonomic = column("holonomic")
-        self._least_speed = np.where(column("reverse") | self._holonomic, -np.inf, 0.0)
+        self._min_forward_speed = np.where(column("reverse") | self._holonomic, -np.inf, 0.0)
         self._max_speed = column("max_speed")
         self._max_turn_rate = column("max_turn_rate")
         self._max_acceleration = column("max_acceleration")
         self._max_wheel_speed = column("max_wheel_speed")
         self._max_wheel_acceleration = column("max_wheel_acceleration")
-        self._half_axle = column("wheel_separation") / 2
-        self._wheeled = np.isfinite(self._max_wheel_speed) & (self._half_axle > 0)
-        self._wheeled &= ~self._holonomic
-        self._ramped = np.isfinite(self._max_wheel_acceleration) & (self._half_axle > 0)
         self._command_step = column("command_step")
-        self._sideways = 1j * self._holonomic
-        self._some_step, self._some_wheeled = self._command_step.any(), self._wheeled.any()
+        self._half_axle = column("wheel_separation") / 2
+        has_axle = self._half_axle > 0
+        self._limits_wheel_speed = np.isfinite(self._max_wheel_speed) & has_axle & ~self._holonomic
+        self._limits_wheel_acceleration = np.isfinite(self._max_wheel_acceleration) & has_axle
 
     def command(self, rows: Rows, twists: ArrayLike, now: float) -> None:
         """Give the bases in `rows` new (vx, vy, omega) commands, in their own frames."""
@@ -58,51 +60,70 @@ class Bodies:
             self._commands[now - self._commanded_at >= self._timeout - 1e-9] = 0.0
         if dt <= 0:
             return
-        velocity, turn_rate = self._within_limits()
-        old = self.velocities[:, 0] + 1j * self.velocities[:, 1]
-        if self._ramped.any():
-            self._ramp_wheels(velocity, turn_rate, dt)
-        velocity = old + _capped(velocity - old, self._max_acceleration * dt)
+        velocity, turn_rate = self._within_speed_limits(self._accepted_commands())
+        if self._limits_wheel_acceleration.any():
+            self._limit_wheel_acceleration(velocity, turn_rate, dt)
+        old_velocity = self.velocities[:, 0] + 1j * self.velocities[:, 1]
+        velocity = old_velocity + _capped(velocity - old_velocity, self._max_acceleration * dt)
 
+        # The chord of an arc is sin(a) / a of its length and is turned by a, half the arc's turn.
         half_turn = turn_rate * (dt / 2)
         nonzero = np.where(half_turn == 0, 1e-100, half_turn)
         chord = velocity * (dt * (np.sin(nonzero) / nonzero))
         chord *= np.exp(1j * (self.poses[:, 2] + half_turn))
-        poses = self.poses + np.array([chord.real, chord.imag, 2 * half_turn]).T
+        poses = self.poses + np.column_stack([chord.real, chord.imag, 2 * half_turn])
         poses[:, 2] -= 2 * np.pi * np.rint(poses[:, 2] / (2 * np.pi))
-        velocities = np.array([velocity.real, velocity.imag, turn_rate]).T
-        self.poses, self.velocities = poses, velocities
+        self.poses = poses
+        self.velocities = np.column_stack([velocity.real, velocity.imag, turn_rate])
 
-    def _ramp_wheels(self, velocity: Points, turn_rate: Floats, dt: float) -> None:
-        """Lower, in place, the changes that ask more of a wheel than its acceleration gives."""
-        rows = self._ramped
-        most, half = self._max_wheel_acceleration[rows] * dt, self._half_axle[rows]
-        old_speed, _, old_turn = self.velocities[rows].T
-        ahead, around = velocity.real[rows] - old_speed, (turn_rate[rows] - old_turn) * half
-        left, right = np.clip(ahead - around, -most, most), np.clip(ahead + around, -most, most)
-        limited = np.abs(ahead) + np.abs(around) > most
-        velocity[rows] = np.where(limited, old_speed + (left + right) / 2, velocity[rows])
-        turn_rate[rows] = np.where(limited, old_turn + (right - left) / (2 * half), turn_rate[rows])
+    def _accepted_commands(self) -> Floats:
+        """Return the held commands as the firmware reads them: finite, and in whole steps."""
+        commands = self._commands.copy()
+        commands[~np.isfinite(commands).all(axis=1)] = 0.0
+        rows = self._command_step > 0
+        step = self._command_step[rows, None]
+        commands[rows] = np.trunc(commands[rows] / step * (1 + 1e-12)) * step
+        return commands
 
-    def _within_limits(self) -> tuple[Points, Floats]:
-        """Return the velocity and the turn rate that the firmware makes of the held commands."""
-        wanted = self._commands.copy()
-        if not all_set(np.isfinite(wanted)):
-            wanted[~np.isfinite(wanted).all(axis=1)] = 0.0
-        if self._some_step:
-            rows = self._command_step > 0
-            step = self._command_step[rows, None]
-            wanted[rows] = np.trunc(wanted[rows] / step * (1 + 1e-12)) * step
-        velocity = np.maximum(wanted[:, 0], self._least_speed) + wanted[:, 1] * self._sideways
-        velocity = _capped(velocity, self._max_speed)
-        turn = np.minimum(np.maximum(wanted[:, 2], -self._max_turn_rate), self._max_turn_rate)
-        if self._some_wheeled:
-            rows = self._wheeled
-            top, half = self._max_wheel_speed[rows], self._half_axle[rows]
-            speed, swing = velocity.real[rows], turn[rows] * half
-            left, right = np.clip(speed - swing, -top, top), np.clip(speed + swing, -top, top)
-            velocity[rows], turn[rows] = (left + right) / 2, (right - left) / (2 * half)
-        return velocity, turn
+    def _within_speed_limits(self, commands: Floats) -> tuple[Points, Floats]:
+        """Return each base's velocity, as vx + i vy, and its turn rate, within its top speeds."""
+        forward = np.maximum(commands[:, 0], self._min_forward_speed)
+        sideways = commands[:, 1] * self._holonomic
+        velocity = _capped(forward + 1j * sideways, self._max_speed)
+        turn_rate = np.clip(commands[:, 2], -self._max_turn_rate, self._max_turn_rate)
+        if self._limits_wheel_speed.any():
+            rows = self._limits_wheel_speed
+            velocity[rows], turn_rate[rows] = _clip_each_wheel(
+                velocity.real[rows],
+                turn_rate[rows],
+                self._half_axle[rows],
+                self._max_wheel_speed[rows],
+            )
+        return velocity, turn_rate
+
+    def _limit_wheel_acceleration(self, velocity: Points, turn_rate: Floats, dt: float) -> None:
+        """Reduce, in place, the changes of speed that a wheel cannot make in `dt` seconds."""
+        rows = self._limits_wheel_acceleration
+        half_axle = self._half_axle[rows]
+        largest_change = self._max_wheel_acceleration[rows] * dt
+        old_speed, _, old_turn_rate = self.velocities[rows].T
+        speed_change = velocity.real[rows] - old_speed
+        turn_change = turn_rate[rows] - old_turn_rate
+        is_too_fast = np.abs(speed_change) + np.abs(turn_change * half_axle) > largest_change
+        speed_change, turn_change = _clip_each_wheel(
+            speed_change, turn_change, half_axle, largest_change
+        )
+        velocity[rows] = np.where(is_too_fast, old_speed + speed_change, velocity[rows])
+        turn_rate[rows] = np.where(is_too_fast, old_turn_rate + turn_change, turn_rate[rows])
+
+
+def _clip_each_wheel(
+    speed: Floats, turn_rate: Floats, half_axle: Floats, limit: Floats
+) -> tuple[Floats, Floats]:
+    """Return the speed and turn rate that remain when each wheel's speed is clipped to `limit`."""
+    left = np.clip(speed - turn_rate * half_axle, -limit, limit)
+    right = np.clip(speed + turn_rate * half_axle, -limit, limit)
+    return (left + right) / 2, (right - left) / (2 * half_axle)
 
 
 def _capped(vectors: Points, limit: Floats) -> Points:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,60 +17,82 @@ from coverage_control.scenario.model import Scenario
 PERIOD = 0.2
 """Seconds between a sensor's readings."""
 
-_SAMPLES = (2, 48)
-"""Samples along a sensor's range, at least and at most. In between: one for each pooled pixel."""
+_FEWEST_SAMPLES = 2
+"""Samples along a sensor's range, even if that range is shorter than the estimator's pixels."""
+
+_MOST_SAMPLES = 48
+"""Samples along a sensor's range, at most. It keeps a reading under 10,000 values."""
+
+
+class _Window(NamedTuple):
+    """A square of `points` round a sensor, which of them it has `seen`, and their `spacing`.
+
+    A sensor with no range has the one point where it stands, and a spacing of 0.
+    """
+
+    points: Points
+    seen: Mask
+    spacing: float
+
+    def reading(self, values: Floats) -> Reading:
+        """Return the reading that has these values at the points that are seen."""
+        if not self.spacing:
+            return values.item()
+        patch = np.full(self.seen.shape, np.nan)
+        patch[self.seen] = values
+        corner = self.points.item(0) - self.spacing * (0.5 + 0.5j)
+        return Grid(patch, self.spacing, (corner.real, corner.imag, 0.0))
 
 
 class DensitySensors:
     """Every robot's sensor. It reports no value below 0, whatever its noise."""
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
-        self._robots, room = scenario.robots, scenario.workspace
+        workspace = scenario.workspace
+        control = scenario.control
+        self._robots = scenario.robots
         self._random = np.random.default_rng([seed % 2**63, 1])
-        resolution = scenario.control.estimator_options.get("resolution")
-        named = scenario.control.estimator == "gp"
-        self._pixels = pixels_of(room.boundary, resolution if named else None)
-        self._due = -math.inf
+        # The options of a user's estimator may give "resolution" another meaning.
+        options = control.estimator_options if control.estimator == "gp" else {}
+        self._pixels = pixels_of(workspace.boundary, options.get("resolution"))
         self._corner = self._pixels.centers.item(0) - self._pixels.size * (0.5 + 0.5j)
-        self._sight = sight_of(room.boundary, room.obstacles + room.unmapped)
+        self._sight = sight_of(workspace.boundary, workspace.obstacles + workspace.unmapped)
+        self._next_reading_at = -math.inf
 
     def read(self, now: float, poses: Floats, truth: Density) -> Iterator[tuple[str, Reading]]:
         """Yield each robot's name and its reading from its true pose, if readings are due."""
-        if self._due - PERIOD <= now + 1e-9 < self._due:
+        if self._next_reading_at - PERIOD <= now + 1e-9 < self._next_reading_at:
             return
-        self._due = now + PERIOD
-        eyes = [complex(x, y) for x, y, _ in poses.tolist()]
-        windows = [self._window(eye, r.sensor_range) for eye, r in zip(eyes, self._robots)]
-        points = np.concatenate([points[seen] for points, seen, _ in windows])
-        counts = [int(np.count_nonzero(seen)) for _, seen, _ in windows]
+        self._next_reading_at = now + PERIOD
+        windows = [
+            self._window(complex(x, y), robot.sensor_range)
+            for (x, y, _), robot in zip(poses.tolist(), self._robots)
+        ]
+        points = np.concatenate([window.points[window.seen] for window in windows])
+        counts = [np.count_nonzero(window.seen) for window in windows]
         noise = np.repeat([robot.sensor_noise for robot in self._robots], counts)
         values = evaluate(truth, points) + noise * self._random.standard_normal(len(points))
-        values, first = np.maximum(values, 0.0), 0
-        for row, (points, seen, pitch) in enumerate(windows):
-            own, first = values[first : first + counts[row]], first + counts[row]
-            if not pitch:
-                yield self._robots[row].name, own.item()
-                continue
-            patch, corner = np.full(seen.shape, np.nan), points.item(0) - pitch * (0.5 + 0.5j)
-            patch[seen] = own
-            yield self._robots[row].name, Grid(patch, pitch, (corner.real, corner.imag, 0.0))
+        values_by_robot = np.split(np.maximum(values, 0.0), np.cumsum(counts)[:-1])
+        for robot, window, own_values in zip(self._robots, windows, values_by_robot):
+            yield robot.name, window.reading(own_values)
 
-    def _window(self, eye: complex, reach: float | None) -> tuple[Points, Mask, float]:
-        """Return a square of points about a sensor, which of them it sees, and their spacing."""
+    def _window(self, sensor: complex, reach: float | None) -> _Window:
+        """Return the points that a sensor samples: as a rule, the estimator's pixel centers."""
         if not reach:
-            return np.array([eye]), np.ones(1, bool), 0.0
-        size = self._pixels.size
-        reach = min(reach, size * math.hypot(*self._pixels.shape))
-        pitch = max(size / math.ceil(_SAMPLES[0] * size / reach), reach / _SAMPLES[1])
-        local = (eye - self._corner) / pitch
-        middle = complex(math.floor(local.real) + 0.5, math.floor(local.imag) + 0.5)
-        offsets = pitch * (_square(int(reach / pitch + 0.5)) + (middle - local))
+            return _Window(np.array([sensor]), np.ones(1, bool), 0.0)
+        pixel = self._pixels.size
+        reach = min(reach, pixel * math.hypot(*self._pixels.shape))
+        spacing = max(pixel / math.ceil(_FEWEST_SAMPLES * pixel / reach), reach / _MOST_SAMPLES)
+        on_lattice = (sensor - self._corner) / spacing
+        middle = complex(math.floor(on_lattice.real) + 0.5, math.floor(on_lattice.imag) + 0.5)
+        offsets = spacing * (_square(int(reach / spacing + 0.5)) + (middle - on_lattice))
         seen = np.abs(offsets) <= reach
-        seen[seen] = self._sight.sees(eye, offsets[seen], reach)
-        return eye + offsets, seen, pitch
+        seen[seen] = self._sight.sees(sensor, offsets[seen], reach)
+        return _Window(sensor + offsets, seen, spacing)
 
 
 @cache
-def _square(half: int) -> Points:
-    steps = np.arange(-half, half + 1)
+def _square(half_width: int) -> Points:
+    """Return the points with whole coordinates up to `half_width` from 0, as [row, column]."""
+    steps = np.arange(-half_width, half_width + 1)
     return steps + 1j * steps[:, None]

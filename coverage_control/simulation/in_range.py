@@ -16,30 +16,31 @@ from coverage_control.geometry.polygons import Edges
 from coverage_control.scenario.model import Scenario
 
 _SIDES_PER_QUARTER = 64
+"""Sides in a quarter of the polygon that stands for a range. It misses 0.01% of the disk."""
 
 
 def share_in_range(scenario: Scenario, poses: Floats, time: float, live: Sequence[bool]) -> float:
     """Return the share of the floor's density that some live robot has in range and in sight."""
-    room = scenario.workspace
-    outer, *inner = room.walls
-    in_sight = _without(Polygon(outer), (*inner, *room.unmapped))
+    workspace = scenario.workspace
+    outer, *inner = workspace.walls
+    in_sight = _without(Polygon(outer), (*inner, *workspace.unmapped))
     start, end = _sides(in_sight)
-    floor = _without(Polygon(room.boundary), room.closed)
+    floor = _without(Polygon(workspace.boundary), workspace.closed)
     views = []
-    for robot, eye, alive in zip(scenario.robots, to_points(poses), live):
+    for robot, sensor, alive in zip(scenario.robots, to_points(poses), live):
         if robot.sensor_range and alive:
-            view = Point(eye.real, eye.imag).buffer(robot.sensor_range, _SIDES_PER_QUARTER)
-            if room.unmapped or room.site_walls or not room.is_convex:
-                view = view.difference(_shadows(eye, start, end, robot.sensor_range))
+            view = Point(sensor.real, sensor.imag).buffer(robot.sensor_range, _SIDES_PER_QUARTER)
+            if workspace.unmapped or workspace.site_walls or not workspace.is_convex:
+                view = view.difference(_shadows(sensor, start, end, robot.sensor_range))
             views.append(view)
     density = density_at(scenario.density, time)
     seen = _log_mass(density, unary_union(views).intersection(floor))
     return min(math.exp(seen - _log_mass(density, floor)), 1.0) if seen > -1e299 else 0.0
 
 
-def log_mass_on_floor(density: Density, room: Workspace) -> float:
+def log_mass_on_floor(density: Density, workspace: Workspace) -> float:
     """Return the logarithm of a density's integral over the floor that robots are told of."""
-    return _log_mass(density, _without(Polygon(room.boundary), room.closed))
+    return _log_mass(density, _without(Polygon(workspace.boundary), workspace.closed))
 
 
 def _without(shape: BaseGeometry, rings: Sequence[Ring]) -> BaseGeometry:
@@ -54,14 +55,18 @@ def _sides(shape: BaseGeometry) -> Points:
     return sides[:, sides[0] != sides[1]]
 
 
-def _shadows(eye: complex, start: Points, end: Points, reach: float) -> BaseGeometry:
-    """Return what the walls hide from `eye`, at least as far as `reach`."""
-    a, b = start - eye, end - eye
-    near = ((a.conj() * b).imag > 1e-9) & (np.abs(a + b) - np.abs(b - a) < 2 * reach)
-    a, b = a[near], b[near]
+def _shadows(sensor: complex, start: Points, end: Points, reach: float) -> BaseGeometry:
+    """Return what the walls hide from `sensor`, at least as far as `reach`."""
+    a = start - sensor
+    b = end - sensor
+    faces_sensor = (a.conj() * b).imag > 1e-9
+    is_near = np.abs(a + b) - np.abs(b - a) < 2 * reach
+    a = a[faces_sensor & is_near]
+    b = b[faces_sensor & is_near]
+    # A shadow has five corners: the wall's ends, and far points behind both ends and between them.
     rays = np.array([b / np.abs(b), b / np.abs(b) + a / np.abs(a), a / np.abs(a)])
     far = rays / np.abs(rays) * 2 * (reach + np.abs(a) + np.abs(b))
-    rings = to_pairs(eye + np.vstack([a, b, far]).T)
+    rings = to_pairs(sensor + np.vstack([a, b, far]).T)
     return unary_union([Polygon(ring).buffer(1e-7, 1) for ring in rings])
 
 
@@ -69,7 +74,8 @@ def _log_mass(density: Density, shape: BaseGeometry) -> float:
     start, end = _sides(shape)
     if not len(start):
         return -math.inf
-    length, zeros = np.abs(end - start), np.zeros(len(start), int)
+    length = np.abs(end - start)
+    zeros = np.zeros(len(start), int)
     edges = Edges(start[:1], zeros[:1], zeros, start - start[0], (end - start) / length, length)
     moments = integrate(density, edges)
     mass = float(moments.mass[0])

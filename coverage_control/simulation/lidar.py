@@ -16,32 +16,45 @@ def scan(scenario: Scenario, poses: Floats, row: int) -> Floats:
     Anything nearer than `range_min` or further than `range_max` reads as infinity.
     """
     lidar = scenario.robots[row].lidar or Lidar()
-    positions, heading = to_points(poses), poses[row, 2]
+    positions = to_points(poses)
+    heading = poses[row, 2]
     origin = positions[row] + cmath.rect(lidar.x, heading)
-    # Multiplying by one of these lays its beam along the x axis.
-    beams = np.exp(-1j * (heading + lidar.yaw + math.tau / lidar.beams * np.arange(lidar.beams)))
-    beams = beams[:, None]
+    angles = heading + lidar.yaw + math.tau / lidar.beams * np.arange(lidar.beams)
+    # Multiplying a point by row k gives it in the frame of beam k, which runs along the x axis.
+    to_beam = np.exp(-1j * angles)[:, None]
 
-    start, end = _sides(scenario.workspace) - origin
-    near = np.abs(start + end) - np.abs(end - start) < 2 * lidar.range_max
-    start, end = start[near] * beams, end[near] * beams
-    crosses = (start.imag > 0) != (end.imag > 0)
-    along = (start.conj() * end).imag / np.where(crosses, end.imag - start.imag, 1.0)
-    ranges = np.where(crosses & (along > 0), along, np.inf).min(axis=1, initial=np.inf)
+    start, end = _wall_segments(scenario.workspace) - origin
+    # A segment is out of range if its midpoint is, by more than half its length.
+    is_near = np.abs(start + end) - np.abs(end - start) < 2 * lidar.range_max
+    to_walls = _first_segment_hit(start[is_near] * to_beam, end[is_near] * to_beam)
 
     radii = np.array([robot.body_radius for robot in scenario.robots])
-    near = np.abs(positions - origin) < lidar.range_max + radii
-    near[row] = False
-    centers = (positions[near] - origin) * beams
-    spare = radii[near] ** 2 - centers.imag**2
-    along = centers.real - np.sqrt(np.maximum(spare, 0.0))
-    bodies = np.where((spare > 0) & (along > 0), along, np.inf).min(axis=1, initial=np.inf)
-    ranges = np.minimum(ranges, bodies)
+    is_near = np.abs(positions - origin) < lidar.range_max + radii
+    is_near[row] = False
+    to_bodies = _first_disk_hit((positions[is_near] - origin) * to_beam, radii[is_near])
+
+    ranges = np.minimum(to_walls, to_bodies)
     return np.where((ranges >= lidar.range_min) & (ranges < lidar.range_max), ranges, np.inf)
 
 
+def _first_segment_hit(start: Points, end: Points) -> Floats:
+    """Return where the positive x axis first meets a segment, for each row of [beam, segment]."""
+    crosses = (start.imag > 0) != (end.imag > 0)
+    x = (start.conj() * end).imag / np.where(crosses, end.imag - start.imag, 1.0)
+    return np.where(crosses & (x > 0), x, np.inf).min(axis=1, initial=np.inf)
+
+
+def _first_disk_hit(centers: Points, radii: Floats) -> Floats:
+    """Return where the positive x axis first enters a disk, for each row of [beam, disk]."""
+    half_chord_squared = radii**2 - centers.imag**2
+    x = centers.real - np.sqrt(np.maximum(half_chord_squared, 0.0))
+    return np.where((half_chord_squared > 0) & (x > 0), x, np.inf).min(axis=1, initial=np.inf)
+
+
 @lru_cache(maxsize=2)
-def _sides(room: Workspace) -> Points:
-    """Return the starts and the ends of all sides."""
-    rings = [to_points(ring) for ring in (*room.walls, *room.unmapped)]
-    return np.array([np.concatenate(rings), np.concatenate([np.roll(r, -1) for r in rings])])
+def _wall_segments(workspace: Workspace) -> Points:
+    """Return the starts and the ends of the sides of all that a lidar can see, robots aside."""
+    rings = [to_points(ring) for ring in (*workspace.walls, *workspace.unmapped)]
+    starts = np.concatenate(rings)
+    ends = np.concatenate([np.roll(ring, -1) for ring in rings])
+    return np.array([starts, ends])

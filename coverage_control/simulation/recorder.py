@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coverage_control.arrays import Floats, all_set
+from coverage_control.arrays import Floats
 from coverage_control.geometry.density import Density
 from coverage_control.scenario.model import Scenario
+from coverage_control.simulation import in_range
 from coverage_control.simulation.collisions import TOUCH, CollisionChecker
 from coverage_control.simulation.density_changes import DensityChange, density_in_force
 from coverage_control.simulation.learning import LearningLog
@@ -21,10 +22,14 @@ from coverage_control.simulation.working import Roster
 from coverage_control.status import SETTLED, Status
 
 REST_TIME = 2.0
+"""Seconds for which all robots must rest before the team has settled, so a pause does not count."""
+
 REST_DISTANCE = 0.02
+"""Metres that a resting robot may move in that time, since noise in its pose makes it creep."""
 
 _SAMPLE_PERIOD = 1.0
 """Seconds between samples of the cost. One sample takes about as long as one control step."""
+
 _EARLY_TIME = 10.0
 """Seconds for which the cost is sampled twice as often, because it falls fastest at first."""
 
@@ -48,8 +53,16 @@ def live_at(scenario: Scenario, time: float) -> list[bool]:
 class Recorder:
     """Takes true poses once a control step, and makes a `Run` of them.
 
-    `cost(poses, time)` is sampled at least once a second. `touch` goes to the collision checker,
-    and `has_faults` to the roster.
+    Args:
+        cost: The coverage cost of some poses at a time. It is sampled at least once a second.
+        touch: The gap below which the collision checker counts a contact.
+        has_faults: Whether the scenario's faults take place in this world.
+
+    Attributes:
+        checker: The collision checker, which sees every step.
+        roster: Which robots still work.
+        settled_at: When the team's present rest began, or `None` if it has not settled.
+        learning: The log of the robots' estimates, if the team has an estimator.
     """
 
     def __init__(
@@ -73,7 +86,7 @@ class Recorder:
         self._next_sample = -math.inf
         self._density_changes: list[DensityChange] = []
         self._statuses: tuple[Status | None, ...] = ()
-        self._calm_since = math.inf
+        self._all_settled_since = math.inf
 
     @property
     def settled(self) -> bool:
@@ -88,7 +101,7 @@ class Recorder:
     def record(self, time: float, poses: Floats, statuses: Sequence[Status | None]) -> None:
         """Add one step: (x, y, theta) rows, and each robot's status or `None` if it has crashed."""
         poses = np.array(poses, dtype=float)
-        if not all_set(np.isfinite(poses)):
+        if not np.isfinite(poses).all():
             raise ValueError(f"A pose at {time:g} s is not finite.")
         self.checker.observe(time, poses)
         self._sample_cost(time, poses)
@@ -135,28 +148,27 @@ class Recorder:
 
     def _rest_start(self) -> float | None:
         """Return when the last 2 s began, if the team was at rest throughout them."""
-        time, statuses = self._times[-1], self._statuses
-        live = self.roster.active
-        states = {status.state for status, active in zip(statuses, live) if status and active}
-        if (
-            states != {SETTLED}
-            or not any(self.roster.working)
-            or time < self._last_event
-            or self.roster.expects_a_return
-        ):
-            self._calm_since = math.inf
+        time = self._times[-1]
+        if not self._all_report_settled() or time < self._last_event:
+            self._all_settled_since = math.inf
             return None
-        self._calm_since = min(self._calm_since, time)
-        if time - self._calm_since < REST_TIME - 1e-9:
+        self._all_settled_since = min(self._all_settled_since, time)
+        if time - self._all_settled_since < REST_TIME - 1e-9:
             return None
         first = self._window_start()
-        recent = self._track.since(first)
-        # The two ends alone show most motion, and cost far less than the whole window.
-        for window in ([recent[0], recent[-1]], recent):
-            moves = np.array(window)[:, live, :2] - recent[0][live, :2]
-            if (moves**2).sum(axis=-1).max() >= REST_DISTANCE**2:
-                return None
-        return self._times[first]
+        positions = np.array(self._track.since(first))[:, self.roster.active, :2]
+        furthest_move = np.linalg.norm(positions - positions[0], axis=-1).max()
+        return self._times[first] if furthest_move < REST_DISTANCE else None
+
+    def _all_report_settled(self) -> bool:
+        """Return whether every active robot says that it has settled, and none is due to return."""
+        roster = self.roster
+        states = {
+            status.state
+            for status, active in zip(self._statuses, roster.active)
+            if status and active
+        }
+        return states == {SETTLED} and any(roster.working) and not roster.expects_a_return
 
     def finish(
         self,
@@ -174,7 +186,8 @@ class Recorder:
         steps = len(self._times)
         if not steps:
             raise ValueError("Nothing has been recorded.")
-        time, poses = self._times[-1], self._track.array(steps)
+        time = self._times[-1]
+        poses = self._track.array(steps)
         costs = dict(self._costs)
         if time not in costs:
             costs[time] = float(self._cost(poses[-1], time))
@@ -182,13 +195,8 @@ class Recorder:
         if bytes_received is not None:
             robot_seconds = poses.shape[1] * (time - self._times[0])
             rate = float(np.sum(bytes_received)) / robot_seconds if robot_seconds else 0.0
-        if share_in_range is None and any(robot.sensor_range for robot in self.scenario.robots):
-            from coverage_control.simulation import in_range
-
-            live = [status is not None for status in self._statuses]
-            density = density_in_force(self.scenario, self._density_changes, time)
-            at_the_end = replace(self.scenario, density=density)
-            share_in_range = in_range.share_in_range(at_the_end, poses[-1], time, live)
+        if share_in_range is None:
+            share_in_range = self._share_in_range(time, poses[-1])
         return Run(
             scenario=self.scenario,
             times=np.array(self._times),
@@ -209,3 +217,11 @@ class Recorder:
             learning=self.learning.finish() if self.learning else None,
             density_changes=tuple(self._density_changes),
         )
+
+    def _share_in_range(self, time: float, poses: Floats) -> float | None:
+        """Return the share of the density that the running robots see, if any has a range."""
+        if not any(robot.sensor_range for robot in self.scenario.robots):
+            return None
+        live = [status is not None for status in self._statuses]
+        density = density_in_force(self.scenario, self._density_changes, time)
+        return in_range.share_in_range(replace(self.scenario, density=density), poses, time, live)

@@ -21,14 +21,25 @@ from coverage_control.status import Status
 class Run:
     """A run's record.
 
-    `poses[step, robot]` is the true (x, y, theta) at `times[step]`, and `clearances[step]` the
-    smallest gap then; `min_clearance` also counts the motion between steps. `costs` are sampled at
-    `cost_times`. `statuses` are the last ones, `None` for a crashed robot. `settled_at` is when
-    the team's final rest began, if it has settled. `share_in_range` is the share of the density
-    within some robot's `sensor_range`, and `extra` holds further entries for the summary.
-    `learning` has the estimates of a team with an estimator, and their error over time.
-    `is_working` says for each robot whether it could still move at the end. `density_changes` are
-    the grids and clicks that replaced the scenario's density, in order.
+    Attributes:
+        scenario: The scenario that was run.
+        times: The time of each step, in seconds.
+        poses: The true (x, y, theta), as [step, robot].
+        clearances: The smallest gap at each step, between two robots or a robot and a wall.
+        cost_times: The times at which the coverage cost was sampled.
+        costs: The coverage cost at those times.
+        min_clearance: The smallest gap of the run, counting the motion between steps too.
+        contacts: The episodes of contact.
+        statuses: Each robot's last status, or `None` if it had crashed.
+        settled_at: When the team's final rest began, or `None` if it did not settle.
+        is_working: For each robot, whether it could still move at the end.
+        bytes_received_per_robot_per_second: The mean traffic, if the robots exchanged messages.
+        share_in_range: The share of the density within some robot's `sensor_range` at the end.
+        seed: The seed of the simulation, if there was one.
+        interrupted: Whether the user ended the run early.
+        extra: Further entries for the summary.
+        learning: For a team with an estimator, its estimates and their error over time.
+        density_changes: The grids and clicks that replaced the scenario's density, in order.
     """
 
     scenario: Scenario

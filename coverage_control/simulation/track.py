@@ -9,7 +9,10 @@ import numpy as np
 from coverage_control.arrays import Floats
 
 MOST_POSES = 4_000_000
-"""How many poses, of 24 bytes, may pile up in memory before those of past steps are filed."""
+"""Poses that stay in memory, about 100 MB, before those of past steps go to the file.
+
+A thousand robots at 20 Hz add 1.7 GB an hour, so a long run could not keep them all.
+"""
 
 
 class Track:
@@ -19,62 +22,64 @@ class Track:
     """
 
     def __init__(self) -> None:
-        self._held: list[Floats] = []
-        self._dropped = self._filed = 0
+        self._in_memory: list[Floats] = []
+        self._steps_released = 0
+        self._steps_written = 0
         self._file: IO[bytes] | None = None
-        self._can_file = True
+        self._can_write = True
 
     def append(self, poses: Floats) -> None:
         """Add a step."""
-        self._held.append(poses)
+        self._in_memory.append(poses)
 
     def since(self, step: int) -> list[Floats]:
         """Return the steps from this one on. It must not have been released."""
-        return self._held[step - self._dropped :]
+        return self._in_memory[step - self._steps_released :]
 
     def release(self, step: int) -> None:
         """Let the steps before this one leave memory."""
-        count = step - self._dropped
-        if count * len(self._held[-1]) > MOST_POSES and self._write(step):
-            self._held = self._held[count:]
-            self._dropped = step
+        count = step - self._steps_released
+        if count * len(self._in_memory[-1]) > MOST_POSES and self._write(step):
+            self._in_memory = self._in_memory[count:]
+            self._steps_released = step
 
     def array(self, steps: int) -> Floats:
         """Return the first `steps` as [step, robot, 3]. Those in the file are read on demand."""
         if self._file is not None and self._write(steps):
             return self._mapped(steps)
-        return np.array(self._held[:steps])
+        return np.array(self._in_memory[:steps])
 
     def _mapped(self, steps: int) -> Floats:
         assert self._file is not None
-        shape = (steps, *self._held[-1].shape)
+        shape = (steps, *self._in_memory[-1].shape)
         return np.memmap(self._file, float, "c", shape=shape).view(np.ndarray)
 
     def _write(self, steps: int) -> bool:
         """Make the file hold at least so many steps, and return whether that was possible."""
-        if not self._can_file:
+        if not self._can_write:
             return False
         try:
             if self._file is None:
                 # With no buffer, a write that has failed is not tried again by the next seek.
                 self._file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
                 weakref.finalize(self, self._file.close)
-            self._file.seek(self._filed * self._held[-1].nbytes)
-            for poses in self.since(self._filed)[: max(steps - self._filed, 0)]:
+            self._file.seek(self._steps_written * self._in_memory[-1].nbytes)
+            for poses in self.since(self._steps_written)[: max(steps - self._steps_written, 0)]:
                 unwritten = poses.tobytes()
                 while unwritten:
                     unwritten = unwritten[self._file.write(unwritten) :]
-                self._filed += 1
+                self._steps_written += 1
         except OSError:
             self._give_up_file()
-        return self._can_file
+        return self._can_write
 
     def _give_up_file(self) -> None:
         """Take all steps back into memory. That frees the disk, which the outputs may need."""
-        if self._dropped:
-            self._held = [*self._mapped(self._dropped).copy(), *self._held]
+        if self._steps_released:
+            self._in_memory = [*self._mapped(self._steps_released).copy(), *self._in_memory]
         if self._file is not None:
             self._file.close()
         self._file = None
-        self._dropped = self._filed = 0
-        self._can_file = False
+        self._steps_released = 0
+        self._steps_written = 0
+        self._can_write = False

@@ -39,6 +39,7 @@ def unreachable(scenario: Scenario) -> Unreachable:
     if scenario.workspace.is_convex:
         return Unreachable()
 
-    survey, team = survey_for(scenario), TeamState.of(scenario.robots)
+    survey = survey_for(scenario)
+    team = TeamState.of(scenario.robots)
     ranges = dict.fromkeys(entry_of(survey, team, row)[1] for row in range(len(team.body)))
     return Unreachable.of(survey.beyond(filter(None, ranges)), survey.area)

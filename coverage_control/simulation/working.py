@@ -29,9 +29,13 @@ def is_working(status: Status | None) -> bool:
 class Roster:
     """Follows who works during a run.
 
-    `working` says for each robot whether it can move now. A robot is still `active` for a moment
-    after it has stopped working, until it has left its share to the others. The scenario's faults
-    count only if the world `has_faults`, which Gazebo has not.
+    Args:
+        has_faults: Whether the scenario's faults take place in this world. In Gazebo they do not.
+
+    Attributes:
+        working: For each robot, whether it can move now.
+        active: For each robot, whether it works, or has just stopped working and has not yet left
+            its share of the floor to the others. The team has not settled before it has.
     """
 
     def __init__(self, scenario: Scenario, has_faults: bool = True) -> None:
@@ -49,10 +53,8 @@ class Roster:
         self._time = time
         self._statuses = statuses
         self.working = list(map(is_working, statuses))
-        for fault in self._faults:
-            if fault.kind in _DISABLING_FAULTS and fault.at <= time + 1e-9 < _end_of(fault):
-                for row in self._rows_of(fault):
-                    self.working[row] = False
+        for row in self._disabled_rows(time):
+            self.working[row] = False
         stopped = [row for row, works in enumerate(self.working) if not works]
         self._stopped_at = {row: self._stopped_at.get(row, time) for row in stopped}
         self.active = self.working.copy()
@@ -74,6 +76,15 @@ class Roster:
             for fault in self._faults
             for row in self._rows_of(fault)
         )
+
+    def _disabled_rows(self, time: float) -> list[int]:
+        """Return the robots that a fault keeps from driving, whatever their statuses say."""
+        return [
+            row
+            for fault in self._faults
+            if fault.kind in _DISABLING_FAULTS and fault.at <= time + 1e-9 < _end_of(fault)
+            for row in self._rows_of(fault)
+        ]
 
     def _rows_of(self, fault: Fault) -> list[int]:
         return [self._rows[name] for name in fault.robots if name in self._rows]

@@ -1,4 +1,4 @@
-"""Draws a room from above, layer by layer."""
+"""Draws a workspace from above, layer by layer."""
 
 from collections.abc import Sequence
 
@@ -27,7 +27,7 @@ CLOSED = "#f6d5d5"
 HEAT = LinearSegmentedColormap.from_list("heat", ["#ffffff", "#fdeebc", "#f9c869", "#ee9433"])
 
 _PIXELS = 400
-"""Of the density along the room's longer side: about one for every two of the picture's."""
+"""Of the density along the workspace's longer side: about one for two of the picture's."""
 _MOST_NAMES = 24
 """Robots up to which names can be read without hiding each other."""
 _MOST_CELLS = 2048
@@ -39,7 +39,7 @@ _PATH_POINTS = 200_000
 
 
 class Floor:
-    """A scenario's room on some axes. Each method adds one layer and returns its artists."""
+    """A scenario's workspace on some axes. Each method adds one layer and returns its artists."""
 
     def __init__(
         self, axes: Axes, scenario: Scenario, changes: Sequence[DensityChange] = ()
@@ -52,19 +52,22 @@ class Floor:
         self._colors = np.array([robot_color(index) for index in range(len(self._radii))])
         self._pen = float(np.clip(5 / np.sqrt(len(self._radii)), 0.3, 1.3))
 
-        room = scenario.workspace
-        self._low, self._high = np.min(room.boundary, axis=0), np.max(room.boundary, axis=0)
+        workspace = scenario.workspace
+        self._low = np.min(workspace.boundary, axis=0)
+        self._high = np.max(workspace.boundary, axis=0)
         self._size = float((self._high - self._low).max())
-        self._outline = Polygon(room.boundary, fill=False, edgecolor=INK, linewidth=1.6, zorder=5)
+        self._outline = Polygon(
+            workspace.boundary, fill=False, edgecolor=INK, linewidth=1.6, zorder=5
+        )
         axes.add_patch(self._outline)
-        for ring in room.obstacles:
+        for ring in workspace.obstacles:
             patch = Polygon(ring, facecolor=SOLID, edgecolor=INK, linewidth=0.8, zorder=4)
             axes.add_patch(patch).set_clip_path(self._outline)
-        for ring in room.unmapped:
+        for ring in workspace.unmapped:
             axes.add_patch(
                 Polygon(ring, facecolor="white", edgecolor=SOLID, hatch="////", zorder=4)
             )
-        for ring in room.keepout:
+        for ring in workspace.keepout:
             patch = Polygon(ring, facecolor=CLOSED, edgecolor=ALARM, hatch="xx", lw=0, zorder=3.5)
             axes.add_patch(patch).set_clip_path(self._outline)
         self.out_of_reach(unreachable(scenario))
@@ -90,12 +93,10 @@ class Floor:
 
     def density(self, time: float) -> AxesImage:
         """Shade the floor by how much it matters. An even density leaves it white."""
-        (left, bottom), (right, top) = self._low, self._high
-        x, y = (
-            low + (np.arange(count) + 0.5) * (high - low) / count
-            for low, high in zip(self._low, self._high)
-            for count in [int(_PIXELS * (high - low) / self._size) + 1]
-        )
+        left, bottom = self._low
+        right, top = self._high
+        x = self._pixel_centers(left, right)
+        y = self._pixel_centers(bottom, top)
         density = density_in_force(self._scenario, self._changes, time)
         values = evaluate(density_at(density, time), x + 1j * y[:, None])
         peak = values.max()
@@ -144,8 +145,9 @@ class Floor:
         return [self._axes.add_collection(lines), starts]
 
     def bodies(self, poses: Floats, live: Sequence[bool] | None = None) -> list[Artist]:
-        """Draw bodies at their true size, with headings and sensor ranges. The dead are grey."""
-        robots, centers = self._scenario.robots, poses[:, :2]
+        """Draw bodies at their true size, with headings and ranges. Those not live are grey."""
+        robots = self._scenario.robots
+        centers = poses[:, :2]
         alive = np.ones(len(poses), bool) if live is None else np.array(live)
         fill = np.where(alive[:, None], self._colors, 0.7)
         ranges = np.array([robot.sensor_range or 0.0 for robot in robots]) * alive
@@ -187,6 +189,11 @@ class Floor:
         marks = self._axes.scatter(points[:, 0], points[:, 1], size, ALARM, marker="X")
         marks.set(edgecolor="white", linewidth=0.5, zorder=10)
         return [marks]
+
+    def _pixel_centers(self, low: float, high: float) -> Floats:
+        """Return the coordinates along one axis at which the density is sampled."""
+        count = int(_PIXELS * (high - low) / self._size) + 1
+        return low + (np.arange(count) + 0.5) * (high - low) / count
 
     def _disks(self, centers: Floats, radii: Floats) -> PolyCollection:
         rim = to_pairs(np.exp(2j * np.pi * np.arange(64) / 64))

@@ -41,18 +41,25 @@ def prepare_output(
         raise OutputError(
             f"Cannot write to {path}: {error.strerror}. Choose another folder with --out."
         ) from error
-    taken = [name for name in names if os.path.lexists(path / name)]
-    if folders := [name for name in taken if (path / name).is_dir()]:
-        raise OutputError(f"{path / folders[0]} is a folder, where a file must be written.")
-    if taken and not overwrite:
-        raise OutputError(
-            f"{path} already holds {', '.join(taken)} from an earlier run. "
-            "Choose another folder, or add --overwrite."
-        )
+    _check_names_are_free(path, names, overwrite)
     return path
 
 
+def _check_names_are_free(folder: Path, names: tuple[str, ...], overwrite: bool) -> None:
+    """Raise `OutputError` if one of these files cannot be written, or may not be replaced."""
+    taken = [name for name in names if os.path.lexists(folder / name)]
+    for name in taken:
+        if (folder / name).is_dir():
+            raise OutputError(f"{folder / name} is a folder, where a file must be written.")
+    if taken and not overwrite:
+        raise OutputError(
+            f"{folder} already holds {', '.join(taken)} from an earlier run. "
+            "Choose another folder, or add --overwrite."
+        )
+
+
 def _dated_folder(parent: Path) -> Path:
+    """Make a folder named after the date and time, and numbered if that name is taken."""
     stamp = time.strftime("%Y%m%d-%H%M%S")
     for count in itertools.count(1):
         path = parent / (stamp if count == 1 else f"{stamp}-{count}")

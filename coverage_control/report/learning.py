@@ -12,11 +12,14 @@ _CURVE = "#1f6fb5"
 
 
 class LearningPanels:
-    """One robot's estimate on `room`, and the team's error over time on `chart`."""
+    """One robot's estimate on `map_axes`, and the team's error over time on `chart`."""
 
-    def __init__(self, room: Axes, chart: Axes, run: Run, learning: Learning) -> None:
-        self._room, self._chart, self._run, self._learning = room, chart, run, learning
-        self._floor = Floor(room, run.scenario)
+    def __init__(self, map_axes: Axes, chart: Axes, run: Run, learning: Learning) -> None:
+        self._map_axes = map_axes
+        self._chart = chart
+        self._run = run
+        self._learning = learning
+        self._floor = Floor(map_axes, run.scenario)
         chart.set(xlim=(0, max(run.time, 1e-3)), ylim=(0, 100), frame_on=False, axisbelow=True)
         chart.tick_params(colors=SOLID, labelsize=8, length=0)
         chart.grid(color="#e8eaed", linewidth=0.7)
@@ -24,17 +27,20 @@ class LearningPanels:
 
     def draw(self, step: int) -> list[Artist]:
         """Draw both as they were at one step of the run."""
-        run, (times, errors, names, estimates) = self._run, self._learning
+        run = self._run
+        times, errors, names, estimates = self._learning
         time = float(run.times[step])
         last = max(int(np.searchsorted(times, time + 1e-6)) - 1, 0)
         image = self._floor.density(time)
         grid = estimates[last]
-        (rows, columns), (left, bottom, _) = grid.values.shape, grid.origin
-        right, top = left + columns * grid.resolution, bottom + rows * grid.resolution
+        rows, columns = grid.values.shape
+        left, bottom, _ = grid.origin
+        right = left + columns * grid.resolution
+        top = bottom + rows * grid.resolution
         image.set(data=grid.values, extent=(left, right, bottom, top), visible=True)
         image.set_clim(0.0, float(grid.values.max()) if np.ptp(grid.values) else np.inf)
         title = plain(f"As {names[last]} has learned it")
-        self._room.set_title(title, loc="left", fontsize=10, color=INK)
+        self._map_axes.set_title(title, loc="left", fontsize=10, color=INK)
         title = f"Density in the wrong place: {errors[last]:.0%}"
         self._chart.set_title(title, loc="left", fontsize=10, color=INK)
         curve = self._chart.plot(times[: last + 1], 100 * errors[: last + 1], _CURVE, linewidth=1.5)

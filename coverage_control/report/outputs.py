@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from coverage_control.report.companions import earlier_companions, remove, write_companions
+from coverage_control.report.extra_files import earlier_extra_files, remove, write_extra_files
 from coverage_control.report.folder import (
     ANIMATION,
     PICTURE,
@@ -33,9 +33,9 @@ def write_outputs(run: "Run", folder: PathLike, animation: bool = False) -> None
     with on_interrupt(lambda: None):
         with staging(folder) as stage:
             write_trajectory(run, stage / TRAJECTORY)
-            write_summary(run, stage / SUMMARY, write_companions(run, stage, folder))
+            write_summary(run, stage / SUMMARY, write_extra_files(run, stage, folder))
             replays = REPLAY_FILES if (folder / SUMMARY).exists() else ()
-            for name in (*earlier_companions(folder), *RUN_FILES, *replays):
+            for name in (*earlier_extra_files(folder), *RUN_FILES, *replays):
                 remove(folder / name)
         from coverage_control.report import pictures
 

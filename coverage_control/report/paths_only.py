@@ -12,19 +12,21 @@ from coverage_control.report.pictures import frame_steps
 from coverage_control.report.stored import StoredRun
 
 _MOST_NAMES = 24
+"""Robots up to which names can be read without hiding each other."""
+
 _PATH_POINTS = 200_000
+"""Points in all paths together. More take seconds to draw, and show nothing further."""
 
 
 def plot_paths(stored: StoredRun, step: int = -1) -> Figure:
     """Return the paths up to one step, under the run's verdict."""
     figure = Figure(figsize=(7.5, 7.0), dpi=100, facecolor="white")
     axes = figure.add_axes((0.08, 0.06, 0.88, 0.79), aspect="equal", frame_on=False)
-    every = stored.poses[..., :2]
-    points = every[: step % len(every) + 1]
-    low, high = every.min(axis=(0, 1)), every.max(axis=(0, 1))
-    low, high = (
-        edge + side * max((high - low).max() / 8, 0.5) for edge, side in ((low, -1), (high, 1))
-    )
+    positions = stored.poses[..., :2]
+    points = positions[: step % len(positions) + 1]
+    margin = max(np.ptp(positions, axis=(0, 1)).max() / 8, 0.5)
+    low = positions.min(axis=(0, 1)) - margin
+    high = positions.max(axis=(0, 1)) + margin
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), axisbelow=True)
     axes.grid(color="#e8eaed", linewidth=0.7)
     axes.tick_params(colors=SOLID, labelsize=8, length=0)

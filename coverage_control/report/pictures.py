@@ -21,34 +21,43 @@ from coverage_control.simulation.run import Run
 
 _CURVE = "#1f6fb5"
 _MOST_FRAMES = 80
+"""The most frames of an animation: eight seconds of it, at ten frames a second."""
 
 
 def plot(run: Run) -> Figure:
     """Return the density, cells, bodies and paths, beside cost and clearance over time."""
     scenario = run.scenario
-    # In inches: the room is as wide as its shape asks, and the rest keeps its size.
-    room, tall = _room_size(scenario), 5.6
-    beside = room + 0.6 if run.learning else 0.0
-    width, height = room + beside + 5.9, tall + 1.6
+    # All in inches. The map is as wide as the workspace's shape asks, and the rest keeps its size.
+    map_width = _map_width(scenario)
+    map_height = 5.6
+    estimate_width = map_width + 0.6 if run.learning else 0.0
+    width = map_width + estimate_width + 5.9
+    height = map_height + 1.6
     figure = Figure(figsize=(width, height), dpi=110, facecolor="white")
 
     def place(left: float, bottom: float, across: float, up: float) -> Axes:
         return figure.add_axes((left / width, bottom / height, across / width, up / height))
 
-    floor = Floor(place(0.55, 0.6, room, tall), scenario, run.density_changes)
+    floor = Floor(place(0.55, 0.6, map_width, map_height), scenario, run.density_changes)
     image = floor.density(run.time)
     _draw_step(floor, run, len(run.times) - 1)
     if image.get_visible():
-        bar = figure.colorbar(image, cax=place(room + 0.7, 0.6 + tall / 3, 0.1, tall / 3))
+        bar = figure.colorbar(
+            image, cax=place(map_width + 0.7, 0.6 + map_height / 3, 0.1, map_height / 3)
+        )
         bar.ax.set_title("density", loc="left", fontsize=8, color=SOLID)
         bar.ax.tick_params(colors=SOLID, labelsize=7, length=2)
         bar.ax.yaxis.set_major_locator(MaxNLocator(4))
         bar.ax.spines["outline"].set_linewidth(0.3)
 
     rows = ((4.65, 1.3), (2.65, 1.3), (0.6, 1.3)) if run.learning else ((3.65, 2.3), (0.6, 2.3))
-    cost, clearance, *error = (place(room + beside + 2.0, low, 3.65, up) for low, up in rows)
+    cost, clearance, *error = (
+        place(map_width + estimate_width + 2.0, low, 3.65, up) for low, up in rows
+    )
     if run.learning:
-        LearningPanels(place(room + 1.7, 0.6, room, tall), error[0], run, run.learning).draw(-1)
+        LearningPanels(
+            place(map_width + 1.7, 0.6, map_width, map_height), error[0], run, run.learning
+        ).draw(-1)
     title = f"Coverage cost: {run.cost_initial:.5g} → {run.cost_final:.5g}"
     _chart(cost, run, run.cost_times, run.costs, title)
     title = f"Clearance in metres: at least {run.min_clearance:.3f}"
@@ -67,15 +76,16 @@ def plot(run: Run) -> Figure:
     return figure
 
 
-def _room_size(scenario: Scenario) -> float:
-    """Return the width in inches that suits the room."""
+def _map_width(scenario: Scenario) -> float:
+    """Return the width in inches of a map of the workspace."""
     across, up = np.ptp(np.array(scenario.workspace.boundary), axis=0)
     return float(np.clip(5.6 * across / up, 3.0, 10.0))
 
 
 def _caption(run: Run) -> str:
+    scenario = run.scenario
     # A replayed run has a stand-in for the user's law, and the true name in `extra`.
-    scenario, law = run.scenario, run.extra.get("law", run.scenario.control.law_name)
+    law = run.extra.get("law", scenario.control.law_name)
     parts = [scenario.path.stem] if scenario.path else []
     parts += [counted(len(scenario.robots), "robot"), f"{law} law"]
     if not run.extra.get("guards", scenario.control.guarded):
@@ -107,7 +117,8 @@ def _chart(axes: Axes, run: Run, times: Floats, values: Floats, title: str) -> N
 
 def _draw_step(floor: Floor, run: Run, step: int, names: bool = True) -> list[Artist]:
     """Draw the team as it was at one step, with its paths and contacts until then."""
-    poses, time = run.poses[step], float(run.times[step])
+    poses = run.poses[step]
+    time = float(run.times[step])
     last = step == len(run.times) - 1
     live = [status is not None for status in run.statuses] if last else live_at(run.scenario, time)
     artists = floor.cells(poses, time, live) + floor.paths(run.poses[: step + 1])
@@ -139,7 +150,8 @@ def plot_panels(title: str, runs: Mapping[str, Run]) -> Figure:
         floor = Floor(axes, (run or first).scenario)
         floor.density(0.0)
         if run is None:
-            start, robots = first.poses[0], first.scenario.robots
+            start = first.poses[0]
+            robots = first.scenario.robots
             floor.cells(start, 0.0)
             floor.bodies(start)
             floor.labels(start, [f"({robot.sensor_radius:g})" for robot in robots], size=7)
@@ -165,7 +177,8 @@ def save_png(figure: Figure, path: Path) -> None:
 
 def save_animation(run: Run, path: Path) -> None:
     """Write the run as a GIF of evenly spaced frames that rests on the last."""
-    wide, learned = _room_size(run.scenario) + 0.3, None
+    wide = _map_width(run.scenario) + 0.3
+    learned = None
     figure = Figure(figsize=(wide, 6.2), dpi=90, facecolor="white")
     axes = figure.add_axes((0.02, 0.02, 0.96, 0.91), xticks=[], yticks=[])
     if run.learning:

@@ -1,4 +1,7 @@
-"""A stored run as a `Run` again, as far as its data allow. No module that it names is run."""
+"""Turns a stored run into a `Run` again, as far as its files allow, so that it can be drawn.
+
+The user's own law is never imported, so replaying a folder from someone else runs none of its code.
+"""
 
 import contextlib
 import json
@@ -12,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from coverage_control.arrays import Floats
-from coverage_control.report.companions import listed
+from coverage_control.report.extra_files import listed_files
 from coverage_control.report.folder import SUMMARY, TRAJECTORY, OutputError
 from coverage_control.report.stored import StoredRun
 from coverage_control.scenario import Scenario, ScenarioError, ScenarioWarning, find_scenario
@@ -26,7 +29,8 @@ from coverage_control.simulation.working import is_working
 from coverage_control.status import Status
 
 _SAME_COST = 0.03
-"""The share by which two releases may differ on one cost, since they tile a room differently."""
+"""The share by which two releases may differ on one cost, as they tile a floor differently."""
+
 _COST_SAMPLES = 60
 """How many costs are worked out for a run that stored none: enough for a smooth curve."""
 
@@ -38,7 +42,7 @@ def rebuild(
     given: str | None = None,
     overrides: Overrides = (),
 ) -> Run | None:
-    """Return the run with its scenario, or None, after a warning, if that is lost.
+    """Return the run with its scenario. If the scenario is lost, `warn` and return `None`.
 
     The scenario is the one `given`, else the folder's own, else the file that the run was made
     from, if that still fits the run.
@@ -46,24 +50,11 @@ def rebuild(
     if not (np.isfinite(stored.poses).all() and np.isfinite(stored.times).all()):
         raise OutputError(f"Cannot read {folder / TRAJECTORY}: it has a number that is not finite.")
     try:
-        if given is not None:
-            return _run(stored, folder, _load(given, stored, overrides))
-        causes = []
-        for path, trusted in _candidates(stored, folder):
-            try:
-                scenario = _load(path, stored, ())
-                if trusted or _fits(stored, scenario):
-                    break
-                causes.append(f"{path} has changed since the run.")
-            except ScenarioError as error:
-                causes.append(str(error).partition("\n")[0])
+        if given is None:
+            scenario = _search_for_scenario(stored, folder, warn, overrides)
         else:
-            cause = causes[0] if causes else "This run does not hold its scenario."
-            warn(
-                f"{cause} Only the paths are drawn. If you have the scenario, add --scenario FILE."
-            )
-            return None
-        return _run(stored, folder, _load(path, stored, overrides) if overrides else scenario)
+            scenario = _load(given, stored, overrides)
+        return None if scenario is None else _as_run(stored, folder, scenario)
     except ScenarioError:
         raise
     except (KeyError, TypeError, ValueError, AttributeError) as error:
@@ -71,13 +62,35 @@ def rebuild(
         raise OutputError(f"Cannot read {folder / SUMMARY}: {cause}.") from error
 
 
+def _search_for_scenario(
+    stored: StoredRun, folder: Path, warn: Callable[[str], None], overrides: Overrides
+) -> Scenario | None:
+    """Return the first candidate that is the run's scenario, or `warn` of why there is none."""
+    causes = []
+    for path, is_certain in _candidates(stored, folder):
+        try:
+            scenario = _load(path, stored, ())
+            matches = is_certain or _gives_the_stored_costs(stored, scenario)
+        except ScenarioError as error:
+            causes.append(str(error).partition("\n")[0])
+            continue
+        if matches:
+            return _load(path, stored, overrides) if overrides else scenario
+        causes.append(f"{path} has changed since the run.")
+    cause = causes[0] if causes else "This run does not hold its scenario."
+    warn(f"{cause} Only the paths are drawn. If you have the scenario, add --scenario FILE.")
+    return None
+
+
 def _candidates(stored: StoredRun, folder: Path) -> Iterator[tuple[Path, bool]]:
-    """Yield where the scenario may be, and whether it is surely the run's own there."""
-    if own := listed(stored.summary).get("scenario"):
-        yield folder / own, True
-    if isinstance(origin := stored.summary.get("scenario"), str) and origin:
+    """Yield each path where the scenario may be, and whether it is certainly the run's own."""
+    if own_copy := listed_files(stored.summary).get("scenario"):
+        yield folder / own_copy, True
+    origin = stored.summary.get("scenario")
+    if isinstance(origin, str) and origin:
         name = Path(origin).name
-        yield from ((path, False) for path in (Path(origin), folder / name))
+        yield Path(origin), False
+        yield folder / name, False
         with contextlib.suppress(ScenarioError):
             yield find_scenario(name), False
 
@@ -91,36 +104,28 @@ def _load(path: str | Path, stored: StoredRun, overrides: Overrides) -> Scenario
     return scenario
 
 
-def _fits(stored: StoredRun, scenario: Scenario) -> bool:
-    """Whether the scenario gives the costs that the run began and ended with."""
+def _gives_the_stored_costs(stored: StoredRun, scenario: Scenario) -> bool:
+    """Return whether the scenario gives the costs that the run began and ended with."""
     cost = cost_function(scenario)
     ends = [(0, stored.summary["cost_initial"]), (-1, stored.summary["cost_final"])]
     known = [(step, value) for step, value in ends if value is not None]
-    slack = _SAME_COST / 10 * max((abs(value) for _, value in known), default=0.0)
-    return all(
-        math.isclose(cost(stored.poses[at], stored.times[at]), c, rel_tol=_SAME_COST, abs_tol=slack)
-        for at, c in known
-    )
+    # A cost near zero is compared on the scale of the larger one.
+    tolerance = _SAME_COST / 10 * max((abs(value) for _, value in known), default=0.0)
+    for step, value in known:
+        computed = cost(stored.poses[step], stored.times[step])
+        if not math.isclose(computed, value, rel_tol=_SAME_COST, abs_tol=tolerance):
+            return False
+    return True
 
 
-def _run(stored: StoredRun, folder: Path, scenario: Scenario) -> Run:
+def _as_run(stored: StoredRun, folder: Path, scenario: Scenario) -> Run:
+    """Return the stored figures as a `Run`, and compute those that were not stored."""
     summary = stored.summary
-    checker, clearances = CollisionChecker(scenario), []
-    for time, poses in zip(stored.times, stored.poses):
-        checker.observe(time, poses)
-        clearances.append(checker.clearance)
-    keys = [field.name for field in fields(Contact)]
-    contacts = [Contact(**{k: each[k] for k in keys if k in each}) for each in summary["contacts"]]
-    if any(c.robot not in stored.names or not c.time <= stored.times[-1] + 1e-6 for c in contacts):
-        raise ValueError("its contacts are not those of the trajectory")
-    if len(summary["robots"]) != len(stored.names):
-        raise ValueError("its robots are not those of the trajectory")
-    origin, settled = summary.get("scenario"), summary["settled_at"]
+    contacts = _contacts(stored)
+    statuses = _statuses(stored)
+    origin = summary.get("scenario")
+    settled_at = summary["settled_at"]
     cost_times, costs = _costs(stored, scenario)
-    statuses = tuple(
-        None if each["state"] == "crashed" else Status(each["state"], each["reason"])
-        for each in summary["robots"]
-    )
     if "not_working" in summary:
         working = tuple(name not in summary["not_working"] for name in stored.names)
     else:  # The folder of an earlier release has only the statuses.
@@ -129,24 +134,56 @@ def _run(stored: StoredRun, folder: Path, scenario: Scenario) -> Run:
         scenario=replace(scenario, path=Path(origin) if origin else None),
         times=stored.times,
         poses=stored.poses,
-        clearances=np.array(clearances),
+        clearances=_clearances(stored, scenario),
         cost_times=cost_times,
         costs=costs,
         min_clearance=float(summary["min_clearance"]),
-        contacts=tuple(replace(c, time=min(c.time, stored.times[-1])) for c in contacts),
+        contacts=contacts,
         statuses=statuses,
         is_working=working,
-        settled_at=None if settled is None else float(settled),
+        settled_at=None if settled_at is None else float(settled_at),
         interrupted=bool(summary.get("interrupted")),
         extra={key: summary[key] for key in ("law", "guards") if key in summary},
         density_changes=_density_changes(stored, folder, scenario),
     )
 
 
+def _contacts(stored: StoredRun) -> tuple[Contact, ...]:
+    end = stored.times[-1]
+    keys = [field.name for field in fields(Contact)]
+    contacts = []
+    for entry in stored.summary["contacts"]:
+        contact = Contact(**{key: entry[key] for key in keys if key in entry})
+        if not (contact.robot in stored.names and contact.time <= end + 1e-6):
+            raise ValueError("its contacts are not those of the trajectory")
+        # The trajectory's times are rounded, so a contact in the last step may seem to be later.
+        contacts.append(replace(contact, time=min(contact.time, end)))
+    return tuple(contacts)
+
+
+def _statuses(stored: StoredRun) -> tuple[Status | None, ...]:
+    entries = stored.summary["robots"]
+    if len(entries) != len(stored.names):
+        raise ValueError("its robots are not those of the trajectory")
+    return tuple(
+        None if entry["state"] == "crashed" else Status(entry["state"], entry["reason"])
+        for entry in entries
+    )
+
+
+def _clearances(stored: StoredRun, scenario: Scenario) -> Floats:
+    checker = CollisionChecker(scenario)
+    clearances = []
+    for time, poses in zip(stored.times, stored.poses):
+        checker.observe(time, poses)
+        clearances.append(checker.clearance)
+    return np.array(clearances)
+
+
 def _density_changes(
     stored: StoredRun, folder: Path, scenario: Scenario
 ) -> tuple[DensityChange, ...]:
-    name = listed(stored.summary).get("density_changes")
+    name = listed_files(stored.summary).get("density_changes")
     if name is None:
         return ()
     try:
@@ -165,6 +202,7 @@ def _costs(stored: StoredRun, scenario: Scenario) -> tuple[Floats, Floats]:
         return stored.cost_times, stored.costs
     # Squares put more samples early, where the cost falls fastest.
     places = np.linspace(0, 1, _COST_SAMPLES) ** 2 * (len(stored.times) - 1)
-    steps, cost = np.unique(places.round().astype(int)), cost_function(scenario)
+    steps = np.unique(places.round().astype(int))
+    cost = cost_function(scenario)
     costs = [cost(stored.poses[step], stored.times.item(step)) for step in steps]
     return stored.times[steps], np.array(costs)

@@ -10,8 +10,15 @@ if TYPE_CHECKING:
     from coverage_control.simulation.run import Run
     from coverage_control.simulation.unreachable import Unreachable
 
-CLEAN, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+# The exit statuses.
+CLEAN = 0
+FAILED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
+
 _MOST_LINES = 8
+"""Lines or names after which a list is cut short, so that a large team's verdict fits a screen."""
+
 _COMPLETING = ("for ", "to ", "by ")
 """How a reason begins that goes on from its state, as in "waiting for r2"."""
 
@@ -40,7 +47,9 @@ def contacts_of(run: "Run") -> str:
 
 def out_of_reach(floor: "Unreachable") -> str:
     """Return how much floor no robot can reach, and where most of it is."""
-    (left, bottom), (right, top) = floor.pieces[0][0].min(axis=0), floor.pieces[0][0].max(axis=0)
+    largest_outline = floor.pieces[0][0]
+    left, bottom = largest_outline.min(axis=0)
+    right, top = largest_outline.max(axis=0)
     which = "" if len(floor.pieces) == 1 else f"in {len(floor.pieces):,} pieces, the largest "
     return (
         f"{floor.area:.3g} square metres, {floor.share:.1%} of the floor, "

@@ -38,7 +38,8 @@ def _inspect(args: argparse.Namespace) -> int:
 
     scenario = read_scenario(args)
     onlooker = Onlooker(scenario)
-    cost, names = onlooker.cost(), scenario.names
+    cost = onlooker.cost()
+    names = scenario.names
     robots = [_entry(name, cells, names) for name, cells in zip(names, onlooker.cells())]
     lost = unreachable(scenario)
     if (warning := range_warning(scenario)) is not None:

@@ -16,6 +16,7 @@ from coverage_control.safety.reservations.peers import origin_of
 from coverage_control.scenario import Scenario, load_scenario
 
 if TYPE_CHECKING:
+    from coverage_control.ros.io.link import Label
     from coverage_control.ros.operator.listener import Listener
 
 _PERIOD = 1.0
@@ -76,8 +77,10 @@ def describe(data: bytes, origin: complex = 0j, names: Iterable[str] = ()) -> st
     message = wire.decode(data)
     own, *others = (record for record, _ in message.gossip)
     known = {wire.name_id(name): name for name in (*names, *(record.name for record in others))}
-    sizes, box = own.sizes, own.box
-    low, high = (origin + complex(*corner) * MM for corner in (box[:2], box[2:]))
+    sizes = own.sizes
+    box = own.box
+    low = origin + complex(*box[:2]) * MM
+    high = origin + complex(*box[2:]) * MM
     rows = [
         ("radii", f"body {sizes.body:.3f} m, sensor {sizes.sensor:.3f} m"),
         ("margins", f"safety {sizes.margin:.3f} m, turn {sizes.turn_margin:.3f} m"),
@@ -85,9 +88,9 @@ def describe(data: bytes, origin: complex = 0j, names: Iterable[str] = ()) -> st
     ]
     for peer, link in message.links.items():
         normal = cmath.rect(1.0, link.angle)
-        room = link.offset - (message.position * normal.conjugate()).real
+        distance = link.offset - (message.position * normal.conjugate()).real
         whom = known.get(peer, f"robot {peer:08x}")
-        rows.append(("claims", f"{room:.2f} m along {_point(normal)}, toward {whom}"))
+        rows.append(("claims", f"{distance:.2f} m along {_point(normal)}, toward {whom}"))
     rows += [
         ("passes on", f"{record.name} at {_point(origin + record.position)}, {_standing(record)}")
         for record in others
@@ -101,17 +104,29 @@ def describe(data: bytes, origin: complex = 0j, names: Iterable[str] = ()) -> st
     return "\n".join([heading, *(f"  {label:<10} {text}" for label, text in rows)])
 
 
-def _print_round(listener: "Listener", wait: float, scenario: Scenario | None) -> bool:
-    """Listen for a period, and up to `wait` seconds for anyone unheard. Return if any spoke."""
-    began, heard = time.monotonic(), {}
+def _collect(listener: "Listener", wait: float) -> dict[str, tuple["Label", bytes]]:
+    """Return each robot's newest message.
+
+    Listen for one period if all robots are heard in it, and otherwise for up to `wait` seconds.
+    """
+    began = time.monotonic()
+    heard: dict[str, tuple[Label, bytes]] = {}
     while True:
         time.sleep(0.1)
         heard.update(listener.poll())
         waited = time.monotonic() - began
-        if waited > wait or (waited > _PERIOD and heard and len(heard) == len(listener.names)):
-            break
+        all_are_heard = bool(heard) and len(heard) == len(listener.names)
+        if waited > wait or (waited > _PERIOD and all_are_heard):
+            return heard
+
+
+def _print_round(listener: "Listener", wait: float, scenario: Scenario | None) -> bool:
+    """Print one message of each robot, and return whether any robot was heard."""
+    heard = _collect(listener, wait)
+    if not heard:
+        return False
     origin = origin_of(scenario) if scenario else 0j
-    for name in listener.names if heard else ():
+    for name in listener.names:
         if name not in heard:
             print(f"{name} is silent")
             continue
@@ -122,7 +137,7 @@ def _print_round(listener: "Listener", wait: float, scenario: Scenario | None) -
             print(f"{name} sent a message that robots refuse: {error}")
         if is_stop(label.order):
             print(f"  {'order':<10} stop")
-    return bool(heard)
+    return True
 
 
 def _names(scenario: Scenario | None) -> tuple[str, ...]:

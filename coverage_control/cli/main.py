@@ -84,21 +84,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.print_help(sys.stderr)
         return BAD_INPUT
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("default", ScenarioWarning)
-            warnings.showwarning = _show_warning
-            status = args.run(args)
-        sys.stdout.flush()
-        return status
-    except (ScenarioError, OutputError, SetupError) as error:
-        print(error, file=sys.stderr)
-    except ModuleNotFoundError as error:
-        name = (error.name or "").partition(".")[0]
-        if name != "rclpy" and not name.endswith(("_msgs", "_srvs", "_interfaces", "_ros")):
-            raise
-        print(_NO_ROS.format(name=name), file=sys.stderr)
-    except MemoryError:
-        print(_NO_MEMORY, file=sys.stderr)
+        return _run_command(args)
     except KeyboardInterrupt:
         print("\nInterrupted.", file=sys.stderr)
         return INTERRUPTED
@@ -106,12 +92,42 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The reader has left, as `head` does. Keep Python's last flush from complaining too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FAILED
-    except OSError as error:
-        # Python has no error number of its own for the case that every temporary folder is full.
-        if error.errno not in _FULL_DISK and "No usable temporary directory" not in str(error):
+    except Exception as error:
+        message = _message_for(error)
+        if message is None:
             raise
-        print(_NO_SPACE.format(cause=error.strerror), file=sys.stderr)
-    return BAD_INPUT
+        print(message, file=sys.stderr)
+        return BAD_INPUT
+
+
+def _run_command(args: argparse.Namespace) -> int:
+    """Run the chosen subcommand, and print its warnings as plain lines."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", ScenarioWarning)
+        warnings.showwarning = _show_warning
+        status = args.run(args)
+    sys.stdout.flush()
+    return status
+
+
+def _message_for(error: Exception) -> str | None:
+    """Return what to tell the user of an expected failure, or `None` if a traceback is due."""
+    if isinstance(error, ScenarioError | OutputError | SetupError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return _NO_MEMORY
+    if isinstance(error, OSError) and _is_full_disk(error):
+        return _NO_SPACE.format(cause=error.strerror)
+    if isinstance(error, ModuleNotFoundError):
+        package = (error.name or "").partition(".")[0]
+        if package == "rclpy" or package.endswith(("_msgs", "_srvs", "_interfaces", "_ros")):
+            return _NO_ROS.format(name=package)
+    return None
+
+
+def _is_full_disk(error: OSError) -> bool:
+    # Python has no error number of its own for the case that every temporary folder is full.
+    return error.errno in _FULL_DISK or "No usable temporary directory" in str(error)
 
 
 def _show_warning(message: Warning | str, *where: Any, **more: Any) -> None:

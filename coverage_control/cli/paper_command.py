@@ -47,7 +47,8 @@ def _paper(args: argparse.Namespace) -> int:
             robots = tuple(replace(robot, drive=drive) for robot in scenario.robots)
             variant = replace(scenario, robots=robots, control=replace(scenario.control, law=law))
             label = f"{law}, {drive}"
-            run = runs[label] = simulate(variant, args.duration)
+            run = simulate(variant, args.duration)
+            runs[label] = run
             print(f"{name}, {label}: cost {run.cost_final:.6g}, {contacts_of(run)}", flush=True)
         with whole_file(folder / file) as path:
             save_png(plot_panels(title, runs), path)

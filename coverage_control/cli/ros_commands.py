@@ -201,19 +201,11 @@ def _robot(args: argparse.Namespace) -> int:
 
 @contextmanager
 def _operator(args: argparse.Namespace) -> Iterator["Operator"]:
+    """Yield the operator's connection to the team that the arguments address."""
     from coverage_control.ros.operator.console import ROLL_CALL, Operator
     from coverage_control.ros.runtime.core import open_node
 
-    names = []
-    if args.scenario:
-        scenario = read_team(args)
-        names = [robot.name for robot in scenario.robots if robot.presence == "present"]
-        if args.command == "excuse":
-            choose("ROBOT", args.robot, [r.name for r in (*scenario.robots, *scenario.absent)])
-        for name in args.confirm if args.command == "start" else ():
-            choose("--confirm", name, names)
-    elif args.overrides or args.absent or args.parked:
-        raise SetupError("--set, --absent and --parked change a scenario. Name one.")
+    names = _expected_robots(args)
     # Simulated robots may answer first, and must not confirm for real ones of the same names.
     mixed = args.no_localhost and audience.simulation_runs()
     roll_call = _SLOW_DISCOVERY if mixed else ROLL_CALL
@@ -222,7 +214,26 @@ def _operator(args: argparse.Namespace) -> Iterator["Operator"]:
         yield Operator(node, args.timeout, names, roll_call)
 
 
-def _row(report: "Report") -> list[str]:
+def _expected_robots(args: argparse.Namespace) -> list[str]:
+    """Return the robots that should answer, which only a scenario can tell.
+
+    Raises `SetupError` if the arguments name a robot that the scenario does not have.
+    """
+    if not args.scenario:
+        if any((args.overrides, args.absent, args.parked)):
+            raise SetupError("--set, --absent and --parked change a scenario. Name one.")
+        return []
+    scenario = read_team(args)
+    present = [robot.name for robot in scenario.robots if robot.presence == "present"]
+    if args.command == "excuse":
+        choose("ROBOT", args.robot, [robot.name for robot in (*scenario.robots, *scenario.absent)])
+    if args.command == "start":
+        for name in args.confirm:
+            choose("--confirm", name, present)
+    return present
+
+
+def _status_row(report: "Report") -> list[str]:
     status = report.status
     notes = [why(status), *status.problems]
     if status.silent:
@@ -235,14 +246,15 @@ def _row(report: "Report") -> list[str]:
 def _status(args: argparse.Namespace) -> int:
     with _operator(args) as operator:
         answer = operator.status()
-    rows = [_row(answer.reports[name]) for name in answer.confirmed]
+    rows = [_status_row(answer.reports[name]) for name in answer.confirmed]
     rows += [[name, "no report", "-", "-", "-", ""] for name in answer.missing]
     if rows:
         print(table([["robot", "state", "x", "y", "hears", "why"], *rows]))
-    return _close(answer)
+    return _report_unanswered(answer)
 
 
-def _close(answer: "Answer") -> int:
+def _report_unanswered(answer: "Answer") -> int:
+    """Say if nobody answered, or if unnamed robots did not, and return the exit status."""
     if not answer.reports:
         print(_NOBODY)
     if answer.unnamed:
@@ -250,14 +262,15 @@ def _close(answer: "Answer") -> int:
     return int(not answer.complete)
 
 
-def _tell(answer: "Answer", what: str) -> int:
+def _report_confirmations(answer: "Answer", what: str) -> int:
+    """Say who has and who has not confirmed `what`, and return the exit status."""
     print(f"Confirmed {what}: {', '.join(answer.confirmed) or 'nobody'}")
     if answer.missing:
         print(f"NOT confirmed: {', '.join(answer.missing)}")
     for name in answer.missing:
         for problem in answer.reports[name].status.problems if name in answer.reports else ():
             print(f"  {name}: {problem}")
-    return _close(answer)
+    return _report_unanswered(answer)
 
 
 def _stop(args: argparse.Namespace) -> int:
@@ -278,7 +291,7 @@ def _stop(args: argparse.Namespace) -> int:
 
 def _halt(args: argparse.Namespace) -> int:
     with _operator(args) as operator:
-        return _tell(operator.halt(True), "stopped")
+        return _report_confirmations(operator.halt(True), "stopped")
 
 
 def _start(args: argparse.Namespace) -> int:
@@ -289,7 +302,9 @@ def _start(args: argparse.Namespace) -> int:
                 print(f"{name} took your word that its pose is right.")
             else:
                 print(f"{name} did NOT take your word on its pose: {refusal}.")
-        return _tell(operator.halt(False), "released") or int(any(refusals.values()))
+        return _report_confirmations(operator.halt(False), "released") or int(
+            any(refusals.values())
+        )
 
 
 def _excuse(args: argparse.Namespace) -> int:
@@ -297,4 +312,4 @@ def _excuse(args: argparse.Namespace) -> int:
         raise SetupError("--at takes two finite numbers, in metres.")
     with _operator(args) as operator:
         answer = operator.excuse(args.robot, (args.at[0], args.at[1]) if args.at else None)
-    return _tell(answer, f"that {args.robot} is excused")
+    return _report_confirmations(answer, f"that {args.robot} is excused")

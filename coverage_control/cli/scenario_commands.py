@@ -33,11 +33,11 @@ def register(subparsers: Subparsers) -> None:
     parser.add_argument(
         "file", nargs="?", type=Path, metavar="FILE", help="where to write (default: print it)"
     )
-    room = parser.add_mutually_exclusive_group()
-    room.add_argument(
+    workspace = parser.add_mutually_exclusive_group()
+    workspace.add_argument(
         "--size", nargs=2, type=positive, metavar=("X", "Y"), help="a rectangular room, in metres"
     )
-    room.add_argument("--map", type=Path, metavar="YAML", help="a Nav2 map of the room")
+    workspace.add_argument("--map", type=Path, metavar="YAML", help="a Nav2 map of the room")
     parser.add_argument("--keepout", type=Path, metavar="MASK", help="a Nav2 keepout mask's YAML")
     parser.add_argument(
         "--robots",
@@ -93,23 +93,30 @@ def _new(args: argparse.Namespace) -> int:
     if file is None:
         print(f"{SCHEMA_LINE}{_cached_schema()}\n{text}", end="")
         return 0
+    _check_destination(file, args)
+    with whole_file(file) as scratch:
+        scratch.write_text(f"{SCHEMA_LINE}{_SCHEMA}\n{text}", encoding="utf-8")
+    _write_schema(file.parent)
+    print(f"Wrote {file}. Try it with: coverage_control simulate {shlex.quote(str(file))}")
+    return 0
+
+
+def _check_destination(file: Path, args: argparse.Namespace) -> None:
+    """Raise `OutputError` unless the new scenario may be written to `file`."""
     try:
         if file.is_dir():
             raise OutputError(f"{file} is a folder. Name a file, such as {file / 'team.yaml'}.")
+        if not file.exists():
+            return
         for kind, source in (("map", args.map), ("mask", args.keepout)):
-            if source and file.exists() and file.samefile(source):
+            if source and file.samefile(source):
                 raise OutputError(
                     f"{file} is the {kind} itself. Choose another name for the scenario."
                 )
-        if file.exists() and not args.overwrite:
+        if not args.overwrite:
             raise OutputError(f"{file} exists. Choose another name, or add --overwrite.")
     except OSError as error:
         raise OutputError(f"Cannot write {file}: {error.strerror}.") from error
-    with whole_file(file) as scratch:
-        scratch.write_text(f"{SCHEMA_LINE}{_SCHEMA}\n{text}", encoding="utf-8")
-    _keep_schema(file.parent)
-    print(f"Wrote {file}. Try it with: coverage_control simulate {shlex.quote(str(file))}")
-    return 0
 
 
 def _schema(args: argparse.Namespace) -> int:
@@ -123,7 +130,7 @@ def _schema_text() -> str:
     return json.dumps(json_schema(), indent=1) + "\n"
 
 
-def _keep_schema(folder: Path) -> None:
+def _write_schema(folder: Path) -> None:
     """Write this release's schema to a folder, unless its name is taken by something else."""
     from coverage_control.scenario.schema import TITLE
 
@@ -137,10 +144,11 @@ def _keep_schema(folder: Path) -> None:
 
 def _cached_schema() -> str:
     """Return where a printed scenario finds the schema, since its own folder is not known."""
-    folder = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
     try:
-        (folder := folder.absolute() / "coverage_control").mkdir(parents=True, exist_ok=True)
-        _keep_schema(folder)
+        folder = cache.absolute() / "coverage_control"
+        folder.mkdir(parents=True, exist_ok=True)
+        _write_schema(folder)
     except (OSError, OutputError):
         return _SCHEMA
     return (folder / _SCHEMA).as_uri()

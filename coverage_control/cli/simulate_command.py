@@ -63,7 +63,7 @@ def register(subparsers: Subparsers) -> None:
 
 
 def _simulate(args: argparse.Namespace) -> int:
-    scenario = read_scenario(args, *[NO_GUARDS] * args.no_guards)
+    scenario = read_scenario(args, NO_GUARDS) if args.no_guards else read_scenario(args)
     if args.starts == "random":
         scenario = Starts(scenario).drawn(args.seed)
     folder = prepare_output(args.out, args.overwrite)
@@ -76,7 +76,8 @@ def _watch(scenario: Scenario, duration: float | None, seed: int) -> "Run":
     """Simulate with a progress line. Ctrl-C ends the run early, and a second one abandons it."""
     from coverage_control.simulation.engine import simulate
 
-    progress, stopping = Progress(), False
+    progress = Progress()
+    stopping = False
 
     def stop() -> None:
         nonlocal stopping

@@ -4,6 +4,7 @@ import argparse
 import re
 import sys
 import time
+from typing import TYPE_CHECKING
 
 from coverage_control.cli import options
 from coverage_control.report import Progress
@@ -12,8 +13,14 @@ from coverage_control.report.wording import CLEAN, FAILED, INTERRUPTED, counted
 from coverage_control.scenario import ScenarioError, find_scenario
 from coverage_control.scenario.overrides import NO_GUARDS, Override
 
-_RANGE = re.compile(r"([0-9]{1,18})(?:(-|\.\.)([0-9]{1,18}))?")
-_NEW_KEY = re.compile(r"[\w.*\[\]-]+:?=")
+if TYPE_CHECKING:
+    from coverage_control.experiments.results import Sweep
+
+_SEED_RANGE = re.compile(r"(?P<first>[0-9]{1,18})(?:(?:-|\.\.)(?P<last>[0-9]{1,18}))?")
+"""One seed, as in `7`, or a range of them, as in `5-9` and `5..9`."""
+
+_STARTS_WITH_KEY = re.compile(r"[\w.*\[\]-]+:?=")
+"""The start of a word of `--vary` that names a key, and is not a further value of the last one."""
 
 
 def register(subparsers: options.Subparsers) -> None:
@@ -47,66 +54,96 @@ def register(subparsers: options.Subparsers) -> None:
     options.add_output(parser, "a folder in runs/ that the same command finds again")
 
 
-def _sweep(args: argparse.Namespace) -> int:
-    from coverage_control.experiments.results import PICTURE, TABLE
-    from coverage_control.experiments.sweeping import sweep
+class _SweepProgress:
+    """Shows how many runs are done, and how long the rest will take at the pace so far."""
 
-    scenario = args.scenario or _swallowed(args)
-    line, began = Progress(), time.monotonic()
-    counts: list[tuple[int, int]] = []
+    def __init__(self) -> None:
+        self.line = Progress()
+        self.done = 0
+        self.total = 0
+        self._done_at_start = 0
+        self._began = time.monotonic()
 
-    def show(done: int, total: int) -> None:
-        if done and not counts:
+    def show(self, done: int, total: int) -> None:
+        """Take the counts, first before any run and then after each."""
+        if not self.total and done:
+            self._done_at_start = done
             print(f"Resuming: {done:,} of {counted(total, 'run')} are done.", file=sys.stderr)
-        counts.append((done, total))
-        new = done - counts[0][0]
-        left = (time.monotonic() - began) / (new or 1) * (total - done)
-        ahead = f", about {left:.0f} s left" if left < 120 else f", about {left / 60:.0f} min left"
-        line.say(f"{done:,}/{total:,} runs" + ahead * (new > 0 and done < total), done == total)
+        self.done = done
+        self.total = total
+        self.line.say(f"{done:,}/{total:,} runs{self._time_left()}", urgent=done == total)
+
+    def _time_left(self) -> str:
+        done_now = self.done - self._done_at_start
+        if not done_now or self.done == self.total:
+            return ""
+        seconds = (time.monotonic() - self._began) / done_now * (self.total - self.done)
+        if seconds < 120:
+            return f", about {seconds:.0f} s left"
+        return f", about {seconds / 60:.0f} min left"
+
+
+def _sweep(args: argparse.Namespace) -> int:
+    progress = _SweepProgress()
+    try:
+        outcome = _run_sweep(args, progress)
+    except KeyboardInterrupt:
+        if not progress.total:
+            raise
+        counts = f"{progress.done:,} of {progress.total:,} runs"
+        without = ", without --overwrite," if args.overwrite else ""
+        print(
+            f"\nInterrupted after {counts}. Repeat the command{without} to resume.", file=sys.stderr
+        )
+        return INTERRUPTED
+    _print_outcome(outcome, args.starts)
+    failed = any(row["collisions"] or row["error"] or not row["working"] for row in outcome.rows)
+    return FAILED if failed else CLEAN
+
+
+def _run_sweep(args: argparse.Namespace, progress: _SweepProgress) -> "Sweep":
+    """Run the sweep. SIGTERM and a closed terminal raise `KeyboardInterrupt`, as Ctrl-C does."""
+    from coverage_control.experiments.sweeping import sweep
 
     def stop() -> None:
         raise KeyboardInterrupt
 
+    scenario = args.scenario or _take_scenario_from_lists(args)
     try:
         with on_interrupt(stop):
-            outcome = sweep(
+            return sweep(
                 scenario,
                 [law for word in args.law for law in re.split(r"[,\s]+", word.strip(", "))],
                 _seeds(args.seeds, args.seed),
                 _vary(args.vary),
-                overrides=args.overrides + [NO_GUARDS] * args.no_guards,
+                overrides=[*args.overrides, NO_GUARDS] if args.no_guards else args.overrides,
                 duration=args.duration,
                 starts=args.starts,
                 out=args.out,
                 overwrite=args.overwrite,
                 jobs=args.jobs or None,
-                progress=show,
+                progress=progress.show,
             )
-    except KeyboardInterrupt:
-        if not counts:
-            raise
-        line.close()
-        done, total = counts[-1]
-        again = "Repeat the command" + ", without --overwrite," * args.overwrite
-        print(
-            f"\nInterrupted after {done:,} of {total:,} runs. {again} to resume.", file=sys.stderr
-        )
-        return INTERRUPTED
     finally:
-        line.close()
+        progress.line.close()
+
+
+def _print_outcome(outcome: "Sweep", starts: str) -> None:
+    from coverage_control.experiments.results import PICTURE, TABLE
+
     print(outcome)
-    rows = outcome.rows
-    if args.starts == "file" and len(rows) > len(outcome.cases):
-        ends = [{row["cost_final"] for row in each} for each in outcome.cases.values()]
-        if all(len(each) == 1 for each in ends):
-            print("Every seed gave the same run: only --starts random would make them differ.")
+    has_several_seeds = len(outcome.rows) > len(outcome.cases)
+    final_costs = [{row["cost_final"] for row in rows} for rows in outcome.cases.values()]
+    if starts == "file" and has_several_seeds and all(len(costs) == 1 for costs in final_costs):
+        print("Every seed gave the same run: only --starts random would make them differ.")
     print(f"Table: {outcome.folder / TABLE}\nPicture: {outcome.folder / PICTURE}")
-    failed = any(row["collisions"] or row["error"] or not row["working"] for row in rows)
-    return FAILED if failed else CLEAN
 
 
-def _swallowed(args: argparse.Namespace) -> str:
-    """Return the scenario, where it follows a flag that takes many words."""
+def _take_scenario_from_lists(args: argparse.Namespace) -> str:
+    """Remove and return a scenario that argparse has read as one more value of a flag.
+
+    That happens in `sweep --law active team.yaml`, because `--law` takes any number of words.
+    """
     for words in (args.law, args.seeds, args.seed, args.vary):
         for word in words[1:]:
             try:
@@ -118,53 +155,74 @@ def _swallowed(args: argparse.Namespace) -> str:
     raise ScenarioError("Name a scenario first: coverage_control sweep SCENARIO --seeds 20")
 
 
-def _seeds(counted_words: list[str], exact_words: list[str]) -> int | list[int]:
-    """Read one number as a count, and anything more as the seeds themselves."""
+def _seeds(seeds_words: list[str], seed_words: list[str]) -> int | list[int]:
+    """Read the words after `--seeds` and those after `--seed`.
+
+    One number after `--seeds` is a count, and is returned as such. Anything more names the seeds.
+    """
     from coverage_control.experiments.plan import check_size
 
-    if not exact_words and len(counted_words) <= 1:
-        count = counted_words[0] if counted_words else "10"
-        if (match := _RANGE.fullmatch(count)) and not match[2]:
+    if not seed_words and len(seeds_words) <= 1:
+        count = seeds_words[0] if seeds_words else "10"
+        match = _SEED_RANGE.fullmatch(count)
+        if match and not match["last"]:
             return int(count)
     seeds: list[int] = []
-    for word in " ".join(counted_words + exact_words).replace(",", " ").split():
-        match = _RANGE.fullmatch(word)
-        if not match or int(match[3] or match[1]) < int(match[1]):
-            raise ScenarioError(
-                f"--seeds {word}: write a count such as 20, a range such as 5-9, or a list."
-            )
-        first, last = int(match[1]), int(match[3] or match[1])
-        check_size(len(seeds) + last - first + 1)
-        seeds += range(first, last + 1)
+    for word in " ".join(seeds_words + seed_words).replace(",", " ").split():
+        more = _seed_range(word)
+        check_size(len(seeds) + more.stop - more.start)
+        seeds += more
+    return seeds
+
+
+def _seed_range(word: str) -> range:
+    """Read `7`, `5-9` or `5..9`. A range includes both of its ends."""
+    match = _SEED_RANGE.fullmatch(word)
+    seeds = range(int(match["first"]), int(match["last"] or match["first"]) + 1) if match else None
+    if not seeds:
+        raise ScenarioError(
+            f"--seeds {word}: write a count such as 20, a range such as 5-9, or a list."
+        )
     return seeds
 
 
 def _vary(words: list[str]) -> dict[str, list[Override]]:
-    """Read `key=a,b` and `key=a b`. Commas inside brackets and quotes belong to a value."""
+    """Read `key=a,b`, `key=a b` and `key=[a,b]`, and return an override for each value, by key."""
+    varied: dict[str, list[Override]] = {}
+    for key, *texts in _group_by_key(words):
+        values = [value for text in texts for value in _split_values(text)]
+        if len(values) == 1 and values[0].startswith("[") and values[0].endswith("]"):
+            values = _split_values(values[0][1:-1])
+        if not values:
+            raise ScenarioError(f"--vary {key}=: give the values, as in {key}=A,B.")
+        for value in values:
+            override = Override.parse(f"{key}={value}", "--vary")
+            varied.setdefault(override.key, []).append(override)
+    return varied
+
+
+def _group_by_key(words: list[str]) -> list[list[str]]:
+    """Turn `["a=1", "2", "b=3,4"]` into `[["a", "1", "2"], ["b", "3,4"]]`."""
     groups: list[list[str]] = []
     for word in words:
-        if _NEW_KEY.match(word):
+        if _STARTS_WITH_KEY.match(word):
             groups.append(word.split("=", 1))
         elif groups:
             groups[-1].append(word)
         else:
             raise ScenarioError(f"--vary {word}: write key=values, as in control.gain=0.5,1,2.")
-    varied: dict[str, list[Override]] = {}
-    for key, *texts in groups:
-        values = [value for text in texts for value in _split(text)]
-        if len(values) == 1 and values[0][0] + values[0][-1] == "[]":
-            values = _split(values[0][1:-1])
-        if not values:
-            raise ScenarioError(f"--vary {key}=: give the values, as in {key}=A,B.")
-        for override in (Override.parse(f"{key}={value}", "--vary") for value in values):
-            varied.setdefault(override.key, []).append(override)
-    return varied
+    return groups
 
 
-def _split(text: str) -> list[str]:
-    values, depth = [""], 0
+def _split_values(text: str) -> list[str]:
+    """Split at commas. Those inside brackets, braces or quotes belong to a value."""
+    values = [""]
+    depth = 0
     for piece in re.findall(r"""'[^']*'|"[^"]*"|.""", text, re.DOTALL):
-        depth += (piece in ("[", "{")) - (piece in ("]", "}"))
+        if piece in ("[", "{"):
+            depth += 1
+        elif piece in ("]", "}"):
+            depth -= 1
         if piece == "," and depth == 0:
             values.append("")
         else:

@@ -16,23 +16,52 @@ from coverage_control.report.wording import counted
 
 _LABEL_WIDTH = 38
 """Characters in a line of a case's name: a law's `module:Class`, or a key and its value."""
+
 _MOST_BANDS = 4
 """Cases up to which the spread of each curve is shaded. More would hide each other."""
 
 
 def plot_comparison(title: str, cases: Mapping[str, Sequence[Row]]) -> Figure:
-    """Return a dot for each run, by final cost and by time to settle, beside the median curves."""
+    """Return three charts that compare the cases, each of which is a label and its runs' rows.
+
+    The first two have a dot for each run: its final cost, and its time to settle. The third has
+    each case's median cost over time.
+    """
     labels = ["\n".join(textwrap.wrap(label, _LABEL_WIDTH)) for label in cases]
+    figure, (final_costs, settling_times, curves) = _empty_charts(labels)
+    all_rows = [row for rows in cases.values() for row in rows]
+    longest_run = max(values_of(all_rows, "time"), default=0.0)
+    has_bands = len(cases) <= _MOST_BANDS
+    # The second of the robots' colors is red, which here stands for trouble, so it is skipped.
+    colors = [robot_color(index + 1 if index else 0) for index in range(len(cases))]
+    for line, (rows, color) in enumerate(zip(cases.values(), colors)):
+        _dots(final_costs, line, rows, "cost_over_best", color)
+        _dots(settling_times, line, rows, "settled_at", color)
+        _note_unsettled(settling_times, line, rows)
+        _curve(curves, rows, longest_run or 1.0, color, has_bands)
+    _label_cases(final_costs, settling_times, labels, colors)
+    _label_time_axis(settling_times, 1.05 * longest_run)
+    _label_time_axis(curves, longest_run)
+    _scale_ratios(curves)
+    seeds = counted(len({row["seed"] for row in all_rows}), "seed")
+    _write_heading(figure, f"{title}, {seeds}", has_bands)
+    return figure
+
+
+def _empty_charts(labels: Sequence[str]) -> tuple[Figure, list[Axes]]:
+    """Return a figure that is large enough for the cases' labels, and its three charts."""
     lines = [label.split("\n") for label in labels]
-    # In inches: the names and the number of cases set the size, and the charts keep theirs.
-    names = 0.35 + 0.075 * max(len(line) for each in lines for line in each)
-    tall = min(max(3.0, len(cases) * (0.2 + 0.15 * max(map(len, lines)))), 100.0)
-    width, height = names + 11.2, tall + 1.7
+    # All in inches. The labels set the left margin and the height, and the charts keep their width.
+    label_width = 0.35 + 0.075 * max(len(line) for label in lines for line in label)
+    case_height = 0.2 + 0.15 * max(map(len, lines))
+    chart_height = min(max(3.0, len(labels) * case_height), 100.0)
+    width = label_width + 11.2
+    height = chart_height + 1.7
     figure = Figure(figsize=(width, height), dpi=110, facecolor="white")
 
-    def place(left: float, across: float, heading: str) -> Axes:
+    def add_chart(left: float, chart_width: float, heading: str) -> Axes:
         axes = figure.add_axes(
-            ((names + left) / width, 0.6 / height, across / width, tall / height)
+            ((label_width + left) / width, 0.6 / height, chart_width / width, chart_height / height)
         )
         axes.set_title(heading, loc="left", fontsize=10, color=INK)
         axes.tick_params(colors=SOLID, labelsize=8, length=0)
@@ -41,46 +70,60 @@ def plot_comparison(title: str, cases: Mapping[str, Sequence[Row]]) -> Figure:
         axes.set_frame_on(False)
         return axes
 
-    ends = place(0.0, 3.7, "Final cost over the best on that seed")
-    times = place(4.0, 2.6, "Time to settle")
-    curves = place(7.3, 3.6, "Cost over that best, median of the seeds")
-    end = max((time for rows in cases.values() for time in values_of(rows, "time")), default=0.0)
-    # The second of the robots' colors is red, which here stands for trouble.
-    colors = [robot_color(index + (index > 0)) for index in range(len(cases))]
-    for line, (rows, color) in enumerate(zip(cases.values(), colors)):
-        _dots(ends, line, rows, "cost_over_best", color)
-        _dots(times, line, rows, "settled_at", color)
-        _curve(curves, rows, end or 1.0, color, len(cases) <= _MOST_BANDS)
-        if never := len(rows) - len(values_of(rows, "settled_at")):
-            at = (1.0, line - 0.36)
-            words = f"{never} of {len(rows)} did not"
-            times.annotate(words, at, xycoords=("axes fraction", "data"), ha="right", va="center")
-            times.texts[-1].set(fontsize=8, color=SOLID)
-    for axes in (ends, times):
-        axes.set_ylim(len(cases) - 0.5, -0.5)
-        axes.set_yticks(
-            range(len(cases)), [plain(label) if axes is ends else "" for label in labels]
-        )
-    for tick, color in zip(ends.get_yticklabels(), colors):
+    return figure, [
+        add_chart(0.0, 3.7, "Final cost over the best on that seed"),
+        add_chart(4.0, 2.6, "Time to settle"),
+        add_chart(7.3, 3.6, "Cost over that best, median of the seeds"),
+    ]
+
+
+def _label_cases(
+    final_costs: Axes, settling_times: Axes, labels: Sequence[str], colors: Sequence[Color]
+) -> None:
+    """Give both charts of dots a line for each case, and name the cases left of the first."""
+    lines = range(len(labels))
+    for axes in (final_costs, settling_times):
+        axes.set_ylim(len(labels) - 0.5, -0.5)
+    final_costs.set_yticks(lines, [plain(label) for label in labels])
+    settling_times.set_yticks(lines, [""] * len(labels))
+    for tick, color in zip(final_costs.get_yticklabels(), colors):
         tick.set(color=color, fontsize=9)
-    ends.ticklabel_format(axis="x", useOffset=False)
-    ends.locator_params(axis="x", nbins=6)
-    ends.set_xlabel("lower is better", fontsize=8, color=SOLID)
-    times.set_xlim(0, 1.05 * end or 1.0)
-    curves.set_xlim(0, end or 1.0)
-    for axes in (times, curves):
-        axes.set_xlabel("seconds", fontsize=8, color=SOLID)
-    _scale_ratios(curves)
-    seeds = counted(len({row["seed"] for rows in cases.values() for row in rows}), "seed")
+    final_costs.ticklabel_format(axis="x", useOffset=False)
+    final_costs.locator_params(axis="x", nbins=6)
+    final_costs.set_xlabel("lower is better", fontsize=8, color=SOLID)
+
+
+def _label_time_axis(axes: Axes, end: float) -> None:
+    axes.set_xlim(0, end or 1.0)
+    axes.set_xlabel("seconds", fontsize=8, color=SOLID)
+
+
+def _write_heading(figure: Figure, title: str, has_bands: bool) -> None:
+    width, height = figure.get_size_inches()
     key = "a dot is a run, a bar the median  ·  red cross: a contact  ·  red ring: the law failed"
-    key += "  ·  shaded: the middle half" * (len(cases) <= _MOST_BANDS)
-    figure.text(0.3 / width, 1 - 0.38 / height, plain(f"{title}, {seeds}"), size=14, color=INK)
-    figure.texts[-1].set_fontweight("bold")
+    if has_bands:
+        key += "  ·  shaded: the middle half"
+    figure.text(0.3 / width, 1 - 0.38 / height, plain(title), size=14, weight="bold", color=INK)
     figure.text(0.3 / width, 1 - 0.64 / height, key, size=9, color=SOLID)
-    return figure
+
+
+def _note_unsettled(axes: Axes, line: int, rows: Sequence[Row]) -> None:
+    """Write how many runs have no dot, because they never settled."""
+    unsettled = len(rows) - len(values_of(rows, "settled_at"))
+    if unsettled:
+        axes.annotate(
+            f"{unsettled} of {len(rows)} did not",
+            (1.0, line - 0.36),
+            xycoords=("axes fraction", "data"),
+            ha="right",
+            va="center",
+            fontsize=8,
+            color=SOLID,
+        )
 
 
 def _dots(axes: Axes, line: int, rows: Sequence[Row], key: str, color: Color) -> None:
+    """Draw each run's value of `key` as a dot on a case's line, and their median as a bar."""
     rows = [row for row in rows if values_of([row], key)]
     if not rows:
         return
@@ -88,7 +131,8 @@ def _dots(axes: Axes, line: int, rows: Sequence[Row], key: str, color: Color) ->
     y = line + (np.linspace(-0.2, 0.2, len(rows)) if len(rows) > 1 else np.zeros(1))
     axes.scatter(x, y, 16, color=color, alpha=0.75, linewidths=0)
     axes.vlines(np.median(x), line - 0.28, line + 0.28, color=INK, linewidth=1.8)
-    touched, failed = ([bool(row[k]) for row in rows] for k in ("collisions", "failed_laws"))
+    touched = [bool(row["collisions"]) for row in rows]
+    failed = [bool(row["failed_laws"]) for row in rows]
     axes.scatter(x[touched], y[touched], 30, color=ALARM, marker="x", linewidths=1.2)
     axes.scatter(x[failed], y[failed], 50, facecolors="none", edgecolors=ALARM, linewidths=0.9)
 

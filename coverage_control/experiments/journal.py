@@ -19,13 +19,20 @@ _CHANGES = {
     "code": "of a law that has been edited since, or of another version of this package",
     "scenario": "of another scenario, or of this one before it was edited",
 }
+"""For each part of a run's identity, how to tell the user that a stored run differs in it."""
 
 
 class Journal:
-    """An open journal. `done` has the figures of the runs that it holds."""
+    """An open journal. `done` has the figures of the runs that it holds.
+
+    Raises `OutputError` if the file holds a run that is not among the `trials`, so that the
+    results of two different sweeps are never mixed. With `overwrite`, the file is emptied first.
+    """
 
     def __init__(self, file: IO[bytes], trials: Sequence[Trial], overwrite: bool) -> None:
         self._file = file
+        self._trials = {(trial.case.label, trial.seed): trial for trial in trials}
+        self._one_trial_by_case = {trial.case.label: trial for trial in trials}
         self.done: dict[Trial, Figures] = {}
         if overwrite:
             file.truncate(0)
@@ -33,19 +40,23 @@ class Journal:
         lines = file.readlines()
         if lines and not lines[-1].endswith(b"\n"):  # A kill cut the last line short.
             file.write(b"\n")
-        planned = {(trial.case.label, trial.seed): trial for trial in trials}
-        cases = {trial.case.label: trial for trial in trials}
-        for entry in filter(None, map(_entry, lines)):
-            run, figures = entry
-            wanted = cases[run["case"]].identity if run["case"] in cases else run
-            changed = [words for key, words in _CHANGES.items() if run.get(key) != wanted.get(key)]
-            if changed or (run["case"], run["seed"]) not in planned:
-                what = changed[0] if changed else "that this sweep does not ask for"
-                raise OutputError(
-                    f"{Path(file.name).parent} holds runs {what} ({run['case']}, seed "
-                    f"{run['seed']}). Choose another folder, or add --overwrite to start again."
-                )
-            self.done[planned[run["case"], run["seed"]]] = figures
+        for identity, figures in filter(None, map(_entry, lines)):
+            self.done[self._trial_with(identity)] = figures
+
+    def _trial_with(self, identity: dict[str, Any]) -> Trial:
+        """Return the planned trial that a stored run is the result of, or raise `OutputError`."""
+        case = identity["case"]
+        seed = identity["seed"]
+        same_case = self._one_trial_by_case.get(case)
+        wanted = same_case.identity if same_case else identity
+        changes = [words for key, words in _CHANGES.items() if identity.get(key) != wanted.get(key)]
+        if not changes and (case, seed) in self._trials:
+            return self._trials[case, seed]
+        what = changes[0] if changes else "that this sweep does not ask for"
+        raise OutputError(
+            f"{Path(self._file.name).parent} holds runs {what} ({case}, seed {seed}). "
+            "Choose another folder, or add --overwrite to start again."
+        )
 
     def add(self, trial: Trial, figures: Figures) -> None:
         """Take a result. One that is an error is not stored, so the next sweep tries it again."""
@@ -86,7 +97,8 @@ def _entry(line: bytes) -> tuple[dict[str, Any], Figures] | None:
     """Return a line's run and figures, or None if it is damaged: that run is done again."""
     with contextlib.suppress(ValueError, TypeError, KeyError):
         entry = json.loads(line)
-        run, figures = entry["run"], entry["figures"]
+        run = entry["run"]
+        figures = entry["figures"]
         if isinstance(run["case"], str) and isinstance(run["seed"], int) and figures["curve"]:
             return run, figures
     return None

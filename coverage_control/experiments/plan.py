@@ -26,7 +26,14 @@ MOST_RUNS = 200_000
 class Case:
     """One law with one value for each varied key: a line of the table.
 
-    Costs can be compared between cases with the same `task`.
+    Attributes:
+        scenario: The scenario with the `overrides` applied.
+        values: The value of each varied key, as it was written.
+        overrides: All changes to the scenario: the fixed ones, the varied ones and the law.
+        task: A digest of what decides the cost of given poses. Costs can be compared only
+            between cases that have the same task.
+        data: A digest of the whole scenario.
+        code: A digest of this package and of the user's own classes.
     """
 
     scenario: Scenario
@@ -75,7 +82,9 @@ class Trial:
             else:
                 words += ["--set", f"{override.key}={override.text}"]
         words += ["--seed", str(self.seed), "--starts", self.starts]
-        return shlex.join(words + ["--duration", repr(self.duration)] * (self.duration is not None))
+        if self.duration is not None:
+            words += ["--duration", repr(self.duration)]
+        return shlex.join(words)
 
 
 def plan_cases(
@@ -85,21 +94,35 @@ def plan_cases(
     fixed: Sequence[Override],
     varied: Sequence[Sequence[Override]],
 ) -> list[Case]:
-    """Return every law with every combination of values, but for options that it does not take."""
-    takers = [_options_of(law.value, folder) for law in laws]
+    """Return a case for every law with every combination of the varied values.
+
+    A law is not given an option that only the other laws take. So if one law's option is varied,
+    each of the other laws still has a single case.
+
+    Args:
+        load: Returns the scenario with some overrides.
+        folder: Where the module of a user's own law may be.
+        laws: An override for each law. With none, the scenario's own law is used.
+        fixed: The overrides that all cases have.
+        varied: For each varied key, an override for each of its values.
+    """
+    options_by_law = [_options_of(law.value, folder) for law in laws]
     cases: dict[str, Case] = {}
-    for law, takes in zip(laws, takers) if laws else [(None, None)]:
-        for chosen in itertools.product(*varied):
-            kept = [
-                override
-                for override in (*fixed, *chosen)
-                if _fits(override, takes) or not any(_fits(override, other) for other in takers)
-            ]
-            values = {each.key: each.text for each in chosen if any(each is k for k in kept)}
-            overrides = (*kept, *([law] if law else []))
+    for law, options in zip(laws, options_by_law) if laws else [(None, None)]:
+        for combination in itertools.product(*varied):
+            chosen = _overrides_for(options, options_by_law, combination)
+            overrides = (*_overrides_for(options, options_by_law, fixed), *chosen)
+            if law is not None:
+                overrides += (law,)
             scenario = replace(load(overrides), source=None)
-            digests = _task(scenario), scenario_digest(scenario), code_digest(scenario)
-            case = Case(scenario, values, overrides, *digests)
+            case = Case(
+                scenario,
+                values={override.key: override.text for override in chosen},
+                overrides=overrides,
+                task=_task(scenario),
+                data=scenario_digest(scenario),
+                code=code_digest(scenario),
+            )
             cases.setdefault(case.label, case)
     return list(cases.values())
 
@@ -149,10 +172,31 @@ def _options_of(law: str | type, folder: Path | None) -> set[str] | None:
     return None if any(p.kind is p.VAR_KEYWORD for p in parameters.values()) else set(parameters)
 
 
-def _fits(override: Override, takes: set[str] | None) -> bool:
-    steps, value = override.steps, override.value
-    if takes is None or steps[:2] != ["control", "law_options"]:
+def _overrides_for(
+    options: set[str] | None,
+    options_by_law: Sequence[set[str] | None],
+    overrides: Sequence[Override],
+) -> list[Override]:
+    """Return the overrides for a law that takes these `options`.
+
+    An option that no law takes is kept, so that loading the scenario reports the mistake.
+    """
+    return [
+        override
+        for override in overrides
+        if _is_accepted(override, options)
+        or not any(_is_accepted(override, others) for others in options_by_law)
+    ]
+
+
+def _is_accepted(override: Override, options: set[str] | None) -> bool:
+    """Return whether an override sets no law option other than these `options`."""
+    steps = override.steps
+    if options is None or steps[:2] != ["control", "law_options"]:
         return True
+    if len(steps) > 2:
+        return steps[2] in options
+    value = override.value
     if override.written:
         value = read_value(value, override.flag, Problems()).value
-    return takes.issuperset(steps[2:3] or (value if isinstance(value, Mapping) else ()))
+    return not isinstance(value, Mapping) or options.issuperset(value)

@@ -68,35 +68,46 @@ class Sweep:
         return plot_comparison(self.title, self.cases)
 
     def __str__(self) -> str:
-        head = ["", "runs", "median cost", "over best: median", "worst", "settled"]
-        shares = {key: name for key, name in _SHARES.items() if values_of(self.rows, key)}
-        lines = [
-            [*head, "median time", *shares.values(), "fewest working", "contacts", "failed robots"]
+        shares = [key for key in _SHARES if values_of(self.rows, key)]
+        headings = [
+            *("", "runs", "median cost", "over best: median", "worst", "settled", "median time"),
+            *(_SHARES[key] for key in shares),
+            *("fewest working", "contacts", "failed robots"),
         ]
-        notes = []
-        for label, rows in self.cases.items():
-            ended = [row for row in rows if not row["error"]]
-            ratios = values_of(ended, "cost_over_best")
-            settled = values_of(ended, "settled_at")
-            lines.append(
-                [
-                    label,
-                    str(len(ended)),
-                    _median(values_of(ended, "cost_final"), ".6g"),
-                    _median(ratios, ".3f"),
-                    f"{max(ratios):.3f}" if ratios else "-",
-                    str(len(settled)),
-                    _median(settled, ".1f") + " s" * bool(settled),
-                    *(_median(values_of(ended, key), ".1%") for key in shares),
-                    str(min(values_of(ended, "working"), default="-")),
-                    *(str(sum(values_of(ended, key))) for key in ("collisions", "failed_laws")),
-                ]
-            )
-            for key, what in (("failure", "the law failed"), ("error", "the run did not end")):
-                if bad := [row for row in rows if row[key]]:
-                    where = f"{len(bad)} of {len(rows)} seeds, first on {bad[0]['seed']}"
-                    notes.append(f"{label}: {what} on {where}: {bad[0][key]}")
-        return "\n".join([table(lines), *notes])
+        lines = [_table_line(label, rows, shares) for label, rows in self.cases.items()]
+        notes = [note for label, rows in self.cases.items() for note in _failure_notes(label, rows)]
+        return "\n".join([table([headings, *lines]), *notes])
+
+
+def _table_line(label: str, rows: Sequence[Row], shares: Sequence[str]) -> list[str]:
+    """Return one case's cells, from its runs that ended. `shares` are the optional columns."""
+    ended = [row for row in rows if not row["error"]]
+    ratios = values_of(ended, "cost_over_best")
+    settling_times = values_of(ended, "settled_at")
+    return [
+        label,
+        str(len(ended)),
+        _median(values_of(ended, "cost_final"), ".6g"),
+        _median(ratios, ".3f"),
+        f"{max(ratios):.3f}" if ratios else "-",
+        str(len(settling_times)),
+        f"{statistics.median(settling_times):.1f} s" if settling_times else "-",
+        *(_median(values_of(ended, key), ".1%") for key in shares),
+        str(min(values_of(ended, "working"), default="-")),
+        str(sum(values_of(ended, "collisions"))),
+        str(sum(values_of(ended, "failed_laws"))),
+    ]
+
+
+def _failure_notes(label: str, rows: Sequence[Row]) -> list[str]:
+    """Return a line for each kind of failure that a case had, with the first one's message."""
+    notes = []
+    for key, what in (("failure", "the law failed"), ("error", "the run did not end")):
+        failed = [row for row in rows if row[key]]
+        if failed:
+            where = f"{len(failed)} of {len(rows)} seeds, first on {failed[0]['seed']}"
+            notes.append(f"{label}: {what} on {where}: {failed[0][key]}")
+    return notes
 
 
 def values_of(rows: Sequence[Row], key: str) -> list[Any]:
@@ -116,28 +127,50 @@ def over_best(cost: Any, best: float) -> Any:
 def gather(
     trials: Sequence[Trial], done: Mapping[Trial, Figures], file: str, name: str, folder: Path
 ) -> Sweep:
-    """Return the finished runs in the order of the plan. `file` and `name` are the scenario's."""
-    finished = [(trial, done[trial]) for trial in trials if trial in done]
-    best: dict[tuple[str, int], float] = {}
-    for trial, figures in finished:
-        cost: float = figures.get("cost_final", math.nan)
-        if math.isfinite(cost):
-            rivals = trial.case.task, trial.seed
-            best[rivals] = min(cost, best.get(rivals, cost))
-    keys = dict.fromkeys(key for trial in trials for key in trial.case.values)
-    rows, cases = [], {trial.case.label: list[Row]() for trial in trials}
-    for trial, figures in finished:
-        row: Row = {"law": trial.scenario.control.law_name}
-        row |= {key: _typed(key, trial.case.values.get(key)) for key in keys}
-        row |= {"seed": trial.seed} | {key: figures.get(key) for key in _FIGURES}
-        least = best.get((trial.case.task, trial.seed))
-        if least is not None and row["cost_final"] is not None:
-            row["cost_over_best"] = over_best(row["cost_final"], least)
+    """Return the finished runs as a `Sweep`, in the order of the plan.
+
+    Args:
+        trials: All planned runs.
+        done: The figures of those that have finished.
+        file: The scenario, as the command that repeats a run names it.
+        name: The scenario, as the plot's title names it.
+        folder: Where the sweep's files are.
+    """
+    best_costs = _best_costs(done)
+    varied_keys = list(dict.fromkeys(key for trial in trials for key in trial.case.values))
+    rows = []
+    cases: dict[str, list[Row]] = {trial.case.label: [] for trial in trials}
+    for trial in trials:
+        if trial not in done:
+            continue
+        best = best_costs.get((trial.case.task, trial.seed))
+        row = _row(trial, done[trial], varied_keys, best)
         row["command"] = trial.command(file)
         rows.append(row)
-        cases[trial.case.label].append(row | {"curve": figures.get("curve"), "best": least})
+        cases[trial.case.label].append(row | {"curve": done[trial].get("curve"), "best": best})
     starts = "random starts" if trials[0].starts == "random" else "the scenario's starts"
     return Sweep(rows, folder, f"{name}, from {starts}", cases)
+
+
+def _best_costs(done: Mapping[Trial, Figures]) -> dict[tuple[str, int], float]:
+    """Return the lowest final cost that any case has reached, for each task and seed."""
+    best: dict[tuple[str, int], float] = {}
+    for trial, figures in done.items():
+        cost: float = figures.get("cost_final", math.nan)
+        if math.isfinite(cost):
+            key = (trial.case.task, trial.seed)
+            best[key] = min(cost, best.get(key, cost))
+    return best
+
+
+def _row(trial: Trial, figures: Figures, varied_keys: Sequence[str], best: float | None) -> Row:
+    row: Row = {"law": trial.scenario.control.law_name}
+    row |= {key: _typed(key, trial.case.values.get(key)) for key in varied_keys}
+    row["seed"] = trial.seed
+    row |= {key: figures.get(key) for key in _FIGURES}
+    if best is not None and row["cost_final"] is not None:
+        row["cost_over_best"] = over_best(row["cost_final"], best)
+    return row
 
 
 def _typed(key: str, text: str | None) -> Any:
@@ -147,7 +180,9 @@ def _typed(key: str, text: str | None) -> Any:
     if text.lower() in ("true", "false"):
         return text.lower() == "true"
     number = parse_number(text)
-    return text if number is None else int(text) if text.isdecimal() else number
+    if number is None:
+        return text
+    return int(text) if text.isdecimal() else number
 
 
 def write_csv(rows: Sequence[Row], path: Path) -> None:

@@ -11,7 +11,7 @@ from coverage_control.scenario import Robot, Scenario, ScenarioError
 
 STARTS = ("random", "file")
 _TRIES = 20_000
-"""Draws for one robot. They miss a free patch of a thousandth of the room once in 5e8 times."""
+"""Draws for one robot. They miss a free patch of a thousandth of the floor once in 5e8 times."""
 
 
 class Starts:
@@ -24,11 +24,11 @@ class Starts:
         from shapely.geometry import Polygon
         from shapely.ops import unary_union
 
-        room = scenario.workspace
-        closed = [Polygon(ring).buffer(0) for ring in (*room.closed, *room.unmapped)]
-        self._floor = Polygon(room.boundary).buffer(0).difference(unary_union(closed))
+        workspace = scenario.workspace
+        closed = [Polygon(ring).buffer(0) for ring in (*workspace.closed, *workspace.unmapped)]
+        self._floor = Polygon(workspace.boundary).buffer(0).difference(unary_union(closed))
         self._scenario = scenario
-        self._radii = np.array([_room_for(robot) for robot in scenario.robots])
+        self._radii = np.array([_radius_with_margins(robot) for robot in scenario.robots])
         self._parts: dict[float, list[tuple[Any, Any]]] = {}
 
     def drawn(self, seed: int) -> Scenario:
@@ -42,9 +42,11 @@ class Starts:
         taken[moved] = math.inf
         for row in sorted(moved, key=lambda row: -robots[row].body_radius):
             # A stream for each robot keeps the others' starts when a varied key changes one.
-            draw, region = random.Random(f"{seed} {row}"), self._region(robots[row])
+            draw = random.Random(f"{seed} {row}")
+            region = self._region(robots[row])
             for _ in range(_TRIES if region else 0):
-                x, y = round(draw.uniform(left, right), 4), round(draw.uniform(bottom, top), 4)
+                x = round(draw.uniform(left, right), 4)
+                y = round(draw.uniform(bottom, top), 4)
                 heading = round(draw.uniform(-3.1415, 3.1415), 4)
                 apart = abs(taken - complex(x, y)) > self._radii + self._radii[row]
                 if apart.all() and region.contains(Point(x, y)):
@@ -54,7 +56,8 @@ class Starts:
                     f"Seed {seed} finds no random start for {robots[row].name}: the room is too "
                     "crowded. Keep the scenario's own with --starts file."
                 )
-            taken[row], robots[row] = complex(x, y), replace(robots[row], pose=(x, y, heading))
+            taken[row] = complex(x, y)
+            robots[row] = replace(robots[row], pose=(x, y, heading))
         return replace(self._scenario, robots=tuple(robots))
 
     def _region(self, robot: Robot) -> Any:
@@ -62,7 +65,7 @@ class Starts:
         from shapely.geometry import Point
         from shapely.prepared import prep
 
-        radius = _room_for(robot)
+        radius = _radius_with_margins(robot)
         if radius not in self._parts:
             inner = self._floor.buffer(-1.01 * radius)  # The chords of an arc cut it by 0.1%.
             pieces = [piece for piece in getattr(inner, "geoms", [inner]) if not piece.is_empty]
@@ -72,5 +75,5 @@ class Starts:
         return min(parts, key=lambda part: part[0].distance(start))[1] if parts else None
 
 
-def _room_for(robot: Robot) -> float:
+def _radius_with_margins(robot: Robot) -> float:
     return robot.body_radius + robot.safety_margin + robot.pose_error

@@ -14,7 +14,7 @@ from typing import Any
 
 from coverage_control.experiments import plan, workers
 from coverage_control.experiments.fingerprint import digest
-from coverage_control.experiments.journal import JOURNAL, open_journal
+from coverage_control.experiments.journal import JOURNAL, Journal, open_journal
 from coverage_control.experiments.results import PICTURE, TABLE, Sweep, gather, write_csv
 from coverage_control.experiments.starts import STARTS
 from coverage_control.report.folder import PathLike, prepare_output, whole_file
@@ -23,7 +23,9 @@ from coverage_control.scenario import Scenario, ScenarioError, find_scenario, lo
 from coverage_control.scenario.overrides import Override, Overrides, as_overrides
 from coverage_control.scenario.resolved import revising, write_resolved
 
-_SCENARIO, _SCENARIO_FILES = "sweep_scenario.yaml", "sweep_scenario_files"
+_SCENARIO = "sweep_scenario.yaml"
+_SCENARIO_FILES = "sweep_scenario_files"
+
 _WRITING_SHARE = 0.05
 """The share of a sweep's time that may go into keeping its CSV up to date."""
 
@@ -45,58 +47,110 @@ def sweep(
 ) -> Sweep:
     """Run every law with every combination of the `vary` values, on every seed.
 
-    Results go to `out`, by default a folder in `runs/` named after the sweep, and runs that are
-    there already are not repeated. The rest go to `executor`, or else to `jobs` processes, by
-    default one a core. `progress(done, total)` is called at the start and after each run.
+    Args:
+        scenario: A scenario, its file, or the name of a bundled one.
+        laws: Built-in names, `module:Class` names or classes. By default, the scenario's law.
+        seeds: How many seeds, counting from 0, or the seeds themselves.
+        vary: For some keys of the scenario, the values to try.
+        overrides: Changes to the scenario that all runs share.
+        duration: The seconds of each run. By default, a run lasts until its team has settled.
+        starts: "random" draws the start poses from the seed, and "file" keeps the scenario's.
+        out: The folder for the results; by default one in `runs/` that is named after the sweep.
+            Runs that it already holds are not repeated.
+        overwrite: Whether to discard the runs that the folder holds, and start again.
+        executor: Where to do the runs. By default they are done in `jobs` new processes.
+        jobs: How many processes; by default one for each core.
+        progress: Called as `progress(done, total)` at the start and after each run.
     """
     _check_arguments(duration, starts, jobs)
     varied = _varied(vary or {})
-    named = [laws] if isinstance(laws, str | type) else list(laws)
-    named += [each.value for each in varied.pop("control.law", [])]
-    chosen = _seeds(seeds)
-    plan.check_size(len(chosen) * max(len(named), 1) * math.prod(map(len, varied.values())))
-    asked = [Override.of_law(law) for law in named], as_overrides(overrides), [*varied.values()]
+    all_laws = _laws(laws, varied.pop("control.law", []))
+    all_seeds = _seeds(seeds)
+    plan.check_size(len(all_seeds) * max(len(all_laws), 1) * math.prod(map(len, varied.values())))
+    name, cases = _plan_cases(scenario, all_laws, as_overrides(overrides), list(varied.values()))
+    duration = None if duration is None else float(duration)
+    trials = list(plan.plan_trials(cases, all_seeds, starts, duration))
+
+    folder = Path(os.path.expanduser(_default_folder(name, trials) if out is None else out))
+    is_resumed = os.path.isfile(folder / JOURNAL)
+    prepare_output(folder, overwrite or is_resumed, (TABLE, PICTURE))
+    with open_journal(folder, trials, overwrite) as journal:
+        if overwrite:
+            (folder / TABLE).unlink(missing_ok=True)
+            (folder / PICTURE).unlink(missing_ok=True)
+        file = _scenario_file(scenario, folder)
+        results_so_far = partial(gather, trials, journal.done, file, name, folder)
+        try:
+            results = _missing_results(trials, journal, executor, jobs)
+            _collect(results, journal, results_so_far, len(trials), progress)
+        finally:
+            # Even an interrupted sweep leaves its table and its picture, and they are whole.
+            with on_interrupt(lambda: None):
+                outcome = results_so_far()
+                _write_table(outcome)
+                _write_picture(outcome)
+    return outcome
+
+
+def _plan_cases(
+    scenario: Scenario | PathLike,
+    laws: Sequence[Override],
+    fixed: Sequence[Override],
+    varied: Sequence[Sequence[Override]],
+) -> tuple[str, list[plan.Case]]:
+    """Return a name for the scenario, and the sweep's cases."""
     if isinstance(scenario, Scenario):
         name = scenario.path.stem if scenario.path else "scenario"
-        with revising(scenario) as revise:
-            cases = plan.plan_cases(revise, scenario.folder, *asked)
-    else:
-        path = find_scenario(scenario)
-        name, file = path.stem, plan.shown_path(scenario, path)
-        cases = plan.plan_cases(partial(load_scenario, path), path.parent, *asked)
-    duration = None if duration is None else float(duration)
-    trials = list(plan.plan_trials(cases, chosen, starts, duration))
-    folder = Path(os.path.expanduser(_default_folder(name, trials) if out is None else out))
-    prepare_output(folder, overwrite or os.path.isfile(folder / JOURNAL), (TABLE, PICTURE))
-    with open_journal(folder, trials, overwrite) as journal:
-        for old in (TABLE, PICTURE) if overwrite else ():
-            (folder / old).unlink(missing_ok=True)
-        if isinstance(scenario, Scenario):
-            file = os.path.abspath(folder / _SCENARIO)
-            with whole_file(folder / _SCENARIO) as scratch:
-                write_resolved(scenario, scratch, _SCENARIO_FILES, brief=True)
-        so_far = partial(gather, trials, journal.done, file, name, folder)
-        left = [trial for trial in trials if trial not in journal.done]
-        if executor is None:
-            results = workers.on_processes(left, jobs or workers.cores())
-        else:
-            results = workers.on_executor(left, executor)
-        report = progress or (lambda done, total: None)
-        due = 0.0
-        try:
-            report(len(journal.done), len(trials))
-            with contextlib.closing(results):
-                for trial, figures in results:
-                    journal.add(trial, figures)
-                    if (began := time.monotonic()) >= due:
-                        _write(so_far(), picture=False)
-                        due = began + (time.monotonic() - began) / _WRITING_SHARE
-                    report(len(journal.done), len(trials))
-        finally:
-            with on_interrupt(lambda: None):
-                outcome = so_far()
-                _write(outcome, picture=True)
-    return outcome
+        with revising(scenario) as load:
+            return name, plan.plan_cases(load, scenario.folder, laws, fixed, varied)
+    path = find_scenario(scenario)
+    load = partial(load_scenario, path)
+    return path.stem, plan.plan_cases(load, path.parent, laws, fixed, varied)
+
+
+def _scenario_file(scenario: Scenario | PathLike, folder: Path) -> str:
+    """Return how the command that repeats a run names the scenario.
+
+    A scenario that was given as an object is first written to the sweep's `folder`.
+    """
+    if not isinstance(scenario, Scenario):
+        return plan.shown_path(scenario, find_scenario(scenario))
+    with whole_file(folder / _SCENARIO) as scratch:
+        write_resolved(scenario, scratch, _SCENARIO_FILES, brief=True)
+    return os.path.abspath(folder / _SCENARIO)
+
+
+def _missing_results(
+    trials: Sequence[plan.Trial], journal: Journal, executor: Executor | None, jobs: int | None
+) -> workers.Results:
+    """Return a generator that does the runs which the journal lacks, and yields their results."""
+    missing = [trial for trial in trials if trial not in journal.done]
+    if executor is None:
+        return workers.on_processes(missing, jobs or workers.cores())
+    return workers.on_executor(missing, executor)
+
+
+def _collect(
+    results: workers.Results,
+    journal: Journal,
+    results_so_far: Callable[[], Sweep],
+    total: int,
+    progress: Callable[[int, int], None] | None,
+) -> None:
+    """Add each result to the journal as it comes in, and rewrite the table from time to time."""
+    if progress is not None:
+        progress(len(journal.done), total)
+    next_table_at = 0.0
+    with contextlib.closing(results):
+        for trial, figures in results:
+            journal.add(trial, figures)
+            now = time.monotonic()
+            if now >= next_table_at:
+                _write_table(results_so_far())
+                writing_time = time.monotonic() - now
+                next_table_at = now + writing_time / _WRITING_SHARE
+            if progress is not None:
+                progress(len(journal.done), total)
 
 
 def _check_arguments(duration: float | None, starts: str, jobs: int | None) -> None:
@@ -106,6 +160,13 @@ def _check_arguments(duration: float | None, starts: str, jobs: int | None) -> N
         raise ValueError(f"starts must be {' or '.join(STARTS)}, not {starts!r}.")
     if jobs is not None and jobs < 1:
         raise ValueError(f"jobs must be 1 or more, not {jobs}.")
+
+
+def _laws(laws: Iterable[str | type] | str | type, varied: Sequence[Override]) -> list[Override]:
+    """Return an override for each of the `laws`, and for each `varied` value of `control.law`."""
+    named = [laws] if isinstance(laws, str | type) else list(laws)
+    named += [override.value for override in varied]
+    return [Override.of_law(law) for law in named]
 
 
 def _seeds(seeds: int | Iterable[int]) -> list[int]:
@@ -138,11 +199,14 @@ def _default_folder(name: str, trials: Sequence[plan.Trial]) -> Path:
     return Path("runs", f"sweep-{name}-{digest([trial.identity for trial in trials])[:8]}")
 
 
-def _write(outcome: Sweep, picture: bool) -> None:
+def _write_table(outcome: Sweep) -> None:
     if outcome.rows:
         with whole_file(outcome.folder / TABLE) as path:
             write_csv(outcome.rows, path)
-    if outcome.rows and picture:
+
+
+def _write_picture(outcome: Sweep) -> None:
+    if outcome.rows:
         from coverage_control.report.pictures import save_png
 
         with whole_file(outcome.folder / PICTURE) as path:

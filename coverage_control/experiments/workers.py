@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import (
     FIRST_COMPLETED,
     BrokenExecutor,
@@ -17,6 +17,7 @@ from concurrent.futures import (
     as_completed,
     wait,
 )
+from contextlib import contextmanager
 
 from coverage_control.experiments.measure import Figures, measure
 from coverage_control.experiments.plan import Trial
@@ -26,10 +27,12 @@ from coverage_control.report.terminal import HANGUP
 Results = Generator[tuple[Trial, Figures], None, None]
 
 _DIED = "Its process died: a law crashed the interpreter, or memory ran out."
+
 _ORPHAN_POLL = 0.5
 """Seconds between a worker's looks at whether the sweep was killed. Nobody waits on them."""
 
 _trials: Sequence[Trial] = ()
+"""In a worker process, the sweep's trials. The worker is then only told their indices."""
 
 
 def cores() -> int:
@@ -61,53 +64,72 @@ def on_processes(trials: Sequence[Trial], jobs: int) -> Results:
     """
     waiting = deque(range(len(trials)))
     while waiting:
-        suspects: list[int] = []
-        yield from _one_pool(trials, waiting, min(jobs, len(waiting)), suspects)
-        for index in suspects:
-            again: list[int] = []
-            yield from _one_pool(trials, deque([index]), 1, again)
-            if again:
+        lost: list[int] = []
+        yield from _run_in_pool(trials, waiting, min(jobs, len(waiting)), lost)
+        for index in lost:
+            lost_again: list[int] = []
+            yield from _run_in_pool(trials, deque([index]), 1, lost_again)
+            if lost_again:
                 yield trials[index], {"error": _DIED}
 
 
-def _one_pool(trials: Sequence[Trial], waiting: deque[int], jobs: int, lost: list[int]) -> Results:
-    # A forked worker inherits the runs, so a lambda or a notebook's class needs no pickling.
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(jobs, context, _begin, (trials, os.getpid()))
+def _run_in_pool(
+    trials: Sequence[Trial], waiting: deque[int], jobs: int, lost: list[int]
+) -> Results:
+    """Run trials in one pool of `jobs` processes, until none is left or a worker dies.
+
+    Args:
+        waiting: The indices of the trials to run. Each is removed when it is started.
+        lost: Receives the indices of the trials that were under way when a worker died.
+    """
     running: dict[Future[Figures], int] = {}
-    try:
-        while running or (waiting and not lost):
+    with _process_pool(trials, jobs) as pool:
+
+        def keep_workers_busy() -> None:
             while waiting and not lost and len(running) < jobs:
                 index = waiting.popleft()
                 try:
                     running[pool.submit(_run, index)] = index
                 except BrokenExecutor:
                     lost.append(index)
+
+        keep_workers_busy()
+        while running:
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 index = running.pop(future)
                 if future.exception() is None:
                     yield trials[index], future.result()
                 else:
                     lost.append(index)
-    except BaseException:
-        for worker in set(multiprocessing.active_children()) - others:
-            worker.kill()
-        raise
-    finally:
-        pool.shutdown()
+            keep_workers_busy()
 
 
-def _begin(trials: Sequence[Trial], parent: int) -> None:
+@contextmanager
+def _process_pool(trials: Sequence[Trial], jobs: int) -> Iterator[Executor]:
+    """Yield a pool whose workers are killed if the block ends early, since a law may hang."""
+    # A forked worker inherits the runs, so a lambda or a notebook's class needs no pickling.
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    other_children = set(multiprocessing.active_children())
+    with ProcessPoolExecutor(jobs, context, _start_worker, (trials, os.getpid())) as pool:
+        try:
+            yield pool
+        except BaseException:
+            for worker in set(multiprocessing.active_children()) - other_children:
+                worker.kill()
+            raise
+
+
+def _start_worker(trials: Sequence[Trial], parent: int) -> None:
+    """Set a worker up. It leaves Ctrl-C and a closed terminal to its `parent` process."""
     global _trials
     _trials = trials
     for number in (signal.SIGINT, *HANGUP):
         signal.signal(number, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    threading.Thread(target=_outlive_nobody, args=(parent,), daemon=True).start()
+    threading.Thread(target=_exit_with_parent, args=(parent,), daemon=True).start()
 
 
-def _outlive_nobody(parent: int) -> None:
+def _exit_with_parent(parent: int) -> None:
     while os.getppid() == parent:
         time.sleep(_ORPHAN_POLL)
     os._exit(1)

@@ -1,4 +1,7 @@
-"""What a law is, and what it is shown. `docs/laws.md` says how to write one."""
+"""The interface for a law of your own: subclass `Law`, and compute a goal from `Seen`.
+
+docs/laws.md says how to name the class in a scenario, and what the package does with the goal.
+"""
 
 from typing import Any, NamedTuple, Protocol
 
@@ -15,7 +18,7 @@ class Position(NamedTuple):
 
 
 class Pose(NamedTuple):
-    """A position, and a heading in radians."""
+    """A position in metres, and a heading in radians anticlockwise from the x axis."""
 
     x: float
     y: float
@@ -23,7 +26,7 @@ class Pose(NamedTuple):
 
 
 class Neighbor(NamedTuple):
-    """A teammate. One that is not `covering` has stopped for good, and is only an obstacle."""
+    """A teammate. One that is not `covering` is out of action: an obstacle, with no share."""
 
     name: str
     position: Position
@@ -33,7 +36,7 @@ class Neighbor(NamedTuple):
 
 
 class Seen(Protocol):
-    """What one robot knows at one control step."""
+    """What one robot knows at one control step. Positions are in the world frame."""
 
     @property
     def time(self) -> float:
@@ -41,37 +44,45 @@ class Seen(Protocol):
 
     @property
     def pose(self) -> Pose:
-        """Where it believes that it is."""
+        """Where the robot believes that it is."""
 
     @property
     def robot(self) -> Any:
-        """Its entry in the scenario, a `Robot`."""
+        """The robot's entry in the scenario: a `Robot`, with `name`, `body_radius` and so on."""
 
     @property
     def neighbors(self) -> tuple[Neighbor, ...]:
-        """The teammates that shape its cells, the nearest first."""
+        """The teammates that shape the robot's cells, the nearest first."""
 
     @property
     def cell(self) -> tuple[Position, ...]:
-        """The corners of its share of the floor; none if it has no share."""
+        """The vertices of the robot's share of the floor. Empty if it has no share.
+
+        If walls split the share into pieces, this is the largest piece.
+        """
 
     @property
     def centroid(self) -> Position:
-        """The best place for its share: in an empty convex room, the share's centroid."""
+        """The goal that the default law, `active`, would give the robot.
+
+        In a convex, empty workspace, that is the centroid of its share. Among walls, it is the
+        point with the least mean squared walking distance to the share that a local search finds.
+        """
 
     def density(self, x: ArrayLike, y: ArrayLike) -> Floats:
-        """Return the density as this robot knows it."""
+        """Return the density as this robot knows it. `x` and `y` are numbers or arrays."""
 
     def uncertainty(self, x: ArrayLike, y: ArrayLike) -> Floats:
-        """Return the standard deviation of that density: 0 unless an estimator learns it."""
+        """Return the standard deviation of that density. It is 0 unless an estimator learns it."""
 
 
 class Law:
     """Says where one robot should go. Each robot has its own instance, which may keep state.
 
-    The package takes the robot toward the goal, round walls, as near as is safe.
+    The package drives the robot toward the goal, round walls and teammates, and as near to it as is
+    safe. The scenario's `law_options` are passed to the constructor as keyword arguments.
     """
 
     def goal(self, seen: Seen) -> tuple[float, float]:
-        """Return (x, y). It is called at every control step, also at rest."""
+        """Return the goal as (x, y). This is called at every control step, also at rest."""
         raise NotImplementedError(f"{type(self).__name__} has no method goal(self, seen)")

@@ -1,4 +1,9 @@
-"""From a name to a class, and from that class's exception to one line for its author."""
+"""Loads a class that a scenario names, and words its errors for the person who wrote it.
+
+`find_class` turns a name such as `active` or `my_laws:Patrol` into a class. `check_options` checks
+the scenario's options against its constructor. If the class later raises, `blame` reduces the
+traceback to one line that points into the user's own file.
+"""
 
 import difflib
 import importlib
@@ -9,55 +14,63 @@ import sysconfig
 import traceback
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 Base = TypeVar("Base")
 
-_REFERENCE = re.compile(r"(\w+(?:\.\w+)*):(\w+(?:\.\w+)*)")
-_PACKAGE = str(Path(__file__).parents[1])
-_LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
-_LONGEST_LINE = 300
-"""Characters of an exception's text that are kept. It travels in every status."""
+_MODULE_AND_CLASS = re.compile(r"(\w+(?:\.\w+)*):(\w+(?:\.\w+)*)")
+"""Matches `module:Class`. Both parts may have dots, as in `lab.laws:Outer.Inner`."""
+
+_PACKAGE_FOLDER = str(Path(__file__).parents[1])
+_LIBRARY_FOLDERS = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+
+_LONGEST_MESSAGE = 300
+"""Characters of an exception's text that are kept, since the text is sent in every status."""
+
+_WHERE_MODULES_GO = "Put it beside the scenario or in the current folder, or install it."
 
 
 class PluginError(ValueError):
-    """A class cannot be used. The text continues a sentence that starts with the scenario's key."""
+    """A class cannot be used.
+
+    The text has no subject. The caller puts the scenario's key in front, which gives a sentence
+    such as "control.law cannot be 'actve'. Did you mean active?"
+    """
+
+
+class _Location(NamedTuple):
+    """A line of source code."""
+
+    file: str
+    line: int | None
 
 
 def name_of(named: str | type) -> str:
-    """Return a built-in name as it is, and a class as `module:Class`."""
+    """Return a class as `module:Class`, and a name as it is."""
     return named if isinstance(named, str) else f"{named.__module__}:{named.__qualname__}"
 
 
 def find_class(
     named: str | type, base: type[Base], built_in: Mapping[str, str], folder: Path | None = None
 ) -> type[Base]:
-    """Return the subclass of `base` that a built-in name or a `module:Class` stands for.
+    """Return the class that a scenario names, or raise `PluginError`. This imports its module.
 
-    The module is looked for on Python's path, then in `folder`, then in the current folder.
+    Args:
+        named: A key of `built_in`, a `module:Class`, or the class itself.
+        base: The class that it must inherit from.
+        built_in: The `module:Class` that each built-in name stands for.
+        folder: The scenario's folder. A module is looked for on Python's path, then there, and then
+            in the current folder.
     """
-    found: Any = named
-    if isinstance(named, str):
-        match = _REFERENCE.fullmatch(built_in.get(named, named))
-        if match is None:
-            close = difflib.get_close_matches(named.lower()[:100], built_in, 1, 0.7)
-            hint = f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(built_in)}."
-            raise PluginError(
-                f"cannot be {named[:60]!r}. {hint} Name a class of your own as module:Class."
-            )
-        found = _import(match[1], folder)
-        for part in match[2].split("."):
-            if not hasattr(found, part):
-                raise PluginError(f"names {named}, but {_lacks(found, part, base)}")
-            found = getattr(found, part)
-    if not (isinstance(found, type) and issubclass(found, base)) or found is base:
+    found = _look_up(named, base, built_in, folder) if isinstance(named, str) else named
+    if not _is_proper_subclass(found, base):
         name = name_of(named) if isinstance(named, str | type) else repr(named)
         raise PluginError(f"names {name}, which is no subclass of cc.{base.__name__}.")
     return found
 
 
 def check_options(cls: type, options: Mapping[str, Any]) -> None:
-    """Raise unless the class takes these keyword arguments. Nothing of it is called."""
+    """Raise `PluginError` unless the class takes these keyword arguments. It is not called."""
     signature = inspect.signature(cls)
     try:
         signature.bind(**options)
@@ -67,46 +80,90 @@ def check_options(cls: type, options: Mapping[str, Any]) -> None:
 
 
 def blame(error: BaseException, culprit: Any = None) -> str:
-    """Return an exception in one line, at the user's own file and line.
+    """Return an exception as one line, such as "laws.py:11: ZeroDivisionError: division by zero".
 
-    If it was not raised in the user's code, the place is that of the function `culprit`.
+    Args:
+        error: The exception, with its traceback.
+        culprit: The user's function that was called. Its first line is named if the traceback has
+            no line of the user's, as when the package refuses what that function has returned.
     """
-    frames = [(f.filename, f.lineno) for f in traceback.extract_tb(error.__traceback__)]
-    text = str(error)
     if isinstance(error, SyntaxError) and error.filename:
-        frames, text = [(error.filename, error.lineno)], error.msg
-    frames = [frame for frame in frames if not frame[0].startswith((_PACKAGE, "<frozen"))]
+        locations = [_Location(error.filename, error.lineno)]
+        text = error.msg
+    else:
+        frames = traceback.extract_tb(error.__traceback__)
+        locations = [_Location(frame.filename, frame.lineno) for frame in frames]
+        text = str(error)
+    location = _location_to_blame(locations, culprit)
+    prefix = f"{location.file}:{location.line}: " if location else ""
+    text = " ".join(text.split())[:_LONGEST_MESSAGE]
+    suffix = f": {text}" if text else ""
+    return f"{prefix}{type(error).__name__}{suffix}"
+
+
+def _location_to_blame(locations: list[_Location], culprit: Any) -> _Location | None:
+    """Return the innermost line of the user's code, or else `culprit`, or else a library's line."""
     code = getattr(culprit, "__code__", None)
-    home = [(code.co_filename, code.co_firstlineno)] if code else []
-    own = [f for f in frames if not f[0].startswith(_LIBRARIES) or (home and f[0] == home[0][0])]
-    place = "".join(f"{file}:{line}: " for file, line in (own or home or frames)[-1:])
-    text = " ".join(text.split())[:_LONGEST_LINE]
-    return f"{place}{type(error).__name__}{': ' * bool(text)}{text}"
+    definition = _Location(code.co_filename, code.co_firstlineno) if code else None
+    outside = [one for one in locations if not one.file.startswith((_PACKAGE_FOLDER, "<frozen"))]
+    # The file of `culprit` is the user's own, even if it has been installed among the libraries.
+    own_file = definition.file if definition else None
+    for location in reversed(outside):
+        if location.file == own_file or not location.file.startswith(_LIBRARY_FOLDERS):
+            return location
+    return definition or next(reversed(outside), None)
+
+
+def _look_up(name: str, base: type, built_in: Mapping[str, str], folder: Path | None) -> Any:
+    """Return whatever object a built-in name or a `module:Class` stands for."""
+    match = _MODULE_AND_CLASS.fullmatch(built_in.get(name, name))
+    if match is None:
+        similar = difflib.get_close_matches(name.lower()[:100], built_in, n=1, cutoff=0.7)
+        hint = f"Did you mean {similar[0]}?" if similar else f"Choose from {', '.join(built_in)}."
+        raise PluginError(
+            f"cannot be {name[:60]!r}. {hint} Name a class of your own as module:Class."
+        )
+    module, class_path = match.groups()
+    found = _import(module, folder)
+    for attribute in class_path.split("."):
+        if not hasattr(found, attribute):
+            raise PluginError(f"names {name}, but {_describe_missing(found, attribute, base)}")
+        found = getattr(found, attribute)
+    return found
 
 
 def _import(module: str, folder: Path | None) -> Any:
+    """Import a module, or raise `PluginError` with whether it is missing or has failed."""
     if module not in sys.modules and not module.startswith("coverage_control."):
-        top = module.partition(".")[0]
-        for place in filter(None, (folder, Path.cwd())):
-            home = str(place.absolute())
-            if home not in sys.path and ((place / f"{top}.py").is_file() or (place / top).is_dir()):
-                sys.path.append(home)
-        importlib.invalidate_caches()
+        _extend_path_for(module, folder)
     try:
         return importlib.import_module(module)
     except (Exception, SystemExit) as error:
+        # The module itself or its package may be missing, or only something that it imports.
         if isinstance(error, ModuleNotFoundError) and f"{module}.".startswith(f"{error.name}."):
-            hint = "Leave out the .py." if module.endswith(".py") else _WHERE
+            hint = "Leave out the .py." if module.endswith(".py") else _WHERE_MODULES_GO
             raise PluginError(f"names the module {module}, which was not found. {hint}") from None
         raise PluginError(f"names the module {module}, which fails: {blame(error)}") from None
 
 
-_WHERE = "Put it beside the scenario or in the current folder, or install it."
+def _extend_path_for(module: str, scenario_folder: Path | None) -> None:
+    """Append the scenario's folder and the current one to `sys.path`, if they hold the module."""
+    top_level = module.partition(".")[0]
+    for folder in filter(None, (scenario_folder, Path.cwd())):
+        entry = str(folder.absolute())
+        holds_module = (folder / f"{top_level}.py").is_file() or (folder / top_level).is_dir()
+        if holds_module and entry not in sys.path:
+            sys.path.append(entry)
+    importlib.invalidate_caches()
 
 
-def _lacks(holder: Any, name: str, base: type) -> str:
-    """Say that a module has no such name, and which classes it has."""
-    values = getattr(holder, "__dict__", {}).items()
-    fits = [k for k, v in values if isinstance(v, type) and issubclass(v, base) and v is not base]
+def _describe_missing(holder: Any, name: str, base: type) -> str:
+    """Say that a module or class has no such name, and list its subclasses of `base`."""
+    members = getattr(holder, "__dict__", {})
+    choices = [key for key, value in members.items() if _is_proper_subclass(value, base)]
     where = getattr(holder, "__file__", None) or getattr(holder, "__name__", "it")
-    return f"{where} has no {name}." + (f" It has {', '.join(fits)}." if fits else "")
+    return f"{where} has no {name}." + (f" It has {', '.join(choices)}." if choices else "")
+
+
+def _is_proper_subclass(value: Any, base: type) -> bool:
+    return isinstance(value, type) and issubclass(value, base) and value is not base

@@ -1,4 +1,8 @@
-"""The built-in names. Each stands for a `module:Class`, which is imported when it is used."""
+"""The names that a scenario may give as `control.law` and `control.estimator`.
+
+Each stands for a `module:Class`, as a user's own class does. The module is imported only when the
+name is used, so reading this file loads nothing of the planner.
+"""
 
 LAWS = {
     "centroid": "coverage_control.planning.laws.centroid:Centroid",
@@ -12,4 +16,7 @@ LAWS = {
 ESTIMATORS = {"gp": "coverage_control.planning.estimation.gp:GaussianProcess"}
 
 UNSAFE_LAW = "centroid"
-"""The one name under which robots ignore each other's bodies. No class can ask for that."""
+"""The only law under which robots ignore each other's bodies, and the safety filter is off.
+
+This is tied to the name in the scenario and not to a class, so that no user's law can ask for it.
+"""

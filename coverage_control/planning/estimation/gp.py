@@ -1,8 +1,16 @@
-"""The `gp` estimator: a Gaussian process of reduced rank on the pixels.
+"""The `gp` estimator: a Gaussian process on the pixels, of reduced rank.
 
-The prior is a constant, plus a smooth field with a squared-exponential kernel, plus detail that is
-each pixel's own. On a grid the kernel is a product of one along x and one along y, and so are its
-eigenvectors. The field is kept to the strongest few hundred, which fixes the cost of a fit.
+The prior takes the density for the sum of three things: a constant, a smooth field with a
+squared-exponential kernel, and "detail" that is independent in each pixel.
+
+An exact fit would take the cube of the number of pixels in time. But on a grid the kernel is the
+product of one along x and one along y, and so are its eigenvectors, the "modes". `Modes` keeps the
+strongest few hundred, which fixes the cost of a fit.
+
+`GaussianProcess` then sets the posterior's mean to 0 wherever there is no evidence for it. For
+coverage, a faint error over the whole floor would outweigh a real hot spot.
+
+Values in this file are in multiples of `Readings.scale`, so the field has a variance of 1.
 """
 
 import math
@@ -12,36 +20,60 @@ import numpy as np
 from scipy.linalg import lapack
 
 from coverage_control.arrays import Floats, Indices
-from coverage_control.planning.estimation.pixels import ACROSS
+from coverage_control.planning.estimation.pixels import PIXELS_ACROSS
 from coverage_control.plugins.estimator import Estimator, Readings, check_positive
 
-_LENGTHS_ACROSS = ACROSS / 4
-"""Length scales along the side of a square room by default: as many as `_MOST_MODES` can hold."""
-_MOST_MODES, _WEAKEST = 400, 0.02
-"""How many eigenvectors are kept at most, and down to what share of the first one's variance."""
-_ELSEWHERE = 0.6
-"""The density far from all readings, over their mean. Robots read mostly where there is much."""
-_DETAIL = 0.04
-"""The variance of a pixel's own detail, over the field's. It keeps the edges that were seen."""
-_SAMPLING = 0.01
-"""The variance of an exact reading about its pixel's mean, over the field's."""
-_STALE = 0.1
-"""The weight to which a faded reading still counts for the mean, since nothing better is known."""
-_SIGNIFICANT = 2.5
-"""Standard errors above 0 from which readings are believed: noise gets there 1 time in 160."""
-_SUPPORTED = 0.5, 1.0
-"""Standard deviations above 0 between which the mean of an unread pixel comes to be believed."""
-_NEGLIGIBLE = 1e-3
-"""The least standard error, over the scale. The fit's own ripples are larger than that."""
-_KNOWN, _UNKNOWN = Estimator.tolerance, 0.95
-"""Standard deviations, over the scale, between which "nothing is there" ceases to be believed.
+_LENGTH_SCALES_ACROSS = PIXELS_ACROSS / 4
+"""Length scales along a side of a square workspace by default: as many as the modes can hold."""
 
-The prior then shows only where a robot may still look. Elsewhere it would hold one for good.
+_MOST_MODES = 400
+"""Modes that are kept at most. A fit inverts a matrix of that size, which takes milliseconds."""
+
+_WEAKEST_MODE = 0.02
+"""The least variance of a mode that is kept, over the strongest's. The rest counts as detail."""
+
+_DETAIL_VARIANCE = 0.04
+"""The variance of a pixel's own detail. It lets the estimate keep sharp edges that were seen."""
+
+_SAMPLING_VARIANCE = 0.01
+"""The variance of an exact reading about its pixel's mean, since the density varies in a pixel."""
+
+_LEVEL_FAR_AWAY = 0.6
+"""The density expected far from all readings, over their mean. Robots read most at hot spots."""
+
+_LEAST_WEIGHT = 0.1
+"""The weight that a faded reading keeps in the mean, since nothing better is known of its pixel."""
+
+_SIGNIFICANCE_RAMP = (2.5, 3.5)
+"""Standard errors above 0 between which readings come to be believed.
+
+Noise alone reaches the first number once in 160 times.
 """
+
+_UNREAD_RAMP = (0.5, 1.0)
+"""Standard deviations above 0 between which the mean of an unread pixel comes to be believed."""
+
+_UNKNOWN_RAMP = (Estimator.tolerance, 0.95)
+"""Standard deviations between which a pixel comes to count as unknown, and shows the prior.
+
+It starts at the default tolerance, so the prior shows only where a robot will go and look. Anywhere
+else, the prior's mass would attract a robot for ever.
+"""
+
+_LEAST_STANDARD_ERROR = 1e-3
+"""The standard error of exact readings, in the test of significance. The fit's ripples are more."""
+
+_TINY = 1e-300
+"""Added to a divisor that may be 0."""
 
 
 class GaussianProcess(Estimator):
-    """`length_scale` is how far, in metres, a reading speaks for: a 16th of the room by default."""
+    """The built-in estimator. See `Estimator` for the other three arguments.
+
+    Args:
+        length_scale: The kernel's length in metres: how far away a reading still says something.
+            By default it is a 16th of the workspace's size.
+    """
 
     def __init__(
         self,
@@ -50,8 +82,10 @@ class GaussianProcess(Estimator):
         memory: float = Estimator.memory,
         tolerance: float = Estimator.tolerance,
     ) -> None:
-        self.length_scale, self.resolution = length_scale, resolution
-        self.memory, self.tolerance = memory, tolerance
+        self.length_scale = length_scale
+        self.resolution = resolution
+        self.memory = memory
+        self.tolerance = tolerance
 
     def check(self) -> None:
         """Raise `ValueError` if a setting is out of range."""
@@ -60,98 +94,167 @@ class GaussianProcess(Estimator):
 
     def estimate(self, readings: Readings) -> tuple[Floats, Floats]:
         """Return the posterior's mean and standard deviation, with 0 where only noise was read."""
-        modes, read = self._modes(readings), readings.weight > 0
-        value, noise = readings.value / readings.scale, (readings.noise / readings.scale) ** 2
-        level = max(value.sum() / max(np.count_nonzero(read), 1), 0.0)
-        weight = np.maximum(readings.weight, _STALE * read)
-        mean, std = modes.posterior(value - level, weight / (noise + _SAMPLING))
-        # A faint floor of noise over a whole room would outweigh a hot spot.
-        believed = _ramp(modes.significance(value, weight, noise), _SIGNIFICANT, _SIGNIFICANT + 1)
-        unknown = _ramp(std, _KNOWN, _UNKNOWN)
-        mean += level * (1 - (1 - _ELSEWHERE) * unknown)
-        # So would the prior's share of a pixel that is unread, but not unknown enough to visit.
-        believed *= np.maximum(read, _ramp(mean / (std + 1e-300), *_SUPPORTED))
+        modes = self._modes(readings)
+        is_read = readings.weight > 0
+        value = readings.value / readings.scale
+        weight = np.maximum(readings.weight, _LEAST_WEIGHT * is_read)
+        noise_variance = (readings.noise / readings.scale) ** 2
+        reading_variance = noise_variance + _SAMPLING_VARIANCE
+
+        # The constant is the mean of the readings. The field is fitted to what that leaves.
+        level = max(value.sum() / max(np.count_nonzero(is_read), 1), 0.0)
+        mean, std = modes.posterior(value - level, weight / reading_variance)
+        unknown = _ramp(std, _UNKNOWN_RAMP)
+        mean += level * (1 - (1 - _LEVEL_FAR_AWAY) * unknown)
+
+        # Believe the mean only where the readings nearby are more than noise. In an unread pixel,
+        # it must also be large beside its own deviation. An unknown pixel keeps its mean anyway.
+        believed = _ramp(modes.significance(value, weight, noise_variance), _SIGNIFICANCE_RAMP)
+        believed *= np.maximum(is_read, _ramp(mean / (std + _TINY), _UNREAD_RAMP))
         mean = np.maximum(mean, 0.0) * np.maximum(believed, unknown)
+
         if (weight > readings.weight).any():
-            std = modes.posterior(value, readings.weight / (noise + _SAMPLING))[1]
+            # The deviation uses the true, faded weights, so that robots go and look again.
+            _, std = modes.posterior(value, readings.weight / reading_variance)
         return mean * readings.scale, std * readings.scale
 
     def _modes(self, readings: Readings) -> "Modes":
         rows, columns = readings.x.shape
-        length = math.sqrt(rows * columns) / _LENGTHS_ACROSS
+        length_in_pixels = math.sqrt(rows * columns) / _LENGTH_SCALES_ACROSS
         if self.length_scale is not None and rows * columns > 1:
-            size = (np.ptp(readings.x) + np.ptp(readings.y)) / (rows + columns - 2)
-            length = float(np.clip(self.length_scale / size, 0.1, 1e6))
-        return _modes_of(rows, columns, length)
+            pixel_size = (np.ptp(readings.x) + np.ptp(readings.y)) / (rows + columns - 2)
+            # Beyond these limits the kernel no longer changes: it is the identity, or a constant.
+            length_in_pixels = float(np.clip(self.length_scale / pixel_size, 0.1, 1e6))
+        return _modes_of(rows, columns, length_in_pixels)
 
 
-class Axis:
-    """The kernel along one axis, with a length in pixels, and its strongest eigenvectors."""
+class _Axis:
+    """The kernel along one axis of `count` pixels, with a length scale of `length` pixels.
+
+    Attributes:
+        kernel: The covariance of every two pixels.
+        kernel_squared: Its entries, squared.
+        variances: Its largest eigenvalues, in falling order.
+        vectors: Their eigenvectors, each times the root of its eigenvalue, indexed [pixel, vector].
+    """
 
     def __init__(self, count: int, length: float) -> None:
-        steps = np.arange(count)
-        kernel = np.exp(-0.5 * np.minimum(((steps - steps[:, None]) / length) ** 2, 100.0))
-        self.kernel, self.kernel_squared = kernel, kernel**2
-        variances, vectors = np.linalg.eigh(kernel)
-        strong = np.flatnonzero(variances > _WEAKEST * variances[-1])[::-1]
+        pixels = np.arange(count)
+        # The limit keeps out subnormal numbers, which are slow to compute with.
+        squared_distances = np.minimum(((pixels - pixels[:, None]) / length) ** 2, 100.0)
+        self.kernel = np.exp(-0.5 * squared_distances)
+        self.kernel_squared = self.kernel**2
+        variances, vectors = np.linalg.eigh(self.kernel)
+        strong = np.flatnonzero(variances > _WEAKEST_MODE * variances[-1])[::-1]
         self.variances = variances[strong]
         self.vectors = vectors[:, strong] * np.sqrt(self.variances)
 
-    def pairs(self, used: Indices) -> tuple[Floats, Indices]:
-        """Return the products of two vectors, [pixel, pair], and the pair of each two `used`."""
-        first, second = np.triu_indices(used.max() + 1)
-        pair = np.empty((used.max() + 1,) * 2, int)
-        pair[first, second] = pair[second, first] = np.arange(len(first))
-        return self.vectors[:, first] * self.vectors[:, second], pair[used[:, None], used]
+    def pair_products(self, vector_of_mode: Indices) -> tuple[Floats, Indices]:
+        """Multiply every pair of vectors, pixel by pixel.
+
+        Args:
+            vector_of_mode: Which of this axis's vectors each mode has.
+
+        Returns:
+            The products, indexed [pixel, pair], and the pair for two modes, indexed [mode, mode].
+        """
+        count = vector_of_mode.max() + 1
+        first, second = np.triu_indices(count)
+        pair_of_vectors = np.empty((count, count), int)
+        pair_of_vectors[first, second] = np.arange(len(first))
+        pair_of_vectors[second, first] = np.arange(len(first))
+        products = self.vectors[:, first] * self.vectors[:, second]
+        return products, pair_of_vectors[vector_of_mode[:, None], vector_of_mode]
 
 
 class Modes:
-    """A field of variance 1 as a sum of modes, each a vector along y times one along x."""
+    """A random field of variance 1 on a grid, as a sum of modes with independent amplitudes.
+
+    Each mode is a vector along y times a vector along x. The fit is Bayesian linear regression for
+    the amplitudes. It needs, for every two modes, a sum over all pixels of their product. That
+    product also splits into a factor along y and one along x. So two small matrix products give
+    all the sums, and the large matrix of every mode at every pixel is never built.
+
+    Args:
+        length: The kernel's length scale, in pixels.
+    """
 
     def __init__(self, rows: int, columns: int, length: float) -> None:
-        self._y, self._x = Axis(rows, length), Axis(columns, length)
+        self._y = _Axis(rows, length)
+        self._x = _Axis(columns, length)
         variances = np.outer(self._y.variances, self._x.variances)
-        kept = np.argsort(-variances, axis=None, kind="stable")[:_MOST_MODES]
-        kept = kept[variances.flat[kept] > _WEAKEST * variances[0, 0]]
-        self._kept = np.unravel_index(kept, variances.shape)
-        self._yy, y_pair = self._y.pairs(self._kept[0])
-        self._xx, x_pair = self._x.pairs(self._kept[1])
-        self._pair = y_pair * self._xx.shape[1] + x_pair
-        # What the weaker modes would have held is left to each pixel's own detail.
-        self._detail = _DETAIL + max(1 - variances.flat[kept].sum() / (rows * columns), 0.0)
+        strongest = np.argsort(-variances, axis=None, kind="stable")[:_MOST_MODES]
+        kept = strongest[variances.flat[strongest] > _WEAKEST_MODE * variances[0, 0]]
+        # For each mode, the index of its vector along y, and that of its vector along x.
+        self._mode_vectors = np.unravel_index(kept, variances.shape)
+        self._y_products, y_pair = self._y.pair_products(self._mode_vectors[0])
+        self._x_products, x_pair = self._x.pair_products(self._mode_vectors[1])
+        # For two modes, the flat index of their entry in a table that is indexed [y pair, x pair].
+        self._pair_of_modes = y_pair * self._x_products.shape[1] + x_pair
+        variance_of_dropped_modes = max(1 - variances.flat[kept].sum() / (rows * columns), 0.0)
+        self._detail_variance = _DETAIL_VARIANCE + variance_of_dropped_modes
 
     def posterior(self, value: Floats, precision: Floats) -> tuple[Floats, Floats]:
-        """Return the mean and the standard deviation, given values of that precision."""
-        y, x = self._y.vectors, self._x.vectors
-        unexplained = 1 / (1 + self._detail * precision)
-        precision = precision * unexplained
-        information = (self._yy.T @ precision @ self._xx).take(self._pair)
-        information.flat[:: len(information) + 1] += 1.0
-        factor = lapack.dpotrf(information.T, overwrite_a=True)[0]
-        amounts = np.zeros((y.shape[1], x.shape[1]))
-        amounts[self._kept] = lapack.dpotrs(factor, (y.T @ (precision * value) @ x)[self._kept])[0]
-        field = y @ amounts @ x.T
-        shape = self._yy.shape[1], self._xx.shape[1]
-        # LAPACK fills one triangle of the covariance, which then stands for both.
-        covariance = 2 * lapack.dpotri(factor, overwrite_c=True)[0].T
-        covariance.flat[:: len(covariance) + 1] /= 2
-        by_pair = np.bincount(self._pair.ravel(), covariance.ravel(), shape[0] * shape[1])
-        variance = np.maximum(self._yy @ by_pair.reshape(shape) @ self._xx.T, 0.0)
-        variance = unexplained * (unexplained * variance + self._detail)
-        return value + unexplained * (field - value), np.sqrt(variance)
+        """Return the mean and the standard deviation of the field plus the detail, at each pixel.
 
-    def significance(self, value: Floats, weight: Floats, noise: float) -> Floats:
-        """Return by how many standard errors the readings round each pixel are above 0."""
-        y, x = self._y, self._x
-        say = weight / (noise + _SAMPLING + self._detail * weight)
-        variance = say**2 * noise / np.maximum(weight, _STALE)
-        error = y.kernel_squared @ variance @ x.kernel_squared
-        error += (_NEGLIGIBLE * (y.kernel @ say @ x.kernel)) ** 2
-        return y.kernel @ (say * value) @ x.kernel / np.sqrt(error + 1e-300)
+        Args:
+            value: What was measured in each pixel.
+            precision: The inverse of each value's variance, or 0 for a pixel that is unread.
+        """
+        # A pixel's posterior lies between its own value and the field. This is the field's part.
+        field_part = 1 / (1 + self._detail_variance * precision)
+        # To the field, a pixel's detail is further noise.
+        field_precision = precision * field_part
+        cholesky = self._cholesky_of_information(field_precision)
+        field = self._field_mean(cholesky, field_precision * value)
+        field_variance = self._field_variance(cholesky)
+        variance = field_part * (field_part * field_variance + self._detail_variance)
+        return value + field_part * (field - value), np.sqrt(variance)
+
+    def significance(self, value: Floats, weight: Floats, noise_variance: float) -> Floats:
+        """Return by how many standard errors the readings round each pixel are above 0.
+
+        The readings are summed with the kernel as a window, each weighted by its precision.
+        """
+        y = self._y
+        x = self._x
+        precision = weight / (noise_variance + _SAMPLING_VARIANCE + self._detail_variance * weight)
+        term_variance = precision**2 * noise_variance / np.maximum(weight, _LEAST_WEIGHT)
+        sum_variance = y.kernel_squared @ term_variance @ x.kernel_squared
+        sum_variance += (_LEAST_STANDARD_ERROR * (y.kernel @ precision @ x.kernel)) ** 2
+        return y.kernel @ (precision * value) @ x.kernel / np.sqrt(sum_variance + _TINY)
+
+    def _cholesky_of_information(self, precision: Floats) -> Floats:
+        """Return the Cholesky factor of the inverse of the amplitudes' posterior covariance."""
+        information = (self._y_products.T @ precision @ self._x_products).take(self._pair_of_modes)
+        information.flat[:: len(information) + 1] += 1.0  # The prior's part is the identity.
+        # The matrix is symmetric. Its transpose is in LAPACK's memory order, which saves a copy.
+        return lapack.dpotrf(information.T, overwrite_a=True)[0]
+
+    def _field_mean(self, cholesky: Floats, weighted_value: Floats) -> Floats:
+        """Solve for the amplitudes of the modes, and return the field that they add up to."""
+        y = self._y.vectors
+        x = self._x.vectors
+        projections = (y.T @ weighted_value @ x)[self._mode_vectors]
+        amplitudes = np.zeros((y.shape[1], x.shape[1]))
+        amplitudes[self._mode_vectors] = lapack.dpotrs(cholesky, projections)[0]
+        return y @ amplitudes @ x.T
+
+    def _field_variance(self, cholesky: Floats) -> Floats:
+        """Return the field's posterior variance at each pixel. This overwrites `cholesky`."""
+        # LAPACK fills only one triangle of the covariance, so entries off the diagonal count twice.
+        covariance = 2 * lapack.dpotri(cholesky, overwrite_c=True)[0].T
+        covariance.flat[:: len(covariance) + 1] /= 2
+        shape = (self._y_products.shape[1], self._x_products.shape[1])
+        by_pair = np.bincount(self._pair_of_modes.ravel(), covariance.ravel(), shape[0] * shape[1])
+        return np.maximum(self._y_products @ by_pair.reshape(shape) @ self._x_products.T, 0.0)
 
 
 _modes_of = lru_cache(maxsize=4)(Modes)
+"""Return the `Modes` of a grid, which all robots in one process share."""
 
 
-def _ramp(values: Floats, low: float, high: float) -> Floats:
+def _ramp(values: Floats, ends: tuple[float, float]) -> Floats:
+    """Return 0 for values below the first of two `ends`, 1 above the second, and a line between."""
+    low, high = ends
     return np.clip((values - low) / (high - low), 0.0, 1.0)

@@ -1,8 +1,8 @@
-"""A robot's readings and its teammates', as one mean and one weight for each pixel.
+"""Everything that one robot knows of the density, as one mean and one weight for each pixel.
 
-A robot adds its own readings to a pixel. What it hears of a pixel is never added: it replaces what
-is there if it weighs more. So no reading is in a mean twice, by whatever ways it has come, and
-memory does not grow with the run or the team.
+The robot's own readings are averaged into their pixels. A teammate's mean is never averaged in: it
+replaces the robot's own if it has more weight. So a reading that arrives by several routes is still
+counted only once, and memory does not grow with the length of the run or the size of the team.
 """
 
 import math
@@ -13,62 +13,90 @@ from coverage_control.arrays import Floats, Indices
 from coverage_control.planning.estimation.pixels import Pixels
 from coverage_control.plugins.estimator import Readings
 
-LIGHTEST, HEAVIEST = 2.0**-16, 2.0**15
-"""The range of a weight that is not 0. The wire has one byte for its logarithm."""
+LIGHTEST = 2.0**-16
+"""The least weight of a pixel with a reading. A message has one byte for a weight's logarithm."""
 
-_FADED = math.log(1000)
-"""How far a weight's logarithm falls in an estimator's `memory`."""
+HEAVIEST = 2.0**15
+"""The greatest weight, which is near the top of what that byte can hold."""
 
-_SMALLEST = 1e-30
-"""A scale below which all readings are taken for 0. The wire has single precision."""
+_DECAY_PER_MEMORY = math.log(1000)
+"""How far a weight's logarithm falls in `Estimator.memory` seconds: to a thousandth."""
+
+_LEAST_SCALE = 1e-30
+"""The least `Readings.scale`, which estimators divide by. Messages have single precision."""
 
 
 class Pool:
-    """`value` and `weight` by pixel number. A weight of 1 is one reading with that `noise`."""
+    """The readings that one robot has made or heard of.
+
+    Args:
+        pixels: The grid.
+        noise: The standard deviation of a reading that has a weight of 1.
+        memory: Seconds in which a weight fades to a thousandth. It may be infinite.
+
+    Attributes:
+        value: The mean of the readings, by pixel number.
+        weight: How many readings each mean is worth, or 0 for a pixel that is unread.
+        changed: Set by every change. The owner clears it when it has fitted an estimate.
+    """
 
     def __init__(self, pixels: Pixels, noise: float, memory: float) -> None:
-        self.pixels, self._noise, self._memory = pixels, noise, memory
-        self.value, self.weight = np.zeros((2, pixels.count))
+        self.pixels = pixels
+        self.value = np.zeros(pixels.count)
+        self.weight = np.zeros(pixels.count)
         self.changed = False
+        self._noise = noise
+        self._memory = memory
 
     def add(self, numbers: Indices, values: Floats, weight: float) -> None:
-        """Add new readings of one weight. Those in pixel -1 are left out."""
-        size = self.pixels.count + 1
-        counts = np.bincount(numbers + 1, minlength=size)[1:]
-        read = (counts > 0).nonzero()[0]
-        counts, sums = counts[read], np.bincount(numbers + 1, values, size)[read + 1]
-        total = self.weight[read] + weight * counts
-        self.value[read] += weight * (sums - counts * self.value[read]) / total
-        self.weight[read] = np.minimum(total, HEAVIEST)
+        """Average new readings, each of one `weight`, into the pixels with these `numbers`.
+
+        A number may occur several times. Readings off the grid, with the number -1, are dropped.
+        """
+        # `bincount` takes no -1, so those readings go into a bin 0 of their own.
+        bins = numbers + 1
+        bin_count = self.pixels.count + 1
+        all_counts = np.bincount(bins, minlength=bin_count)[1:]
+        read = (all_counts > 0).nonzero()[0]
+        counts = all_counts[read]
+        sums = np.bincount(bins, values, bin_count)[read + 1]
+        new_weights = self.weight[read] + weight * counts
+        self.value[read] += weight * (sums - counts * self.value[read]) / new_weights
+        self.weight[read] = np.minimum(new_weights, HEAVIEST)
         self.changed |= len(read) > 0
 
     def merge(self, numbers: Indices, values: Floats, weights: Floats) -> None:
-        """Take a teammate's means for the pixels where they weigh more."""
-        better = (weights > self.weight[numbers]).nonzero()[0]
-        if len(better):
-            self.value[numbers[better]] = values[better]
-            self.weight[numbers[better]] = weights[better]
+        """Adopt a teammate's means for the pixels where they have more weight than this pool's."""
+        heavier = (weights > self.weight[numbers]).nonzero()[0]
+        if len(heavier):
+            self.value[numbers[heavier]] = values[heavier]
+            self.weight[numbers[heavier]] = weights[heavier]
             self.changed = True
 
     def forget(self, numbers: list[int]) -> None:
         """Make some pixels unread."""
-        self.value[numbers] = self.weight[numbers] = 0.0
+        self.value[numbers] = 0.0
+        self.weight[numbers] = 0.0
         self.changed |= bool(numbers)
 
-    def fading(self, seconds: float) -> float:
-        """Return the share of its weight that a reading keeps over some time."""
-        return math.exp(-_FADED * seconds / self._memory)
+    def fraction_kept(self, seconds: float) -> float:
+        """Return the fraction of its weight that a reading still has after some time."""
+        return math.exp(-_DECAY_PER_MEMORY * seconds / self._memory)
 
-    def fade(self, share: float) -> None:
-        """Leave each reading a share of its weight."""
-        self.weight = np.maximum(self.weight * share, LIGHTEST * (self.weight > 0))
+    def fade(self, fraction: float) -> None:
+        """Multiply all weights by a fraction. A pixel that has been read never becomes unread."""
+        self.weight = np.maximum(self.weight * fraction, LIGHTEST * (self.weight > 0))
         self.changed = True
 
     def readings(self) -> Readings:
-        """Return a copy of it all for an estimator."""
-        means, centers = self.value[self.weight > 0], self.pixels.centers
-        scale = max(math.sqrt(means @ means / max(len(means), 1)), self._noise)
-        value, weight = (part.reshape(centers.shape).copy() for part in (self.value, self.weight))
+        """Return a copy of the pool, for an estimator."""
+        means = self.value[self.weight > 0]
+        root_mean_square = math.sqrt(means @ means / max(len(means), 1))
         return Readings(
-            centers.real, centers.imag, value, weight, self._noise, max(scale, _SMALLEST)
+            x=self.pixels.centers.real,
+            y=self.pixels.centers.imag,
+            value=self.value.reshape(self.pixels.shape).copy(),
+            weight=self.weight.reshape(self.pixels.shape).copy(),
+            noise=self._noise,
+            scale=max(root_mean_square, self._noise, _LEAST_SCALE),
         )

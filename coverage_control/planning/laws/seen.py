@@ -1,81 +1,124 @@
-"""What a law is shown of one robot's share, in plain tuples."""
+"""The `seen` object that a user's law is given: one robot's view, in tuples and floats.
 
+`plugins/law.py: Seen` documents its attributes, and it has no other public ones. In particular it
+does not show the planner's `Shares`, whose arrays the rest of the control step goes on to use. The
+package's own code reaches those through the two functions below the class.
+"""
+
+from collections.abc import Callable
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coverage_control.arrays import Floats
+from coverage_control.arrays import Floats, Points
 from coverage_control.geometry.density.total import evaluate, uncertainty
 from coverage_control.planning.partition.interface import Goals, Shares
 from coverage_control.plugins.law import Neighbor, Pose, Position
 from coverage_control.scenario.model import Robot
 
 
-class SeenBy:
-    """`Seen` for the robot at `index` of some shares. Only what a law reads is worked out."""
+class GoalFlags(NamedTuple):
+    """One robot's entries of `Goals.straight` and `Goals.shared`."""
+
+    straight: bool
+    shared: bool
+
+
+_MADE_UP_GOAL = GoalFlags(straight=False, shared=False)
+"""The flags of a goal that a user's law chose itself. It gets a route, and no stage replaces it."""
+
+
+class SeenByRobot:
+    """`Seen` for the robot in `shares.rows[index]`. Only what the law reads is computed."""
 
     def __init__(self, shares: Shares, index: int, robot: Robot, time: float) -> None:
-        self.shares, self.robot, self.time = shares, robot, time
-        self.picked: dict[tuple[float, float], tuple[bool, bool]] = {}
-        self._index, self._row = index, shares.rows.item(index)
+        self.robot = robot
+        self.time = time
+        self._shares = shares
+        self._index = index
+        self._row = shares.rows.item(index)
+        self._shown_goals: dict[tuple[float, float], GoalFlags] = {}
 
     @cached_property
     def pose(self) -> Pose:
-        """Where it believes that it is."""
-        team = self.shares.team
-        return Pose(*_position(team.position.item(self._row)), team.heading.item(self._row))
+        """Where the robot believes that it is."""
+        team = self._shares.team
+        x, y = _position(team.position.item(self._row))
+        return Pose(x, y, team.heading.item(self._row))
 
     @cached_property
     def neighbors(self) -> tuple[Neighbor, ...]:
-        """The teammates that shape its cells, the nearest first."""
-        team, rows = self.shares.team, self.shares.neighbors(self._row)
-        rows = rows[np.abs(team.position[rows] - team.position[self._row]).argsort(kind="stable")]
+        """The teammates that shape the robot's cells, the nearest first."""
+        team = self._shares.team
+        rows = self._shares.neighbors(self._row)
+        distances = np.abs(team.position[rows] - team.position[self._row])
         return tuple(
             Neighbor(
-                team.names[row],
-                _position(team.position.item(row)),
-                team.body.item(row),
-                team.sensor.item(row),
-                team.covering.item(row),
+                name=team.names[row],
+                position=_position(team.position.item(row)),
+                body_radius=team.body.item(row),
+                sensor_radius=team.sensor.item(row),
+                covering=team.covering.item(row),
             )
-            for row in rows.tolist()
+            for row in rows[distances.argsort(kind="stable")].tolist()
         )
 
     @cached_property
     def cell(self) -> tuple[Position, ...]:
-        """The corners of its share of the floor, or of the largest piece of it."""
-        rings = self.shares.cell(self._row)
-        return _corners(rings[0].astype(float).tobytes()) if rings else ()
+        """The vertices of the robot's share of the floor, or of the largest piece of that."""
+        pieces = self._shares.cell(self._row)
+        return _vertices(pieces[0].astype(float).tobytes()) if pieces else ()
 
     @cached_property
     def centroid(self) -> Position:
-        """The best place for its share: in an empty convex room, the share's centroid."""
-        return self.pick(self.shares.centroids())
+        """The goal that the default law would give the robot."""
+        return self._show_goal(self._shares.centroids())
 
     def density(self, x: ArrayLike, y: ArrayLike) -> Floats:
-        """Return the density as this robot knows it."""
-        return evaluate(self.shares.density, np.asarray(x, float) + 1j * np.asarray(y, float))
+        """Return the density at some points, as this robot knows it."""
+        return evaluate(self._shares.density, _points(x, y))
 
     def uncertainty(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """Return the standard deviation of that density."""
-        return uncertainty(self.shares.density, np.asarray(x, float) + 1j * np.asarray(y, float))
+        return uncertainty(self._shares.density, _points(x, y))
 
-    def pick(self, goals: Goals) -> Position:
-        """Return this robot's point of a built-in law's goals, and keep its flags in `picked`.
-
-        So a law that hands the point back drives exactly as the built-in one does.
-        """
+    def _show_goal(self, goals: Goals) -> Position:
+        """Return this robot's point of a built-in law's goals, and remember its flags."""
         point = _position(goals.points.item(self._index))
-        self.picked[point] = goals.straight.item(self._index), goals.shared.item(self._index)
+        self._shown_goals[point] = GoalFlags(
+            straight=goals.straight.item(self._index), shared=goals.shared.item(self._index)
+        )
         return point
 
 
+def goal_under(batch_law: Callable[[Shares, float], Goals], seen: SeenByRobot) -> Position:
+    """Return the goal that the method `goals` of a built-in law gives the robot of `seen`."""
+    return seen._show_goal(batch_law(seen._shares, seen.time))
+
+
+def flags_of(goal: tuple[float, float], seen: SeenByRobot) -> GoalFlags:
+    """Return the flags for the goal that a user's law has returned.
+
+    If the law hands back a built-in law's goal, such as `seen.centroid`, that goal keeps its flags.
+    The robot then drives exactly as it would under the built-in law.
+    """
+    return seen._shown_goals.get(goal, _MADE_UP_GOAL)
+
+
 @lru_cache(maxsize=256)
-def _corners(ring: bytes) -> tuple[Position, ...]:
-    """Return a ring's corners. Among walls it has hundreds, and stays for many steps."""
-    return tuple(map(Position._make, np.frombuffer(ring).reshape(-1, 2).tolist()))
+def _vertices(coordinates: bytes) -> tuple[Position, ...]:
+    """Return the bytes of a (k, 2) array as positions.
+
+    This is cached, since a share among walls has hundreds of vertices and lasts for many steps.
+    """
+    return tuple(map(Position._make, np.frombuffer(coordinates).reshape(-1, 2).tolist()))
 
 
 def _position(point: complex) -> Position:
     return Position(point.real, point.imag)
+
+
+def _points(x: ArrayLike, y: ArrayLike) -> Points:
+    return np.asarray(x, float) + 1j * np.asarray(y, float)

@@ -1,4 +1,12 @@
-"""The partition of a room of any shape, with walking distance in place of the straight line."""
+"""The partition for a workspace of any shape. Walking distance replaces the straight line.
+
+The paper's cells are adapted in two ways:
+
+- A robot's share is a set of small tiles (`geodesic_shares.py`), so that nobody covers through a
+  wall. Its goal is the best place for those tiles (`places.py`), and not their centroid.
+- Its body and turn cells are still power cells. They are cut from a convex piece of clear floor
+  round the robot, which takes the place of the paper's convex workspace.
+"""
 
 from functools import cached_property
 
@@ -11,9 +19,15 @@ from coverage_control.geometry.floor.survey import Survey, survey_of
 from coverage_control.geometry.floor.walls import near_walls_of
 from coverage_control.geometry.polygons import HalfPlanes, clip, joined
 from coverage_control.geometry.power import bisectors
-from coverage_control.planning.partition.diagrams import BODY, TURN, nearby
-from coverage_control.planning.partition.division import UNMOVED, Division, Places
-from coverage_control.planning.partition.geodesic_neighbors import bordering, tiling_near
+from coverage_control.planning.partition.diagrams import (
+    BODY,
+    SHORTEST_EDGE,
+    TURN,
+    all_others,
+    rows_near_cells,
+)
+from coverage_control.planning.partition.division import UNMOVED, Division
+from coverage_control.planning.partition.geodesic_neighbors import bordering_rows, tiling_near
 from coverage_control.planning.partition.geodesic_shares import (
     Tiling,
     Weights,
@@ -22,92 +36,127 @@ from coverage_control.planning.partition.geodesic_shares import (
     weigh,
 )
 from coverage_control.planning.partition.interface import Goals, Outlines
+from coverage_control.planning.partition.places import Places
 from coverage_control.planning.partition.team import TeamState
 from coverage_control.planning.partition.ways import Ways
 from coverage_control.scenario.model import Ring, Scenario
 
 SQUARE = (1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j)
+"""The vertices, anticlockwise, of the square that reaches 1 from the origin along each axis."""
 
-_LEAST_TILES, _TILES_A_ROBOT, _MOST_TILES = 2500, 100, 20_000
-"""Tiles in a survey: a cell is about ten across, and the largest survey takes seconds."""
-_MOST_PREPARED = 32
-"""Robots whose walks are found ahead of the first step. Each takes 3 ms on a large map."""
-_MOST_OTHERS = 12
-"""Teammates beyond which it pays to pick those that are near a body."""
+_TILES_PER_ROBOT = 100
+"""Tiles for each robot of a large team, so that a share is about ten tiles across."""
+
+_LEAST_TILES = 2500
+"""Tiles for a small team. That is 50 across a square floor, which resolves its doors."""
+
+_MOST_TILES = 20_000
+"""Tiles at most. A survey of that size already takes seconds to build."""
+
+_MOST_ROBOTS_PREPARED = 32
+"""Robots whose walks are searched before the first step. Each takes 3 ms on a large map."""
+
+_SMALL_TEAM = 12
+"""Robots up to which it is faster to clip a body cell by all teammates than to pick the near."""
 
 
 def survey_for(scenario: Scenario) -> Survey:
-    """Return the survey of a scenario's room, fine enough for its team."""
-    room, robots = scenario.workspace, len(scenario.robots)
-    count = min(max(_LEAST_TILES, _TILES_A_ROBOT * robots), _MOST_TILES)
-    return survey_of(room.boundary, room.closed, count, robots)
+    """Return the survey of a scenario's floor, with enough tiles for its team."""
+    workspace = scenario.workspace
+    team_size = len(scenario.robots)
+    tile_count = min(max(_LEAST_TILES, _TILES_PER_ROBOT * team_size), _MOST_TILES)
+    return survey_of(workspace.boundary, workspace.closed, tile_count, team_size)
 
 
 def among(survey: Survey, team: TeamState, found: tuple[Ring, ...] = ()) -> Survey:
-    """Return the floor that all planning sees: with still bodies, and what a lidar has `found`."""
+    """Return the survey with the obstacles that are not on the map. All planning uses this floor.
+
+    Those are the robots that are out of action, and the outlines in `found`.
+    """
     if team.covering.all() and not found:
         return survey
-    still = ~team.covering
-    radii = (team.body + team.margin)[still]
-    return survey.around(zip(team.position[still].tolist(), radii.tolist()), found)
+    not_covering = ~team.covering
+    centers = team.position[not_covering].tolist()
+    radii = (team.body + team.margin)[not_covering].tolist()
+    return survey.around(zip(centers, radii), found)
 
 
 class GeodesicPartition:
-    """A `Partition` whose sensor cells follow walking distance, for rooms with walls in the way."""
+    """A `Partition` by walking distance.
+
+    Attributes:
+        survey: The tiles and walking distances of the floor as it is on the map.
+        walls: Gives the convex piece of clear floor round a robot.
+        places: The goal that each robot is committed to.
+        ways: The path that each robot is following.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self.density = scenario.density
         self.found: tuple[Ring, ...] = ()
-        self.survey, self.walls = survey_for(scenario), near_walls_of(scenario.workspace)
-        self.places, self.ways = Places(), Ways()
+        self.survey = survey_for(scenario)
+        self.walls = near_walls_of(scenario.workspace)
+        self.places = Places()
+        self.ways = Ways()
         self._weighed: tuple[Density, Weights] | None = None
         self._division: Division | None = None
-        team = TeamState.of(scenario.robots)
-        for row in range(len(team.names)):  # Slow work is done now, and not in a control step.
-            if within := entry_of(self.survey, team, row)[1]:
-                within.prepare()
-            if row < _MOST_PREPARED:
-                self.survey.walks(anchor_of(team, row))
-        self.weights(self.density)
+        self._fill_caches(TeamState.of(scenario.robots))
 
     def divide(self, team: TeamState, rows: Indices, time: float | None = None) -> "GeodesicShares":
-        """Return the shares of `rows`. With no `time` they are for an onlooker."""
-        survey, division = among(self.survey, team, self.found), self._division
+        """Return the shares of `rows`. A control step may reuse the tiling of an earlier one."""
+        survey = among(self.survey, team, self.found)
         if time is None:
-            division = Division(survey, team, rows, 0.0)
-        elif division is None or not division.serves(survey, team, rows, time):
-            division = self._division = Division(survey, team, rows, time)
-        return GeodesicShares(self, division, team, commits=time is not None)
+            return GeodesicShares(self, Division(survey, team, rows, 0.0), team, commit=False)
+        if self._division is None or not self._division.can_be_reused(survey, team, rows, time):
+            self._division = Division(survey, team, rows, time)
+        return GeodesicShares(self, self._division, team, commit=True)
 
     def cost(self, team: TeamState) -> float:
-        """Return ∫(d² - σ²)φ over the floor that some robot can cover, each part by its owner.
+        """Return the coverage cost ∫(d² - σ²)φ, over all the floor that some robot can cover.
 
-        Bodies hide nothing here, or a robot that died in a door would lower the cost.
+        Only the map's obstacles count here. Otherwise a robot that failed in a doorway would take
+        the floor behind it out of the integral, and so lower the cost.
         """
         division = Division(self.survey, team, np.flatnonzero(team.covering), 0.0)
         return division.tiling.cost(self.weights(self.density))
 
     def neighbors(self, team: TeamState, row: int, slack: float) -> Indices:
-        """Return the rows that shape one robot's cells or goal, or come within `slack` of it."""
+        """Return the rows that shape one robot's cells, or would if `slack` metres nearer.
+
+        Every robot that is out of action is among them, since it may block a walk anywhere.
+        """
         tiling = tiling_near(among(self.survey, team, self.found), team, row)
-        share = tiling.share(row)
-        found = bordering(tiling, row, share, slack)
-        found.update(_near_bodies(team, row, slack).tolist())
-        found.update(np.flatnonzero(~team.covering).tolist())
-        return np.array(sorted(found - {row}), int)
+        rows = bordering_rows(tiling, row, slack)
+        rows.update(_rows_near_body(team, row, slack).tolist())
+        rows.update(np.flatnonzero(~team.covering).tolist())
+        return np.array(sorted(rows - {row}), int)
 
     def weights(self, density: Density) -> Weights:
-        """Return a density on the tiles: the same object for as long as the density stays."""
+        """Return a density on the tiles. It is the same object for as long as the density is."""
         if self._weighed is None or self._weighed[0] is not density:
             self._weighed = density, weigh(self.survey, density)
         return self._weighed[1]
 
+    def _fill_caches(self, team: TeamState) -> None:
+        """Do the slow, cached searches now, so that the first control step is not late."""
+        for row in range(len(team.names)):
+            body_range = entry_of(self.survey, team, row)[1]
+            if body_range is not None:
+                body_range.prepare()
+            if row < _MOST_ROBOTS_PREPARED:
+                self.survey.walks(anchor_of(team, row))
+        self.weights(self.density)
+
 
 class GeodesicShares:
-    """`Shares` of tiles. Bodies have power cells, within a convex piece of floor about each."""
+    """`Shares` that are sets of tiles.
+
+    The tiles come from a `division` that may be a few steps old. The body cells and the paths come
+    from the present positions in `team`. `commit` is false for shares that are only for display.
+    """
 
     def __init__(
-        self, partition: GeodesicPartition, division: Division, team: TeamState, commits: bool
+        self, partition: GeodesicPartition, division: Division, team: TeamState, commit: bool
     ) -> None:
         self.team = team
         self.rows = division.rows
@@ -116,93 +165,112 @@ class GeodesicShares:
         self.found = partition.found
         self._partition = partition
         self._division = division
-        self._commits = commits
+        self._commit = commit
 
     @property
     def is_current(self) -> bool:
-        """Whether these would be the shares at any later time, if nobody moved."""
+        """Whether the tiles were assigned by the robots' present positions."""
         return self.team.is_like(self._division.team, UNMOVED)
 
     @property
     def tiling(self) -> Tiling:
-        """Who owns which tile, as far as that matters to these rows."""
+        """Which robot owns which tile. It may be wrong far from the shares of `rows`."""
         return self._division.tiling
 
     @cached_property
     def walls(self) -> HalfPlanes:
-        """The walls about each robot, and the things that its lidar has found, [wall, row]."""
-        team, rows = self.team, self.rows
-        position, radii = team.position[rows], team.radii[TURN, rows]
+        """The sides of the convex piece of clear floor round each robot, indexed [side, robot].
+
+        They shut out the map's walls and the obstacles in `found`. The last four form a square.
+        """
+        position = self.team.position[self.rows]
+        radii = self.team.radii[TURN, self.rows]
         walls = self._partition.walls.about(position, radii)
         return joined(planes_round(self.found, position, radii), walls) if self.found else walls
 
     @cached_property
     def sides(self) -> HalfPlanes:
-        """The sides of the body and turn cells, as `body_sides` gives them."""
-        return body_sides(self.team, self.rows, self.walls)
+        """The sides of the body and turn cells: first the `walls`, and then the bisectors.
+
+        The offsets are indexed [diagram, side, robot]. Diagram 0 is the body's, and 1 the turn's.
+        """
+        walls = self.walls
+        normals, offsets = _body_bisectors(self.team, self.rows, half_side=walls.offsets[-1])
+        wall_offsets = np.broadcast_to(walls.offsets, (2, *walls.offsets.shape))
+        return HalfPlanes(
+            np.concatenate([walls.normals, normals]),
+            np.concatenate([wall_offsets, offsets], axis=1),
+        )
 
     def centroids(self, active: bool = True) -> Goals:
-        """Return the best place for each share. With none, an `active` robot has its body cell."""
-        cells = HalfPlanes(self.sides.normals, self.sides.offsets[0]) if active else None
+        """Return the place that each robot is committed to. See `Shares` for an empty share."""
+        body_cells = HalfPlanes(self.sides.normals, self.sides.offsets[0]) if active else None
         weights = self._partition.weights(self.density)
-        places = self._partition.places.of(self._division, weights, cells, self._commits)
+        places = self._partition.places.of(self._division, weights, body_cells, self._commit)
         return Goals.of_shares(places, straight=False)
 
     def renew_place(self, row: int) -> None:
-        """Release a robot from its place, since it has been sent to a better one."""
+        """Release a robot from its place, because it has been relocated to a better one."""
         self._partition.places.renew(self.team.names[row])
 
     def way_to(self, row: int, goal: complex) -> list[complex]:
-        """Return a robot's position, and the bends of its way to the place nearest a goal."""
+        """Return a robot's way to the reachable point nearest to `goal`. See `ways.py`."""
         return self._partition.ways.to(self.survey, self.team, row, goal)
 
     def cell(self, row: int) -> list[Floats]:
-        """Return the corners of each piece of one robot's share, the largest piece first."""
+        """Return the vertices of each piece of one robot's share, the largest piece first."""
         return self._division.pieces(row)
 
     def outlines(self, row: int) -> Outlines:
         """Return one robot's cells, to draw."""
-        team, tiling = self.team, self.tiling
-        position, pieces = team.position[row], self.cell(row)
-        walls = [part[:, self.rows == row] for part in self.walls]
-        others = _near_bodies(team, row, 0.0)
-        apart = bisectors(team.position, team.radii[BODY], np.array([row]), others[:, None])
-        normals, offsets = (np.concatenate(pair) for pair in zip(walls, apart))
-        body, free = clip(normals, offsets), clip(normals, offsets - team.radii[BODY, row])
-        touching = others[body.lengths[len(walls[0]) :, 0] > 1e-9].tolist()
-        sharing = bordering(tiling, row, tiling.share(row), 0.0) if pieces else set()
-        lead = self._division.lead(row)[tiling.claims[row].walks.distance.argmin()]
+        team = self.team
+        position = team.position[row]
+        others = _rows_near_body(team, row, 0.0)
+        walls = HalfPlanes(*(array[:, self.rows == row] for array in self.walls))
+        between = bisectors(team.position, team.radii[BODY], np.array([row]), others[:, None])
+        normals, offsets = joined(walls, between)
+        body = clip(normals, offsets)
+        free = clip(normals, offsets - team.radii[BODY, row])
+        neighbors = set(others[body.lengths[len(walls.normals) :, 0] > SHORTEST_EDGE].tolist())
+        pieces = self.cell(row)
+        if pieces:
+            neighbors.update(bordering_rows(self.tiling, row))
+        tile_under_robot = self.tiling.claims[row].walks.distance.argmin()
+        depth_in_share = self._division.depth(row)[tile_under_robot]
         return Outlines(
             sensor=pieces,
             body=to_pairs(position + body.vertices(0)),
             free=to_pairs(position + free.vertices(0)),
-            neighbors=sorted(sharing.union(touching)),
-            occupancy_defect=bool(lead < -self.survey.tiles.size / 4),
+            neighbors=sorted(neighbors),
+            occupancy_defect=bool(depth_in_share < -self.survey.tiles.size / 4),
         )
 
     def neighbors(self, row: int) -> Indices:
-        """Return the rows that shape one robot's cells."""
-        found = bordering(self.tiling, row, self.tiling.share(row), 0.0)
-        return np.array(sorted(found.union(_near_bodies(self.team, row, 0.0).tolist())), int)
+        """Return the rows of the robots that shape one robot's cells."""
+        rows = bordering_rows(self.tiling, row)
+        rows.update(_rows_near_body(self.team, row, 0.0).tolist())
+        return np.array(sorted(rows), int)
 
 
-def _near_bodies(team: TeamState, row: int, slack: float) -> Indices:
+def _rows_near_body(team: TeamState, row: int, slack: float) -> Indices:
+    """Return the rows that shape a robot's body or turn cell, within the square that bounds it."""
     square = team.position[row] + np.array(SQUARE) * horizon(team.radii[TURN, row])
-    return nearby(team, row, square, slack, (BODY, TURN))
+    return rows_near_cells(team, row, square, slack, (BODY, TURN))
 
 
-def body_sides(team: TeamState, rows: Indices, walls: HalfPlanes) -> HalfPlanes:
-    """Return the walls and then the bisectors of the body and turn cells, [diagram, side, row].
+def _body_bisectors(team: TeamState, rows: Indices, half_side: Floats) -> HalfPlanes:
+    """Return the bisectors of the body and turn cells, with offsets indexed [diagram, side, robot].
 
-    The last of the `walls` is a side of a square that holds the cell.
+    Each cell lies in a square that reaches `half_side` from its robot. In a large team, bisectors
+    beyond the corners of that square are left out.
     """
-    count = len(team.position)
-    others = (rows + np.arange(1, count)[:, None]) % count
+    team_size = len(team.position)
+    others = all_others(rows, team_size)
     normals, offsets = bisectors(team.position, team.radii[BODY:], rows, others)
-    if count > _MOST_OTHERS:
-        nearest = offsets.min(axis=0)
-        most = (nearest < np.sqrt(2) * walls.offsets[-1]).sum(axis=0).max()
-        kept = nearest.argsort(axis=0)[:most], np.arange(len(rows))
-        normals, offsets = normals[kept], offsets[:, kept[0], kept[1]]
-    both = np.broadcast_to(walls.offsets, (2, *walls.offsets.shape))
-    return HalfPlanes(np.concatenate([walls.normals, normals]), np.concatenate([both, offsets], 1))
+    if team_size <= _SMALL_TEAM:
+        return HalfPlanes(normals, offsets)
+    distances = offsets.min(axis=0)
+    most_in_square = (distances < np.sqrt(2) * half_side).sum(axis=0).max()
+    nearest = distances.argsort(axis=0)[:most_in_square]
+    robots = np.arange(len(rows))
+    return HalfPlanes(normals[nearest, robots], offsets[:, nearest, robots])

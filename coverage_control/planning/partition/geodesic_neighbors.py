@@ -1,4 +1,8 @@
-"""The few robots that one must hear to decide as if it heard them all."""
+"""Finds the few robots that matter to one robot's share among walls.
+
+An agent needs only its own share. So it need not search for the walks of the whole team, which is
+slow, and it need listen only to the robots that border that share.
+"""
 
 import numpy as np
 
@@ -6,39 +10,52 @@ from coverage_control.geometry.floor.survey import Survey
 from coverage_control.planning.partition.geodesic_shares import NO_CLAIM, Share, Tiling, claim_of
 from coverage_control.planning.partition.team import TeamState
 
-_BATCH = 16
-"""Robots that are measured at a time: enough to surround nearly any cell."""
+_CLAIMS_PER_ROUND = 16
+"""Teammates whose claims are added at a time. That many surround nearly any share in one round."""
 
 
 def tiling_near(survey: Survey, team: TeamState, row: int) -> Tiling:
-    """Return a tiling that is right about one robot's cell and who borders it.
+    """Return a tiling that is right about one robot's share and its neighbors, but not elsewhere.
 
-    No walk is shorter than the straight line, so most of a large team can be left out unmeasured.
+    It starts with the nearest teammates. No walk is shorter than the straight line, so a teammate
+    that would not matter even by the straight line is left out without a search.
     """
     claims = {row: claim_of(survey, team, row)}
-    rest = np.abs(team.position - team.position[row]).argsort(kind="stable")
-    rest = doubtful = rest[(rest != row) & team.covering[rest]]
+    by_distance = np.abs(team.position - team.position[row]).argsort(kind="stable")
+    left_out = by_distance[(by_distance != row) & team.covering[by_distance]]
+    candidates = left_out
     while True:
-        claims.update({j: claim_of(survey, team, j) for j in doubtful[:_BATCH].tolist()})
+        for other in candidates[:_CLAIMS_PER_ROUND].tolist():
+            claims[other] = claim_of(survey, team, other)
         tiling = Tiling(survey, team, claims)
-        rest = np.array([j for j in rest.tolist() if j not in claims], int)
-        if not len(rest):
+        left_out = np.array([other for other in left_out.tolist() if other not in claims], int)
+        if not len(left_out):
             return tiling
         share = tiling.share(row)
-        tiles = share.tiles
-        lines = np.abs(survey.tiles.centers[tiles] - team.position[rest, None])
-        doubtful = rest[(lines**2 - team.sensor[rest, None] ** 2 < share.rival[tiles]).any(axis=1)]
-        if not len(doubtful):
+        straight = np.abs(survey.tiles.centers[share.tiles] - team.position[left_out, None])
+        least_power = straight**2 - team.sensor[left_out, None] ** 2
+        candidates = left_out[(least_power < share.rival_power[share.tiles]).any(axis=1)]
+        if not len(candidates):
             return tiling
 
 
-def bordering(tiling: Tiling, row: int, share: Share, slack: float) -> set[int]:
-    """Return the rows that border a robot's share, or would if they came `slack` nearer."""
-    found = set(np.flatnonzero(tiling.adjoining(row, share)[:-1]).tolist())
+def bordering_rows(tiling: Tiling, row: int, slack: float = 0.0) -> set[int]:
+    """Return the rows that border a robot's share, or would if they came `slack` metres nearer."""
+    share = tiling.share(row)
+    rows = set(np.flatnonzero(tiling.heirs(row, share)).tolist())
     if slack > 0:
-        tiles, rival = share.tiles, share.rival[share.tiles]
-        for other, (walks, power, _, _) in tiling.claims.items():
-            nearer = power[tiles] - 2 * slack * walks.distance[tiles]
-            if other != row and ((nearer < rival) & (power[tiles] < NO_CLAIM)).any():
-                found.add(other)
-    return found
+        rows.update(_nearly_bordering(tiling, share, slack) - {row})
+    return rows
+
+
+def _nearly_bordering(tiling: Tiling, share: Share, slack: float) -> set[int]:
+    """Return the rows that would be the strongest rival for a tile, if `slack` metres nearer."""
+    rival_power = share.rival_power[share.tiles]
+    rows = set()
+    for row, claim in tiling.claims.items():
+        power = claim.power[share.tiles]
+        # (d - slack)² is at least d² - 2 d slack.
+        power_if_nearer = power - 2 * slack * claim.walks.distance[share.tiles]
+        if ((power_if_nearer < rival_power) & (power < NO_CLAIM)).any():
+            rows.add(row)
+    return rows

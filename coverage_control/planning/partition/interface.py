@@ -1,4 +1,11 @@
-"""What a partition answers, whatever the shape of its room."""
+"""What every partition offers to the rest of planning, whatever the shape of the workspace.
+
+A `Partition` lives as long as its planner. At each control step it is given a `TeamState`, and
+returns `Shares`: the parts of the floor that some robots are to cover. A law turns those into
+`Goals`. `power.py` and `geodesic.py` hold the two implementations.
+
+A "row" is a robot's index in the `TeamState`. Results for several `rows` are in the order of those.
+"""
 
 from functools import lru_cache
 from itertools import compress
@@ -13,13 +20,18 @@ from coverage_control.planning.partition.team import TeamState
 
 
 class Goals(NamedTuple):
-    """Where some robots want to go, as `points` in the world.
+    """Where some robots want to go. Each field has one entry for each robot.
 
-    A robot makes `straight` for its point only by the paper's law, in an empty convex room. To any
-    other goal a way is found, and teammates give way. A goal is `shared` while it is the place that
-    the robot's share gives it: only then may later stages send the robot elsewhere. A `busy` robot
-    is not settled even at its goal. `notes` are what each tells its neighbors, and `purposes` why
-    each is on its way. Either may be left empty.
+    Attributes:
+        points: The goals, in the world frame.
+        straight: Whether the robot drives at its goal by the paper's law alone, which is so for a
+            centroid in a convex, empty workspace. For any other goal the navigator finds a route,
+            and teammates give way.
+        shared: Whether the law took the goal from the robot's share, as it does a centroid. Only
+            such a goal may be replaced by a later stage. A goal that a user's law made up is kept.
+        busy: Whether the robot has more to do, so that it is not settled even at its goal.
+        notes: The bytes that the robot sends to its neighbors. Empty if no robot has any.
+        purposes: Why the robot is on its way, for its status, such as "to explore". May be empty.
     """
 
     points: Points
@@ -31,35 +43,56 @@ class Goals(NamedTuple):
 
     @classmethod
     def of_shares(cls, points: Points, straight: bool = True) -> "Goals":
-        """Return the goals that the robots' shares give them."""
+        """Return goals that were taken from the robots' shares, such as their centroids."""
         count = len(points)
-        return cls(points, _filled(count, straight), _filled(count, True), _filled(count, False))
+        return cls(
+            points,
+            straight=_constant_mask(count, straight),
+            shared=_constant_mask(count, True),
+            busy=_constant_mask(count, False),
+        )
 
     def sent(self, places: Points) -> "Goals":
-        """Return these goals, with the robots for which `places` is not NaN sent there instead."""
-        away = ~np.isnan(places)
-        points = np.where(away, places, self.points)
-        return self._replace(points=points, straight=self.straight & ~away, busy=self.busy | away)
+        """Return these goals with some robots sent to other `places`, which makes them busy.
+
+        A robot whose entry in `places` is NaN keeps its goal.
+        """
+        redirected = ~np.isnan(places)
+        return self._replace(
+            points=np.where(redirected, places, self.points),
+            straight=self.straight & ~redirected,
+            busy=self.busy | redirected,
+        )
 
     def take(self, chosen: Mask) -> "Goals":
         """Return the goals of some of the robots."""
-        points, straight, shared, busy = (column[chosen] for column in self[:4])
-        notes = tuple(compress(self.notes, chosen))
-        return Goals(points, straight, shared, busy, notes, tuple(compress(self.purposes, chosen)))
+        return Goals(
+            points=self.points[chosen],
+            straight=self.straight[chosen],
+            shared=self.shared[chosen],
+            busy=self.busy[chosen],
+            notes=tuple(compress(self.notes, chosen)),
+            purposes=tuple(compress(self.purposes, chosen)),
+        )
 
 
 @lru_cache(maxsize=32)
-def _filled(count: int, value: bool) -> Mask:
+def _constant_mask(count: int, value: bool) -> Mask:
+    """Return a mask of one value. It is read-only, because all control steps share it."""
     mask = np.full(count, value)
     mask.flags.writeable = False
     return mask
 
 
 class Outlines(NamedTuple):
-    """One robot's cells as (k, 2) vertex arrays in the world.
+    """One robot's cells for display. Each polygon is a (k, 2) array of vertices in the world frame.
 
-    `sensor` has one ring in a convex room and none when the cell is empty. `neighbors` are the
-    rows that share an edge with the sensor cell or the body cell.
+    Attributes:
+        sensor: The pieces of its share: one in a convex workspace, and none if the share is empty.
+        body: Its body cell.
+        free: Its free cell.
+        neighbors: The rows of the robots whose sensor cell or body cell borders its own.
+        occupancy_defect: Whether the robot stands outside its own sensor cell.
     """
 
     sensor: list[Floats]
@@ -70,7 +103,14 @@ class Outlines(NamedTuple):
 
 
 class Shares(Protocol):
-    """The shares of some `rows` of a team, under a density. Each is worked out when asked for."""
+    """The shares of some robots at one moment. Each result is computed when it is asked for.
+
+    Attributes:
+        team: All the robots that the floor is shared among.
+        rows: The robots whose shares these are. An agent asks only for its own, row 0.
+        density: The density that they cover.
+        found: The outlines of obstacles that are not on the map. See `Partition`.
+    """
 
     team: TeamState
     rows: Indices
@@ -79,32 +119,50 @@ class Shares(Protocol):
 
     @property
     def is_current(self) -> bool:
-        """Whether these would be the shares at any later time, if nobody moved."""
+        """Whether these shares may be reused for as long as no robot moves.
+
+        That is false if they were computed from older positions than those in `team`.
+        """
 
     def cell(self, row: int) -> list[Floats]:
-        """Return the corners of each piece of one robot's share, the largest piece first."""
+        """Return the vertices of each piece of one robot's share, the largest piece first."""
 
     def centroids(self, active: bool = True) -> Goals:
-        """Return the best place for each share. With none, an `active` robot has its body cell."""
+        """Return the point from which each share is covered best: its centroid, if no wall is near.
+
+        Args:
+            active: What a robot with an empty share does. If true it covers its body cell, as
+                under the paper's active law (32). If false its goal is where it stands.
+        """
 
     def outlines(self, row: int) -> Outlines:
         """Return one robot's cells, to draw."""
 
     def neighbors(self, row: int) -> Indices:
-        """Return the rows that shape one robot's cells."""
+        """Return the rows of the robots that shape one robot's cells."""
 
 
 class Partition(Protocol):
-    """A way to share out a room. Its density, and what a lidar has `found`, may be replaced."""
+    """A rule for sharing out the floor. The caller may replace both attributes between steps.
+
+    Attributes:
+        density: The density to cover.
+        found: The outlines of obstacles that are not on the map: what the robot's lidar has found,
+            and spots that it has closed because it could not get through.
+    """
 
     density: Density
     found: tuple[Ring, ...]
 
     def divide(self, team: TeamState, rows: Indices, time: float | None = None) -> Shares:
-        """Return the shares of `rows` at a control step, or with no `time` for an onlooker."""
+        """Return the shares of the robots in `rows`.
+
+        A control step passes its `time`. With no `time` the shares are for display or for scoring,
+        and the call has no effect on later control steps.
+        """
 
     def cost(self, team: TeamState) -> float:
         """Return the coverage cost of the whole team."""
 
     def neighbors(self, team: TeamState, row: int, slack: float) -> Indices:
-        """Return the rows that shape one robot's cells, or come within `slack` of doing so."""
+        """Return the rows that shape one robot's cells, or would if `slack` metres nearer."""

@@ -1,105 +1,148 @@
-"""A robot's goal among walls: the best place for its share, until one is clearly better.
+"""Keeps each robot's goal among walls, its "place", fixed until another is clearly better.
 
-The cost's gradient flips at a door or at a wall's end, so a robot that followed it would never
-rest. docs/rooms.md says why a team that goes to places does.
+The cost's gradient flips at a door or at the end of a wall, so a robot that followed it would never
+rest. Instead a robot commits to a place, and changes it only for a saving that is worth it.
+`best_place.py` finds the candidates. docs/rooms.md argues why such a team comes to rest.
 """
 
-from dataclasses import dataclass
+from itertools import compress
+from typing import NamedTuple
 
-from coverage_control.arrays import Floats, Indices
-from coverage_control.geometry.floor.reach import Range
-from coverage_control.geometry.floor.survey import Survey
-from coverage_control.planning.partition.geodesic_shares import Weights, anchor_near
+from coverage_control.arrays import Points
+from coverage_control.geometry.polygons import HalfPlanes
+from coverage_control.planning.partition.best_place import AreaToCover
+from coverage_control.planning.partition.division import Division
+from coverage_control.planning.partition.geodesic_shares import Weights
+from coverage_control.planning.partition.team import TeamState
 
-_MARGIN = 0.0004
-"""The share of its cost that a new place must save at first: a step of 2% of the share's radius."""
+_FIRST_LEAST_GAIN = 0.0004
+"""The fraction of the cost that a new place must save at first: a move of 2% of a cell's radius."""
 
-_STIFFER = 1.5
-"""The factor by which that margin grows whenever a robot turns back."""
+_GROWTH_ON_REVERSAL = 1.5
+"""The factor by which that fraction grows when a robot turns back. After 20 turns it exceeds 1."""
 
-_LEAST_STEP = 0.025
-"""Metres. A robot that has parked would not wake for a shorter way."""
+_LEAST_MOVE = 0.025
+"""Metres by which a place moves at least. A resting robot would not start for a shorter way."""
 
-_STEPS = 4
-"""Steps down the gradient in one search. In sight of its whole share, a robot needs only one."""
-
-_SHORTER = (1.0, 0.5, 0.2, 0.07)
-"""The shares of a step that are tried in turn. A full step overshoots where a path bends."""
+_LEAST_GAIN_OF_FRESH_SEARCH = 1e-6
+"""The saving at which a search ends when there is no commitment: any saving beyond rounding."""
 
 
 class Commitment:
-    """A `place` that a robot keeps to. It changes its mind less readily each time it turns back.
+    """A place that a robot keeps to, until it is offered one that is better by `least_gain`.
 
-    So it cannot go back and forth for ever, whatever makes each place look better from the other.
+    That threshold grows each time the robot turns back. So the robot cannot go back and forth for
+    ever, even if each of two places looks better from the other.
     """
 
-    def __init__(self, place: complex, margin: float = _MARGIN) -> None:
+    def __init__(self, place: complex, least_gain: float = _FIRST_LEAST_GAIN) -> None:
         self.place = place
-        self.margin = margin
+        self.least_gain = least_gain
         self._last_move = 0j
 
     def offer(self, place: complex, gain: float) -> None:
-        """Adopt a place if its `gain`, as a share of the present value, beats the margin."""
+        """Adopt a place if its `gain`, as a fraction of the present place's value, is enough."""
         move = place - self.place
-        if gain > self.margin and abs(move) > _LEAST_STEP:
-            if (move * self._last_move.conjugate()).real < 0:
-                self.margin *= _STIFFER
+        if gain > self.least_gain and abs(move) > _LEAST_MOVE:
+            turns_back = (move * self._last_move.conjugate()).real < 0
+            if turns_back:
+                self.least_gain *= _GROWTH_ON_REVERSAL
             self.place = place
             self._last_move = move
 
 
-@dataclass(frozen=True)
-class Area:
-    """What one robot must cover: a `fraction` of each of some `tiles`.
+class _Record(NamedTuple):
+    """A robot's commitment, with the density and the robots out of action when it was made."""
 
-    Its body keeps it `within` a range, and has the given `radius`.
+    commitment: Commitment
+    weights: Weights
+    not_covering: set[str]
+
+
+class _Answer(NamedTuple):
+    """The last result of `Places.of`, with the arguments that it holds for."""
+
+    division: Division
+    weights: Weights
+    has_body_cells: bool
+    places: Points
+
+
+class Places:
+    """The commitments of the robots that one planner decides for.
+
+    A commitment ends when the density changes, or when a teammate drops out or returns.
     """
 
-    survey: Survey
-    weights: Weights
-    tiles: Indices
-    fraction: Floats
-    within: Range
-    radius: float
+    def __init__(self) -> None:
+        self._records: dict[str, _Record] = {}
+        self._last: _Answer | None = None
 
-    def appraise(self, place: complex) -> tuple[float, complex]:
-        """Return the mean squared walk from a place to the area, and the way down its gradient.
+    def of(
+        self, division: Division, weights: Weights, body_cells: HalfPlanes | None, commit: bool
+    ) -> Points:
+        """Return the place of each robot in `division.rows`.
 
-        That way leads to the centroid with all paths pulled straight: the paper's centroid, if no
-        wall is in between.
+        Args:
+            division: The robots' shares.
+            weights: The density.
+            body_cells: What robots with no share cover instead, indexed [side, robot]. With `None`,
+                such a robot stays where it is.
+            commit: True in a control step. False for display, which changes no commitment.
         """
-        tiles, weights = self.tiles, self.weights
-        walks = self.survey.walks(anchor_near(place, self.radius)).to(tiles).moved(place)
-        mass = weights.mass[tiles] * self.fraction
-        in_sight = weights.first[tiles] * self.fraction * (walks.rest == 0)
-        squares = mass @ walks.distance.astype(float) ** 2 + weights.second[tiles] @ self.fraction
-        squares += 2 * (in_sight @ walks.first.conj()).real
-        pull = mass @ walks.unfolded(slice(None)) + in_sight.sum()
-        return float(squares / mass.sum()), complex(pull / mass.sum())
+        last = self._last
+        if (
+            last is not None
+            and last.division is division
+            and last.weights is weights
+            and last.has_body_cells == (body_cells is not None)
+        ):
+            return last.places
+        places = division.team.position[division.rows]
+        for index, row in enumerate(division.rows.tolist()):
+            area = division.area_to_cover(row, weights, _one_cell(body_cells, index))
+            if area is not None:
+                places[index] = self._place(division.team, row, area, commit)
+        if commit:
+            self._last = _Answer(division, weights, body_cells is not None, places)
+        return places
 
-    def best_place(self, starts: list[complex], margin: float) -> tuple[complex, float]:
-        """Return the best place downhill from any of some `starts`, and its gain over the first.
+    def renew(self, name: str) -> None:
+        """End a robot's commitment, so that it searches for a place from where it stands."""
+        self._records.pop(name, None)
+        self._last = None
 
-        The search ends when a step could not gain the `margin`.
-        """
-        appraised = [(*self.appraise(start), start) for start in starts]
-        cost, pull, place = min(appraised, key=lambda each: each[0])
-        for _ in range(_STEPS):
-            step = self._step(place, pull, cost, margin)
-            if step is None:
-                break
-            cost, pull, place = step
-        return place, 1 - cost / appraised[0][0]
+    def _place(self, team: TeamState, row: int, area: AreaToCover, commit: bool) -> complex:
+        name = team.names[row]
+        here = area.body_range.nearest(team.position.item(row))
+        not_covering = set(compress(team.names, ~team.covering))
+        record = self._records.get(name)
+        if record is None:
+            starts = [here]
+        elif record.weights is not area.weights or record.not_covering != not_covering:
+            starts = [area.body_range.nearest(record.commitment.place), here]
+        else:
+            if commit:
+                _reconsider(record.commitment, area, here)
+            return record.commitment.place
+        place, _ = area.best_place(starts, _LEAST_GAIN_OF_FRESH_SEARCH)
+        if commit:
+            self._records[name] = _Record(Commitment(place), area.weights, not_covering)
+        return place
 
-    def _step(
-        self, place: complex, pull: complex, cost: float, margin: float
-    ) -> tuple[float, complex, complex] | None:
-        for share in _SHORTER:
-            if share * abs(pull) ** 2 <= margin * cost:
-                break
-            tried = self.within.nearest(place + share * pull)
-            if abs(tried - place) > _LEAST_STEP / 10:
-                lower, next_pull = self.appraise(tried)
-                if lower < cost:
-                    return lower, next_pull, tried
+
+def _reconsider(commitment: Commitment, area: AreaToCover, here: complex) -> None:
+    """Search for a better place than the one that a robot is committed to, and offer it."""
+    # An obstacle may have appeared on the place since it was chosen.
+    commitment.place = area.body_range.nearest(commitment.place)
+    starts = [commitment.place]
+    if abs(here - commitment.place) > area.body_radius:
+        starts.append(here)  # Giving way or exploring may have led the robot to a better spot.
+    place, gain = area.best_place(starts, commitment.least_gain)
+    commitment.offer(place, gain)
+
+
+def _one_cell(cells: HalfPlanes | None, index: int) -> HalfPlanes | None:
+    if cells is None:
         return None
+    return HalfPlanes(cells.normals[:, [index]], cells.offsets[:, [index]])

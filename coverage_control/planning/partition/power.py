@@ -1,4 +1,9 @@
-"""The paper's partition in the paper's room, which is convex and empty: exact power cells."""
+"""The paper's partition: exact power cells, in a workspace that is convex and empty.
+
+`PowerPartition` lives as long as its planner, and makes one `PowerShares` for each control step.
+The cells themselves come from `diagrams.py`, or for a few robots from `scalar_cells.py`. The two
+functions at the end state the paper's Propositions 1 and 2.
+"""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -23,74 +28,93 @@ from coverage_control.planning.partition.blocks import Blocks
 from coverage_control.planning.partition.diagrams import (
     BODY,
     SENSOR,
+    SHORTEST_EDGE,
     TURN,
     Block,
     diagrams_of,
-    nearby,
+    rows_near_cells,
     sides_of,
 )
 from coverage_control.planning.partition.geodesic import GeodesicPartition
 from coverage_control.planning.partition.interface import Goals, Outlines, Partition, Shares
-from coverage_control.planning.partition.islands import islands_of
-from coverage_control.planning.partition.scalar_cells import PlainCells, PlainRoom
+from coverage_control.planning.partition.islands import Island, islands_of
+from coverage_control.planning.partition.scalar_cells import ScalarCells, ScalarPartition
 from coverage_control.planning.partition.team import TeamState
 from coverage_control.scenario.model import Ring, Scenario
 
-_ALL = (SENSOR, BODY, TURN)
+_ALL_DIAGRAMS = (SENSOR, BODY, TURN)
 
 
 class PowerPartition:
-    """A `Partition` into power cells. With `plain` off, even one robot's are found on arrays.
+    """A `Partition` into power cells.
 
-    While bodies that will not move bar the room, or a lidar has found something in it, it is
-    shared by walking distance instead.
+    It hands over to a partition by walking distance while the workspace is not really empty: when
+    an obstacle has been `found`, or when robots that are out of action cut the floor in two.
+
+    Attributes:
+        vertices: The workspace's corners.
+        boundary: Its walls, as half-planes.
+        blocks: Groups robots for the array code.
+        scalar: The twin that is faster for a few robots. Pass `scalar=False` to do without it, as
+            the tests and benchmarks do that compare the two.
     """
 
-    def __init__(self, scenario: Scenario, plain: bool = True) -> None:
+    def __init__(self, scenario: Scenario, scalar: bool = True) -> None:
         self.density = scenario.density
         self.found: tuple[Ring, ...] = ()
-        self.ring = to_points(scenario.workspace.boundary)
-        self.boundary = ring_planes(self.ring)
-        self.blocks = Blocks(self.ring)
-        self.plain = PlainRoom(self.ring) if plain else None
+        self.vertices = to_points(scenario.workspace.boundary)
+        self.boundary = ring_planes(self.vertices)
+        self.blocks = Blocks(self.vertices)
+        self.scalar = ScalarPartition(self.vertices) if scalar else None
         self._scenario = scenario
         self._walled: Partition | None = None
 
     def divide(self, team: TeamState, rows: Indices, time: float | None = None) -> Shares:
-        """Return the shares of `rows` at a control step, or with no `time` for an onlooker."""
-        if self.found or any(island.bars for island in islands_of(team, self.boundary)):
+        """Return the shares of `rows`: power cells, unless the workspace is obstructed."""
+        if self._is_obstructed(islands_of(team, self.boundary)):
             return self.walled.divide(team, rows, time)
         return PowerShares(self, team, rows)
 
     def cost(self, team: TeamState) -> float:
-        """Return the sum over sensor cells of ∫(|q - p|² - σ²)φ (10)."""
+        """Return the coverage cost: the sum over all sensor cells of ∫(‖q - p‖² - σ²)φ (10)."""
         cost = 0.0
         for rows, edges in self.blocks.sensor_cells(team):
             cost += integrate(self.density, edges, second=True).cost(team.sensor[rows]).sum()
         return float(cost)
 
     def neighbors(self, team: TeamState, row: int, slack: float) -> Indices:
-        """Return the rows that shape one robot's cells, or come within `slack` of doing so."""
+        """Return the rows that shape one robot's cells, or would if `slack` metres nearer."""
         islands = islands_of(team, self.boundary)
-        if self.found or any(island.bars for island in islands):
+        if self._is_obstructed(islands):
             return self.walled.neighbors(team, row, slack)
-        found = nearby(team, row, self.ring, slack, _ALL)
-        for island in islands:  # To go round one of its bodies is to go round all.
-            if len(island.rows) > 1 and np.isin(island.rows, found).any():
-                found = np.union1d(found, island.rows[island.rows != row])
-        return found
+        neighbors = rows_near_cells(team, row, self.vertices, slack, _ALL_DIAGRAMS)
+        # To drive round one body of an island, the robot must know of all the island's bodies.
+        for island in islands:
+            if len(island.rows) > 1 and np.isin(island.rows, neighbors).any():
+                neighbors = np.union1d(neighbors, island.rows[island.rows != row])
+        return neighbors
 
     @property
     def walled(self) -> Partition:
-        """The same room, shared by walking distance round the bodies that will not move."""
+        """The same workspace, shared by walking distance. It is slow to build, and built late."""
         if self._walled is None:
             self._walled = GeodesicPartition(self._scenario)
-        self._walled.density, self._walled.found = self.density, self.found
+        self._walled.density = self.density
+        self._walled.found = self.found
         return self._walled
+
+    def _is_obstructed(self, islands: list[Island]) -> bool:
+        return bool(self.found) or any(island.splits_floor for island in islands)
 
 
 class Part(NamedTuple):
-    """A `block`, the `sides` of its cells, and its place `at` among the rows asked for."""
+    """One block of the robots of a `PowerShares`.
+
+    Attributes:
+        block: The robots, and their possible neighbors.
+        sides: The half-planes of their cells, as `sides_of` returns them.
+        at: The robots' indices in `PowerShares.rows`, which is where their results belong.
+    """
 
     block: Block
     sides: HalfPlanes
@@ -98,44 +122,51 @@ class Part(NamedTuple):
 
 
 class PowerShares:
-    """`Shares` whose cells are held as `plain` numbers for a few robots, and else in `parts`."""
+    """`Shares` that are power cells.
+
+    The cells have two forms. `plain` is the scalar form, one `ScalarCells` for each robot, and is
+    `None` if there are too many robots for that to pay. `parts` is the array form, which is
+    computed only when it is asked for.
+    """
 
     is_current = True
 
     def __init__(self, partition: PowerPartition, team: TeamState, rows: Indices) -> None:
-        self.team, self.rows, self.density = team, rows, partition.density
+        self.team = team
+        self.rows = rows
+        self.density = partition.density
         self.found = partition.found
         self._partition = partition
         self._centroids: dict[bool, Goals] = {}
         self._walled: dict[bytes, Shares] = {}
-        self.plain: list[PlainCells] | None = None
-        if partition.plain is not None:
-            self.plain = partition.plain.cells(team, rows)
+        self.plain: list[ScalarCells] | None = None
+        if partition.scalar is not None:
+            self.plain = partition.scalar.cells(team, rows)
 
     @cached_property
     def parts(self) -> list[Part]:
-        """The rows in blocks, each with the half-planes of its three diagrams."""
-        team, partition = self.team, self._partition
-        blocks = partition.blocks.of(team, self.rows, _ALL)
+        """The robots in blocks, each with the half-planes of its three diagrams."""
+        blocks = self._partition.blocks.of(self.team, self.rows, _ALL_DIAGRAMS)
         if len(blocks) == 1:
             return [Part(blocks[0], self._sides(blocks[0]), slice(None))]
-        place = np.empty(len(team.position), int)
-        place[self.rows] = np.arange(len(self.rows))
-        return [Part(block, self._sides(block), place[block.rows]) for block in blocks]
+        index_of_row = np.empty(len(self.team.position), int)
+        index_of_row[self.rows] = np.arange(len(self.rows))
+        return [Part(block, self._sides(block), index_of_row[block.rows]) for block in blocks]
 
     def walled(self, chosen: Mask) -> Shares:
-        """Return some rows' shares by walking distance, which know the ways round still bodies."""
+        """Return the `chosen` robots' shares by walking distance, which can find them routes."""
         key = chosen.tobytes()
         if key not in self._walled:
             self._walled[key] = self._partition.walled.divide(self.team, self.rows[chosen])
         return self._walled[key]
 
     def centroids(self, active: bool = True) -> Goals:
-        """Return the centroids. A robot with no share has its body cell's if `active`."""
+        """Return the centroid of each sensor cell (6). See `Shares` for an empty cell."""
         if active not in self._centroids:
-            room, points = self._partition.plain, None
-            if room is not None and self.plain is not None:
-                points = room.centroids(self.density, self.plain, active)
+            scalar = self._partition.scalar
+            points = None
+            if scalar is not None and self.plain is not None:
+                points = scalar.centroids(self.density, self.plain, active)
             if points is None:
                 points = self.team.position[self.rows]
                 for part in self.parts:
@@ -144,28 +175,31 @@ class PowerShares:
         return self._centroids[active]
 
     def cell(self, row: int) -> list[Floats]:
-        """Return the corners of one robot's sensor cell, unless that is empty."""
+        """Return a list with the vertices of one robot's sensor cell, or an empty list."""
         return self.outlines(row).sensor
 
     def outlines(self, row: int) -> Outlines:
         """Return one robot's cells, to draw."""
-        team, others = self.team, self.neighbors(row)
+        team = self.team
+        position = team.position[row]
+        others = self.neighbors(row)
         block = Block(np.array([row]), others[:, None], ~team.covering[[row]])
-        position, sides = team.position[row], self._sides(block)
+        sides = self._sides(block)
         sensor, free, _ = diagrams_of(team, block.rows, sides)
         body = clip(sides.normals, sides.offsets[BODY])
-        borders = body.lengths + sensor.lengths * (sensor.areas > MIN_AREA)
-        ring = to_pairs(position + sensor.vertices(0))
+        edge_lengths = body.lengths + sensor.lengths * (sensor.areas > MIN_AREA)
+        wall_count = len(self._partition.vertices)
+        sensor_vertices = to_pairs(position + sensor.vertices(0))
         return Outlines(
-            sensor=[ring] if len(ring) else [],
+            sensor=[sensor_vertices] if len(sensor_vertices) else [],
             body=to_pairs(position + body.vertices(0)),
             free=to_pairs(position + free.vertices(0)),
-            neighbors=others[borders[len(self._partition.ring) :, 0] > 1e-9].tolist(),
+            neighbors=others[edge_lengths[wall_count:, 0] > SHORTEST_EDGE].tolist(),
             occupancy_defect=bool(occupancy_defects(team, block.rows)[0]),
         )
 
     def neighbors(self, row: int) -> Indices:
-        """Return the rows that shape one robot's cells."""
+        """Return the rows of the robots that shape one robot's cells."""
         return self._partition.neighbors(self.team, row, 0.0)
 
     def _sides(self, block: Block) -> HalfPlanes:
@@ -173,36 +207,44 @@ class PowerShares:
         return sides_of(self.team, block, walls)
 
     def _centroids_of(self, part: Part, active: bool) -> Points:
-        """Return the centroids about each robot (6); the robot itself for an empty cell."""
-        (normals, offsets), position = part.sides, self.team.position[part.block.rows]
-        # The active domain of an unassigned robot is its body cell (32).
+        """Return each centroid (6) relative to its robot, or 0 if the robot has nothing to cover.
+
+        If `active`, a robot whose sensor cell is empty covers its body cell (32).
+        """
+        normals, offsets = part.sides
+        position = self.team.position[part.block.rows]
         cells = clip(normals, np.where(part.block.hidden & active, offsets[BODY], offsets[SENSOR]))
-        solid = cells.areas > MIN_AREA
-        if active and not all_set(solid):
-            idle = ~solid
-            body = clip(normals[:, idle], offsets[BODY][:, idle])
-            for whole, piece in zip(cells[1:], body[1:]):
-                whole[:, idle] = piece
-            solid[idle] = body.areas > MIN_AREA
-        centroid = np.zeros(len(position), complex)
-        if any_set(solid):
-            centroid[solid] = integrate(self.density, cells.edges(position, solid)).centroid
-        return centroid
+        has_area = cells.areas > MIN_AREA
+        if active and not all_set(has_area):
+            # These sensor cells were not known to be empty until they were clipped.
+            empty = ~has_area
+            body_cells = clip(normals[:, empty], offsets[BODY][:, empty])
+            cells.offsets[:, empty] = body_cells.offsets
+            cells.low[:, empty] = body_cells.low
+            cells.high[:, empty] = body_cells.high
+            has_area[empty] = body_cells.areas > MIN_AREA
+        centroids = np.zeros(len(position), complex)
+        if any_set(has_area):
+            centroids[has_area] = integrate(self.density, cells.edges(position, has_area)).centroid
+        return centroids
 
 
 def occupancy_defects(team: TeamState, rows: Indices) -> Mask:
-    """Return which of `rows` lie outside their own sensor cell (Proposition 1)."""
-    apart = np.abs(team.position[rows, None] - team.position) ** 2
-    return ((apart < team.sensor**2 - team.sensor[rows, None] ** 2) & team.covering).any(axis=1)
+    """Return which of `rows` stand outside their own sensor cells.
+
+    That is so for robot i if ‖pᵢ - pⱼ‖² < σⱼ² - σᵢ² for some teammate j (Proposition 1).
+    """
+    squared_distances = np.abs(team.position[rows, None] - team.position) ** 2
+    outweighed = squared_distances < team.sensor**2 - team.sensor[rows, None] ** 2
+    return (outweighed & team.covering).any(axis=1)
 
 
 def bodies_fit_cells(team: TeamState, boundary: Points) -> Mask:
-    """Return which bodies lie inside their body cells, drawn with no margin.
+    """Return which bodies lie inside their own body cells, when those are drawn with no margin.
 
-    All do exactly when nothing collides (Proposition 2).
+    They all do exactly when no body touches another or a wall (Proposition 2).
     """
     rows = np.arange(len(team.position))
-    normals, offsets = (part[:, None] for part in ring_planes(boundary))
-    to_walls = offsets - (team.position * normals.conj()).real
+    to_walls = walls_about(ring_planes(boundary), team.position).offsets
     to_bisectors = bisectors(team.position, team.body, rows, rows[:, None]).offsets
     return np.concatenate([to_walls, to_bisectors]).min(axis=0) > team.body

@@ -1,7 +1,8 @@
-"""What the laws need to know of a set of robots, as arrays."""
+"""`TeamState`: the positions and sizes of some robots as arrays, which is planning's input."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,13 +10,29 @@ from numpy.typing import ArrayLike
 from coverage_control.arrays import Floats, Indices, Mask, Points, greatest, to_points
 from coverage_control.scenario.model import Robot
 
+_traits_of = attrgetter(
+    "body", "sensor", "margin", "turn_margin", "covering", "holonomic", "reverse"
+)
+"""Return the arrays of a `TeamState` that stay the same when its robots move."""
+
 
 class TeamState(NamedTuple):
-    """Robots by row: the whole team, or one robot and the teammates that it knows.
+    """Some robots at one moment. Each field has one entry for each robot, at the robot's "row".
 
-    `body`, `sensor`, `margin` and `turn_margin` are the paper's β, σ, ε and ε′. A robot that is
-    not `covering` is only an obstacle, and has no share of the room. A robot is not told its
-    teammates' headings, which are then NaN. `notes` are what each last told its neighbors.
+    It holds either a whole simulated team, or an agent in row 0 and the teammates that it knows of.
+
+    Attributes:
+        position: The centers, as complex numbers x + iy in metres.
+        heading: In radians. An agent is not told its teammates' headings, which are then NaN.
+        body: The body radius, the paper's β.
+        sensor: The sensor radius σ. It is a weight and not a range: a larger one wins more floor.
+        margin: The safety margin ε, which is kept clear round the body.
+        turn_margin: The larger margin ε′. A differential drive turns toward points that keep it.
+        covering: False for a robot that is out of action. It has no share, and is only an obstacle.
+        holonomic: Whether the robot can drive sideways.
+        reverse: Whether the robot may drive backward.
+        names: The robots' names.
+        notes: The bytes that each robot's planner last sent to its neighbors. See `notes.py`.
     """
 
     position: Points
@@ -33,11 +50,11 @@ class TeamState(NamedTuple):
     @classmethod
     def of(cls, robots: Sequence[Robot], poses: ArrayLike | None = None) -> "TeamState":
         """Return the robots at `poses`, rows of (x, y, theta), or else at their start poses."""
-        rows = np.array([robot.pose for robot in robots] if poses is None else poses, float)
+        pose_table = np.array([robot.pose for robot in robots] if poses is None else poses, float)
         margin, turn_margin = np.array([robot.margins for robot in robots], float).T
         return cls(
-            position=to_points(rows),
-            heading=rows[:, 2],
+            position=to_points(pose_table),
+            heading=pose_table[:, 2],
             body=np.array([robot.body_radius for robot in robots], float),
             sensor=np.array([robot.sensor_radius for robot in robots], float),
             margin=margin,
@@ -54,27 +71,37 @@ class TeamState(NamedTuple):
         return self._replace(position=to_points(poses), heading=poses[:, 2])
 
     def is_like(self, other: "TeamState", distance: float) -> bool:
-        """Whether these are the same robots, none moved further than `distance`."""
+        """Whether `other` has the same robots, none of them moved by more than `distance`.
+
+        Headings and notes are not compared. Agents ask at every step, so cheap tests come first.
+        """
         return (
             self.names == other.names
             and abs(self.position.item(0) - other.position.item(0)) <= distance
             and greatest(np.abs(self.position - other.position)) <= distance
-            and all(a is b or a.tobytes() == b.tobytes() for a, b in zip(self[2:-2], other[2:-2]))
+            and all(
+                ours is theirs or ours.tobytes() == theirs.tobytes()
+                for ours, theirs in zip(_traits_of(self), _traits_of(other))
+            )
         )
 
     def has_company(self, row: int, gap: float) -> bool:
-        """Whether a covering robot's turn margin is within `gap` of another covering one's."""
-        turn = self.body + self.turn_margin
-        gaps = np.abs(self.position - self.position[row]) - turn - turn[row]
-        return int(np.count_nonzero((gaps < gap) & self.covering)) > 1
+        """Whether a covering robot has a covering teammate within `gap` metres.
+
+        The gap is measured between the two bodies, each grown by its turn margin.
+        """
+        turn_radius = self.body + self.turn_margin
+        gaps = np.abs(self.position - self.position[row]) - turn_radius - turn_radius[row]
+        return int(np.count_nonzero((gaps < gap) & self.covering)) > 1  # It counts itself too.
 
     def take(self, rows: Indices) -> "TeamState":
         """Return some of the robots, in the order given."""
-        names, notes = (tuple(part[row] for row in rows) for part in (self.names, self.notes))
-        arrays: list[Any] = [part[rows] for part in self[:-2]]
-        return TeamState._make([*arrays, names, notes])
+        return TeamState._make(
+            field[rows] if isinstance(field, np.ndarray) else tuple(field[row] for row in rows)
+            for field in self
+        )
 
     @property
     def radii(self) -> Floats:
-        """The power radii of the sensor, body and turn diagrams, [diagram, robot]."""
+        """The radii of the three power diagrams, σ, β + ε and β + ε′, indexed [diagram, robot]."""
         return np.array([self.sensor, self.body + self.margin, self.body + self.turn_margin])

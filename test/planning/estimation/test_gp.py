@@ -26,12 +26,12 @@ def learned(truth, noise, readings=20):
 
 
 def test_the_posterior_is_that_of_the_whole_kernel(monkeypatch):
-    monkeypatch.setattr(gp, "_WEAKEST", 1e-9)
+    monkeypatch.setattr(gp, "_WEAKEST_MODE", 1e-9)
     rng = np.random.default_rng(0)
     value, precision = rng.normal(size=(9, 14)), 20 * (rng.random((9, 14)) < 0.3)
     points = (np.arange(14) + 1j * np.arange(9)[:, None]).ravel()
     kernel = np.exp(-0.5 * np.abs(points - points[:, None]) ** 2 / 2.5**2)
-    kernel += gp._DETAIL * np.eye(len(points))
+    kernel += gp._DETAIL_VARIANCE * np.eye(len(points))
     read = precision.ravel() > 0
     gain = kernel[:, read] @ np.linalg.inv(kernel[read][:, read] + np.eye(read.sum()) / 20)
     mean, std = gp.Modes(9, 14, 2.5).posterior(value, precision)
@@ -80,7 +80,7 @@ def test_any_room_and_length_scale_give_an_estimate(corner, options):
 @pytest.mark.parametrize("doubted", [True, False])
 def test_the_prior_leaves_little_mass_in_an_unread_strip_by_a_hot_spot(doubted, monkeypatch):
     if not doubted:
-        monkeypatch.setattr(gp, "_SUPPORTED", (-9, -8))
+        monkeypatch.setattr(gp, "_UNREAD_RAMP", (-9, -8))
     strip = POINTS.real < 0.8
     mean = evaluate(learned(np.where(strip, np.nan, SPOT), 0.1, 3), POINTS)
     assert (mean[strip].sum() < 0.03 * SPOT.sum()) == doubted

@@ -14,6 +14,7 @@ import pytest
 import coverage_control as cc
 from benchmarks.hostile import HOSTILE, Heir, Ram
 from coverage_control.cli.main import main
+from coverage_control.planning.laws.active import Active
 from coverage_control.plugins import registry
 
 ROOT = Path(__file__).resolve().parents[3]
@@ -98,6 +99,23 @@ def test_each_robot_has_its_own_instance_which_sees_plain_tuples_at_every_step(r
     assert min(math.dist(corner, (0, 0)) for corner in seen.cell) < 1e-9
     assert all(type(value) is float for point in (*seen.cell, seen.centroid) for value in point)
     assert seen.density(np.array([3, 0]), np.array([2, 0])) == pytest.approx([1.1, 0.1])
+
+
+@pytest.mark.parametrize("base", [cc.Law, Active])
+def test_a_law_is_shown_only_what_is_documented(base):
+    shown = set()
+
+    def public_names(thing):
+        return {name for name in dir(thing) if not name.startswith("_")}
+
+    class Curious(base):
+        def goal(self, seen):
+            goal = seen.centroid if base is cc.Law else super().goal(seen)
+            shown.update(public_names(seen))
+            return goal
+
+    cc.simulate(cc.scenario_from_dict(trio(Curious)), 0.2)
+    assert shown == public_names(cc.Seen)
 
 
 @RADIOS

@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.quality import random_scenario
 from benchmarks.teams import square
-from coverage_control.planning.laws.yielding import shifts
+from coverage_control.planning.laws.yielding import goal_shifts
 from coverage_control.planning.partition.team import TeamState
 from coverage_control.planning.planner import make_planner
 from coverage_control.scenario import load_scenario
@@ -21,11 +21,11 @@ def pair(gap, sensors):
 
 
 def test_equals_that_touch_move_their_aims_apart_by_both_radii_with_margins():
-    assert shifts(TeamState.of(pair(0, (1, 1)).robots)) == pytest.approx([-1.1, 1.1])
+    assert goal_shifts(TeamState.of(pair(0, (1, 1)).robots)) == pytest.approx([-1.1, 1.1])
 
 
 def test_the_weaker_sensor_gives_way():
-    strong, weak = np.abs(shifts(TeamState.of(pair(0.1, (2, 0.5)).robots)))
+    strong, weak = np.abs(goal_shifts(TeamState.of(pair(0.1, (2, 0.5)).robots)))
     assert weak > 50 * strong > 0
 
 

@@ -1,17 +1,22 @@
-"""Navigation in a convex, empty room, where the way is straight unless something is in it."""
+"""Navigation in an empty convex workspace, which is the paper's setting.
 
-from typing import Any
+Most robots here simply follow the paper's safe law, straight toward their goals. But that law
+never goes round anything, and never gives way. So in each step the robots for which it would fail
+are picked out, and are steered by a `WalledNavigator` instead.
+"""
+
+from typing import Any, TypeVar
 
 import numpy as np
 
-from coverage_control.arrays import Mask, Points, all_set, any_set
+from coverage_control.arrays import Indices, Mask, Points, all_set, any_set
 from coverage_control.geometry.polygons import clip_around
+from coverage_control.geometry.segments import nearest_on_segment
 from coverage_control.planning.navigation.borders import NO_LIMITS, Limits
-from coverage_control.planning.navigation.lanes import claims_a_lane
+from coverage_control.planning.navigation.decision import Decision, Hindrance
+from coverage_control.planning.navigation.lane_requests import requests_a_lane
 from coverage_control.planning.navigation.scalar_steering import steer_each
 from coverage_control.planning.navigation.steering import (
-    Decision,
-    Hindrance,
     Steering,
     move_to_centroid,
     move_to_constrained_centroid,
@@ -21,118 +26,180 @@ from coverage_control.planning.partition.diagrams import BODY, TURN
 from coverage_control.planning.partition.interface import Goals, Shares
 from coverage_control.planning.partition.notes import joined, parts_of
 from coverage_control.planning.partition.power import Part, PowerShares
+from coverage_control.planning.partition.team import TeamState
 from coverage_control.scenario.model import Scenario
 
-_MEETING = 1.5
-"""Metres between two turn margins within which robots on their own ways may have to give way."""
+_T = TypeVar("_T")
 
-_ASKED = 5.0
-"""Metres from a robot that claims a lane within which another may be in it, or be about to be."""
+_MEETING_GAP = 1.5
+"""Metres between two robots' turn margins within which they are about to meet. It is wide enough
+for the rules of giving way to apply well before either is held up."""
 
-_WEDGED = 0.35
-"""Metres from its target beyond which a robot that the paper's law holds still is wedged."""
+_LANE_RANGE = 5.0
+"""Metres from a robot that requests a lane within which others must heed the request. That is the
+3 m of the longest lane, and 2 m for robots that are about to enter it."""
+
+_WEDGED_DISTANCE = 0.35
+"""Metres from its target beyond which a robot that the law holds still is wedged, as between two
+walls. One that merely leans on a neighbor stops much nearer to its target."""
 
 
 class ConvexNavigator:
-    """A `Navigator` that applies the paper's safe law within exact power cells.
-
-    A robot that has something in its way is led as among walls.
-    """
+    """The `Navigator` for an empty convex workspace."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._gain, self._minds_bodies = scenario.control.gain, scenario.control.minds_bodies
-        self._last: tuple[PowerShares, Points, Decision] | None = None
+        self._gain = scenario.control.gain
+        self._minds_bodies = scenario.control.minds_bodies
         self._walled = WalledNavigator(scenario)
+        # A team at rest has the same shares and goals in every step, and so the same decision.
+        self._cached_shares: PowerShares | None = None
+        self._cached_decision: Decision | None = None
 
     def steer(self, shares: Any, goals: Goals, time: float, limits: Limits = NO_LIMITS) -> Decision:
-        """Return what the robots of `shares` wish to do. One alone may have `limits`."""
+        """Return what the robots of `shares` wish to do. `limits` are for a single robot."""
         if not isinstance(shares, PowerShares):
+            # A robot that will not move, or a thing that the lidar found, divides the workspace.
             return self._walled.steer(shares, goals, time, limits)
-        decision = self._decide(shares, goals)
-        led = _needs_leading(shares, goals, decision) & self._minds_bodies
-        if any(line.excess(goals.points.item(0)) > 0 for line in limits.borders):
-            led[0] = True
-        if not any_set(led):
+        decision = self._decide_by_law(shares, goals)
+        routed = _needs_route(shares, goals, decision) & self._minds_bodies
+        if any(border.excess(goals.points.item(0)) > 0 for border in limits.borders):
+            routed[0] = True
+        if not any_set(routed):
             return decision
-        some: Any = shares.walled(led)
-        return _merged(decision, self._walled.steer(some, goals.take(led), time, limits), led)
+        routed_shares: Any = shares.walled(routed)
+        routed_decision = self._walled.steer(routed_shares, goals.take(routed), time, limits)
+        return _replace_robots(decision, routed, routed_decision)
 
     def peek(self, shares: Any, goals: Goals) -> Decision:
-        """Return the same for an onlooker, as if nobody had to give way, and change no state."""
+        """Return what the robots would do if nobody had to give way. No later step is affected."""
         if not isinstance(shares, PowerShares):
             return self._walled.peek(shares, goals)
-        return self._decide(shares, goals)
+        return self._decide_by_law(shares, goals)
 
-    def _decide(self, shares: PowerShares, goals: Goals) -> Decision:
-        last, points = self._last, goals.points
-        if last is None or last[0] is not shares or not np.array_equal(last[1], points):
+    def _decide_by_law(self, shares: PowerShares, goals: Goals) -> Decision:
+        """Return the decision of the paper's law alone."""
+        decision = self._cached_decision
+        if (
+            decision is None
+            or shares is not self._cached_shares
+            or not np.array_equal(decision.goal, goals.points)
+        ):
             position = shares.team.position[shares.rows]
-            decision = self._steer(shares, points - position).placed(position, points)
-            self._last = last = shares, points, decision
-        notes = tuple(joined(b"", note) for note in goals.notes)
-        return last[2]._replace(busy=goals.busy, notes=notes, purposes=goals.purposes)
+            steering = self._apply_law(shares, goals.points - position)
+            decision = steering.to_decision(position, goals.points)
+            self._cached_shares = shares
+            self._cached_decision = decision
+        notes = tuple(joined(b"", law_note) for law_note in goals.notes)
+        return decision._replace(busy=goals.busy, notes=notes, purposes=goals.purposes)
 
-    def _steer(self, shares: PowerShares, goals: Points) -> Steering:
-        team, rows = shares.team, shares.rows
+    def _apply_law(self, shares: PowerShares, goals: Points) -> Steering:
+        """Steer toward `goals`, which are relative to each robot."""
         if not self._minds_bodies:
-            return move_to_centroid(team, rows, goals, self._gain)
+            return move_to_centroid(shares.team, shares.rows, goals, self._gain)
         if shares.plain is not None:
-            cells = [(one.room, one.free, one.turn) for one in shares.plain]
-            if (quick := steer_each(team, rows, goals, cells, self._gain)) is not None:
-                return quick
+            cells = [(own.room, own.free, own.turn) for own in shares.plain]
+            steering = steer_each(shares.team, shares.rows, goals, cells, self._gain)
+            if steering is not None:
+                return steering
+        return self._apply_law_on_arrays(shares, goals)
+
+    def _apply_law_on_arrays(self, shares: PowerShares, goals: Points) -> Steering:
+        """Steer each of the parts in which the cells of a large team are computed."""
         if len(shares.parts) == 1:
-            return self._steer_part(shares, shares.parts[0], goals)
-        count = len(rows)
-        whole = Steering(
-            np.empty(count, complex), np.empty((count, 2)), np.empty(count), np.empty(count, bool)
+            return self._steer_part(shares.team, shares.parts[0], goals)
+        count = len(shares.rows)
+        steering = Steering(
+            target=np.empty(count, complex),
+            command=np.empty((count, 2)),
+            turn_distance=np.empty(count),
+            arrived=np.empty(count, bool),
         )
         for part in shares.parts:
-            for field, values in zip(whole, self._steer_part(shares, part, goals[part.at])):
+            part_steering = self._steer_part(shares.team, part, goals[part.at])
+            for field, values in zip(steering, part_steering):
                 field[part.at] = values
-        return whole
+        return steering
 
-    def _steer_part(self, shares: PowerShares, part: Part, goals: Points) -> Steering:
-        team, rows = shares.team, part.block.rows
-        eroded = part.sides.offsets[BODY:] - team.radii[BODY:, None].take(rows, axis=2)
-        cells = clip_around(part.sides.normals, eroded, goals)
-        free, turn = cells.family(0), cells.family(1)
+    def _steer_part(self, team: TeamState, part: Part, goals: Points) -> Steering:
+        rows = part.block.rows
+        # Shrinking the body and turn diagrams by each robot's radius gives F and F′ (20).
+        shrunk = part.sides.offsets[BODY:] - team.radii[BODY:, None].take(rows, axis=2)
+        cells = clip_around(part.sides.normals, shrunk, goals)
+        free = cells.family(0)
+        turn = cells.family(1)
         return move_to_constrained_centroid(team, rows, goals, free, turn, self._gain)
 
 
-def _needs_leading(shares: Shares, goals: Goals, decision: Decision) -> Mask:
-    """Return the robots that the paper's law alone would not get to their goals.
+def _needs_route(shares: Shares, goals: Goals, decision: Decision) -> Mask:
+    """Return the robots for which the paper's law is not enough.
 
-    Such a robot has a still body in its way, or is wedged between walls, or is near a lane that a
-    teammate claims. Or its goal is not the paper's, and it is about to meet a teammate.
+    Such a robot is wedged, or has to pass a robot that will not move, or may have to give way.
+    Robots that drive at their centroids do not give way to each other: a crowd of them round a hot
+    spot is a settled team.
     """
-    team, rows = shares.team, shares.rows
-    here = team.position[rows]
-    led = decision.arrived & (np.abs(decision.target - here) > _WEDGED)
+    team = shares.team
+    rows = shares.rows
+    position = team.position[rows]
+    needs_route = decision.arrived & (np.abs(decision.target - position) > _WEDGED_DISTANCE)
     if not all_set(team.covering):
-        still, turn = np.flatnonzero(~team.covering), team.radii[TURN]
-        way, bodies = goals.points - here, team.position[still, None] - here
-        passing = np.abs(bodies - way * np.clip((bodies / (way + 1e-12)).real, 0.0, 1.0))
-        led |= (passing < turn[still, None] + turn[rows]).any(axis=0)
+        needs_route |= _passes_still_robot(shares, goals.points)
     if not all_set(goals.straight):
-        turn, own = team.radii[TURN], np.flatnonzero(~goals.straight)
-        gaps = np.abs(team.position[:, None] - here[own]) - turn[:, None] - turn[rows[own]]
-        led[own] |= (gaps < _MEETING).sum(axis=0) > 1
+        has_other_goal = ~goals.straight
+        needs_route[has_other_goal] |= _is_about_to_meet(team, rows[has_other_goal])
     if any(team.notes):
-        claimers = [claims_a_lane(parts_of(note)[0]) for note in team.notes]
-        led |= (np.abs(team.position[claimers, None] - here) < _ASKED).any(axis=0)
-    return led & team.covering[rows]
+        requesting = [requests_a_lane(parts_of(note)[0]) for note in team.notes]
+        distances = np.abs(team.position[requesting, None] - position)
+        needs_route |= (distances < _LANE_RANGE).any(axis=0)
+    return needs_route & team.covering[rows]
 
 
-def _merged(whole: Decision, part: Decision, chosen: Mask) -> Decision:
-    """Return a decision whose `chosen` rows are those of `part`."""
+def _passes_still_robot(shares: Shares, goals: Points) -> Mask:
+    """Return the robots whose straight line to the goal is blocked by one that will not move."""
+    team = shares.team
+    still = ~team.covering
+    radii = team.radii[TURN]
+    bodies = team.position[still, None]
+    distances = np.abs(nearest_on_segment(team.position[shares.rows], goals, bodies) - bodies)
+    return (distances < radii[still, None] + radii[shares.rows]).any(axis=0)
 
-    def put(values: Any, others: Any, blank: Any) -> Any:
-        if isinstance(others, tuple):
-            each, given = values or [blank] * len(chosen), iter(others or [blank] * len(chosen))
-            return tuple(next(given) if taken else value for value, taken in zip(each, chosen))
-        values = values.copy()
-        values[chosen] = others
-        return values
 
-    blanks = {"notes": b"", "purposes": "", "hindrances": Hindrance()}
-    return Decision(*map(put, whole, part, map(blanks.get, Decision._fields)))
+def _is_about_to_meet(team: TeamState, rows: Indices) -> Mask:
+    """Return which of `rows` have a teammate within `_MEETING_GAP`."""
+    radii = team.radii[TURN]
+    gaps = np.abs(team.position[:, None] - team.position[rows]) - radii[:, None] - radii[rows]
+    return (gaps < _MEETING_GAP).sum(axis=0) > 1  # Each robot counts itself.
+
+
+def _replace_robots(decision: Decision, chosen: Mask, replacement: Decision) -> Decision:
+    """Return a decision in which the `chosen` robots have the entries of `replacement`."""
+    return Decision(
+        goal=_replace_in_array(decision.goal, chosen, replacement.goal),
+        target=_replace_in_array(decision.target, chosen, replacement.target),
+        command=_replace_in_array(decision.command, chosen, replacement.command),
+        turn_distance=_replace_in_array(decision.turn_distance, chosen, replacement.turn_distance),
+        arrived=_replace_in_array(decision.arrived, chosen, replacement.arrived),
+        busy=_replace_in_array(decision.busy, chosen, replacement.busy),
+        notes=_replace_in_tuple(decision.notes, chosen, replacement.notes, b""),
+        purposes=_replace_in_tuple(decision.purposes, chosen, replacement.purposes, ""),
+        hindrances=_replace_in_tuple(
+            decision.hindrances, chosen, replacement.hindrances, Hindrance()
+        ),
+    )
+
+
+def _replace_in_array(values: Any, chosen: Mask, replacements: Any) -> Any:
+    values = values.copy()
+    values[chosen] = replacements
+    return values
+
+
+def _replace_in_tuple(
+    values: tuple[_T, ...], chosen: Mask, replacements: tuple[_T, ...], blank: _T
+) -> tuple[_T, ...]:
+    """Replace the `chosen` values. An empty tuple stands for a `blank` for every robot."""
+    blanks = (blank,) * len(chosen)
+    remaining = iter(replacements or blanks)
+    return tuple(
+        next(remaining) if is_chosen else value
+        for value, is_chosen in zip(values or blanks, chosen)
+    )

@@ -1,89 +1,156 @@
-"""Closes a way that is open on the map, but that the safety filter will not let a robot take.
+"""Closes a route that is open on the map, but that the robot turns out to be unable to drive.
 
-The filter knows more than the planner: every lidar hit, the heading's error, the ground of silent
-teammates. Whatever the cause, the robot then looks for another way, or covers what it can reach.
+The safety filter knows of more than the planner does: every lidar hit, the error in the robot's
+heading, and the ground where a silent teammate may be. So it may refuse a route for good, as at a
+door that is narrower than it was drawn. The planner need not know why. When the robot has made no
+headway for a while, a small virtual obstacle, a *mark*, is put on its map just in front of it. The
+robot then finds another route, or covers the floor that it can reach. Marks expire, so that the
+route is tried again.
 """
 
 import math
 
 from coverage_control.geometry.floor.model import Ring
 from coverage_control.geometry.floor.things import ring_round
-from coverage_control.planning.navigation.steering import Decision
+from coverage_control.planning.navigation.decision import Decision
 from coverage_control.planning.partition.team import TeamState
 
-_HEADWAY, _PATIENCE = 0.05, 8.0
-"""A robot is held if it makes under these metres in these seconds."""
+_MIN_HEADWAY = 0.05
+"""Metres that a robot must move to have made headway: more than it creeps when it is blocked."""
 
-_TURNED = 0.3
-"""Radians of turning on the spot that count as headway too, for up to one whole turn."""
+_MIN_HEADWAY_IN_MARGINS = 1.5
+"""The same as a multiple of the robot's margin, if that gives more. The margin covers the error in
+the pose, so noise alone does not pass for headway."""
 
-_BESIDE = 0.15
-"""Metres between turn margins within which a teammate may be the cause."""
+_MIN_TURN = 0.3
+"""Radians of turning on the spot that count as headway too, for up to one whole turn. A robot that
+cannot reverse may have to turn slowly for a long time before it drives off."""
 
-_FOR_A_TEAMMATE = 5
-"""How many times as long a robot waits then, so that `Traffic` gets to clear the way."""
+_PATIENCE = 8.0
+"""Seconds without headway after which a route is closed. A mark stays for minutes, so this is long
+enough for a passing delay to end."""
 
-_MOST_TRIES = 3
-"""Ways closed from one place, after which a robot is boxed in."""
+_TEAMMATE_GAP = 0.15
+"""Metres between two turn margins within which a teammate may be what holds the robot up. It is
+wider than the gap at which robots stall, to allow for noisy poses."""
 
-_SIZE = 0.1
-"""The radius of the mark that closes a way, in metres."""
+_TEAMMATE_PATIENCE_FACTOR = 5
+"""How many times as long a robot waits if a teammate may be the cause. That gives the rules in
+`traffic.py` the time to clear a jam first."""
 
-_KEPT, _LONGEST_KEPT = 120.0, 3600.0
-"""Seconds after which a closed way is tried again: at first, and after four times as long each."""
+_MAX_MARKS_IN_ONE_PLACE = 3
+"""How many routes a robot closes without any headway before it counts as boxed in. By then it has
+tried several directions."""
+
+_MARK_RADIUS = 0.1
+"""The radius of a mark, in metres: enough to close a narrow door, and to leave a wide one open."""
+
+_FIRST_LIFETIME = 120.0
+"""Seconds after which the first mark expires, since what blocked the robot may have gone."""
+
+_LIFETIME_GROWTH = 4
+"""How many times longer marks last after each expiry, so that a robot which is blocked for good
+tries ever more rarely."""
+
+_MAX_LIFETIME = 3600.0
+"""Seconds that a mark lasts at most, so that every route is tried once an hour."""
 
 
 class DeadEnds:
-    """One robot's marks, as `rings` for its floor. That robot is row 0 of each team.
+    """Watches one robot's headway, and keeps its marks. That robot is row 0 of each team.
 
-    Its `pace` is under 1 if a low gain, rate or top speed makes all its moves take longer. Only
-    a robot that `concedes`, as under a built-in law, lets a jam of teammates close its way.
+    Args:
+        concedes: Whether a jam of teammates that does not clear may close the robot's route too.
+            That suits the built-in laws, which can cover other floor instead. A user's law has
+            asked for one goal, so its robot keeps waiting.
+
+    Attributes:
+        rings: The outlines of the marks, oldest first, to be added to the robot's map.
+        pace: Under 1 if a low gain, control rate or top speed makes every move take longer. The
+            robot then waits longer in proportion.
     """
 
     def __init__(self, concedes: bool) -> None:
         self.rings: tuple[Ring, ...] = ()
         self.pace = 1.0
-        self._kept = _KEPT
         self._concedes = concedes
         self._marked_at: list[float] = []
-        self._place = 0j
-        self._tries = 0
-        self._heading = self._turned = 0.0
-        self._since = math.inf
+        self._lifetime = _FIRST_LIFETIME
+        self._waiting_since = math.inf
+        self._headway_position = 0j
+        self._headway_heading = 0.0
+        self._turned_here = 0.0
+        self._marks_made_here = 0
 
     @property
     def is_boxed_in(self) -> bool:
-        """Whether the robot has closed several ways, and has still made no headway."""
-        return self._tries >= _MOST_TRIES
+        """Whether the robot has closed several routes, and has still made no headway."""
+        return self._marks_made_here >= _MAX_MARKS_IN_ONE_PLACE
 
     def update(
         self, now: float, team: TeamState, decision: Decision, resting: bool, excused: bool
     ) -> None:
-        """Follow the headway of a robot that may be `resting` near its target.
+        """Take in one control step, and add or remove a mark if that is due.
 
-        It is `excused` while it waits for its team's word.
+        Args:
+            now: The time, in seconds.
+            team: The robot and the teammates that it knows of.
+            decision: What the robot has just decided.
+            resting: Whether it is at rest near its target.
+            excused: Whether it may not drive for a reason that no other route would mend, such as
+                waiting for its team's answer.
         """
-        here = team.position.item(0)
-        if self._marked_at and now - self._marked_at[0] > self._kept:
-            self.rings, self._marked_at = self.rings[1:], self._marked_at[1:]
-            self._kept = min(4 * self._kept, _LONGEST_KEPT)
-        jammed = any(one.waits_for or one.yields_to for one in decision.hindrances)
-        is_short = not resting or any(one.is_short for one in decision.hindrances)
-        should_move = self._concedes if jammed else is_short
+        self._expire_oldest_mark(now)
+        position = team.position.item(0)
+        heading = team.heading.item(0)
+        min_headway = max(_MIN_HEADWAY, _MIN_HEADWAY_IN_MARGINS * team.margin.item(0))
+        has_moved = abs(position - self._headway_position) > min_headway
+        turn = abs(math.remainder(heading - self._headway_heading, math.tau))
+        if excused or has_moved or not self._is_expected_to_move(decision, resting):
+            self._waiting_since = now
+            self._headway_position = position
+            self._turned_here = 0.0
+            self._marks_made_here = 0
+        elif turn > _MIN_TURN and self._turned_here < math.tau:
+            self._waiting_since = now
+            self._headway_heading = heading
+            self._turned_here += turn
+        elif now - self._waiting_since > self._patience(team, decision):
+            self._waiting_since = now
+            self._add_mark(now, team, decision)
+
+    def _is_expected_to_move(self, decision: Decision, resting: bool) -> bool:
+        """Return whether standing still now counts toward closing the route."""
+        if _is_in_jam(decision):
+            return self._concedes
+        return not resting or any(hindrance.has_far_to_go for hindrance in decision.hindrances)
+
+    def _patience(self, team: TeamState, decision: Decision) -> float:
+        """Return the seconds without headway after which the route is closed."""
         patience = _PATIENCE / min(self.pace, 1.0)
-        patience *= _FOR_A_TEAMMATE if jammed or team.has_company(0, _BESIDE) else 1
-        headway = max(_HEADWAY, 1.5 * team.margin.item(0))  # More than the pose's noise.
-        turn = abs(math.remainder(team.heading.item(0) - self._heading, math.tau))
-        if excused or abs(here - self._place) > headway or not should_move:
-            self._place, self._since, self._turned = here, now, 0.0
-            self._tries = 0
-        elif turn > _TURNED and self._turned < math.tau:
-            self._heading, self._since = team.heading.item(0), now
-            self._turned += turn
-        elif now - self._since > patience:
-            way = decision.target.item(0) - here or decision.goal.item(0) - here
-            distance = team.body.item(0) + team.margin.item(0) + _SIZE
-            self.rings += (ring_round(here + distance * way / abs(way + 1e-12), _SIZE),)
-            self._marked_at.append(now)
-            self._tries += 1
-            self._since = now
+        if _is_in_jam(decision) or team.has_company(0, _TEAMMATE_GAP):
+            patience *= _TEAMMATE_PATIENCE_FACTOR
+        return patience
+
+    def _add_mark(self, now: float, team: TeamState, decision: Decision) -> None:
+        """Put a mark just outside the robot's margin, in the direction that it wants to go."""
+        position = team.position.item(0)
+        direction = decision.target.item(0) - position
+        if direction == 0:
+            direction = decision.goal.item(0) - position
+        distance = team.body.item(0) + team.margin.item(0) + _MARK_RADIUS
+        center = position + distance * direction / abs(direction + 1e-12)
+        self.rings += (ring_round(center, _MARK_RADIUS),)
+        self._marked_at.append(now)
+        self._marks_made_here += 1
+
+    def _expire_oldest_mark(self, now: float) -> None:
+        if self._marked_at and now - self._marked_at[0] > self._lifetime:
+            self.rings = self.rings[1:]
+            del self._marked_at[0]
+            self._lifetime = min(_LIFETIME_GROWTH * self._lifetime, _MAX_LIFETIME)
+
+
+def _is_in_jam(decision: Decision) -> bool:
+    """Return whether the robot waits for a teammate, or gives way to one."""
+    return any(hindrance.waits_for or hindrance.yields_to for hindrance in decision.hindrances)

@@ -1,25 +1,40 @@
-"""A robot's status, as far as its plan decides that. Agents and the batch path both use this."""
+"""Turns a decision into the status that a user sees: moving, waiting or settled.
+
+Agents and the simulator's batch path both use this. They may replace the result with a status
+that planning knows nothing of, such as a lost pose.
+"""
 
 from coverage_control.arrays import Mask
-from coverage_control.planning.navigation.steering import Decision
+from coverage_control.planning.navigation.decision import Decision, Hindrance
 from coverage_control.status import MOVING, SETTLED, STUCK, WAITING, YIELDING, Status
 
-_MOVING, _SETTLED = Status(MOVING), Status(SETTLED)
+_MOVING = Status(MOVING)
+_SETTLED = Status(SETTLED)
 
 
 def statuses_of(decision: Decision, parked: Mask) -> list[Status]:
-    """Return the status of each robot of a decision. Some have `parked` near their targets."""
+    """Return the status of each robot of a decision.
+
+    The mask marks the robots that are kept at rest because they are close enough to their targets.
+    """
     resting = decision.arrived | parked
     settled = resting if decision.busy is None else resting & ~decision.busy
-    statuses = [_SETTLED if there else _MOVING for there in settled.tolist()]
+    statuses = [_SETTLED if is_settled else _MOVING for is_settled in settled.tolist()]
     for index, purpose in enumerate(decision.purposes):
         if purpose:
             statuses[index] = Status(MOVING, purpose)
     for index, hindrance in enumerate(decision.hindrances):
-        if hindrance.waits_for:
-            statuses[index] = Status(WAITING, STUCK, hindrance.waits_for)
-        elif hindrance.yields_to:
-            statuses[index] = Status(MOVING, YIELDING, hindrance.yields_to)
-        elif hindrance.is_short and resting[index]:
-            statuses[index] = Status(WAITING, STUCK)
+        if (status := _hindered_status(hindrance, resting[index])) is not None:
+            statuses[index] = status
     return statuses
+
+
+def _hindered_status(hindrance: Hindrance, is_resting: bool) -> Status | None:
+    """Return the status of a robot that is hindered, or `None` if it is not."""
+    if hindrance.waits_for:
+        return Status(WAITING, STUCK, hindrance.waits_for)
+    if hindrance.yields_to:
+        return Status(MOVING, YIELDING, hindrance.yields_to)
+    if hindrance.has_far_to_go and is_resting:
+        return Status(WAITING, STUCK)
+    return None

@@ -1,282 +1,338 @@
-"""Who gives way to whom: priority inheritance with backing off, as in PIBT.
+"""Decides who gives way to whom, when robots block each other.
 
-A robot that teammates hold up draws a ticket, later than all that it hears of, and claims a lane.
-Whoever is in a lane of a better rank leaves it, and claims its own way out with that rank, so the
-oldest ticket clears any queue. A robot with nowhere to go takes the lead instead, and the others
-back off until it can. A ticket is kept until its holder is through, so each gets its turn.
+The method is priority inheritance with backing off, after PIBT (Okumura et al.). Each robot
+decides for itself, from the notes that its neighbors send:
+
+1. A robot that teammates have held up for a second draws a *ticket*, later than all that it hears
+   of. It then asks its neighbors to clear its *lane*, the next few metres of its route.
+2. A robot that stands in the lane of an earlier ticket drives to a *refuge* outside it. It requests
+   its own lane to the refuge with the same ticket, so the earliest ticket clears a whole queue.
+3. A robot that can reach no refuge *takes the lead*: the others back off until it can.
+4. A ticket is kept until its holder is through. Later tickets wait, so each gets its turn.
+
+For example, A wants to get to the end of a blind corridor, and B rests halfway along it. A stalls
+in front of B and draws a ticket. B finds no refuge on its own side, so it takes the lead. Now A is
+the one in the way, and backs out of the corridor. B follows it out and steps aside, and A drives
+in. Once B is in no lane, it returns to its own goal.
 """
 
-import math
 import zlib
-from dataclasses import dataclass, field
-from enum import Enum, auto
+from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
-from coverage_control.planning.navigation.lanes import Lane, Rank, decode, encode
-from coverage_control.planning.navigation.refuge import Request, find_refuge, is_open
+from coverage_control.planning.navigation.blockers import Gap, crowd_on_goal, gaps_ahead
+from coverage_control.planning.navigation.driver import END_OF_ROUTE, NO_RANK, Driver, Phase
+from coverage_control.planning.navigation.lane_requests import (
+    Lane,
+    Rank,
+    Request,
+    decode_lanes,
+    encode_lanes,
+)
+from coverage_control.planning.navigation.refuge import find_refuge, is_passable
 from coverage_control.planning.partition.geodesic import GeodesicShares
 from coverage_control.planning.partition.notes import parts_of
 from coverage_control.planning.partition.team import TeamState
 from coverage_control.planning.partition.ways import length_of, point_along
 
-_HEADWAY, _STALL = 0.06, 1.0
-"""A robot is held up if it makes under these metres in these seconds. A verdict takes 2 s."""
-_PRESSED = 0.06
-"""Metres between two turn margins within which one robot can hold the other up."""
-_THERE = 0.08
-"""Metres from the end of its way at which a robot is through: a little more than it parks at."""
-_NEAR, _THROUGH = 0.3, 2.0
-"""A ticket ends when nobody has been within these metres of its lane for these seconds."""
-_STEP = 0.25
-"""Metres that a robot looks ahead for a lane, which is more than it needs to brake."""
-_RETHINK, _FUTILE = 0.4, 4.0
-"""Seconds between searches for a refuge, and without headway after which one is given up."""
-_AWAY = 0.3
-"""The cosine above which a robot's own way leads away from one that pushes it."""
-_DEEPEST, _MOST_TURNS = 10, 4
-"""Bounds on handing a rank on, so that a ring of robots cannot keep one alive."""
-_LAST = Rank(2**32, 0, 0, 0, 0)
+_TRAFFIC_GAP = 0.3
+"""Metres from a robot or its lane within which a teammate's turn margin gives it a reason to keep
+its ticket. A teammate in its refuge is this near, so the ticket lasts until that one is passed."""
+
+_LOOK_AHEAD = 0.25
+"""Metres along its route at which a robot checks for others' lanes: more than it needs to brake."""
+
+_SEARCH_INTERVAL = 0.4
+"""Seconds between two searches for a refuge, at least. A search is too slow for every step."""
+
+_REFUGE_PATIENCE = 4.0
+"""Seconds without headway after which a refuge is given up, at a gain of 1 or more. This leaves
+time to turn on the spot, and for the robots in the way to move."""
+
+_MIN_AWAY_COSINE = 0.3
+"""The cosine above which a route leads away from a robot that pushes. It allows about 73° from
+straight away, so that a route which only crosses in front of that robot does not count."""
 
 
 class Move(NamedTuple):
-    """A `way` to take instead of a robot's own, and its `note`.
+    """What the rules of giving way tell one robot to do in this step.
 
-    It `waits_for` the rows that hold it up, and leaves its own way for those that it `yields_to`.
-    It `is_short` while it has far to go, and no content teammate stands on its goal.
+    Attributes:
+        detour: The route to follow while the robot gives way, or `None` if it is free to follow
+            its own. A detour of a single point tells it to stand still.
+        note: What it tells its neighbors.
+        waits_for: The rows of the teammates that hold it up.
+        yields_to: The rows of the teammates that it gives way to.
+        has_far_to_go: Whether it is far from its goal, and no resting teammate occupies that goal.
     """
 
-    way: list[complex] | None
+    detour: list[complex] | None
     note: bytes
     waits_for: tuple[int, ...] = ()
     yields_to: tuple[int, ...] = ()
-    is_short: bool = False
-
-
-class Phase(Enum):
-    """What a robot does about the lanes of others. `Driver.change_phase` has every transition."""
-
-    OWN_WAY = auto()  # It is in no lane of a better rank. It waits before it would enter one.
-    YIELDING = auto()  # It is in such a lane, and makes for a refuge with that lane's rank.
-    LEADING = auto()  # It found no refuge, so it has the better rank until it has got to one.
+    has_far_to_go: bool = False
 
 
 @dataclass
-class Driver:
-    """What one robot remembers. It has been near `place` since the time `since`.
+class _Situation:
+    """What one robot knows in this step.
 
-    It last `needed` its `ticket` at that time. While it gives way it has a `rank` and a `refuge`,
-    for which it last `searched` at that time. It could not get to the refuges that have `failed`.
+    Attributes:
+        shares: The team, and the floor that it is on.
+        index: The robot's index in `shares.rows`.
+        row: The robot's row in the team.
+        route: The route to its own goal, which starts at its position.
+        requests: Its teammates' requests, with the first in rank first.
+        notes: Navigation's part of the note of each robot in the team.
+        time: The time of the step, in seconds.
+        is_stalled: Whether the robot had made no headway for a while when the step began.
     """
 
-    key: int
-    place: complex
-    since: float
-    phase: Phase = Phase.OWN_WAY
-    ticket: Rank | None = None
-    needed: float = 0.0
-    rank: Rank = _LAST
-    refuge: complex | None = None
-    searched: float = -math.inf
-    failed: list[complex] = field(default_factory=list)
-
-    def change_phase(
-        self, here: complex, better: list[Request], pushing: list[Request], time: float
-    ) -> None:
-        """Go by the lanes that rank above this robot's ticket, of which some are `pushing` it."""
-        if self.phase is Phase.LEADING and self.refuge is not None:
-            wanted = any(one.lane.rank[:2] == self.rank[:2] for one in better)
-            through = not pushing and abs(self.refuge - here) < _THERE
-            outranked = bool(pushing) and pushing[0].lane.rank < self.rank
-            if wanted and not through and not outranked:
-                return
-        if not pushing:
-            self.phase, self.refuge, self.failed = Phase.OWN_WAY, None, []
-            return
-        if self.phase is Phase.OWN_WAY:
-            self.since = time
-        first = pushing[0].lane.rank
-        self.phase = Phase.YIELDING
-        self.rank = first._replace(depth=first.depth + 1, owner=self.key)
-
-    def take_the_lead(self, refuge: complex | None) -> None:
-        """Outrank the robots that push this one, to get to a refuge that lies behind them."""
-        self.phase = Phase.YIELDING if refuge is None else Phase.LEADING
-        self.rank = self.rank._replace(turn=self.rank.turn - 1, depth=1)
-        self.refuge, self.failed = refuge, []
+    shares: GeodesicShares
+    index: int
+    row: int
+    route: list[complex]
+    requests: list[Request]
+    notes: list[bytes]
+    time: float
+    is_stalled: bool
 
 
 class Traffic:
-    """The right of way of the robots that one planner decides for. Notes are about `origin`."""
+    """Applies the rules to the robots that one planner steers.
+
+    That is one robot in an agent, and the whole team on the simulator's batch path.
+
+    Args:
+        origin: The point that positions in notes are relative to, the same for the whole team.
+        gain: The control gain. Under 1, robots move more slowly and are given more time.
+    """
 
     def __init__(self, origin: complex, gain: float) -> None:
-        self._origin, self._futile = origin, _FUTILE / min(gain, 1.0)
+        self._origin = origin
+        self._refuge_patience = _REFUGE_PATIENCE / min(gain, 1.0)
         self._drivers: dict[str, Driver] = {}
 
-    def moves(self, shares: GeodesicShares, ways: list[list[complex]], time: float) -> list[Move]:
-        """Return the moves of the robots of `shares`, which would like to take some `ways`."""
+    def moves(self, shares: GeodesicShares, routes: list[list[complex]], time: float) -> list[Move]:
+        """Return a move for each robot of `shares`, given the route that it would like to take."""
         team = shares.team
-        notes = [parts_of(note)[0] if on else b"" for note, on in zip(team.notes, team.covering)]
-        lanes = [(lane, j) for j, note in enumerate(notes) for lane in decode(note, self._origin)]
-        turn = (team.body + team.turn_margin).tolist()
+        notes = [
+            parts_of(note)[0] if is_working else b""
+            for note, is_working in zip(team.notes, team.covering)
+        ]
+        lanes = self._lanes_by_rank(notes)
+        radii = (team.body + team.turn_margin).tolist()
         moves = []
-        for index, (row, way) in enumerate(zip(shares.rows.tolist(), ways)):
-            name, here = team.names[row], team.position.item(row)
-            if name not in self._drivers:
-                self._drivers[name] = Driver(zlib.crc32(name.encode()), here, time)
-            me = self._drivers[name]
-            if abs(here - me.place) > _HEADWAY:
-                me.place, me.since = here, time
-            requests = sorted(
-                (Request(lane, j, turn[row] + turn[j]) for lane, j in lanes if j != row),
-                key=lambda request: request.lane.rank,
-            )
-            moves.append(self._move(shares, index, me, way, requests, notes, time))
+        for index, (row, route) in enumerate(zip(shares.rows.tolist(), routes)):
+            driver = self._driver_of(team, row, time)
+            driver.track_headway(team.position.item(row), time)
+            requests = [
+                Request(lane, sender, radii[row] + radii[sender])
+                for lane, sender in lanes
+                if sender != row
+            ]
+            is_stalled = driver.is_stalled(time)
+            situation = _Situation(shares, index, row, route, requests, notes, time, is_stalled)
+            moves.append(self._move(driver, situation))
         return moves
 
-    def _move(
-        self,
-        shares: GeodesicShares,
-        index: int,
-        me: Driver,
-        way: list[complex],
-        requests: list[Request],
-        notes: list[bytes],
-        time: float,
-    ) -> Move:
-        team, row, here = shares.team, shares.rows.item(index), way[0]
-        stalled = time - me.since >= _STALL
-        far, blockers = _mind_ticket(team, row, me, way, requests, notes, time)
-        wish = [Lane.along(me.ticket, way)] if me.ticket else []
-        better = [one for one in requests if one.lane.rank < (me.ticket or _LAST)]
-        pushing = [
-            r for r in better if r.lane.rank.depth < _DEEPEST and r.lane.meets(here, r.width)
+    def _lanes_by_rank(self, notes: list[bytes]) -> list[tuple[Lane, int]]:
+        """Return each lane that is requested, with the row of its sender."""
+        lanes = [
+            (lane, sender)
+            for sender, note in enumerate(notes)
+            for lane in decode_lanes(note, self._origin)
         ]
-        me.change_phase(here, better, pushing, time)
-        if me.phase is not Phase.OWN_WAY:
-            out = self._way_out(shares, index, me, way, far, better, pushing, time)
-            lanes = [Lane.along(me.rank, out), *(wish if me.rank.root == me.key else ())]
-            gaps = _gaps(team, row, lanes[0]) if stalled else {}
-            waits = tuple(j for j, (_, now) in gaps.items() if now < _PRESSED)
-            return Move(out, encode(lanes, self._origin), waits, tuple(r.row for r in better[:1]))
-        if crossed := _crossed(way, better):
-            mine = any(one.lane.rank.root == me.key for one in better)
-            return Move(way[:1], encode(wish if mine else [], self._origin), crossed)
-        note = encode(wish, self._origin) if far or wish else b""
-        return Move(None, note, blockers if stalled else (), is_short=far)
+        return sorted(lanes, key=lambda pair: pair[0].rank)
 
-    def _way_out(
+    def _driver_of(self, team: TeamState, row: int, time: float) -> Driver:
+        name = team.names[row]
+        if name not in self._drivers:
+            self._drivers[name] = Driver(zlib.crc32(name.encode()), team.position.item(row), time)
+        return self._drivers[name]
+
+    def _move(self, driver: Driver, situation: _Situation) -> Move:
+        """Return one robot's move: to give way, to wait outside a lane, or to drive on."""
+        route = situation.route
+        has_far_to_go, blockers = _update_ticket(driver, situation)
+        senior, pushing = driver.requests_to_heed(situation.requests, route[0])
+        driver.change_phase(route[0], senior, pushing, situation.time)
+        own_lanes = [Lane.along(driver.ticket, route)] if driver.ticket else []
+
+        if driver.phase is not Phase.OWN_ROUTE:
+            if has_far_to_go and _can_drive_on_ahead(driver, route, senior, pushing):
+                driver.refuge = None
+                detour = route
+            else:
+                detour = self._route_to_refuge(driver, situation, senior, pushing)
+            return self._give_way(driver, situation, detour, own_lanes, senior)
+
+        if senders := _lanes_about_to_be_entered(route, senior):
+            return self._wait_outside_lanes(driver, route[0], senders, own_lanes, senior)
+
+        is_under_way = has_far_to_go or bool(own_lanes)
+        note = encode_lanes(own_lanes, self._origin) if is_under_way else b""
+        waits_for = blockers if situation.is_stalled else ()
+        return Move(None, note, waits_for, has_far_to_go=has_far_to_go)
+
+    def _give_way(
         self,
-        shares: GeodesicShares,
-        index: int,
-        me: Driver,
-        way: list[complex],
-        far: bool,
-        better: list[Request],
-        pushing: list[Request],
-        time: float,
+        driver: Driver,
+        situation: _Situation,
+        detour: list[complex],
+        own_lanes: list[Lane],
+        senior: list[Request],
+    ) -> Move:
+        """Return the move of a robot that takes a detour, and requests a lane along it."""
+        detour_lane = Lane.along(driver.inherited_rank, detour)
+        lanes = [detour_lane]
+        if driver.inherited_rank.holder == driver.key:
+            # It backs off for a robot that took the lead, which must know what lane to clear.
+            lanes += own_lanes
+        waits_for: tuple[int, ...] = ()
+        if situation.is_stalled:
+            gaps = gaps_ahead(situation.shares.team, situation.row, detour_lane)
+            waits_for = tuple(row for row, gap in gaps.items() if gap.is_pressing)
+        yields_to = (senior[0].row,) if senior else ()
+        return Move(detour, encode_lanes(lanes, self._origin), waits_for, yields_to)
+
+    def _wait_outside_lanes(
+        self,
+        driver: Driver,
+        position: complex,
+        senders: tuple[int, ...],
+        own_lanes: list[Lane],
+        senior: list[Request],
+    ) -> Move:
+        """Return the move of a robot that stands still until the lanes of `senders` are free.
+
+        It requests its own lane only if a teammate is already making way under its ticket.
+        """
+        is_its_turn = any(request.lane.rank.holder == driver.key for request in senior)
+        note = encode_lanes(own_lanes if is_its_turn else [], self._origin)
+        return Move([position], note, waits_for=senders)
+
+    def _route_to_refuge(
+        self, driver: Driver, situation: _Situation, senior: list[Request], pushing: list[Request]
     ) -> list[complex]:
-        """Return the way of a robot that gives way: its own if that will do, or one to a refuge."""
-        row, here, rank = shares.rows.item(index), way[0], me.rank
-        above = [one for one in better if one.lane.rank < rank]
-        if far and me.phase is Phase.YIELDING and _leads_away(way, above, pushing):
-            me.refuge = None
-            return way
-        firm = [one.row for one in above]
-        # The robot that drew the ticket must get by in the end, whoever leads now.
-        clear = [r for r in better if r.lane.rank < rank or r.lane.rank[:4] == (*rank[:2], 0, 0)]
-        if me.refuge is not None:
-            out = shares.way_to(row, me.refuge)
-            if time - max(me.since, me.searched) > self._futile:
-                me.failed.append(me.refuge)
-            elif time - me.searched < _RETHINK or (
-                all(one.lane.distance(me.refuge) > one.width for one in clear)
-                and is_open(shares, row, Lane.along(rank, out), firm)
-            ):
-                return out
-        elif time - me.searched < _RETHINK:
-            return [here]
-        me.searched, clear = time, clear or pushing or better
-        me.refuge = find_refuge(shares, index, way[-1], clear, firm, me.failed)
-        if (me.refuge is None or len(me.failed) > 1) and rank.turn > -_MOST_TURNS:
-            me.take_the_lead(find_refuge(shares, index, way[-1], clear, (), ()))
-        if me.refuge is None:
-            me.failed = []
-            return [here]
-        return shares.way_to(row, me.refuge)
+        """Return the route to the robot's refuge, after a search for a new one if that is due."""
+        rank = driver.inherited_rank
+        unyielding = [request.row for request in senior if request.lane.rank < rank]
+        to_clear = [request for request in senior if _must_clear(rank, request.lane.rank)]
+        route = self._route_without_search(driver, situation, to_clear, unyielding)
+        if route is None:
+            route = _search_for_refuge(driver, situation, to_clear or pushing or senior, unyielding)
+        return route
+
+    def _route_without_search(
+        self, driver: Driver, situation: _Situation, to_clear: list[Request], unyielding: list[int]
+    ) -> list[complex] | None:
+        """Return the route that follows from the last search, or `None` if a new one is due."""
+        shares = situation.shares
+        searched_lately = situation.time - driver.searched_at < _SEARCH_INTERVAL
+        if driver.refuge is None:
+            return situation.route[:1] if searched_lately else None
+        route = shares.way_to(situation.row, driver.refuge)
+        if situation.time - max(driver.headway_time, driver.searched_at) > self._refuge_patience:
+            driver.failed_refuges.append(driver.refuge)
+            return None
+        if searched_lately:
+            return route
+        if any(request.lane.distance(driver.refuge) <= request.clearance for request in to_clear):
+            return None
+        return route if is_passable(shares.team, situation.row, route, unyielding) else None
 
 
-def _mind_ticket(
-    team: TeamState,
-    row: int,
-    me: Driver,
-    way: list[complex],
-    requests: list[Request],
-    notes: list[bytes],
-    time: float,
-) -> tuple[bool, tuple[int, ...]]:
-    """Draw or give up a robot's ticket. Return whether it has far to go, and who blocks it."""
-    length, margin = length_of(way), team.margin.item(row)
-    far = length > 2 * (team.body.item(row) + margin)
-    # A robot with a poor pose has a wide margin, and parks as much further from its goal.
-    if length < max(_THERE, 2 * margin):
-        me.ticket = None
-        return far, ()
-    if not (me.ticket or (far and time - me.since >= _STALL)):
-        return far, ()
-    gaps = _gaps(team, row, Lane.along(_LAST, way))
-    blockers = tuple(j for j, (ahead, now) in gaps.items() if ahead < 0 and now < _PRESSED)
-    if blockers and not me.ticket:
-        if set(blockers) <= _crowd(team, row, way[-1], notes):
-            return False, ()
-        last = max((request.lane.rank.ticket for request in requests), default=0)
-        me.ticket = Rank(min(last + 1, 2**32 - 1), me.key, 0, 0, me.key)
-    if any(ahead < _NEAR for ahead, _ in gaps.values()) or team.has_company(row, _NEAR):
-        me.needed = time
-    elif time - me.needed > _THROUGH:
-        me.ticket = None
-    return far, blockers
+def _update_ticket(driver: Driver, situation: _Situation) -> tuple[bool, tuple[int, ...]]:
+    """Draw, keep or give up a robot's ticket.
 
-
-def _gaps(team: TeamState, row: int, lane: Lane) -> dict[int, tuple[float, float]]:
-    """Return, for each teammate ahead, the gap between turn margins along a lane, and now."""
-    turn = team.body + team.turn_margin
-    now, least = np.abs(team.position - team.position[row]), lane.distances(team.position)
-    ahead = np.flatnonzero(team.covering & (least < now - 1e-3)).tolist()
-    return {j: (least[j] - turn[row] - turn[j], now[j] - turn[row] - turn[j]) for j in ahead}
-
-
-def _crowd(team: TeamState, row: int, goal: complex, notes: list[bytes]) -> set[int]:
-    """Return the content robots that stand on a goal, or lean on those that do.
-
-    No room can be made there, but by driving another robot off its own goal.
+    Return whether the robot has far to go, and the rows of the teammates that block it.
     """
-    turn = team.body + team.turn_margin
-    content = np.array([not note for note in notes]) & team.covering
-    content[row] = False
-    radii = team.body + team.margin
-    crowd = content & (np.abs(team.position - goal) < radii + radii[row])
-    touching = np.abs(team.position[:, None] - team.position) < turn[:, None] + turn + _PRESSED
-    while ((more := content & touching[crowd].any(axis=0)) != crowd).any():
-        crowd = more
-    return set(np.flatnonzero(crowd).tolist())
+    team = situation.shares.team
+    row = situation.row
+    length = length_of(situation.route)
+    margin = team.margin.item(row)
+    has_far_to_go = length > 2 * (team.body.item(row) + margin)
+    # A robot with a poor pose has a wide margin, and comes to rest that much further from its goal.
+    if length < max(END_OF_ROUTE, 2 * margin):
+        driver.ticket = None
+        return has_far_to_go, ()
+    if not (driver.ticket or (has_far_to_go and situation.is_stalled)):
+        return has_far_to_go, ()
+
+    gaps = gaps_ahead(team, row, Lane.along(NO_RANK, situation.route))
+    blockers = tuple(other for other, gap in gaps.items() if gap.is_blocking)
+    if blockers and not driver.ticket:
+        if set(blockers) <= crowd_on_goal(team, row, situation.route[-1], situation.notes):
+            return False, ()  # The robot is as near to its goal as it can get.
+        driver.draw_ticket(situation.requests)
+    driver.review_ticket(_is_in_traffic(team, row, gaps), situation.time)
+    return has_far_to_go, blockers
 
 
-def _crossed(way: list[complex], requests: list[Request]) -> tuple[int, ...]:
-    """Return the rows into whose lanes a robot is about to drive."""
-    step = point_along(way, _STEP) if requests else 0j
-    return tuple({one.row: 0 for one in requests if one.lane.meets(step, one.width)})
+def _is_in_traffic(team: TeamState, row: int, gaps: dict[int, Gap]) -> bool:
+    """Return whether a teammate is near a robot, or near the lane that `gaps` are measured for."""
+    is_lane_crowded = any(gap.in_passing < _TRAFFIC_GAP for gap in gaps.values())
+    return is_lane_crowded or team.has_company(row, _TRAFFIC_GAP)
 
 
-def _leads_away(way: list[complex], above: list[Request], pushing: list[Request]) -> bool:
-    """Whether a robot's own way will do, since it goes on ahead of all that push it."""
-    ahead = point_along(way, _STEP) - way[0]
-    for one in above:
-        away = way[0] - one.lane.points[0]
-        if one not in pushing:
-            if _crossed(way, [one]):
+def _must_clear(own: Rank, other: Rank) -> bool:
+    """Return whether the refuge of a robot with the rank `own` must be off a lane of rank `other`.
+
+    The lane of the ticket's holder counts even for a robot that has taken the lead from it, since
+    the holder has to get by in the end.
+    """
+    is_holders_lane = other.has_same_ticket(own) and other.takeover == 0 and other.depth == 0
+    return other < own or is_holders_lane
+
+
+def _search_for_refuge(
+    driver: Driver, situation: _Situation, to_clear: list[Request], unyielding: list[int]
+) -> list[complex]:
+    """Choose a new refuge, taking the lead if need be, and return the route to it.
+
+    With no refuge at all, the route is the robot's position alone.
+    """
+    shares = situation.shares
+    index = situation.index
+    goal = situation.route[-1]
+    driver.searched_at = situation.time
+    driver.refuge = find_refuge(shares, index, goal, to_clear, unyielding, driver.failed_refuges)
+    if driver.should_take_the_lead:
+        driver.take_the_lead(find_refuge(shares, index, goal, to_clear, unyielding=(), failed=()))
+    if driver.refuge is None:
+        driver.failed_refuges = []
+        return situation.route[:1]
+    return shares.way_to(situation.row, driver.refuge)
+
+
+def _lanes_about_to_be_entered(route: list[complex], requests: list[Request]) -> tuple[int, ...]:
+    """Return the rows of the teammates whose lanes a robot on `route` is about to drive into."""
+    if not requests:
+        return ()
+    point_ahead = point_along(route, _LOOK_AHEAD)
+    rows = [request.row for request in requests if request.is_blocked_by(point_ahead)]
+    return tuple(dict.fromkeys(rows))  # A teammate may have requested two lanes.
+
+
+def _can_drive_on_ahead(
+    driver: Driver, route: list[complex], senior: list[Request], pushing: list[Request]
+) -> bool:
+    """Return whether a yielding robot needs no refuge, because its own route clears the way.
+
+    That route must lead away from the robots that push it, and into no other lane that outranks it.
+    """
+    if driver.phase is not Phase.YIELDING:
+        return False
+    point_ahead = point_along(route, _LOOK_AHEAD)
+    forward = point_ahead - route[0]
+    for request in senior:
+        if request.lane.rank >= driver.inherited_rank:
+            continue
+        if request in pushing:
+            away = route[0] - request.lane.points[0]
+            if (forward * away.conjugate()).real < _MIN_AWAY_COSINE * abs(forward) * abs(away):
                 return False
-        elif (ahead * away.conjugate()).real < _AWAY * abs(ahead) * abs(away):
+        elif request.is_blocked_by(point_ahead):
             return False
     return True

@@ -1,7 +1,12 @@
-"""What a lidar has found that is in no map, as polygons for the planner's floor.
+"""Turns the lidar hits that the map does not explain into polygons that routes go round.
 
-Each change of them is a new floor to survey. So they change only when a hit has stayed outside
-them, or a part of them has no hits left. Until then only the safety filter knows of a new hit.
+The polygons should change rarely. Each change makes the planner work out its routes and walking
+distances again, and a robot whose map keeps changing never comes to rest. So a hit counts only when
+it has been seen twice, and the polygons are redrawn only when such a hit lies outside them, or when
+a part of them has no hits left.
+
+This delay is safe. The safety filter takes every hit into account at once, and does not use these
+polygons.
 """
 
 import math
@@ -12,114 +17,183 @@ from shapely.geometry import MultiPoint, Polygon
 from shapely.ops import unary_union
 
 from coverage_control.arrays import Floats, Points, to_pairs
+from coverage_control.geometry.containment import contains
 from coverage_control.geometry.floor.model import Ring
 from coverage_control.geometry.floor.outline import Outline, pieces_of
 from coverage_control.scenario.model import Robot
 
-_PERIOD = 0.6
-"""Seconds between looks. A hit must be there at two in a row, which a passer-by is not."""
+_UPDATE_INTERVAL = 0.6
+"""Seconds between updates. A hit must be in the same place at two updates in a row, and someone
+who walks past has moved on by then."""
 
-_NEAR = 2.0
-"""Metres within which a thing is found. Further off it may be an unheard teammate."""
+_MAX_RANGE = 2.0
+"""Metres from the robot within which a hit can become an obstacle. Further away, it may be a
+teammate that the robot does not hear."""
 
 _SAME_PLACE = 0.1
-"""Metres within which a hit at the next look is the same thing, whatever the pose's noise."""
+"""Metres within which hits at two updates are the same obstacle. This allows for a noisy pose."""
 
-_GRAIN = 0.03
-"""Metres to which hits are thinned out."""
+_GRID_SIZE = 0.03
+"""Metres between the points of the grid that hits are rounded to, so that few are left to process.
+It is less than `_PADDING`, so the polygons still hold the true hits."""
 
-_JOINED, _SKIN = 0.12, 0.05
-"""Metres by which hits are grown, so that those on one thing join, and that are left of that."""
+_JOINING_RADIUS = 0.12
+"""Metres by which hits are grown so that those on one obstacle join up. The gaps that this closes
+are too narrow for a robot."""
 
-_SIMPLER = 0.02
-"""Metres by which an outline may be simplified. Each corner costs a search of the floor."""
+_PADDING = 0.05
+"""Metres by which the polygons stand off from the hits, after they have been shrunk again. A hit
+that shifts a little then stays inside."""
 
-_BLUR = 0.04
-"""Metres by which an outline may be off for each metre from the robot. It is mended when near."""
+_SIMPLIFY_TOLERANCE = 0.02
+"""Metres by which a polygon may be simplified. Each corner that is saved is one search of the floor
+less."""
 
-_GONE = 0.25
-"""Metres from every hit at which a part of an outline stands for nothing any more."""
+_ERROR_PER_METRE = 0.04
+"""Metres by which a polygon may be wrong for each metre that it is from the robot. Far hits are
+less exact, and the polygon is corrected when the robot comes near."""
 
-_LONGEST_KEPT, _STICKIER = 120.0, 4.0
-"""A thing that comes back is kept so many times as long when it next goes, up to these seconds."""
+_VACANT_DISTANCE = 0.25
+"""Metres from the nearest hit at which a part of a polygon is outdated. It is more than the
+padding and the gaps that are joined, which have no hits either."""
+
+_EDGE_SAMPLES = np.array([[0.0], [0.25], [0.5], [0.75]])
+"""Where along each edge of a polygon that distance is checked, as fractions of its length."""
+
+_HOLD_GROWTH = 4.0
+"""How many times longer a vanished hit is held after each time that it has come back. A few
+returns are then enough to outlast the gaps between sightings."""
+
+_MAX_HOLD = 120.0
+"""Seconds for which a vanished hit is held at most, so that an obstacle that has really gone is
+forgotten in the end."""
 
 
 class Findings:
-    """Keeps `rings` round the hits in a `boundary` that neither a wall nor a teammate explains.
+    """The obstacles that one robot's lidar has found within the workspace's `boundary`.
 
-    A far or thin thing slips between the beams as the robot turns. If it came and went with them,
-    the robot's floor would never stay the same, and the robot would never rest.
+    Attributes:
+        rings: The outlines of the obstacles, to be added to the robot's map.
     """
 
     def __init__(self, boundary: Ring, robot: Robot) -> None:
         self.rings: tuple[Ring, ...] = ()
-        self._room = Outline([Polygon(boundary)])
-        self._corner = complex(*boundary[0])
-        self._noise = robot.pose_error / 2
-        self._blur = _BLUR + robot.heading_error
+        self._workspace = Polygon(boundary)
+        self._grid_origin = complex(*boundary[0])
+        self._position_noise = robot.pose_error / 2
+        self._error_per_metre = _ERROR_PER_METRE + robot.heading_error
         self._outline = Outline([])
-        self._earlier: Points = np.zeros(0, complex)
-        self._lasting = self._earlier
-        self._looked_at = -math.inf
-        self._places: Points = np.zeros(0, complex)
-        self._seen_at = self._kept_for = np.zeros(0)
+        self._updated_at = -math.inf
+        self._last_in_view: Points = np.zeros(0, complex)
+        self._confirmed: Points = np.zeros(0, complex)
+        self._flickering = _FlickeringHits()
 
     def update(self, now: float, here: complex, hits: Points, seen_at: Floats) -> None:
-        """Take in all the hits that a robot remembers, and when it last saw each."""
-        if now - self._looked_at < _PERIOD - 1e-6:
+        """Redraw the obstacles if they no longer match the hits.
+
+        Args:
+            now: The time, in seconds.
+            here: The robot's position.
+            hits: All the hits that the robot remembers, and that no wall or teammate explains.
+            seen_at: When each of them was last seen.
+        """
+        if now - self._updated_at < _UPDATE_INTERVAL - 1e-6:
             return
-        self._looked_at = now
-        in_room = self._room.holds(hits)
-        in_view = in_room & (now - seen_at < _PERIOD) & (np.abs(hits - here) < _NEAR)
-        hits, fresh = self._thinned(hits[in_room]), self._thinned(hits[in_view])
-        twice = fresh[_distances(fresh, self._earlier) < _SAME_PLACE]
-        lasting = hits[_distances(hits, np.concatenate([twice, self._lasting])) < _SAME_PLACE]
-        self._earlier, self._lasting = fresh, lasting
-        lasting = np.concatenate([lasting, self._linger(now, lasting)])
-        if self._misses(here, lasting) or self._is_outdated(here, lasting):
-            # No ring may close round the robot, as one would inside a fence.
-            west = lasting.real < here.real
-            pieces = [*self._pieces_round(lasting[west]), *self._pieces_round(lasting[~west])]
-            self.rings = tuple(tuple(piece.exterior.coords[:-1]) for piece in pieces)
-            self._outline = Outline(pieces_of(unary_union(pieces)))
+        self._updated_at = now
+        confirmed = self._confirm(now, here, hits, seen_at)
+        points = np.concatenate([confirmed, self._flickering.update(now, confirmed)])
+        if self._leaves_out_a_hit(here, points) or self._has_a_vacant_part(here, points):
+            self._redraw(here, points)
 
-    def _thinned(self, hits: Points) -> Points:
-        return np.unique(np.round((hits - self._corner) / _GRAIN)) * _GRAIN + self._corner
+    def _confirm(self, now: float, here: complex, hits: Points, seen_at: Floats) -> Points:
+        """Return the hits that count: those seen nearby twice in a row, now or at some time before.
 
-    def _linger(self, now: float, hits: Points) -> Points:
-        """Note where there are hits, and return the places that have none but are still kept."""
-        seen = _distances(self._places, hits) < _SAME_PLACE
-        kept = now - self._seen_at <= self._kept_for + 1e-6
-        back = seen & (now - self._seen_at > self._kept_for + 1.5 * _PERIOD)
-        longer = np.clip(_STICKIER * self._kept_for, _STICKIER * _PERIOD, _LONGEST_KEPT)
-        lingering = self._places[kept & ~seen]
-        known = seen | (now - self._seen_at < _LONGEST_KEPT)
-        new = hits[_distances(hits, self._places[known]) >= _GRAIN * 2]
-        self._places = np.concatenate([self._places[known], new])
-        self._seen_at = np.append(np.where(seen, now, self._seen_at)[known], [now] * len(new))
-        self._kept_for = np.append(np.where(back, longer, self._kept_for)[known], [0] * len(new))
-        return lingering
+        A hit stays confirmed for as long as the robot remembers it, even out of view.
+        """
+        inside = contains(self._workspace, hits)
+        is_in_view = (now - seen_at < _UPDATE_INTERVAL) & (np.abs(hits - here) < _MAX_RANGE)
+        remembered = self._on_grid(hits[inside])
+        in_view = self._on_grid(hits[inside & is_in_view])
+        seen_twice = in_view[_nearest_distances(in_view, self._last_in_view) < _SAME_PLACE]
+        trusted = np.concatenate([seen_twice, self._confirmed])
+        self._confirmed = remembered[_nearest_distances(remembered, trusted) < _SAME_PLACE]
+        self._last_in_view = in_view
+        return self._confirmed
 
-    def _misses(self, here: complex, hits: Points) -> bool:
-        """Whether any hit lies further outside the outline than noise would put it."""
+    def _on_grid(self, hits: Points) -> Points:
+        """Return hits rounded to the grid, without duplicates."""
+        cells = np.unique(np.round((hits - self._grid_origin) / _GRID_SIZE))
+        return cells * _GRID_SIZE + self._grid_origin
+
+    def _leaves_out_a_hit(self, here: complex, hits: Points) -> bool:
+        """Return whether a hit lies further outside the polygons than noise would put it."""
         outside = hits[~self._outline.holds(hits)]
         if not len(outside):
             return False
-        allowed = self._noise + _GRAIN / 2 + self._blur * np.abs(outside - here)
-        rows, _, feet = self._outline.near(outside, allowed.max())
-        return len(np.unique(rows[np.abs(feet) < allowed[rows]])) < len(outside)
+        ranges = np.abs(outside - here)
+        tolerances = self._position_noise + _GRID_SIZE / 2 + self._error_per_metre * ranges
+        indices, _, to_edge = self._outline.near(outside, tolerances.max())
+        tolerated = np.unique(indices[np.abs(to_edge) < tolerances[indices]])
+        return len(tolerated) < len(outside)
 
-    def _is_outdated(self, here: complex, hits: Points) -> bool:
-        start, side = self._outline.start, self._outline.side
-        along = (start + side * np.array([[0.0], [0.25], [0.5], [0.75]])).ravel()
-        return bool((_distances(along, hits) > _GONE + self._blur * np.abs(along - here)).any())
+    def _has_a_vacant_part(self, here: complex, hits: Points) -> bool:
+        """Return whether some part of the polygons' edges has no hit near it any more."""
+        samples = (self._outline.start + self._outline.side * _EDGE_SAMPLES).ravel()
+        tolerances = _VACANT_DISTANCE + self._error_per_metre * np.abs(samples - here)
+        return bool((_nearest_distances(samples, hits) > tolerances).any())
 
-    def _pieces_round(self, hits: Points) -> list[Polygon]:
-        shape = MultiPoint(to_pairs(hits)).buffer(_JOINED, 2).buffer(_SKIN - _JOINED, 2)
-        tolerance = _SIMPLER + self._noise / 2
-        return [Polygon(piece.exterior).simplify(tolerance) for piece in pieces_of(shape)]
+    def _redraw(self, here: complex, hits: Points) -> None:
+        # Polygons have no holes, so the hits of a fence round the robot would make one that covers
+        # the robot itself. Drawing the west and the east apart prevents that.
+        is_west = hits.real < here.real
+        polygons = self._polygons_round(hits[is_west]) + self._polygons_round(hits[~is_west])
+        self.rings = tuple(tuple(polygon.exterior.coords[:-1]) for polygon in polygons)
+        self._outline = Outline(pieces_of(unary_union(polygons)))
+
+    def _polygons_round(self, hits: Points) -> list[Polygon]:
+        """Return one simple polygon for each cluster of hits."""
+        segments_per_quarter_circle = 2
+        grown = MultiPoint(to_pairs(hits)).buffer(_JOINING_RADIUS, segments_per_quarter_circle)
+        shrunk = grown.buffer(_PADDING - _JOINING_RADIUS, segments_per_quarter_circle)
+        tolerance = _SIMPLIFY_TOLERANCE + self._position_noise / 2
+        return [Polygon(piece.exterior).simplify(tolerance) for piece in pieces_of(shrunk)]
 
 
-def _distances(places: Points, points: Points) -> Floats:
-    """Return the distance from each place to the nearest point, or infinity if there is none."""
-    return cKDTree(to_pairs(points)).query(to_pairs(places))[0]
+class _FlickeringHits:
+    """Holds on to hits that keep vanishing and coming back.
+
+    A far or thin obstacle, such as a chair leg, slips between the lidar's beams as the robot turns.
+    If it left the map each time, the robot would never come to rest. So a hit that vanishes for the
+    first time is dropped at once, but each time that it comes back it is held for longer.
+    """
+
+    def __init__(self) -> None:
+        self._places: Points = np.zeros(0, complex)
+        self._seen_at: Floats = np.zeros(0)
+        self._hold_times: Floats = np.zeros(0)
+
+    def update(self, now: float, hits: Points) -> Points:
+        """Record where there are hits now. Return the places that have none, but are still held."""
+        is_seen = _nearest_distances(self._places, hits) < _SAME_PLACE
+        absence = now - self._seen_at
+        held = self._places[~is_seen & (absence <= self._hold_times + 1e-6)]
+
+        # A place that is seen at every update has an absence of one interval.
+        has_come_back = is_seen & (absence > self._hold_times + 1.5 * _UPDATE_INTERVAL)
+        first_hold = _HOLD_GROWTH * _UPDATE_INTERVAL
+        longer_holds = np.clip(_HOLD_GROWTH * self._hold_times, first_hold, _MAX_HOLD)
+        hold_times = np.where(has_come_back, longer_holds, self._hold_times)
+        seen_at = np.where(is_seen, now, self._seen_at)
+
+        kept = is_seen | (absence < _MAX_HOLD)
+        new = hits[_nearest_distances(hits, self._places[kept]) >= 2 * _GRID_SIZE]
+        self._places = np.concatenate([self._places[kept], new])
+        self._seen_at = np.concatenate([seen_at[kept], np.full(len(new), now)])
+        self._hold_times = np.concatenate([hold_times[kept], np.zeros(len(new))])
+        return held
+
+
+def _nearest_distances(points: Points, others: Points) -> Floats:
+    """Return the distance from each point to the nearest of `others`: infinity if there is none."""
+    distances, _ = cKDTree(to_pairs(others)).query(to_pairs(points))
+    return distances

@@ -10,7 +10,7 @@ import coverage_control as cc
 from benchmarks.buildings import RADIO
 from coverage_control.geometry.density import Patch
 from coverage_control.planning.partition.division import Places
-from coverage_control.planning.relocation import relocator
+from coverage_control.planning.relocation import dispatcher as relocator
 from coverage_control.planning.relocation.nudge import Nudger
 from coverage_control.scenario.model import Control, Robot, Scenario, Workspace
 from coverage_control.simulation.engine import Simulation

@@ -111,6 +111,8 @@ class Lane(NamedTuple):
         A lane that only leads away from a point does not run into it, however close it starts.
         """
         from_start = abs(point - self.points[0])
+        if from_start > _LANE_LENGTH + clearance:
+            return False  # Most lanes that a robot hears of are too far away to need measuring.
         return bool(self.distance(point) < min(clearance, from_start - APPROACH_TOLERANCE))
 
 

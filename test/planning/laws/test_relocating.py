@@ -10,7 +10,7 @@ import coverage_control as cc
 from benchmarks.buildings import RADIO
 from coverage_control.geometry.density import Patch
 from coverage_control.planning.partition.places import Places
-from coverage_control.planning.relocation import relocator
+from coverage_control.planning.relocation import dispatcher
 from coverage_control.planning.relocation.nudge import Nudger
 from coverage_control.scenario.model import Control, Robot, Scenario, Workspace
 from coverage_control.simulation.engine import Simulation
@@ -69,7 +69,7 @@ def test_a_robot_leaves_a_faint_zone_that_has_all_but_vanished(heeded, monkeypat
         return cc.Density(patches=(Patch(corners[0], 1.0), Patch(corners[1], weight)))
 
     if not heeded:
-        monkeypatch.setattr(relocator, "_CHANGED_AT_REST", 1.0)
+        monkeypatch.setattr(dispatcher, "_CHANGED_AT_REST", 1.0)
     robots = [Robot(f"r{x}", (x, 2, 0), 0.1, drive="holonomic") for x in (2, 18)]
     room = Workspace(((0, 0), (20, 0), (20, 4), (0, 4)))
     simulation = Simulation(

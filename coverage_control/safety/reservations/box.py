@@ -1,15 +1,20 @@
-"""Axis-aligned boxes in whole millimetres, so that every robot judges them alike."""
+"""The box: the shape of the ground that a robot reserves for its center.
+
+The safety argument needs every robot to reach the same verdict on whether two boxes are too close.
+So a box is aligned with the axes and its sides are whole millimetres, which a message carries
+exactly. Points and distances are in metres, and a point is the complex number x + iy.
+"""
 
 import math
-import operator
 from collections.abc import Sequence
 from typing import NamedTuple
 
 MM = 0.001
+"""Metres in a millimetre."""
 
 
 class Box(NamedTuple):
-    """The points with west <= x <= east and south <= y <= north."""
+    """The points with west <= x <= east and south <= y <= north. The sides are in millimetres."""
 
     west: int
     south: int
@@ -19,75 +24,74 @@ class Box(NamedTuple):
     @classmethod
     def around(cls, points: Sequence[complex], slack: float = 0.0) -> "Box":
         """Return the smallest box that holds everything within `slack` metres of the points."""
-        west = east = points[0].real
-        south = north = points[0].imag
-        for point in points[1:]:
-            x, y = point.real, point.imag
-            if x < west:
-                west = x
-            elif x > east:
-                east = x
-            if y < south:
-                south = y
-            elif y > north:
-                north = y
+        xs = [point.real for point in points]
+        ys = [point.imag for point in points]
         return cls(
-            math.floor((west - slack) / MM),
-            math.floor((south - slack) / MM),
-            math.ceil((east + slack) / MM),
-            math.ceil((north + slack) / MM),
+            math.floor((min(xs) - slack) / MM),
+            math.floor((min(ys) - slack) / MM),
+            math.ceil((max(xs) + slack) / MM),
+            math.ceil((max(ys) + slack) / MM),
         )
 
     @property
     def center(self) -> complex:
-        """The middle, in metres."""
-        west, south, east, north = self
-        return complex(west + east, south + north) * (MM / 2)
+        """The middle of the box, in metres."""
+        return complex(self.west + self.east, self.south + self.north) * (MM / 2)
 
     @property
     def radius(self) -> float:
-        """The distance from the middle to a corner, in metres."""
-        west, south, east, north = self
-        return math.hypot(east - west, north - south) * (MM / 2)
+        """The distance from the center to a corner, in metres."""
+        return math.hypot(self.east - self.west, self.north - self.south) * (MM / 2)
 
     @property
     def is_empty(self) -> bool:
-        """Whether two opposite sides have changed places."""
+        """Whether two opposite sides have changed places, so that the box holds no point."""
         return self.west > self.east or self.south > self.north
 
     def gap(self, other: "Box") -> float:
-        """Return the distance to another box in metres, 0 if they meet."""
-        (west, south, east, north), (left, bottom, right, top) = self, other
-        across = west - right if west > right else left - east if left > east else 0
-        up = south - top if south > top else bottom - north if bottom > north else 0
-        return math.hypot(across, up) * MM
+        """Return the distance to another box in metres, which is 0 if they meet."""
+        dx = max(self.west - other.east, other.west - self.east, 0)
+        dy = max(self.south - other.north, other.south - self.north, 0)
+        return math.hypot(dx, dy) * MM
 
     def nearest(self, point: complex) -> complex:
-        """Return the point of the box that is nearest to another."""
+        """Return the point of the box that is nearest to `point`."""
         x = min(max(point.real, self.west * MM), self.east * MM)
-        return complex(x, min(max(point.imag, self.south * MM), self.north * MM))
+        y = min(max(point.imag, self.south * MM), self.north * MM)
+        return complex(x, y)
 
     def furthest(self, point: complex) -> float:
         """Return the distance from a point to the furthest corner, in metres."""
-        (west, south, east, north), x, y = self, point.real / MM, point.imag / MM
-        across = x - west if x + x > west + east else east - x
-        return math.hypot(across, y - south if y + y > south + north else north - y) * MM
+        x = point.real / MM
+        y = point.imag / MM
+        dx = max(x - self.west, self.east - x)
+        dy = max(y - self.south, self.north - y)
+        return math.hypot(dx, dy) * MM
 
     def hull(self, other: "Box") -> "Box":
-        """Return the smallest box that holds another as well."""
-        return Box(*map(min, self[:2], other[:2]), *map(max, self[2:], other[2:]))
+        """Return the smallest box that holds both boxes."""
+        return Box(
+            min(self.west, other.west),
+            min(self.south, other.south),
+            max(self.east, other.east),
+            max(self.north, other.north),
+        )
 
-    def differs(self, other: "Box") -> float:
-        """Return how far any side is from the same side of another box, in metres."""
-        return max(map(abs, map(operator.sub, self, other))) * MM
+    def intersection(self, other: "Box") -> "Box":
+        """Return the part that both boxes have in common."""
+        return Box(
+            max(self.west, other.west),
+            max(self.south, other.south),
+            min(self.east, other.east),
+            min(self.north, other.north),
+        )
 
-    def within(self, other: "Box") -> "Box":
-        """Return the part that lies in another box."""
-        (west, south, east, north), (left, bottom, right, top) = self, other
-        return Box(max(west, left), max(south, bottom), min(east, right), min(north, top))
+    def largest_shift(self, other: "Box") -> float:
+        """Return the largest distance between a side and the same side of `other`, in metres."""
+        return max(abs(mine - theirs) for mine, theirs in zip(self, other)) * MM
 
-    def rooms(self, point: complex) -> list[tuple[complex, float]]:
-        """Return each side's outward normal, and the distance to it from a point inside."""
+    def clearances(self, point: complex) -> list[tuple[complex, float]]:
+        """Return each side's outward normal, and the distance to that side from a point inside."""
         return [
             (-1, point.real - self.west * MM),
             (-1j, point.imag - self.south * MM),

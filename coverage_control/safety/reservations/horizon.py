@@ -1,6 +1,19 @@
-"""A reservation table for `coordination: local`: the robots heard of, and this one's horizon."""
+"""The reservation table of `coordination: local`, which keeps a robot's boxes within its horizon.
+
+Under `local` a robot asks only those teammates to acknowledge a new box that could reach it. It
+learns who they are from their horizons. This module carries out the step of the safety argument
+that makes a horizon true: a robot never asks for a box outside a horizon that it has announced.
+See the section on `local` in docs/coordination.md.
+
+Terms, beside those of table.py:
+    horizon: A circle round the sender's position, announced in every message. The sender promises
+        that all its boxes will lie inside it for the next `WITHIN` seconds. By then every robot
+        that is near is assumed to have heard a newer one.
+    reach: The radius of a horizon.
+"""
 
 from collections import deque
+from typing import NamedTuple
 
 from coverage_control.safety.reservations.box import Box
 from coverage_control.safety.reservations.hearing_distance import WITHIN
@@ -8,57 +21,82 @@ from coverage_control.safety.reservations.table import ReservationTable
 from coverage_control.safety.reservations.wire import PARKED, REMOVED, Record
 
 
-class HorizonTable(ReservationTable):
-    """Each message has a horizon: a disk that holds its sender's boxes for `WITHIN` seconds.
+class Horizon(NamedTuple):
+    """A horizon of this robot, and the time at which it was announced."""
 
-    `horizons` are this robot's that still bind it, as time, center and reach. A robot that has
-    `fallen` went silent where it should have been heard, and one that has `departed` drove out of
-    range. Either holds until the robot is heard or has a newer record.
+    announced_at: float
+    center: complex
+    reach: float
+
+
+class HorizonTable(ReservationTable):
+    """The robots that this one has heard of, and the horizons that it has announced.
+
+    Attributes:
+        horizons: This robot's horizons that still bind it, oldest first.
+        most_reach: The largest reach that this robot may announce, in metres. Two robots whose
+            horizons are no larger are near enough to hear each other before they can touch.
+        running: This robot, and those that it has heard directly in the last `WITHIN` seconds.
+        fallen: The robots that went silent where they should have been heard. They are taken to
+            have stopped in their last box, and stay obstacles.
+        departed: The robots that drove out of radio range. Their last box is no obstacle.
+
+    A robot stays fallen or departed until it is heard, or a newer record of it arrives.
     """
 
-    def __init__(self, name: str, most: int, most_reach: float) -> None:
-        self.horizons: deque[tuple[float, complex, float]] = deque()
+    def __init__(self, name: str, capacity: int, most_reach: float) -> None:
+        self.horizons: deque[Horizon] = deque()
+        self.most_reach = most_reach
+        self.running: set[str] = {name}
         self.fallen: set[str] = set()
         self.departed: set[str] = set()
-        self.running: set[str] = {name}
-        self.most_reach = most_reach
-        super().__init__(name, [name], most)
+        super().__init__(name, [name], capacity)
 
     def announce(self, now: float, position: complex, reach: float) -> None:
-        """Be bound by a further horizon, and no longer by those that have lapsed."""
-        self.horizons.append((now, position, reach))
-        while self.horizons[0][0] < now - WITHIN:
+        """Note a horizon that is being sent, and drop those that no longer bind this robot."""
+        self.horizons.append(Horizon(now, position, reach))
+        while self.horizons[0].announced_at < now - WITHIN:
             self.horizons.popleft()
 
     def allows(self, box: Box) -> bool:
-        """Whether a box is inside every horizon, and small enough for any that it may lead to."""
-        center, radius = box.center, box.radius
-        for _, position, reach in self.horizons:
-            if abs(center - position) + radius > reach and box.furthest(position) > reach:
-                return False
-        return 2 * radius <= self.most_reach
+        """Whether a box lies inside all of this robot's horizons, and will fit in its next ones.
 
-    def is_still(self, record: Record) -> bool:
-        """Whether a record's robot is not being heard."""
+        The newest horizon alone is not enough, since a teammate may have heard only an older one.
+        The robot may drive to a corner of the box, and its horizon from there must still hold the
+        opposite corner. So the diagonal must not exceed the largest reach.
+        """
+        box_center = box.center
+        box_radius = box.radius
+        for _, center, reach in self.horizons:
+            # There are some 30 horizons, and this cheap test settles nearly all of them.
+            surely_inside = abs(box_center - center) + box_radius <= reach
+            if not surely_inside and box.furthest(center) > reach:
+                return False
+        return 2 * box_radius <= self.most_reach
+
+    def is_unresponsive(self, record: Record) -> bool:
+        """Whether a record's robot is parked or is not being heard."""
         return record.kind == PARKED or record.name not in self.running
 
     def grounds(self, name: str) -> tuple[Record, ...]:
-        """Return where a robot may be, by its newest record alone, unless it has driven away."""
-        record = None if name in self.departed else self.latest.get(name)
-        return () if record is None or record.kind == REMOVED else (record,)
+        """Return a robot's newest record, or nothing if it has been removed or has departed."""
+        record = self.latest.get(name)
+        if record is None or record.kind == REMOVED or name in self.departed:
+            return ()
+        return (record,)
 
     def depart(self, name: str) -> None:
-        """Note that a robot has driven out of range."""
+        """Note that a robot has driven out of radio range, which frees its last box."""
         self.departed.add(name)
         self._index(name)
 
     def revive(self, name: str) -> None:
-        """Note that a robot has shown a sign of life."""
+        """Note a sign of life from a robot, which is then neither fallen nor departed."""
         self.fallen.discard(name)
         if name in self.departed:
             self.departed.remove(name)
             self._index(name)
 
-    def _replace(self, known: Record | None, record: Record) -> None:
+    def _store(self, known: Record | None, record: Record) -> None:
         self.revive(record.name)
-        super()._replace(known, record)
+        super()._store(known, record)

@@ -1,6 +1,9 @@
 """An exhaustive search backs docs/coordination.md, and fails when any one rule is taken out.
 
-Set COVERAGE_CONTROL_DEEP=1 for the larger budgets too, and add `-s` to see the counts.
+model_search.py is the model checker, model_robots.py has its robots, model_worlds.py has the
+situations that it begins from, and model_flaws.py takes the rules out.
+
+Set COVERAGE_CONTROL_DEEP=1 to search with larger budgets too. Add `-s` to see the counts of states.
 """
 
 import os
@@ -44,6 +47,7 @@ SEARCHES = {
         {"ask": 1, "restart": 1, "restarting": "b", "asking": "b"},
     ),
 }
+"""The world of each search, and its arguments: the budget of actions, and who may do what."""
 
 DEEPER = {
     "boxes": {"ask": 4},
@@ -53,6 +57,7 @@ DEEPER = {
     "old hyperplane": {"signal": 3},
     "both": {"signal": 1},
 }
+"""The arguments that change for a deeper search."""
 
 FLAWS = [
     (flaws.votes_for_anything, "boxes", TOUCH),
@@ -83,12 +88,14 @@ FLAWS = [
     (flaws.the_last_one_forgets_the_other, "last one", TOUCH),
     (flaws.no_handshake, "return from a crash", TOUCH),
 ]
+"""Each flaw, a search that finds it, and the failure that it causes."""
 
 
-def run(name, **more):
-    world, budget = SEARCHES[name]
-    outcome = world(**{**budget, **more})
-    print(f"{name} { ({**budget, **more}) }: {outcome.states:,} states")
+def run(name, **overrides):
+    world, usual_arguments = SEARCHES[name]
+    arguments = usual_arguments | overrides
+    outcome = world(**arguments)
+    print(f"{name} {arguments}: {outcome.states:,} states")
     return outcome
 
 
@@ -100,7 +107,7 @@ def test_no_order_of_messages_lets_bodies_touch(name):
 
 @pytest.mark.skipif(not os.getenv("COVERAGE_CONTROL_DEEP"), reason="set COVERAGE_CONTROL_DEEP=1")
 @pytest.mark.parametrize("name", DEEPER)
-def test_nor_with_a_larger_budget(name):
+def test_no_bodies_touch_with_a_larger_budget(name):
     outcome = run(name, **DEEPER[name])
     assert not outcome.failure, outcome.story
 

@@ -1,4 +1,4 @@
-"""A table looks only at the records that are near, and misses none that matters."""
+"""A table searches only the records that are near, and must still miss no conflict."""
 
 import numpy as np
 import pytest
@@ -7,20 +7,28 @@ from coverage_control.safety.reservations.box import Box
 from coverage_control.safety.reservations.table import ReservationTable, conflict
 from coverage_control.safety.reservations.wire import HELLO, JOINED, REMOVED, Record, Sizes
 
+NAMES = [f"r{i}" for i in range(40)]
+
+
+def random_record(rng, serial):
+    corner = complex(*rng.uniform(0, 15, 2))
+    radius = rng.uniform(0.05, 1.0)
+    box = Box.around([corner, corner + complex(*rng.exponential(0.5, 2))])
+    kind = rng.choice([HELLO, JOINED, JOINED, REMOVED])
+    sizes = Sizes(radius, 0, 0, 0, radius)
+    return Record(str(rng.choice(NAMES)), 1, serial, 0, kind, corner, sizes, box)
+
 
 @pytest.mark.parametrize("seed", range(5))
-def test_objections_are_those_of_a_look_at_every_ground(seed):
-    rng, names = np.random.default_rng(seed), [f"r{i}" for i in range(40)]
-    table, found = ReservationTable("r0", names, 40), 0
+def test_objections_equal_those_of_a_search_through_every_ground(seed):
+    rng = np.random.default_rng(seed)
+    table = ReservationTable("r0", NAMES, len(NAMES))
+    conflicts = 0
     for serial in range(400):
-        corner, keep = complex(*rng.uniform(0, 15, 2)), rng.uniform(0.05, 1.0)
-        box = Box.around([corner, corner + complex(*rng.exponential(0.5, 2))])
-        kind = rng.choice([HELLO, JOINED, JOINED, REMOVED])
-        sizes = Sizes(keep, 0, 0, 0, keep)
-        record = Record(str(rng.choice(names)), 1, serial, 0, kind, corner, sizes, box)
-        others = (ground for name in names if name != record.name for ground in table.grounds(name))
+        record = random_record(rng, serial)
+        others = (ground for name in NAMES if name != record.name for ground in table.grounds(name))
         expected = [ground.name for ground in others if conflict(record, ground)]
         assert sorted(table.objections(record)) == sorted(expected)
-        found += len(expected)
+        conflicts += len(expected)
         table.merge(record)
-    assert found > 300
+    assert conflicts > 300

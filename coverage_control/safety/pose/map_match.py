@@ -1,7 +1,19 @@
-"""Holds a scan, as its pose places it, against the walls of a map.
+"""Compares one lidar scan with the walls of a map, to judge the pose at which it was taken.
 
-A beam that ends early says nothing against a pose, since things that are in no map may hide any
-wall. A beam that passes through a mapped wall does. A beam that ends on a wall speaks for the pose.
+The safety argument assumes that the pose is within its error bounds. A scan is the only evidence
+for or against that which does not come from the localization or the wheels. scan_check.py draws
+the conclusions from several scans in a row.
+
+A beam that ends early says nothing against a pose, since a teammate or a chair that is in no map
+may hide any wall. A beam that passes through a mapped wall does speak against it, and a beam that
+ends on a wall speaks for it.
+
+Terms:
+    hit: The point at which a beam ended, placed in the world by the pose that is being judged.
+    face: The pixels along the surface of a mapped wall, on which hits should lie.
+    candidate: The pose that is being judged, turned and shifted a little. A grid of candidates is
+        searched, which reaches beyond the error bounds.
+    fit: The share of the hits that a candidate puts on faces.
 """
 
 import math
@@ -12,183 +24,263 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import binary_dilation, maximum_filter1d
 
-from coverage_control.arrays import Floats, Mask, Points
+from coverage_control.arrays import Floats, Indices, Mask, Points
 from coverage_control.geometry.floor.model import Occupancy
 from coverage_control.safety.lidar.scan import Scan
 from coverage_control.scenario.model import Pose
 
-_MOST_BEAMS, _FEWEST_HITS = 120, 15
-"""Beams that are looked at, for speed, and hits without which a scan says nothing."""
+_MAX_BEAMS = 120
+"""The most beams that are looked at: one in every 3°. The search takes time for each."""
+
+_MIN_HITS = 15
+"""The fewest hits from which a scan is judged. With fewer, one stray hit weighs too much."""
 
 _RANGE_ERROR = 0.03
-"""Metres by which a lidar or a mapped wall may be off."""
+"""Metres by which a lidar's range or a mapped wall may be off."""
 
-_FURTHEST = 6.0
-"""Metres beyond which hits are left out. A small error of heading moves them far."""
+_MAX_HIT_RANGE = 6.0
+"""Metres beyond which hits are left out, because a small error of heading moves them far."""
 
 _SURE_RANGE = 2.5
 """Metres within which a wall returns most beams, whatever range the lidar advertises."""
 
-_FEWEST_DUE, _MISSING = 0.04, 0.9
-"""A lidar is blind if this share of its beams should hit a wall, and this share of those miss."""
+_SURE_SHARE_OF_RANGE = 0.8
+"""The share of its advertised range within which a lidar with a short range is relied on."""
 
-_SOME, _MOST = 0.04, 0.6
-"""Shares of the hits behind walls: enough to look for a better pose, and too many for any room."""
+_MIN_SHARE_DUE = 0.04
+"""The share of the beams that should hit a wall, above which a lidar can be found to be blind."""
 
-_ON_WALLS = 0.3
-"""The share of hits that a fitting pose puts on walls. Teammates and furniture take the rest."""
+_BLIND_SHARE = 0.9
+"""The share of those beams that must miss for it to be blind. A dark patch of wall loses fewer."""
 
-_BETTER = 0.15
-"""The further share of hits that another pose must put on walls. A moved chair gains none."""
+_SUSPICIOUS_SHARE_BEHIND = 0.04
+"""The share of hits behind walls from which a better pose is looked for. Fewer may be strays."""
 
-_CLEARLY = 0.05
-"""The further share of hits by which a pose must beat every other, to be confirmed."""
+_HOPELESS_SHARE_BEHIND = 0.6
+"""The share of hits behind walls that no open door or moved shelf explains."""
+
+_GOOD_FIT = 0.3
+"""The fit that a right pose has at least. Teammates and furniture may take the other hits."""
+
+_MUCH_BETTER_FIT = 0.15
+"""How much better a candidate beyond the bounds must fit to refute the pose. A chair gains less."""
+
+_CLEARLY_BETTER_FIT = 0.05
+"""How much better a pose must fit than every other, to be confirmed: six hits in 120."""
 
 _SHIFTS = np.linspace(-0.36, 0.36, 19)
-_TURNS = np.linspace(-0.21, 0.21, 15)
-"""Metres and radians, beyond the stated errors, over which a better pose is looked for."""
+"""Metres by which candidates are shifted along each axis. 4 cm steps do not skip a wall's face."""
 
-_BLUR_PIXELS, _BLUR_ANGLE = 2.0, 0.07
-"""Pixels and radians within which poses fit alike, since the face of a wall is two pixels thick."""
+_TURNS = np.linspace(-0.21, 0.21, 15)
+"""Radians by which candidates are turned. A step moves a hit at 2 m by 6 cm."""
+
+_ALIKE_PIXELS = 2.0
+"""Pixels of shift within which candidates fit alike, because a face is two pixels thick."""
+
+_ALIKE_ANGLE = 0.07
+"""Radians of turn within which candidates fit alike, for the same reason."""
+
+_ROUNDING = 1e-9
+"""An allowance for rounding, so that a candidate exactly at a bound counts as within it."""
 
 
 class Match(Enum):
     """What one scan says of the pose that placed it."""
 
-    SILENT = auto()  # too few beams hit anything
-    BLIND = auto()  # the beams that should hit walls return nothing
-    WRONG = auto()  # beams pass through walls, and no pose within the errors fits
-    POSSIBLE = auto()  # nothing speaks against the pose
+    SILENT = auto()
+    """Too few beams hit anything to tell."""
+
+    BLIND = auto()
+    """The beams that should hit walls return nothing: the lidar is covered, or the pose wrong."""
+
+    WRONG = auto()
+    """Beams pass through walls, and no pose within the error bounds explains that."""
+
+    POSSIBLE = auto()
+    """Nothing speaks against the pose."""
 
 
-class Walls(NamedTuple):
-    """A map's `solid` pixels, and the `face` of its walls, with a border that is neither."""
+class _Walls(NamedTuple):
+    """The `solid` pixels of a map, and the `face` of its walls.
+
+    Both masks have a border of one false pixel, which stands for everything beyond the map.
+    """
 
     solid: Mask
     face: Mask
 
 
 class Comparison:
-    """One scan beside a map. The pose that placed it may be off by the two errors."""
+    """One scan beside a map.
+
+    Args:
+        scan: The scan, placed in the world by the pose that is being judged.
+        grid: The map.
+        error: Metres by which that pose may be off and still be within its bounds.
+        heading_error: Likewise, in radians.
+    """
 
     def __init__(self, scan: Scan, grid: Occupancy, error: float, heading_error: float) -> None:
         self._scan = scan
         self._grid = grid
-        self._walls = _walls(grid)
+        self._walls = _walls_of(grid)
         self._error = error
         self._heading_error = heading_error
-        self._beams = _thinned(np.flatnonzero(scan.ranges < _FURTHEST))
-        self._rays = np.exp(1j * scan.angles[self._beams])
-        self._hits = scan.origins[self._beams] + scan.ranges[self._beams] * self._rays
-        self._shifts = _spread(_SHIFTS, error)[:, None] * 1j + _spread(_SHIFTS, error)
-        self._turns = _spread(_TURNS, heading_error)
+
+        self._beams = _thinned(np.flatnonzero(scan.ranges < _MAX_HIT_RANGE))
+        self._directions = np.exp(1j * scan.angles[self._beams])
+        self._hits = scan.origins[self._beams] + scan.ranges[self._beams] * self._directions
+
+        # The candidates are every turn with every shift.
+        along_axis = _stretched(_SHIFTS, error)
+        self._shifts = (along_axis[:, None] * 1j + along_axis).ravel()
+        self._turns = _stretched(_TURNS, heading_error)
 
     @cached_property
     def match(self) -> Match:
-        """What the scan says against the pose, if anything."""
+        """What the scan says against the pose, if anything.
+
+        Hits behind walls do not refute the pose by themselves, since a mapped door may stand open.
+        Either another pose must fit much better, or the scan must be hopeless at this one.
+        """
         if self._is_blind():
             return Match.BLIND
-        if len(self._beams) < _FEWEST_HITS:
+        if len(self._beams) < _MIN_HITS:
             return Match.SILENT
         behind = self._share_behind_walls()
-        if behind < _SOME:
+        if behind < _SUSPICIOUS_SHARE_BEHIND:
             return Match.POSSIBLE
-        lost = behind > _MOST and self._best_fit < 1 - _MOST
-        return (
-            Match.WRONG if lost or self._fits.max() > self._best_fit + _BETTER else Match.POSSIBLE
-        )
+        hopeless = behind > _HOPELESS_SHARE_BEHIND and self._best_fit < 1 - _HOPELESS_SHARE_BEHIND
+        better_elsewhere = self._candidate_fits.max() > self._best_fit + _MUCH_BETTER_FIT
+        return Match.WRONG if hopeless or better_elsewhere else Match.POSSIBLE
 
     def fits(self) -> bool:
-        """Whether a pose within the errors puts many of the hits on walls."""
-        return self.match is Match.POSSIBLE and self._best_fit >= _ON_WALLS
+        """Whether the scan speaks for the pose: one within the bounds puts many hits on walls."""
+        return self.match is Match.POSSIBLE and self._best_fit >= _GOOD_FIT
 
     def confirms(self, pose: Pose, rival: Pose | None) -> bool:
-        """Whether the scan fits at `pose`, and clearly worse at any other nearby, and at `rival`.
+        """Whether the scan fits at the pose, and clearly worse wherever else the robot may be.
 
-        In a bare corridor it fits as well a little further on, and so confirms nothing.
+        A good fit is not enough. In a bare corridor the scan fits as well a little further on, and
+        so it confirms nothing.
+
+        Args:
+            pose: The pose that placed the scan.
+            rival: Another pose at which the robot may be, such as the one before a jump.
         """
         if not self.fits():
             return False
-        blur = _BLUR_PIXELS * self._grid.resolution
-        near = self._within(self._error + blur, self._heading_error + _BLUR_ANGLE)
-        other_fit = self._fits[~near].max()
+        alike = self._candidates_within(
+            self._error + _ALIKE_PIXELS * self._grid.resolution, self._heading_error + _ALIKE_ANGLE
+        )
+        other_fit = self._candidate_fits[~alike].max()
         if rival is not None:
-            local = (self._hits - complex(*pose[:2])) * np.exp(1j * (rival[2] - pose[2]))
-            fits = self._fits_of(local + complex(*rival[:2]), complex(*rival[:2]))
-            other_fit = max(other_fit, fits[self._within(self._error, self._heading_error)].max())
-        return bool(self._best_fit > other_fit + _CLEARLY)
+            other_fit = max(other_fit, self._best_fit_at(rival, pose))
+        return bool(self._best_fit > other_fit + _CLEARLY_BETTER_FIT)
 
     @cached_property
-    def _fits(self) -> Floats:
+    def _candidate_fits(self) -> Floats:
         return self._fits_of(self._hits, self._scan.origin)
 
     @cached_property
     def _best_fit(self) -> float:
-        """The largest share of hits on walls that any pose within the errors has."""
-        return float(self._fits[self._within(self._error, self._heading_error)].max())
+        """The best fit of any candidate within the error bounds."""
+        within_bounds = self._candidates_within(self._error, self._heading_error)
+        return float(self._candidate_fits[within_bounds].max())
+
+    def _best_fit_at(self, rival: Pose, pose: Pose) -> float:
+        """Return what `_best_fit` would be if the scan were placed by `rival` and not by `pose`."""
+        rival_position = complex(rival[0], rival[1])
+        rotation = np.exp(1j * (rival[2] - pose[2]))
+        hits = (self._hits - complex(pose[0], pose[1])) * rotation + rival_position
+        within_bounds = self._candidates_within(self._error, self._heading_error)
+        return float(self._fits_of(hits, rival_position)[within_bounds].max())
 
     def _fits_of(self, hits: Points, pivot: complex) -> Floats:
-        """Return the share of hits on walls for each turn about a pivot, and each shift."""
-        turned = pivot + (hits - pivot) * np.exp(1j * self._turns[:, None])
-        shifts = self._shifts.reshape(-1, 1)
-        # One turn at a time: all at once would take 50 MB.
-        on_face = (_look_up(self._walls.face, self._grid, at + shifts) for at in turned)
-        return np.array([found.mean(axis=1) for found in on_face])
+        """Return the candidates' fits: a row per turn about `pivot`, and a column per shift."""
+        rows = []
+        for turn in self._turns:  # All turns in one array would take 50 MB.
+            turned = pivot + (hits - pivot) * np.exp(1j * turn)
+            on_face = _look_up(self._walls.face, self._grid, turned + self._shifts[:, None])
+            rows.append(on_face.mean(axis=1))
+        return np.array(rows)
 
-    def _within(self, distance: float, angle: float) -> Mask:
-        """Return which of the turns and shifts stay within an angle and a distance."""
-        shifted = np.abs(self._shifts.ravel()) <= distance + 1e-9
-        return (np.abs(self._turns[:, None]) <= angle + 1e-9) & shifted
+    def _candidates_within(self, distance: float, angle: float) -> Mask:
+        """Return which candidates are within a shift of `distance` and a turn of `angle`."""
+        small_turn = np.abs(self._turns) <= angle + _ROUNDING
+        small_shift = np.abs(self._shifts) <= distance + _ROUNDING
+        return small_turn[:, None] & small_shift
 
-    def _free_lengths(self, origins: Points, rays: Points, furthest: float) -> Floats:
-        """Return how far each beam runs before it meets a mapped wall, or infinity."""
+    def _distances_to_walls(self, origins: Points, directions: Points, furthest: float) -> Floats:
+        """Return how far each beam runs to the first mapped wall, or infinity beyond `furthest`."""
         steps = np.arange(0.0, furthest + self._grid.resolution, self._grid.resolution / 2)
-        blocked = _look_up(self._walls.solid, self._grid, origins + steps[:, None] * rays)
+        blocked = _look_up(self._walls.solid, self._grid, origins + steps[:, None] * directions)
         return np.where(blocked.any(axis=0), steps[blocked.argmax(axis=0)], np.inf)
 
     def _share_behind_walls(self) -> float:
+        """Return the share of the hits that lie where the map says that the lidar cannot see.
+
+        Each hit is measured against the free part of every beam, and not only of its own. A beam
+        that the pose's error has put on the wrong side of a door post is then not counted.
+        """
         origins = self._scan.origins[self._beams]
-        free = self._free_lengths(origins, self._rays, self._scan.ranges[self._beams].max())
-        # A hit is in the clear if it is near the free part of any beam.
-        local = (self._hits[:, None] - origins) * self._rays.conj()
-        depth = np.abs(local - np.clip(local.real, 0.0, free)).min(axis=1)
-        return float(np.mean(depth > self._error + _RANGE_ERROR + self._grid.resolution / 2))
+        furthest = self._scan.ranges[self._beams].max()
+        free_lengths = self._distances_to_walls(origins, self._directions, furthest)
+        # Row i, column j is hit i in the frame of beam j, whose free part lies on the real axis.
+        in_beam_frames = (self._hits[:, None] - origins) * self._directions.conj()
+        nearest_free = np.clip(in_beam_frames.real, 0.0, free_lengths)
+        depths = np.abs(in_beam_frames - nearest_free).min(axis=1)
+        tolerance = self._error + _RANGE_ERROR + self._grid.resolution / 2
+        return float(np.mean(depths > tolerance))
 
     def _is_blind(self) -> bool:
-        """Whether nearly all of the beams that should hit a wall, and their neighbors, miss."""
-        scan, count = self._scan, len(self._scan.ranges)
+        """Whether nearly all of the beams that should hit a mapped wall return nothing."""
+        scan = self._scan
         beams = _thinned(np.flatnonzero(~np.isnan(scan.ranges)))
-        furthest = min(_SURE_RANGE, 0.8 * scan.range_max) - self._error
-        free = self._free_lengths(scan.origins[beams], np.exp(1j * scan.angles[beams]), furthest)
-        due = beams[np.isfinite(free) & (free > scan.range_min + self._error + _RANGE_ERROR)]
-        if len(due) <= _FEWEST_DUE * len(beams):
+        furthest = min(_SURE_RANGE, _SURE_SHARE_OF_RANGE * scan.range_max) - self._error
+        nearest = scan.range_min + self._error + _RANGE_ERROR
+        directions = np.exp(1j * scan.angles[beams])
+        distances = self._distances_to_walls(scan.origins[beams], directions, furthest)
+        should_hit = np.isfinite(distances) & (distances > nearest)
+        if should_hit.sum() <= _MIN_SHARE_DUE * len(beams):
             return False
-        # The pose's errors may have turned a beam off a narrow wall, and a neighbor onto it.
-        aside = self._heading_error + math.atan2(self._error, free[np.isin(beams, due)].min())
-        neighbors = min(math.ceil(aside / (np.ptp(scan.angles) / count + 1e-9)), count)
+
+        # The pose's errors may have turned a beam off a narrow wall, and its neighbor onto it. So
+        # a beam has missed only if all beams within the angle of those errors have.
+        angle = self._heading_error + math.atan2(self._error, distances[should_hit].min())
+        beam_count = len(scan.ranges)
+        beam_spacing = np.ptp(scan.angles) / beam_count + _ROUNDING
+        neighbors = min(math.ceil(angle / beam_spacing), beam_count)
         returned = maximum_filter1d(np.isfinite(scan.ranges), 2 * neighbors + 1, mode="wrap")
-        return bool(np.mean(~returned[due]) >= _MISSING)
+        return bool(np.mean(~returned[beams[should_hit]]) >= _BLIND_SHARE)
 
 
-def _thinned(beams: np.ndarray) -> np.ndarray:
-    return beams[:: max(math.ceil(len(beams) / _MOST_BEAMS), 1)]
+def _thinned(beams: Indices) -> Indices:
+    """Return at most `_MAX_BEAMS` of some beams, evenly spread."""
+    stride = max(math.ceil(len(beams) / _MAX_BEAMS), 1)
+    return beams[::stride]
 
 
-def _spread(offsets: Floats, error: float) -> Floats:
-    """Return offsets that reach as far beyond an error as the given ones do beyond none."""
-    return np.unique(np.append(offsets * (1 + error / offsets[-1]), [-error, 0.0, error]))
+def _stretched(offsets: Floats, error: float) -> Floats:
+    """Return symmetric offsets stretched by `error` at each end, with 0 and ±`error` added."""
+    stretched = offsets * (1 + error / offsets[-1])
+    return np.unique(np.append(stretched, [-error, 0.0, error]))
 
 
 def _look_up(mask: Mask, grid: Occupancy, points: Points) -> Mask:
+    """Return the values of one of the masks of `_Walls` at some points of the world."""
     pixels = grid.to_pixels(points)
     rows = np.clip(pixels.imag + 1, 0, mask.shape[0] - 1).astype(int)
-    return mask[rows, np.clip(pixels.real + 1, 0, mask.shape[1] - 1).astype(int)]
+    columns = np.clip(pixels.real + 1, 0, mask.shape[1] - 1).astype(int)
+    return mask[rows, columns]
 
 
 @lru_cache(maxsize=2)
-def _walls(grid: Occupancy) -> Walls:
+def _walls_of(grid: Occupancy) -> _Walls:
+    """Return a map's walls. A face is within the range error of both a solid and a free pixel."""
     solid = ~grid.free & ~grid.unknown
     pixels = max(round(_RANGE_ERROR / grid.resolution), 1)
     square = np.ones((3, 3), bool)
-    face = binary_dilation(solid, square, pixels) & binary_dilation(grid.free, square, pixels)
-    return Walls(np.pad(solid, 1), np.pad(face, 1))
+    near_solid = binary_dilation(solid, square, iterations=pixels)
+    near_free = binary_dilation(grid.free, square, iterations=pixels)
+    return _Walls(np.pad(solid, 1), np.pad(near_solid & near_free, 1))

@@ -1,7 +1,25 @@
-"""The pose monitor: one verdict on a robot's pose, with one reason.
+"""The pose monitor: it stops a robot whose pose can be seen to be wrong, and says why.
 
-A pose that is in doubt is believed again only when something confirms it: the old pose returns, the
-scans match the map at the new one, or the operator gives their word. Time alone never does.
+The whole safety argument rests on the pose being within its error bounds. The monitor guards that
+assumption as far as a robot can. It combines four checks into one verdict:
+
+    motion_check.py  the pose against the robot's own commands
+    wheel_check.py   the wheel odometry
+    floor_check.py   the pose against the workspace
+    scan_check.py    the lidar's scans against the map
+
+docs/senses.md lists every verdict, and what no robot can notice.
+
+Terms:
+    fault: The reason why the robot must not drive now.
+    doubt: The state after the pose has jumped. The robot may be at the old pose or at the new one.
+        A doubt ends only by evidence: the old pose returns, the scans match the map at the new one,
+        or the operator confirms it. Time alone never ends it, since a wrong pose can be steady.
+    stuck: The state in which the pose does not follow the commands, because it is frozen or the
+        wheels are stalled. It ends when the pose moves again.
+    trial: A short turn on the spot, which shows whether a stuck pose has come back to life. It is
+        always safe, because a disk that turns covers no new ground.
+    strike: An occasion on which the robot got stuck, and may have driven on unseen.
 """
 
 import math
@@ -14,6 +32,7 @@ from coverage_control.safety.pose.scan_check import ScanCheck
 from coverage_control.safety.pose.wheel_check import WheelCheck, could_drive, differ
 from coverage_control.scenario.model import Pose, Robot, Workspace
 
+# The faults, as a robot's status shows them.
 NO_POSE = "no fresh pose"
 OUTSIDE = "its pose is outside the room, or in an obstacle. Check the localization and its frame"
 IN_KEEPOUT = "it is in a keepout zone. Move it out of the zone"
@@ -28,20 +47,44 @@ RESET = "its wheel odometry was reset"
 NOT_AS_SET = "its pose is not the one that was set"
 
 CALM = 2.0
-"""Seconds for which a pose must stay put after a jump, before any evidence for it counts."""
+"""Seconds for which a pose must stay put after a jump, before any evidence for it counts.
 
-_RETRY, _TRY = 5.0, 1.0
-"""Seconds between two tries of a pose or wheels that seem dead, and for which each try turns."""
+By then the base has braked, and a robot that is being carried would have moved again.
+"""
 
-_TRY_RATE = 0.6
-"""Radians a second of a try: slow, and yet over the heading errors within its time."""
+_TRIAL_PERIOD = 5.0
+"""Seconds between two trials, so that stalled motors rest for most of the time."""
 
-_LEAST_TOLERANCE, _TOLERANCE = 0.5, 1.0
-"""Limits of `MotionCheck.misfit` for a pose to count as the old one: after a small jump, or any."""
+_TRIAL_SECONDS = 1.0
+"""Seconds for which each trial turns: several times the usual latency of a base."""
+
+_LEAST_TRIAL_RATE = 0.6
+"""Radians a second of a trial: slow, and yet beyond the usual errors of heading within its time."""
+
+_WHEELS_TURNING_FOR = 1 / 3
+"""Seconds, beyond the latency, for which wheels count as turning: a few samples of odometry."""
+
+_JUMPS_WHEN_PUSHED = 3
+"""Jumps in quick succession that show a robot to be pushed. A glitch has two: there and back."""
+
+_STRIKES_TO_STOP_TRYING = 2
+"""Strikes after which a trial no longer frees the robot. The first may have been a false alarm."""
+
+_TOLERANCE = 1.0
+"""The largest `MotionCheck.misfit` at which a pose counts as the old one: just the noise."""
+
+_STRICT_TOLERANCE = 0.5
+"""The same after a small jump, which the full tolerance might take for its own return."""
 
 
 class Doubt(NamedTuple):
-    """Why a pose is not believed. It is right after all if it fits the `anchor` again."""
+    """Why a pose is not believed, and what would clear it.
+
+    Attributes:
+        reason: The fault to show.
+        anchor: A pose that is believed, if there is one. The doubt ends when the pose fits it.
+        tolerance: The largest misfit at which the pose counts as fitting the anchor.
+    """
 
     reason: str
     anchor: Anchor | None = None
@@ -49,39 +92,59 @@ class Doubt(NamedTuple):
 
 
 class Stuck(NamedTuple):
-    """A `pose` that has not followed the commands `since` some time. It may repeat `exactly`."""
+    """A pose that has stopped following the commands.
+
+    Attributes:
+        cause: `FROZEN`, `STALLED` or `UNMOVED`.
+        since: When that was noticed.
+        pose: The pose at which the robot is stuck.
+        repeats_exactly: Whether the very same numbers kept coming, with no noise.
+    """
 
     cause: str
     since: float
     pose: Pose
-    exactly: bool
+    repeats_exactly: bool
 
 
 class PoseMonitor:
-    """Checks one robot's poses against its commands, its wheels, the room and the map.
+    """Judges one robot's pose at every control step.
 
-    While there is a `fault`, the robot must not drive. While there is a `doubt`, it may stand at
-    the last pose that was believed, or at the present one. It was `displaced` if this step put it,
-    for certain, where it had not promised to be. `fixed_at` is when the pose was last measured and
-    different: one that only comes again is as old as when it first came.
+    At each step, call `observe`, then `look` if there is a scan, and `command` with what was sent.
+
+    Args:
+        robot: The robot, with its error bounds.
+        workspace: The floor, and its map if it has one.
+        hold: The command timeout: the most seconds for which the base keeps one command.
+
+    Attributes:
+        fault: Why the robot must not drive, or `None` if it may.
+        doubt: Why the pose is not believed, or `None` if it is.
+        displaced: Whether this step has established that the robot may be outside the ground that
+            it had reserved. It must then give up its reservation and ask anew.
+        fixed_at: When the newest pose that differed from the one before was measured. A pose that
+            merely repeats may be frozen, so it counts as being as old as when it first came.
     """
 
-    def __init__(self, robot: Robot, room: Workspace, hold: float) -> None:
+    def __init__(self, robot: Robot, workspace: Workspace, hold: float) -> None:
         self.fault: str | None = NO_POSE
         self.doubt: Doubt | None = None
         self.displaced = False
         self.fixed_at = -math.inf
         self._robot = robot
         self._motion = MotionCheck(robot, hold)
-        self._inside = InsideCheck(room)
         self._wheels = WheelCheck(robot)
-        self._scans = ScanCheck(room.occupancy)
+        self._inside = InsideCheck(workspace)
+        self._scans = ScanCheck(workspace.occupancy)
         self._pose: Pose | None = None
         self._stuck: Stuck | None = None
         self._strikes = 0
-        self._moved_at = -math.inf
-        self._moves = 0
-        self._movement = ""
+
+        # The last change of the pose that no command explains, the fault to show for it, and how
+        # many have come with no calm between them.
+        self._jumped_at = -math.inf
+        self._jump_fault = ""
+        self._jumps_in_a_row = 0
 
     @property
     def stuck(self) -> bool:
@@ -90,23 +153,9 @@ class PoseMonitor:
 
     @property
     def probe(self) -> float:
-        """A turn rate that a live pose must show."""
-        return min(max(_TRY_RATE, 2 * self._motion.swing / _TRY), self._robot.max_turn_rate)
-
-    def command(self, now: float, velocity: complex, turn: float) -> None:
-        """Note the velocity, in the world, and the turn rate that hold from now on."""
-        self._motion.command(now, velocity, turn)
-
-    def distrust(self, reason: str) -> None:
-        """Wait for the scans or the operator to confirm the pose."""
-        self.doubt = self.doubt or Doubt(reason)
-
-    def confirm(self, now: float, pose: Pose) -> None:
-        """Take the operator's word that the robot stands at `pose`. Its own must come to agree."""
-        self.doubt = Doubt(NOT_AS_SET, self._motion.anchor_at(now, pose))
-        self._stuck = None
-        self._strikes = 0
-        self._scans.start_over()
+        """The turn rate of a trial: fast enough that a live pose shows it despite its noise."""
+        beyond_noise = 2 * self._motion.heading_tolerance / _TRIAL_SECONDS
+        return min(max(_LEAST_TRIAL_RATE, beyond_noise), self._robot.max_turn_rate)
 
     def observe(
         self,
@@ -117,135 +166,224 @@ class PoseMonitor:
         own: bool,
         released: bool,
     ) -> None:
-        """Judge this step's pose, which is `age` old. `odometry` may be in any frame.
+        """Judge this step's pose, and update the attributes.
 
-        Motion is judged only once all commands that can cause it are this process's `own`. A robot
-        that is `released` has left its base to the operator.
+        Args:
+            now: The time.
+            pose: The newest pose, or `None` if there is no fresh one.
+            age: How many seconds ago it was measured.
+            odometry: The wheel odometry, in any frame, if there is a fresh sample.
+            own: Whether every command that can be moving the robot came from this process. Just
+                after a restart the base may still be rolling, and motion is then not judged.
+            released: Whether the robot has left its base to the operator, to be driven by hand.
         """
         self.displaced = False
-        if self._wheels.observe(now, odometry) and self._pose is not None:
-            self._note_movement(now, RESET)
-            self.doubt = self.doubt or Doubt(RESET, self._motion.anchor(), _LEAST_TOLERANCE)
+        self._check_wheels(now, odometry)
         if pose is None:
             self.fault = NO_POSE
             return
-        repeated = pose == self._pose
-        if repeated:
-            finding = self._motion.repeat(now - age)
-        else:
-            finding = self._motion.observe(now, now - age, pose)
-        if own and finding is Finding.MOVED:
-            self._judge_movement(now, pose, released)
-        elif own and self.doubt is None:
-            self._judge_driving(now, finding, pose, repeated)
-        if not repeated:
-            self._pose = pose
-            self.fixed_at = now - age
+        self._check_motion(now, pose, now - age, own, released)
         if self._stuck is not None:
-            self._revive(now, pose)
-        if self.doubt is not None and now - self._moved_at >= CALM:
-            self._weigh_evidence(now, self.doubt)
+            self._end_stuck_if_alive(now, pose, self._stuck)
+        if self.doubt is not None and self._is_calm(now):
+            self._end_doubt_if_confirmed(now, self.doubt)
         self.fault = self._fault(now, pose)
 
     def look(self, now: float, scan: Scan, error: float, heading_error: float) -> None:
-        """Judge a scan, of a robot that may be off the pose that placed it by these errors."""
+        """Compare a scan with the map. The result counts from the next `observe` on.
+
+        Args:
+            now: The time.
+            scan: The newest scan, placed in the world by the pose that is being judged.
+            error: Metres by which the robot may be off that pose with nothing being wrong.
+            heading_error: Likewise, in radians.
+        """
         comparison = self._scans.compare(now, scan, error, heading_error)
-        if comparison is not None and self.doubt is not None and self._pose is not None:
-            anchor = self.doubt.anchor
-            rival = anchor and (anchor.position.real, anchor.position.imag, anchor.heading)
-            self._scans.weigh(comparison, self._pose, rival)
+        if comparison is None or self.doubt is None or self._pose is None:
+            return
+        rival = None
+        if (anchor := self.doubt.anchor) is not None:
+            rival = (anchor.position.real, anchor.position.imag, anchor.heading)
+        self._scans.weigh(comparison, self._pose, rival)
+
+    def command(self, now: float, velocity: complex, turn: float) -> None:
+        """Note the velocity, in the world, and the turn rate that hold from now on."""
+        self._motion.command(now, velocity, turn)
 
     def trial(self, now: float) -> float:
-        """Return a turn rate that tries whether pose and wheels work again, and mostly 0.
+        """Return the turn rate to send now: that of a trial if one is due, and otherwise 0.
 
-        A disk may always turn on the spot. Each try goes the other way.
+        Trials alternate between left and right, so that the robot keeps facing the same way.
         """
         if self._stuck is None or self.fault != self._stuck.cause:
             return 0.0
-        count, phase = divmod(now - self._stuck.since, _RETRY)
-        return self.probe * (1 if count % 2 else -1) if count and phase < _TRY else 0.0
+        number, elapsed = divmod(now - self._stuck.since, _TRIAL_PERIOD)
+        if number == 0 or elapsed >= _TRIAL_SECONDS:
+            return 0.0
+        return self.probe if number % 2 else -self.probe
+
+    def distrust(self, reason: str) -> None:
+        """Doubt the pose until the scans or the operator confirm it. An earlier doubt stays."""
+        if self.doubt is None:
+            self.doubt = Doubt(reason)
+
+    def confirm(self, now: float, pose: Pose) -> None:
+        """Take the operator's word that the robot stands at `pose`.
+
+        The robot goes on only once its own pose agrees, since that is the one that it steers by.
+        """
+        self.doubt = Doubt(NOT_AS_SET, self._motion.anchor_at(now, pose))
+        self._stuck = None
+        self._strikes = 0
+        self._scans.start_over()
 
     def _fault(self, now: float, pose: Pose) -> str | None:
+        """Return the most pressing reason why the robot must not drive, if there is any."""
         ground = self._inside.ground_at(complex(pose[0], pose[1]))
         if ground is not Ground.FLOOR:
             return IN_KEEPOUT if ground is Ground.KEEPOUT else OUTSIDE
-        if now - self._moved_at < CALM:
-            return self._movement
+        if not self._is_calm(now):
+            return self._jump_fault
         if self.doubt is not None:
-            return self.doubt.reason + self._remedy
+            return self._with_remedy(self.doubt.reason)
         if self._stuck is not None:
-            return self._stuck.cause + self._remedy * (self._strikes > 1)
+            cause = self._stuck.cause
+            return self._with_remedy(cause) if self._has_stopped_trying else cause
         return self._scans.fault
 
-    @property
-    def _remedy(self) -> str:
-        return f". Set its pose, or if that is right, run: start --confirm {self._robot.name}"
+    def _with_remedy(self, fault: str) -> str:
+        return (
+            f"{fault}. Set its pose, or if that is right, run: start --confirm {self._robot.name}"
+        )
 
-    def _wheels_turn(self, now: float) -> bool:
-        return now - self._wheels.turned_at < self._robot.latency + _TRY / 3
+    def _check_wheels(self, now: float, odometry: Pose | None) -> None:
+        """Doubt the pose if the odometry was reset, since the localization may follow that leap."""
+        was_reset = self._wheels.observe(now, odometry)
+        if was_reset and self._pose is not None:
+            self._note_jump(now, RESET)
+            if self.doubt is None:
+                self.doubt = Doubt(RESET, self._motion.last_anchor(), _STRICT_TOLERANCE)
 
-    def _note_movement(self, now: float, reason: str) -> None:
-        self._moves = self._moves + 1 if now - self._moved_at < CALM else 1
-        self._moved_at = now
-        self._movement = reason
+    def _check_motion(
+        self, now: float, pose: Pose, measured_at: float, own: bool, released: bool
+    ) -> None:
+        """Compare the pose with the commands, and act on the finding."""
+        repeated = pose == self._pose
+        if repeated:
+            finding = self._motion.repeat(measured_at)
+        else:
+            finding = self._motion.observe(now, measured_at, pose)
+        if own and finding is Finding.MOVED:
+            self._on_uncommanded_motion(now, pose, released)
+        elif own and self.doubt is None:
+            self._on_commanded_motion(now, finding, pose, repeated)
+        if not repeated:
+            self._pose = pose
+            self.fixed_at = measured_at
+
+    def _wheels_are_turning(self, now: float) -> bool:
+        return now - self._wheels.turned_at < self._robot.latency + _WHEELS_TURNING_FOR
+
+    # Jumps and doubts
+
+    def _is_calm(self, now: float) -> bool:
+        return now - self._jumped_at >= CALM
+
+    def _note_jump(self, now: float, fault: str) -> None:
+        self._jumps_in_a_row = 1 if self._is_calm(now) else self._jumps_in_a_row + 1
+        self._jumped_at = now
+        self._jump_fault = fault
         self._scans.start_over()
 
-    def _judge_movement(self, now: float, pose: Pose, released: bool) -> None:
-        """Follow a base that somebody else drives. Doubt any other movement without a command."""
-        motion, wheels = self._motion, self._wheels
-        assert self._pose is not None
-        driven = self._wheels_turn(now) and not motion.driven if wheels.is_read else released
-        noise = 2 * self._robot.pose_error
-        driven = driven and could_drive(self._robot, self._pose, pose, now - self.fixed_at, noise)
-        jump = JUMPED.format(*motion.moved)
-        self._note_movement(now, jump)
-        if driven or self._moves > 2:
-            self._movement = PUSHED
+    def _on_uncommanded_motion(self, now: float, pose: Pose, released: bool) -> None:
+        """Believe the pose of a base that is driven by hand, and doubt any other that has moved."""
+        driven_by_hand = self._is_driven_by_hand(now, pose, released)
+        jumped = JUMPED.format(*self._motion.jump_size)
+        self._note_jump(now, jumped)
+        is_pushed = driven_by_hand or self._jumps_in_a_row >= _JUMPS_WHEN_PUSHED
+        if is_pushed:
+            self._jump_fault = PUSHED
         self._stuck = None
         self._strikes = 0
-        if self.doubt is None and driven:
+
+        if self.doubt is not None:
+            # The first anchor stays, since it is the last pose that was believed.
+            if is_pushed and self.doubt.reason != NOT_AS_SET:
+                self.doubt = self.doubt._replace(reason=MOVED)
+        elif driven_by_hand:
             self.displaced = True
-        elif self.doubt is None:
-            half = motion.misfit(motion.origin, now) / 2
-            self.doubt = Doubt(jump, motion.origin, min(max(half, _LEAST_TOLERANCE), _TOLERANCE))
-        elif self._movement == PUSHED and self.doubt.reason != NOT_AS_SET:
-            self.doubt = self.doubt._replace(reason=MOVED)
+        else:
+            # To count as having returned, the pose must come back at least half of the way.
+            origin = self._motion.jump_origin
+            half_way = self._motion.misfit(origin, now) / 2
+            self.doubt = Doubt(jumped, origin, min(max(half_way, _STRICT_TOLERANCE), _TOLERANCE))
 
-    def _judge_driving(self, now: float, finding: Finding, pose: Pose, repeated: bool) -> None:
-        """Act on how the pose has followed the robot's own commands."""
-        if finding is Finding.SOUND:
-            self._strikes = 0
-        elif finding is Finding.ASTRAY:
-            self.distrust(ASTRAY)
-        elif finding is Finding.STILL and self._stuck is None:
-            cause = (
-                FROZEN if self._wheels_turn(now) else STALLED if self._wheels.is_read else UNMOVED
-            )
-            self._stuck = Stuck(cause, now, pose, repeated)
-            # Trying again is safe if the wheels stood still too, or if the pose is known to be
-            # old. Otherwise each try may take the robot further from where it seems to be.
-            self._strikes += not repeated and cause != STALLED
+    def _is_driven_by_hand(self, now: float, pose: Pose, released: bool) -> bool:
+        """Whether somebody else's commands explain how the pose has moved.
 
-    def _weigh_evidence(self, now: float, doubt: Doubt) -> None:
-        returned = doubt.anchor and self._motion.misfit(doubt.anchor, now) <= doubt.tolerance
-        if returned or self._scans.confirm:
+        Wheels that turn with no command of this robot's show that. With no odometry to tell, the
+        robot must have released its base. In either case the motion must be one that wheels allow.
+        """
+        assert self._pose is not None
+        if self._wheels.has_odometry:
+            is_driven = self._wheels_are_turning(now) and not self._motion.has_recent_commands
+        else:
+            is_driven = released
+        noise = 2 * self._robot.pose_error
+        return is_driven and could_drive(self._robot, self._pose, pose, now - self.fixed_at, noise)
+
+    def _end_doubt_if_confirmed(self, now: float, doubt: Doubt) -> None:
+        anchor = doubt.anchor
+        fits_anchor = anchor is not None and self._motion.misfit(anchor, now) <= doubt.tolerance
+        if fits_anchor or self._scans.confirm:
             self.doubt = None
             self.displaced = True
             self._scans.start_over()
             self._motion.restart()
 
-    def _revive(self, now: float, pose: Pose) -> None:
-        """Go on once the pose lives again. After a second strike, only a new place shows that."""
-        stuck, motion = self._stuck, self._motion
-        assert stuck is not None
-        if stuck.exactly:
-            lives = pose != stuck.pose
-        elif now - stuck.since < CALM:  # It is still braking.
+    # Getting stuck
+
+    @property
+    def _has_stopped_trying(self) -> bool:
+        return self._strikes >= _STRIKES_TO_STOP_TRYING
+
+    def _on_commanded_motion(
+        self, now: float, finding: Finding, pose: Pose, repeated: bool
+    ) -> None:
+        """Act on how well the pose has followed the robot's own commands."""
+        if finding is Finding.SOUND:
+            self._strikes = 0
+        elif finding is Finding.ASTRAY:
+            self.distrust(ASTRAY)
+        elif finding is Finding.STILL and self._stuck is None:
+            cause = self._cause_of_standstill(now)
+            self._stuck = Stuck(cause, now, pose, repeated)
+            # Driving again is safe if the wheels stood still too. It is also safe if the pose
+            # repeats exactly, since the filter then counts all commands since `fixed_at`. But a
+            # pose that only looks fresh lets each attempt take the robot further from it.
+            if not repeated and cause != STALLED:
+                self._strikes += 1
+
+    def _cause_of_standstill(self, now: float) -> str:
+        if self._wheels_are_turning(now):
+            return FROZEN
+        return STALLED if self._wheels.has_odometry else UNMOVED
+
+    def _end_stuck_if_alive(self, now: float, pose: Pose, stuck: Stuck) -> None:
+        """Let the robot go on once its pose changes by more than noise.
+
+        After too many strikes, a change of heading no longer counts. The pose may follow every
+        turn and still not follow the driving.
+        """
+        motion = self._motion
+        if stuck.repeats_exactly:
+            is_alive = pose != stuck.pose
+        elif now - stuck.since < CALM:  # The base may still be braking, which proves nothing.
             self._stuck = stuck._replace(pose=pose)
-            lives = False
+            is_alive = False
         else:
-            swing = math.inf if self._strikes > 1 else motion.swing
-            lives = differ(pose, stuck.pose, motion.reach, swing)
-        if lives:
+            angle = math.inf if self._has_stopped_trying else motion.heading_tolerance
+            is_alive = differ(pose, stuck.pose, motion.position_tolerance, angle)
+        if is_alive:
             self._stuck = None
             motion.restart()

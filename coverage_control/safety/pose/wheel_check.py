@@ -1,57 +1,83 @@
-"""What a base's own odometry shows, where the pose comes from another source."""
+"""The pose monitor's check of the wheel odometry, for a robot whose pose has another source.
+
+The odometry tells two things that the pose cannot:
+
+- Whether the wheels turn. If a pose does not follow the commands, that tells a frozen pose, behind
+  which the robot really moves, from stalled wheels, with which it does not.
+- Whether the odometry has been reset, as it is when the base's driver restarts. AMCL takes that
+  leap for real motion, so its pose may then be beyond the bounds that the safety argument assumes.
+"""
 
 import math
 
 from coverage_control.safety.pose.motion_check import SLACK, TURN_SLACK
 from coverage_control.scenario.model import Pose, Robot
 
-_STEP = 0.01
-"""Metres or radians of odometry that show that the wheels have turned."""
+_LEAST_DISTANCE = 0.01
+"""Metres of odometry that show that the wheels have turned. Less may be an encoder's jitter."""
 
-_TOP_SPEED, _TOP_TURN_RATE = 5.0, 6.0
-"""Metres and radians a second, for a base that states no limits."""
+_LEAST_ANGLE = 0.01
+"""Radians of odometry that show the same."""
+
+_TOP_SPEED = 5.0
+"""Metres a second that no indoor base exceeds, for one that states no limit."""
+
+_TOP_TURN_RATE = 6.0
+"""Radians a second, likewise: about a full turn."""
 
 _LONGEST_GAP = 0.5
-"""Seconds of missing odometry that count. A robot does not drive on for longer without it."""
+"""The most seconds between two samples that can explain motion. A robot stops in a longer gap."""
 
-_UNEVEN = 0.1
-"""Seconds by which two samples may lie further apart than their arrivals do."""
+_JITTER = 0.1
+"""Seconds by which two samples may have been measured further apart than they arrived."""
 
 
 class WheelCheck:
-    """Follows the odometry, in any frame. It `is_read` if the last step had a sample."""
+    """Follows one robot's odometry. Only its changes count, so it may be in any frame.
+
+    Attributes:
+        has_odometry: Whether the last control step had a sample.
+        turned_at: When the wheels were last seen to turn.
+    """
 
     def __init__(self, robot: Robot) -> None:
-        self.is_read = False
+        self.has_odometry = False
         self.turned_at = -math.inf
         self._robot = robot
-        self._last: tuple[float, Pose] | None = None
-        self._counted: Pose | None = None
+        self._last: Pose | None = None
+        self._last_at = -math.inf
+        # The odometry when the wheels were last seen to turn. Samples are compared with this one
+        # and not with the last, so that slow motion adds up.
+        self._reference: Pose = (0.0, 0.0, 0.0)
 
     def observe(self, now: float, odometry: Pose | None) -> bool:
-        """Take in this step's odometry. Return whether it has been reset: no wheel is so fast."""
-        self.is_read = odometry is not None
+        """Take in this step's odometry, and return whether it leapt further than wheels roll."""
+        self.has_odometry = odometry is not None
         if odometry is None:
             return False
-        last, self._last = self._last, (now, odometry)
-        if last is None or not could_drive(self._robot, last[1], odometry, now - last[0]):
-            self._counted = odometry
-            return last is not None
-        if self._counted is None or differ(odometry, self._counted, _STEP, _STEP):
+        last = self._last
+        was_reset = last is not None and not could_drive(
+            self._robot, last, odometry, now - self._last_at
+        )
+        if last is None or was_reset:
+            self._reference = odometry
+        elif differ(odometry, self._reference, _LEAST_DISTANCE, _LEAST_ANGLE):
+            self._reference = odometry
             self.turned_at = now
-            self._counted = odometry
-        return False
+        self._last = odometry
+        self._last_at = now
+        return was_reset
 
 
 def could_drive(robot: Robot, start: Pose, end: Pose, seconds: float, noise: float = 0.0) -> bool:
-    """Whether a base at full speed gets from one pose to another, give or take some `noise`."""
-    seconds = min(seconds, _LONGEST_GAP) + _UNEVEN
+    """Whether a base at top speed gets from `start` to `end` in time, but for `noise` metres."""
+    seconds = min(seconds, _LONGEST_GAP) + _JITTER
     distance = min(robot.max_speed, _TOP_SPEED) * seconds + SLACK + noise
     angle = min(robot.max_turn_rate, _TOP_TURN_RATE) * seconds + TURN_SLACK
     return not differ(start, end, distance, angle)
 
 
 def differ(pose: Pose, other: Pose, distance: float, angle: float) -> bool:
-    """Whether two poses are further apart than a distance, or than an angle."""
+    """Whether two poses are more than `distance` metres, or more than `angle` radians, apart."""
     turn = abs(math.remainder(pose[2] - other[2], math.tau))
     return math.dist(pose[:2], other[:2]) > distance or turn > angle

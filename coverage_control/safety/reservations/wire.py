@@ -37,7 +37,7 @@ MAX_BYTES = 65_000
 MAX_PARTNERS = 31
 """The most entries in `Record.partners`. It bounds a record's size. Six robots can surround one."""
 
-# The kinds of record. Those from PARKED on describe a robot that is off, and others write them.
+# The kinds of record. The last two describe a robot that is off, so its teammates write them.
 
 HELLO = 0
 """The robot has not finished the join handshake, and stands still."""

@@ -21,26 +21,3 @@ def to_pairs(points: ArrayLike) -> Floats:
     """Return complex numbers as (x, y) rows."""
     values = np.asarray(points)
     return np.stack([values.real, values.imag], axis=-1)
-
-
-# NumPy's reductions take microseconds however short the array, and these a fifth of that.
-
-
-def all_set(mask: Mask) -> bool:
-    """Return `mask.all()`."""
-    return 0 not in mask.tobytes()
-
-
-def any_set(mask: Mask) -> bool:
-    """Return `mask.any()`."""
-    return 1 in mask.tobytes()
-
-
-def least(values: Floats) -> float:
-    """Return `values.min()`."""
-    return values.item(values.argmin())
-
-
-def greatest(values: Floats) -> float:
-    """Return `values.max()`."""
-    return values.item(values.argmax())

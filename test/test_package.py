@@ -78,6 +78,18 @@ def test_links_in_the_manual_lead_somewhere():
                 assert anchor in anchors, f"{page.name}: {link}"
 
 
+def test_the_code_that_the_manual_names_exists():
+    files = [path for top in ("coverage_control", "test") for path in ROOT.glob(f"{top}/**/*.py")]
+    source = "\n".join(path.read_text(encoding="utf-8") for path in files)
+    for page in ("safety", "coordination", "protocol", "architecture", "method"):
+        for name in re.findall(r"`([\w./]+)`", (ROOT / "docs" / f"{page}.md").read_text("utf-8")):
+            if name.endswith(".py"):
+                assert any(path.match(name) for path in files), f"{page}.md: {name}"
+            elif re.fullmatch(r"([A-Z][a-z]\w+\.|_)\w+", name):
+                for part in name.split("."):
+                    assert re.search(rf"(def|class) {part}\b", source), f"{page}.md: {name}"
+
+
 def test_package_xml_names_everything_that_is_imported():
     files = [*ROOT.glob("coverage_control/**/*.py"), *ROOT.glob("launch/*.py")]
     imported = {path[0] for path in imports_of(files)}

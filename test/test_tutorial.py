@@ -47,7 +47,6 @@ def test_the_steps_that_need_no_ros(tmp_path, monkeypatch):
     assert sorted(laws) == ["active"] * 2 + ["my_laws:Patrol"] * 2
 
 
-@pytest.mark.xdist_group("dds")
 def test_the_step_on_real_nodes(tmp_path, monkeypatch):
     pytest.importorskip("rclpy", reason="ROS 2 is not installed")
     monkeypatch.setenv("PYTHONPATH", str(ROOT))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from coverage_control.agent.failures import report_planner_failure
 from coverage_control.agent.progress import Progress
 from coverage_control.geometry.density import Density, Estimate
-from coverage_control.planning.estimation.learner import Reading, blinded
+from coverage_control.planning.estimation.learner import Reading, without_density
 from coverage_control.planning.planner import Cells
 from coverage_control.planning.robot_planner import RobotPlanner
 from coverage_control.safety.interface import Observation, Request
@@ -61,7 +61,7 @@ class Agent:
             raise ValueError(f"No robot is named {name!r}. There are: {', '.join(scenario.names)}.")
         self.name = name
         self.began = began
-        scenario = blinded(scenario)
+        scenario = without_density(scenario)
         robot = scenario.robots[scenario.names.index(name)]
         nonce = nonce & 0xFFFFFFFF or 1
         self._supervisor = Supervisor(scenario, robot, nonce, hold, unconfirmed)

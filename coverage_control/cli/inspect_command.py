@@ -31,7 +31,7 @@ def register(subparsers: Subparsers) -> None:
 
 
 def _inspect(args: argparse.Namespace) -> int:
-    from coverage_control.safety.reservations.hearing_distance import WITHIN, area_width
+    from coverage_control.safety.reservations.hearing_distance import HEARING_SECONDS, area_width
     from coverage_control.simulation.connectivity import range_warning
     from coverage_control.simulation.snapshot import Onlooker
     from coverage_control.simulation.unreachable import unreachable
@@ -53,7 +53,10 @@ def _inspect(args: argparse.Namespace) -> int:
         if lost.pieces:
             print(f"\nNobody can reach {out_of_reach(lost)}.\nThe cost leaves that out.")
         if near := area_width(scenario):
-            print(f"\nRobots up to {near:g} m apart must hear each other within {WITHIN:g} s.")
+            print(
+                f"\nRobots up to {near:g} m apart must hear each other "
+                f"within {HEARING_SECONDS:g} s."
+            )
     return 0
 
 

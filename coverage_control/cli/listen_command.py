@@ -28,7 +28,13 @@ _KINDS = {
     wire.REMOVED: "removed",
 }
 _FLAGS = {wire.IDLE: "cannot move", wire.LOCAL: "coordinates locally", wire.PRESUMED: "by vote"}
-_ATTACHMENTS = {wire.MEMBERSHIP: "membership", wire.NOTE: "navigation", wire.ESTIMATE: "readings"}
+_ATTACHMENTS = {
+    wire.MEMBERSHIP: "membership",
+    wire.NOTE: "navigation",
+    wire.ESTIMATE: "readings",
+    wire.SLOW: "slow pace",
+    wire.BORDERS: "borders",
+}
 _RELATIVE = (
     "Positions count from the workspace's lower left corner. Give the scenario for the map's."
 )
@@ -96,8 +102,8 @@ def describe(data: bytes, origin: complex = 0j, names: Iterable[str] = ()) -> st
         for record in others
     ]
     rows += [
-        ("attaches", f"{len(cargo)} bytes of {_ATTACHMENTS.get(topic, f'kind {topic}')}")
-        for topic, cargo in message.attachments.items()
+        ("attaches", f"{len(content)} bytes of {_ATTACHMENTS.get(topic, f'kind {topic}')}")
+        for topic, content in message.attachments.items()
     ]
     where = _point(origin + message.position)
     heading = f"{own.name} at {where}, {_standing(own)}: message {message.tick}, {len(data)} bytes"

@@ -234,3 +234,10 @@ def widen(polygons: Polygons) -> Polygons:
     widened = polygons.offsets.copy()
     widened[:, empty] += enough
     return clip(polygons.normals, widened)
+
+
+def walls_about(boundary: HalfPlanes, position: Points) -> HalfPlanes:
+    """Return a convex boundary's half-planes with each position as the origin, [wall, robot]."""
+    normals = boundary.normals[:, None]
+    offsets = boundary.offsets[:, None] - (position * normals.conj()).real
+    return HalfPlanes(normals.repeat(len(position), axis=1), offsets)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coverage_control.arrays import Floats, Indices, Points, all_set, greatest, to_pairs
+from coverage_control.arrays import Floats, Indices, Points, to_pairs
 from coverage_control.geometry.polygons import FAR, HalfPlanes, clip, ring_planes, widen
 from coverage_control.geometry.rings import clip_ring, reaches
 from coverage_control.geometry.triangulation import FRAME, Mesh, build, mend
@@ -21,7 +21,7 @@ def bisectors(sites: Points, radii: Floats, rows: Indices, others: Indices) -> H
     apart = sites[others] - sites[rows]
     distance, padding = np.abs(apart), others == rows
     distance += padding
-    if not all_set(distance != 0):  # Sites at one spot are parted in the order of their indices.
+    if not (distance != 0).all():  # Sites at one spot are parted in the order of their indices.
         same = distance == 0
         apart[same], distance[same] = np.where((others > rows)[same], 1e-9, -1e-9), 1e-9
     weights, scale = radii * radii, 1 / distance
@@ -82,7 +82,7 @@ class Adjacency:
         `diagram` tells one series of calls from another. While nothing changes it is one object.
         """
         points = sites - self._middle
-        frame = 4 * (max(self._span, greatest(np.abs(points))) + greatest(weights) ** 0.5) * FRAME
+        frame = 4 * (max(self._span, np.abs(points).max()) + weights.max() ** 0.5) * FRAME
         points, weights = np.concatenate([points, frame]), np.concatenate([weights, _NO_WEIGHTS])
         # A new diagram of the same sites is most like the one before it.
         last = self._meshes.get(diagram) or self._meshes.get(diagram - 1)

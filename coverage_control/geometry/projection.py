@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coverage_control.arrays import Floats, Mask, Points, all_set
+from coverage_control.arrays import Floats, Mask, Points
 from coverage_control.geometry.polygons import Polygons
 from coverage_control.geometry.segments import nearest_on_segment
 
@@ -11,7 +11,7 @@ def project(polygons: Polygons, points: Points) -> Points:
     """Return the nearest point of each polygon. None may be empty."""
     local = points * polygons.normals.conj()
     within = local.real <= polygons.offsets
-    if all_set(within):
+    if within.all():
         return points
     inside = within.all(axis=0)
     return np.where(inside, points, _nearest(_feet(polygons, local), polygons.has_edge, points))
@@ -22,7 +22,7 @@ def project_on_hull(polygons: Polygons, points: Points) -> Points:
     local = points * polygons.normals.conj()
     enters, leaves = line_interval(local.real, polygons.offsets)
     inside = (enters <= leaves) & (leaves >= 1)
-    if all_set(inside):
+    if inside.all():
         return points
     has_edge = polygons.has_edge
     corners = np.where(has_edge, polygons.corners, 0.0)

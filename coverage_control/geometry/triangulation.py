@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coverage_control.arrays import Floats, Indices, Points, all_set, greatest, least
+from coverage_control.arrays import Floats, Indices, Points
 
 FRAME = np.array([1, 1j, -1, -1j])
 """Directions of four distant extra sites, which own nothing and keep the outline fixed."""
@@ -115,9 +115,9 @@ def mend(mesh: Mesh, points: Points, weights: Floats) -> Mesh | None:
             wrong = (excess > 1e-13 * np.abs(terms).sum(axis=0)).nonzero()[0]
         if not len(wrong):
             if flipped:
-                turned = least(_areas(points, mesh.tail.reshape(-1, 3))) <= 0
+                turned = _areas(points, mesh.tail.reshape(-1, 3)).min() <= 0
             else:
-                turned = greatest(areas[2]) >= 0 or least(areas[0] + areas[1] + areas[2]) <= 0
+                turned = areas[2].max() >= 0 or (areas[0] + areas[1] + areas[2]).min() <= 0
             return None if turned or not _stay_hidden(mesh, points, weights) else mesh
         # Flip those whose two triangles make a convex shape, but no triangle twice in a round.
         flips = wrong[np.minimum(areas[0], areas[1])[wrong] > 0]
@@ -149,7 +149,7 @@ def _stay_hidden(mesh: Mesh, points: Points, weights: Floats) -> bool:
     slope = 1j * (rises[1] * sides[0] - rises[0] * sides[1]) / (sides[0].conj() * sides[1]).imag
     heights = points[hidden, None].view(float) @ slope[:, None].view(float).T
     heights += lift[0] - (slope * place[0].conj()).real
-    return all_set(heights < lifts[hidden, None])
+    return (heights < lifts[hidden, None]).all()
 
 
 def _flip(mesh: Mesh, both: Indices, before: Indices) -> tuple[Mesh, Indices]:

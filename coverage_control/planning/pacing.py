@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from coverage_control.arrays import Floats, Mask
-from coverage_control.planning.navigation.steering import Decision
+from coverage_control.planning.navigation.decision import Decision
 from coverage_control.safety.wish import Wish
 from coverage_control.scenario.model import Control, Robot
 

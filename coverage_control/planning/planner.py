@@ -65,7 +65,7 @@ from coverage_control.geometry.density import Density
 from coverage_control.planning.laws.runner import LawRunner
 from coverage_control.planning.navigation.borders import NO_LIMITS, Limits
 from coverage_control.planning.navigation.convex import ConvexNavigator
-from coverage_control.planning.navigation.steering import Decision
+from coverage_control.planning.navigation.decision import Decision
 from coverage_control.planning.navigation.walled import WalledNavigator
 from coverage_control.planning.partition.geodesic import GeodesicPartition
 from coverage_control.planning.partition.interface import Goals, Partition, Shares

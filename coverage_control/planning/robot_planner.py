@@ -9,9 +9,9 @@ import numpy as np
 from coverage_control.geometry.density import Density
 from coverage_control.planning.estimation.learner import Learner
 from coverage_control.planning.navigation.dead_ends import DeadEnds
-from coverage_control.planning.navigation.progress import statuses_of
-from coverage_control.planning.navigation.steering import Decision
-from coverage_control.planning.navigation.unmapped_obstacles import Findings
+from coverage_control.planning.navigation.decision import Decision
+from coverage_control.planning.navigation.statuses import statuses_of
+from coverage_control.planning.navigation.unmapped_obstacles import UnmappedObstacles
 from coverage_control.planning.neighbors import NeighborChoice, team_of
 from coverage_control.planning.pacing import Pacing
 from coverage_control.planning.partition.interface import Shares
@@ -63,7 +63,7 @@ class RobotPlanner:
             self._planner.stages.append(self.learner)
         self._choice = NeighborChoice(robot, self._planner.partition)
         self._pacing = Pacing([robot], scenario.control)
-        self._findings = Findings(scenario.workspace.boundary, robot)
+        self._findings = UnmappedObstacles(scenario.workspace.boundary, robot)
         self._dead_ends = DeadEnds(concedes=scenario.control.law in LAWS)
         self._team: TeamState | None = None
         self._shares: Shares | None = None
@@ -144,7 +144,7 @@ class RobotPlanner:
         now = observation.now
         if observation.lidar is not None:
             note_unmapped(self._findings, now, team, observation.lidar)
-        self._planner.partition.found = self._findings.rings + self._dead_ends.rings
+        self._planner.partition.found_obstacles = self._findings.rings + self._dead_ends.rings
         limits = limits_of(observation, team)
         shares = self._divide(team, time)
         decision = self.decision = self._planner.decide_on(
@@ -165,7 +165,7 @@ class RobotPlanner:
         if (
             last is None
             or last.density is not partition.density
-            or last.found != partition.found
+            or last.found_obstacles != partition.found_obstacles
             or abs(last.team.heading.item(0) - team.heading.item(0)) >= _UNMOVED
             or not (team.is_like(last.team, _UNMOVED) and last.is_current)
         ):

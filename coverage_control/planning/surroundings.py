@@ -5,12 +5,12 @@ import math
 
 import numpy as np
 
-from coverage_control.geometry.floor.walls import walls_of
 from coverage_control.geometry.polygons import HalfPlanes
 from coverage_control.planning.navigation.borders import Limits, Line
-from coverage_control.planning.navigation.unmapped_obstacles import Findings
+from coverage_control.planning.navigation.unmapped_obstacles import UnmappedObstacles
+from coverage_control.planning.nearby_walls import NearbyWalls
 from coverage_control.planning.partition.team import TeamState
-from coverage_control.safety.bounds import keep_radius
+from coverage_control.safety.bounds import disk_radius_of
 from coverage_control.safety.interface import LidarView, Observation
 from coverage_control.scenario.model import Robot, Workspace
 
@@ -21,7 +21,9 @@ _SPARE = 0.005
 """Metres by which the steering stays short of what the filter allows, so that it is not slowed."""
 
 
-def note_unmapped(findings: Findings, now: float, team: TeamState, lidar: LidarView) -> None:
+def note_unmapped(
+    findings: UnmappedObstacles, now: float, team: TeamState, lidar: LidarView
+) -> None:
     """Hand on the hits that are new to the floor. It has the bodies that will not move already."""
     still = ~team.covering
     distances = np.abs(lidar.hits[:, None] - team.position[still])
@@ -40,7 +42,7 @@ def limits_of(observation: Observation, team: TeamState) -> Limits:
     if observation.lidar is None:
         return Limits(lines)
     normals, offsets = observation.lidar.planes
-    distances = offsets[:, 0] - keep_radius(observation.robot) - _SPARE
+    distances = offsets[:, 0] - disk_radius_of(observation.robot) - _SPARE
     is_close = distances < _CLOSE
     if not is_close.any():
         return Limits(lines)
@@ -50,8 +52,8 @@ def limits_of(observation: Observation, team: TeamState) -> Limits:
 def is_hemmed_in(workspace: Workspace, robot: Robot, position: complex, slack: float) -> bool:
     """Whether a robot has walls within `slack` on so many sides that no way leads off them all."""
     turn_radius = robot.body_radius + robot.margins[1]
-    planes = walls_of(workspace).about(np.array([position]), np.array([turn_radius]))
-    near = planes.normals[planes.offsets < keep_radius(robot) + slack]
+    planes = NearbyWalls(workspace).about(np.array([position]), np.array([turn_radius]))
+    near = planes.normals[planes.offsets < disk_radius_of(robot) + slack]
     angles = sorted(map(cmath.phase, near))
     if not angles:
         return False

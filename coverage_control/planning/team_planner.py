@@ -4,7 +4,7 @@ import numpy as np
 
 from coverage_control.arrays import Floats
 from coverage_control.geometry.density import Density
-from coverage_control.planning.navigation.progress import statuses_of
+from coverage_control.planning.navigation.statuses import statuses_of
 from coverage_control.planning.pacing import Pacing
 from coverage_control.planning.partition.team import TeamState
 from coverage_control.planning.planner import make_planner

@@ -11,7 +11,7 @@ import numpy as np
 
 from coverage_control.arrays import Floats, Points, to_points
 from coverage_control.geometry.power import close_pairs
-from coverage_control.safety.bounds import Bounds, keep_radius
+from coverage_control.safety.bounds import Bounds, disk_radius_of
 from coverage_control.safety.filter import SafetyFilter
 from coverage_control.safety.path import Fan, Poses, predict_path
 from coverage_control.safety.wish import Wish, checked_wish
@@ -29,7 +29,7 @@ class BatchSupervisor:
 
     def __init__(self, scenario: Scenario) -> None:
         self._filter = SafetyFilter(scenario.robots, scenario, hold=0.0)
-        self._radius = np.array([keep_radius(robot) for robot in scenario.robots])
+        self._radius = np.array([disk_radius_of(robot) for robot in scenario.robots])
         self._heading_error = np.array([robot.heading_error for robot in scenario.robots])
 
     def command(self, poses: Floats, wish: Wish | None) -> Floats:

@@ -19,7 +19,7 @@ Side = tuple[complex, float]
 """One bound of one robot: a unit normal, and how far the robot's center may move along it."""
 
 
-def keep_radius(robot: Robot) -> float:
+def disk_radius_of(robot: Robot) -> float:
     """Return the radius of a robot's *disk*, which surely holds its true body.
 
     The disk is centered on the pose that the robot believes.

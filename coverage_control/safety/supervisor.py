@@ -10,7 +10,7 @@ import numpy as np
 
 from coverage_control.arrays import Floats
 from coverage_control.geometry.polygons import HalfPlanes
-from coverage_control.safety.bounds import Bounds, keep_radius
+from coverage_control.safety.bounds import Bounds, disk_radius_of
 from coverage_control.safety.filter import SafetyFilter
 from coverage_control.safety.interface import (
     LidarView,
@@ -217,7 +217,9 @@ class Supervisor:
         tracker = self._tracker
         bounds = [Bounds.of_sides(self.coordinator.sides(tracker.position))]
         if self._lidar_planes is not None:
-            bounds.append(Bounds.inside(self._lidar_planes, np.array([keep_radius(self._robot)])))
+            bounds.append(
+                Bounds.inside(self._lidar_planes, np.array([disk_radius_of(self._robot)]))
+            )
         filtered = self._filter.apply(request.wish, tracker.poses(), bounds, tracker.probe(now))
         if filtered.is_changed.item():
             self.coordinator.pace.hurry(now)

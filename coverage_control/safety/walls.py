@@ -11,9 +11,8 @@ import numpy as np
 from coverage_control.arrays import Indices, Points, to_points
 from coverage_control.geometry.floor.outline import Outline, floor_of
 from coverage_control.geometry.floor.planes import separating_planes
-from coverage_control.geometry.floor.walls import walls_about
-from coverage_control.geometry.polygons import HalfPlanes, ring_planes
-from coverage_control.safety.bounds import Bounds, keep_radius
+from coverage_control.geometry.polygons import HalfPlanes, ring_planes, walls_about
+from coverage_control.safety.bounds import Bounds, disk_radius_of
 from coverage_control.scenario.model import Robot, Workspace
 
 _CORNER_RANGE = 2.0
@@ -27,7 +26,7 @@ class WallBounds:
         self._boundary = ring_planes(to_points(workspace.boundary))
         self._outline = None if workspace.is_convex else _outline_of(workspace)
         self._corners = _jutting_corners(workspace)
-        self._radius = np.array([keep_radius(robot) for robot in robots])
+        self._radius = np.array([disk_radius_of(robot) for robot in robots])
         self._pose_error = np.array([robot.pose_error for robot in robots])
         # Planes are exact up to the turn margin, so that the filter narrows no door for a planner.
         self._exact_within = np.array([robot.body_radius + robot.margins[1] for robot in robots])

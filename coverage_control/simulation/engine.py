@@ -2,7 +2,7 @@
 
 In each control period the team decides on commands, the simulated robots carry them out, and the
 recorder checks the true poses for contact. The team runs planners, which are not trusted, so it
-gets copies of the poses and of the scenario's arrays. Whatever it writes to them can neither move
+gets copies of the poses and of the density's arrays. Whatever it writes to them can neither move
 a robot nor change the record.
 """
 
@@ -65,7 +65,7 @@ class Simulation:
         self.time = 0.0
         self._completed_periods = 0
         self._robots = Robots(scenario, seed)
-        team_scenario = _copy_scenario(scenario)
+        team_scenario = replace(scenario, density=_copy_density(scenario.density))
         self._density = scenario.density
         self._team_density = team_scenario.density
         self.team: BatchTeam | AgentTeam
@@ -204,12 +204,6 @@ def cost_function(scenario: Scenario) -> Callable[[Floats, float], float]:
         return partition.cost(team.at(poses.copy())._replace(covering=covering))
 
     return cost
-
-
-def _copy_scenario(scenario: Scenario) -> Scenario:
-    """Return the scenario with its own copies of the map's pixels and of the density's arrays."""
-    workspace = replace(scenario.workspace, occupancy=deepcopy(scenario.workspace.occupancy))
-    return replace(scenario, workspace=workspace, density=_copy_density(scenario.density))
 
 
 def _copy_density(density: Density) -> Density:

@@ -8,8 +8,8 @@ from shapely.geometry import Polygon
 
 from coverage_control.arrays import Floats
 from coverage_control.planning.partition.geodesic import survey_for
-from coverage_control.planning.partition.geodesic_shares import entry_of
 from coverage_control.planning.partition.team import TeamState
+from coverage_control.planning.partition.tiling import entry_of
 from coverage_control.scenario.model import Scenario
 
 

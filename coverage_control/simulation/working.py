@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from coverage_control.scenario.model import Fault, Robot, Scenario
-from coverage_control.status import BY_OPERATOR, LAW_FAILED, STOPPED, Status
+from coverage_control.status import BY_OPERATOR, LAW_FAILED, PLANNER_FAILED, STOPPED, Status
 
 _DISABLING_FAULTS = ("stall", "freeze", "no_pose", "carry")
 """The faults under which a robot cannot drive. One that rests may not have noticed them."""
@@ -93,7 +93,7 @@ class Roster:
         if fault.kind == "restart":
             return self._time < fault.at
         status = self._statuses[row]
-        if status is None or LAW_FAILED in status.reason:
+        if status is None or LAW_FAILED in status.reason or PLANNER_FAILED in status.reason:
             return False
         return self._time < _healed_at(fault, self._robots[row]) + _RECOVERY_TIME < math.inf
 

@@ -12,7 +12,7 @@ from shapely.ops import unary_union
 
 from coverage_control import load_scenario, simulate
 from coverage_control.gazebo.walls import walls
-from coverage_control.geometry.floor.walls import walls_of
+from coverage_control.planning.nearby_walls import NearbyWalls
 from coverage_control.safety.lidar.mapped_walls import MappedWalls
 from coverage_control.scenario import ScenarioError, ScenarioWarning, scenario_from_dict
 from coverage_control.scenario.resolved import write_resolved
@@ -163,7 +163,7 @@ def test_a_mask_that_misses_the_floor_is_doubted_and_a_missing_one_refused(save,
 def test_a_zone_is_a_wall_for_bodies_and_not_for_beams(save):
     scenario = team({"boundary": BOX, "keepout": save(painted((2, 0, 3, 4)))}, (1.5, 2))
     room, bare = scenario.workspace, team({"boundary": BOX}, (1.5, 2))
-    planes = walls_of(room).about(np.array([1.5 + 2j]), np.array([0.2]))
+    planes = NearbyWalls(room).about(np.array([1.5 + 2j]), np.array([0.2]))
     assert planes.normals[0] == pytest.approx(1)
     assert 0.45 < planes.offsets[0] <= 0.5
     poses = np.array([[1.5, 2, 0]])

@@ -10,7 +10,7 @@ from shapely.ops import unary_union
 
 from coverage_control import Simulation, scenario_from_dict, simulate
 from coverage_control.agent import Agent
-from coverage_control.planning.navigation.unmapped_obstacles import Findings
+from coverage_control.planning.navigation.unmapped_obstacles import UnmappedObstacles
 from coverage_control.safety.lidar.planes import planes_before
 from coverage_control.safety.lidar.scan import Scan
 from coverage_control.scenario import Lidar
@@ -211,7 +211,7 @@ def test_a_person_steps_into_the_way_and_leaves_no_ghost(monkeypatch, sees):
 )
 def test_only_a_hit_that_is_near_and_in_view_becomes_a_thing(hit, in_view, is_found):
     scenario = scene({"model": "burger", "lidar": True}, [])
-    findings = Findings(scenario.workspace.boundary, scenario.robots[0])
+    findings = UnmappedObstacles(scenario.workspace.boundary, scenario.robots[0])
     for now in range(5):
         findings.update(now, 0.6 + 1.5j, np.array([hit]), np.array([now if in_view else 0.0]))
     assert bool(findings.rings) == is_found

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coverage_control.arrays import Floats, Points, any_set, greatest
+from coverage_control.arrays import Floats, Points
 from coverage_control.geometry.density.moments import Moments
 from coverage_control.geometry.density.terms import Gaussian
 from coverage_control.geometry.polygons import Edges
@@ -105,13 +105,13 @@ def gaussian_moments(bumps: Bumps, edges: Edges, second: bool) -> Moments:
     gap2 = np.minimum.reduceat(h2 + nearest * nearest, edges.first, axis=1)
     gap2[gap2 < NEAR_SQUARED] = 0.0
     # Only a cell that is long enough can lie around a center from which it keeps away.
-    if any_set((gap2 > 0) & (by_cell(length) ** 2 > 36 * gap2)):
+    if ((gap2 > 0) & (by_cell(length) ** 2 > 36 * gap2)).any():
         gap2[by_cell(_angle(h, low, high)) > np.pi] = 0.0
     shift = gap2.take(edges.owner, axis=1)
     near, level = shift == 0, np.maximum(shift - h2, -2 * WINDOW_SQUARED)
 
     unseen: Floats | float = 0.0
-    if greatest(np.maximum(high, -low) ** 2 - level) > WINDOW_SQUARED:
+    if (np.maximum(high, -low) ** 2 - level).max() > WINDOW_SQUARED:
         window = np.sqrt(np.maximum(level + WINDOW_SQUARED, 0.0))
         whole = _angle(h, low, high)
         low, high = (np.minimum(np.maximum(end, -window), window) for end in (low, high))
@@ -149,7 +149,7 @@ def _grouped_sums(spans: Floats) -> Floats:
     """Return `_sums`, sparing the many short edges the nodes that a few long ones need."""
     # Most edges are outside the window of a narrow Gaussian, and need none.
     need, sums = node_pairs(spans[0], spans[1]) * (spans[0] > 0), np.zeros((3, spans.shape[1]))
-    most = int(min(greatest(need), MOST_NODE_PAIRS))
+    most = int(min(need.max(), MOST_NODE_PAIRS))
     few = most * np.count_nonzero(need) <= _MOST_UNGROUPED
     need, groups = np.minimum(need, MOST_NODE_PAIRS).astype(int), (most,) if few else _GROUPS
     for fewer, pairs in zip((0, *groups), groups):

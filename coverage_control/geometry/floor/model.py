@@ -21,6 +21,11 @@ class Occupancy:
     resolution: float
     origin: tuple[float, float, float]
 
+    def __post_init__(self) -> None:
+        # The pose monitor holds scans against these pixels, so no planner may write to them.
+        self.free.flags.writeable = False
+        self.unknown.flags.writeable = False
+
     def to_world(self, pixels: Points) -> Points:
         """Return points of the image in the world frame."""
         return complex(*self.origin[:2]) + pixels * cmath.rect(self.resolution, self.origin[2])

@@ -58,7 +58,7 @@ _TRACE_DENSITY = 1e-30
 """The uniform density that is covered until something is found, so that the team spreads out."""
 
 
-def blinded(scenario: Scenario) -> Scenario:
+def without_density(scenario: Scenario) -> Scenario:
     """Return the scenario as its robots may know it. With an estimator, its density is removed."""
     if scenario.control.estimator is None:
         return scenario

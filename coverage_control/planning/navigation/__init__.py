@@ -13,7 +13,7 @@ What they take and return:
 
     borders.py             limits that only one robot knows of, such as a lost teammate's border
     decision.py            the result: a wished command for each robot, and what hinders it
-    progress.py            the status that follows from a decision: moving, waiting or settled
+    statuses.py            the status that follows from a decision: moving, waiting or settled
 
 Steering:
 

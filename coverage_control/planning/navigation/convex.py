@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from coverage_control.arrays import Indices, Mask, Points, all_set, any_set
+from coverage_control.arrays import Indices, Mask, Points
 from coverage_control.geometry.polygons import clip_around
 from coverage_control.geometry.segments import nearest_on_segment
 from coverage_control.planning.navigation.borders import NO_LIMITS, Limits
@@ -24,7 +24,7 @@ from coverage_control.planning.navigation.steering import (
 from coverage_control.planning.navigation.walled import WalledNavigator
 from coverage_control.planning.partition.diagrams import BODY, TURN
 from coverage_control.planning.partition.interface import Goals, Shares
-from coverage_control.planning.partition.notes import joined, parts_of
+from coverage_control.planning.partition.notes import joined, split_note
 from coverage_control.planning.partition.power import Part, PowerShares
 from coverage_control.planning.partition.team import TeamState
 from coverage_control.scenario.model import Scenario
@@ -64,7 +64,7 @@ class ConvexNavigator:
         routed = _needs_route(shares, goals, decision) & self._minds_bodies
         if any(border.excess(goals.points.item(0)) > 0 for border in limits.borders):
             routed[0] = True
-        if not any_set(routed):
+        if not routed.any():
             return decision
         routed_shares: Any = shares.walled(routed)
         routed_decision = self._walled.steer(routed_shares, goals.take(routed), time, limits)
@@ -96,8 +96,8 @@ class ConvexNavigator:
         """Steer toward `goals`, which are relative to each robot."""
         if not self._minds_bodies:
             return move_to_centroid(shares.team, shares.rows, goals, self._gain)
-        if shares.plain is not None:
-            cells = [(own.room, own.free, own.turn) for own in shares.plain]
+        if shares.scalar_cells is not None:
+            cells = [(own.workspace, own.free, own.turn) for own in shares.scalar_cells]
             steering = steer_each(shares.team, shares.rows, goals, cells, self._gain)
             if steering is not None:
                 return steering
@@ -141,13 +141,13 @@ def _needs_route(shares: Shares, goals: Goals, decision: Decision) -> Mask:
     rows = shares.rows
     position = team.position[rows]
     needs_route = decision.arrived & (np.abs(decision.target - position) > _WEDGED_DISTANCE)
-    if not all_set(team.covering):
+    if not team.covering.all():
         needs_route |= _passes_still_robot(shares, goals.points)
-    if not all_set(goals.straight):
+    if not goals.straight.all():
         has_other_goal = ~goals.straight
         needs_route[has_other_goal] |= _is_about_to_meet(team, rows[has_other_goal])
     if any(team.notes):
-        requesting = [requests_a_lane(parts_of(note)[0]) for note in team.notes]
+        requesting = [requests_a_lane(split_note(note)[0]) for note in team.notes]
         distances = np.abs(team.position[requesting, None] - position)
         needs_route |= (distances < _LANE_RANGE).any(axis=0)
     return needs_route & team.covering[rows]

@@ -18,8 +18,8 @@ from coverage_control.geometry.segments import nearest_on_segment
 from coverage_control.planning.navigation.driver import NO_RANK
 from coverage_control.planning.navigation.lane_requests import APPROACH_TOLERANCE, Lane, Request
 from coverage_control.planning.partition.geodesic import GeodesicShares
-from coverage_control.planning.partition.geodesic_shares import anchor_of, entry_of
 from coverage_control.planning.partition.team import TeamState
+from coverage_control.planning.partition.tiling import anchor_of, entry_of
 from coverage_control.planning.partition.ways import way_to
 
 _SPARE_CLEARANCE = 0.08

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coverage_control.arrays import Floats, Indices, Mask, Points, all_set, least
+from coverage_control.arrays import Floats, Indices, Mask, Points
 from coverage_control.geometry.polygons import HalfPlanes, Polygons, widen
 from coverage_control.geometry.projection import line_interval, project, project_on_hull
 from coverage_control.planning.navigation.decision import Decision
@@ -74,7 +74,7 @@ def nearest_free_points(free: Polygons, goal: Points) -> Points:
     An empty cell is first widened until it holds a point: where the margins are violated least.
     """
     # A cell can be empty only if its robot, at the origin, is beyond one of its sides.
-    may_be_empty = least(free.offsets.min(axis=0)) < 0
+    may_be_empty = free.offsets.min(axis=0).min() < 0
     return project(widen(free) if may_be_empty else free, goal)
 
 
@@ -89,7 +89,7 @@ def move_to_constrained_centroid(
     target = nearest_free_points(free, goal)
     pressed = turn.offsets.min(axis=0) < PRESSED_CLEARANCE
     holonomic = team.holonomic[rows]
-    if all_set(holonomic):
+    if holonomic.all():
         return _steering(team, rows, target, target.real, target, pressed, gain)
     outside = free.offsets.min(axis=0) < -OUTSIDE_TOLERANCE
     ahead = _distance_ahead(team, rows, np.where(outside, target, goal), free)

@@ -31,7 +31,7 @@ from coverage_control.planning.navigation.lane_requests import (
 )
 from coverage_control.planning.navigation.refuge import find_refuge, is_passable
 from coverage_control.planning.partition.geodesic import GeodesicShares
-from coverage_control.planning.partition.notes import parts_of
+from coverage_control.planning.partition.notes import split_note
 from coverage_control.planning.partition.team import TeamState
 from coverage_control.planning.partition.ways import length_of, point_along
 
@@ -117,7 +117,7 @@ class Traffic:
         """Return a move for each robot of `shares`, given the route that it would like to take."""
         team = shares.team
         notes = [
-            parts_of(note)[0] if is_working else b""
+            split_note(note)[0] if is_working else b""
             for note, is_working in zip(team.notes, team.covering)
         ]
         lanes = self._lanes_by_rank(notes)

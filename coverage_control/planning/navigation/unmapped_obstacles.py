@@ -69,7 +69,7 @@ _MAX_HOLD = 120.0
 forgotten in the end."""
 
 
-class Findings:
+class UnmappedObstacles:
     """The obstacles that one robot's lidar has found within the workspace's `boundary`.
 
     Attributes:

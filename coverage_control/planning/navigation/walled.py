@@ -41,7 +41,7 @@ from coverage_control.planning.partition.notes import joined
 from coverage_control.planning.partition.ways import length_of, point_along
 from coverage_control.scenario.model import Scenario
 
-_MOST_PLAIN = 12
+_MAX_SCALAR_ROBOTS = 12
 """The most robots whose targets are found on Python scalars. For more, arrays are faster."""
 
 _MIN_LOOK_AHEAD = 0.5
@@ -174,7 +174,7 @@ def _scalar_targets(free: HalfPlanes, waypoints: Points, walls: HalfPlanes) -> P
 
     Return `None` if there are too many robots for that, or if a cell is empty.
     """
-    if not 0 < len(waypoints) <= _MOST_PLAIN:
+    if not 0 < len(waypoints) <= _MAX_SCALAR_ROBOTS:
         return None
     # The last of a robot's walls is a side of the square, centered on it, that holds its cell.
     half_widths = walls.offsets[-1].tolist()

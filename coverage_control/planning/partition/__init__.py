@@ -18,7 +18,7 @@ In a convex, empty workspace, a share is the paper's power cell:
 Among walls, a share is a set of small tiles, assigned by walking distance:
 
     geodesic.py             the partition, and the body cells among walls
-    geodesic_shares.py      which robot owns which tile
+    tiling.py      which robot owns which tile
     geodesic_neighbors.py   which robots border a share
     division.py             one assignment of the tiles, reused for several control steps
     best_place.py           the search for the point from which a share is covered best

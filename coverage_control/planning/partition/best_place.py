@@ -10,7 +10,7 @@ from typing import NamedTuple
 from coverage_control.arrays import Floats, Indices
 from coverage_control.geometry.floor.reach import Range
 from coverage_control.geometry.floor.survey import Survey
-from coverage_control.planning.partition.geodesic_shares import Weights, anchor_near
+from coverage_control.planning.partition.tiling import Weights, anchor_near
 
 _MOST_STEPS = 4
 """Steps down the gradient in one search. A robot in sight of its whole share needs only one."""

@@ -12,8 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coverage_control.arrays import Indices, Mask, Points
-from coverage_control.geometry.floor.walls import walls_about
-from coverage_control.geometry.polygons import MIN_AREA, Edges, clip, ring_planes
+from coverage_control.geometry.polygons import MIN_AREA, Edges, clip, ring_planes, walls_about
 from coverage_control.geometry.power import Adjacency
 from coverage_control.geometry.triangulation import Mesh
 from coverage_control.planning.partition.diagrams import (

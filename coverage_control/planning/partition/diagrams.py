@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coverage_control.arrays import Indices, Mask, Points, all_set
+from coverage_control.arrays import Indices, Mask, Points
 from coverage_control.geometry.polygons import FAR, HalfPlanes, Polygons, clip
 from coverage_control.geometry.power import bisectors, near_sides
 from coverage_control.planning.partition.team import TeamState
@@ -67,7 +67,7 @@ def sides_of(team: TeamState, block: Block, walls: HalfPlanes) -> HalfPlanes:
     """
     rows, others, hidden = block
     normals, bisector_offsets = bisectors(team.position, team.radii, rows, others)
-    if not all_set(team.covering):
+    if not team.covering.all():
         # A robot that is out of action takes nothing from the others' sensor cells.
         bisector_offsets[SENSOR][~team.covering[others]] = FAR
     wall_count = len(walls.normals)
@@ -97,7 +97,7 @@ def rows_near_cells(
     """
     everyone = np.arange(len(team.position))[:, None]
     normals, offsets = bisectors(team.position, team.radii, np.array([row]), everyone)
-    if not all_set(team.covering):
+    if not team.covering.all():
         offsets[SENSOR][~team.covering] = FAR
     local_region = region - team.position[row]
     # If all robots have the same sizes, the diagrams are equal, and one search serves for all.

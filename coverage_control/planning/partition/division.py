@@ -14,14 +14,14 @@ from coverage_control.geometry.floor.survey import Survey
 from coverage_control.geometry.polygons import HalfPlanes
 from coverage_control.planning.partition.best_place import AreaToCover
 from coverage_control.planning.partition.geodesic_neighbors import tiling_near
-from coverage_control.planning.partition.geodesic_shares import (
+from coverage_control.planning.partition.team import TeamState
+from coverage_control.planning.partition.tiling import (
     NO_CLAIM,
     Tiling,
     Weights,
     claim_of,
     entry_of,
 )
-from coverage_control.planning.partition.team import TeamState
 
 _SECONDS_PER_METRE = 3.0
 """About a TurtleBot's pace. A division is reused for the time it takes to cross a tile at that."""

@@ -16,9 +16,9 @@ from coverage_control.arrays import Floats, Indices, to_pairs
 from coverage_control.geometry.density import Density
 from coverage_control.geometry.floor.planes import horizon, planes_round
 from coverage_control.geometry.floor.survey import Survey, survey_of
-from coverage_control.geometry.floor.walls import near_walls_of
 from coverage_control.geometry.polygons import HalfPlanes, clip, joined
 from coverage_control.geometry.power import bisectors
+from coverage_control.planning.nearby_walls import NearbyWalls
 from coverage_control.planning.partition.diagrams import (
     BODY,
     SHORTEST_EDGE,
@@ -28,16 +28,16 @@ from coverage_control.planning.partition.diagrams import (
 )
 from coverage_control.planning.partition.division import UNMOVED, Division
 from coverage_control.planning.partition.geodesic_neighbors import bordering_rows, tiling_near
-from coverage_control.planning.partition.geodesic_shares import (
+from coverage_control.planning.partition.interface import Goals, Outlines
+from coverage_control.planning.partition.places import Places
+from coverage_control.planning.partition.team import TeamState
+from coverage_control.planning.partition.tiling import (
     Tiling,
     Weights,
     anchor_of,
     entry_of,
     weigh,
 )
-from coverage_control.planning.partition.interface import Goals, Outlines
-from coverage_control.planning.partition.places import Places
-from coverage_control.planning.partition.team import TeamState
 from coverage_control.planning.partition.ways import Ways
 from coverage_control.scenario.model import Ring, Scenario
 
@@ -68,7 +68,7 @@ def survey_for(scenario: Scenario) -> Survey:
     return survey_of(workspace.boundary, workspace.closed, tile_count, team_size)
 
 
-def among(survey: Survey, team: TeamState, found: tuple[Ring, ...] = ()) -> Survey:
+def survey_with_obstacles(survey: Survey, team: TeamState, found: tuple[Ring, ...] = ()) -> Survey:
     """Return the survey with the obstacles that are not on the map. All planning uses this floor.
 
     Those are the robots that are out of action, and the outlines in `found`.
@@ -93,9 +93,9 @@ class GeodesicPartition:
 
     def __init__(self, scenario: Scenario) -> None:
         self.density = scenario.density
-        self.found: tuple[Ring, ...] = ()
+        self.found_obstacles: tuple[Ring, ...] = ()
         self.survey = survey_for(scenario)
-        self.walls = near_walls_of(scenario.workspace)
+        self.walls = NearbyWalls(scenario.workspace)
         self.places = Places()
         self.ways = Ways()
         self._weighed: tuple[Density, Weights] | None = None
@@ -104,7 +104,7 @@ class GeodesicPartition:
 
     def divide(self, team: TeamState, rows: Indices, time: float | None = None) -> "GeodesicShares":
         """Return the shares of `rows`. A control step may reuse the tiling of an earlier one."""
-        survey = among(self.survey, team, self.found)
+        survey = survey_with_obstacles(self.survey, team, self.found_obstacles)
         if time is None:
             return GeodesicShares(self, Division(survey, team, rows, 0.0), team, commit=False)
         if self._division is None or not self._division.can_be_reused(survey, team, rows, time):
@@ -125,7 +125,9 @@ class GeodesicPartition:
 
         Every robot that is out of action is among them, since it may block a walk anywhere.
         """
-        tiling = tiling_near(among(self.survey, team, self.found), team, row)
+        tiling = tiling_near(
+            survey_with_obstacles(self.survey, team, self.found_obstacles), team, row
+        )
         rows = bordering_rows(tiling, row, slack)
         rows.update(_rows_near_body(team, row, slack).tolist())
         rows.update(np.flatnonzero(~team.covering).tolist())
@@ -162,7 +164,7 @@ class GeodesicShares:
         self.rows = division.rows
         self.survey = division.survey
         self.density = partition.density
-        self.found = partition.found
+        self.found_obstacles = partition.found_obstacles
         self._partition = partition
         self._division = division
         self._commit = commit
@@ -186,7 +188,11 @@ class GeodesicShares:
         position = self.team.position[self.rows]
         radii = self.team.radii[TURN, self.rows]
         walls = self._partition.walls.about(position, radii)
-        return joined(planes_round(self.found, position, radii), walls) if self.found else walls
+        return (
+            joined(planes_round(self.found_obstacles, position, radii), walls)
+            if self.found_obstacles
+            else walls
+        )
 
     @cached_property
     def sides(self) -> HalfPlanes:

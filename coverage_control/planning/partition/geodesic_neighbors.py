@@ -7,8 +7,8 @@ slow, and it need listen only to the robots that border that share.
 import numpy as np
 
 from coverage_control.geometry.floor.survey import Survey
-from coverage_control.planning.partition.geodesic_shares import NO_CLAIM, Share, Tiling, claim_of
 from coverage_control.planning.partition.team import TeamState
+from coverage_control.planning.partition.tiling import NO_CLAIM, Share, Tiling, claim_of
 
 _CLAIMS_PER_ROUND = 16
 """Teammates whose claims are added at a time. That many surround nearly any share in one round."""

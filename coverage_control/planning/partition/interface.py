@@ -109,13 +109,13 @@ class Shares(Protocol):
         team: All the robots that the floor is shared among.
         rows: The robots whose shares these are. An agent asks only for its own, row 0.
         density: The density that they cover.
-        found: The outlines of obstacles that are not on the map. See `Partition`.
+        found_obstacles: The outlines of obstacles that are not on the map. See `Partition`.
     """
 
     team: TeamState
     rows: Indices
     density: Density
-    found: tuple[Ring, ...]
+    found_obstacles: tuple[Ring, ...]
 
     @property
     def is_current(self) -> bool:
@@ -147,12 +147,12 @@ class Partition(Protocol):
 
     Attributes:
         density: The density to cover.
-        found: The outlines of obstacles that are not on the map: what the robot's lidar has found,
-            and spots that it has closed because it could not get through.
+        found_obstacles: The outlines of obstacles that are not on the map: what the robot's lidar
+            has found, and spots that it has closed because it could not get through.
     """
 
     density: Density
-    found: tuple[Ring, ...]
+    found_obstacles: tuple[Ring, ...]
 
     def divide(self, team: TeamState, rows: Indices, time: float | None = None) -> Shares:
         """Return the shares of the robots in `rows`.

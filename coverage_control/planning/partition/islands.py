@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from coverage_control.arrays import Floats, Indices, Mask, Points, all_set
+from coverage_control.arrays import Floats, Indices, Mask, Points
 from coverage_control.geometry.polygons import HalfPlanes
 from coverage_control.planning.partition.team import TeamState
 
@@ -37,7 +37,7 @@ class Island(NamedTuple):
 
 def islands_of(team: TeamState, boundary: HalfPlanes) -> list[Island]:
     """Group the robots that are not covering. A gap is shut if the widest teammate cannot pass."""
-    if all_set(team.covering) or not team.covering.any():
+    if team.covering.all() or not team.covering.any():
         return []
     all_radii = team.body + team.margin
     passage_width = 2 * all_radii[team.covering].max()

@@ -11,7 +11,7 @@ def joined(traffic: bytes, law: bytes) -> bytes:
     return bytes([len(traffic)]) + traffic + law if traffic or law else b""
 
 
-def parts_of(note: bytes) -> tuple[bytes, bytes]:
+def split_note(note: bytes) -> tuple[bytes, bytes]:
     """Return a note's two parts. Any bytes are accepted, so each part's reader must check it."""
     cut = 1 + note[0] if note else 0
     return note[1:cut], note[cut:]

@@ -12,8 +12,8 @@ from coverage_control.arrays import Points
 from coverage_control.geometry.polygons import HalfPlanes
 from coverage_control.planning.partition.best_place import AreaToCover
 from coverage_control.planning.partition.division import Division
-from coverage_control.planning.partition.geodesic_shares import Weights
 from coverage_control.planning.partition.team import TeamState
+from coverage_control.planning.partition.tiling import Weights
 
 _FIRST_LEAST_GAIN = 0.0004
 """The fraction of the cost that a new place must save at first: a move of 2% of a cell's radius."""

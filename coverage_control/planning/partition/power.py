@@ -15,14 +15,11 @@ from coverage_control.arrays import (
     Indices,
     Mask,
     Points,
-    all_set,
-    any_set,
     to_pairs,
     to_points,
 )
 from coverage_control.geometry.density import integrate
-from coverage_control.geometry.floor.walls import walls_about
-from coverage_control.geometry.polygons import MIN_AREA, HalfPlanes, clip, ring_planes
+from coverage_control.geometry.polygons import MIN_AREA, HalfPlanes, clip, ring_planes, walls_about
 from coverage_control.geometry.power import bisectors
 from coverage_control.planning.partition.blocks import Blocks
 from coverage_control.planning.partition.diagrams import (
@@ -61,7 +58,7 @@ class PowerPartition:
 
     def __init__(self, scenario: Scenario, scalar: bool = True) -> None:
         self.density = scenario.density
-        self.found: tuple[Ring, ...] = ()
+        self.found_obstacles: tuple[Ring, ...] = ()
         self.vertices = to_points(scenario.workspace.boundary)
         self.boundary = ring_planes(self.vertices)
         self.blocks = Blocks(self.vertices)
@@ -100,11 +97,11 @@ class PowerPartition:
         if self._walled is None:
             self._walled = GeodesicPartition(self._scenario)
         self._walled.density = self.density
-        self._walled.found = self.found
+        self._walled.found_obstacles = self.found_obstacles
         return self._walled
 
     def _is_obstructed(self, islands: list[Island]) -> bool:
-        return bool(self.found) or any(island.splits_floor for island in islands)
+        return bool(self.found_obstacles) or any(island.splits_floor for island in islands)
 
 
 class Part(NamedTuple):
@@ -124,8 +121,8 @@ class Part(NamedTuple):
 class PowerShares:
     """`Shares` that are power cells.
 
-    The cells have two forms. `plain` is the scalar form, one `ScalarCells` for each robot, and is
-    `None` if there are too many robots for that to pay. `parts` is the array form, which is
+    The cells have two forms. `scalar_cells` is the scalar form, one `ScalarCells` for each robot,
+    and is `None` if there are too many robots for that to pay. `parts` is the array form, which is
     computed only when it is asked for.
     """
 
@@ -135,13 +132,13 @@ class PowerShares:
         self.team = team
         self.rows = rows
         self.density = partition.density
-        self.found = partition.found
+        self.found_obstacles = partition.found_obstacles
         self._partition = partition
         self._centroids: dict[bool, Goals] = {}
         self._walled: dict[bytes, Shares] = {}
-        self.plain: list[ScalarCells] | None = None
+        self.scalar_cells: list[ScalarCells] | None = None
         if partition.scalar is not None:
-            self.plain = partition.scalar.cells(team, rows)
+            self.scalar_cells = partition.scalar.cells(team, rows)
 
     @cached_property
     def parts(self) -> list[Part]:
@@ -165,8 +162,8 @@ class PowerShares:
         if active not in self._centroids:
             scalar = self._partition.scalar
             points = None
-            if scalar is not None and self.plain is not None:
-                points = scalar.centroids(self.density, self.plain, active)
+            if scalar is not None and self.scalar_cells is not None:
+                points = scalar.centroids(self.density, self.scalar_cells, active)
             if points is None:
                 points = self.team.position[self.rows]
                 for part in self.parts:
@@ -215,7 +212,7 @@ class PowerShares:
         position = self.team.position[part.block.rows]
         cells = clip(normals, np.where(part.block.hidden & active, offsets[BODY], offsets[SENSOR]))
         has_area = cells.areas > MIN_AREA
-        if active and not all_set(has_area):
+        if active and not has_area.all():
             # These sensor cells were not known to be empty until they were clipped.
             empty = ~has_area
             body_cells = clip(normals[:, empty], offsets[BODY][:, empty])
@@ -224,7 +221,7 @@ class PowerShares:
             cells.high[:, empty] = body_cells.high
             has_area[empty] = body_cells.areas > MIN_AREA
         centroids = np.zeros(len(position), complex)
-        if any_set(has_area):
+        if has_area.any():
             centroids[has_area] = integrate(self.density, cells.edges(position, has_area)).centroid
         return centroids
 

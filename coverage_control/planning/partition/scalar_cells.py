@@ -42,7 +42,7 @@ class ScalarCells(NamedTuple):
     Attributes:
         position: The robot's position in the world frame.
         radius: Its body radius plus its safety margin, β + ε.
-        room: The workspace's vertices.
+        workspace: The workspace's vertices.
         sensor: The bisectors of the sensor cell, or `None` if the robot is not covering.
         free: The sides of the free cell F: the body cell's bisectors and then the walls, all moved
             inward by `radius`.
@@ -51,7 +51,7 @@ class ScalarCells(NamedTuple):
 
     position: complex
     radius: float
-    room: Ring
+    workspace: Ring
     sensor: Sides | None
     free: Sides
     turn: Sides
@@ -150,7 +150,7 @@ class ScalarPartition:
 
     def _centroid(self, uniform: float, cells: ScalarCells, active: bool) -> complex | None:
         """Return one robot's centroid, or its position if it has nothing to cover."""
-        polygon = [] if cells.sensor is None else clip_ring(cells.room, cells.sensor)
+        polygon = [] if cells.sensor is None else clip_ring(cells.workspace, cells.sensor)
         area, area_moment = ring_moments(polygon)
         if area <= MIN_AREA and active:
             polygon = self._body_cell(cells)  # (32)
@@ -172,4 +172,4 @@ class ScalarPartition:
         """Return the body cell's vertices, by moving the free cell's bisectors back out."""
         bisectors = cells.free[: -len(self._walls)]
         sides = [(normal, offset + cells.radius) for normal, offset in bisectors]
-        return clip_ring(cells.room, sides)
+        return clip_ring(cells.workspace, sides)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coverage_control.arrays import Floats, Indices, Mask, Points, greatest, to_points
+from coverage_control.arrays import Floats, Indices, Mask, Points, to_points
 from coverage_control.scenario.model import Robot
 
 _traits_of = attrgetter(
@@ -78,7 +78,7 @@ class TeamState(NamedTuple):
         return (
             self.names == other.names
             and abs(self.position.item(0) - other.position.item(0)) <= distance
-            and greatest(np.abs(self.position - other.position)) <= distance
+            and np.abs(self.position - other.position).max() <= distance
             and all(
                 ours is theirs or ours.tobytes() == theirs.tobytes()
                 for ours, theirs in zip(_traits_of(self), _traits_of(other))

@@ -8,8 +8,8 @@ from itertools import pairwise
 
 from coverage_control.geometry.floor.survey import Survey
 from coverage_control.geometry.segments import nearest_on_segment
-from coverage_control.planning.partition.geodesic_shares import entry_of
 from coverage_control.planning.partition.team import TeamState
+from coverage_control.planning.partition.tiling import entry_of
 
 _AS_GOOD_AS_REACHED = 0.05
 """Metres by which a way may end short of its goal, and the robot still count as arrived there."""

@@ -13,7 +13,7 @@ import numpy as np
 from coverage_control.arrays import Floats, Indices, Mask
 from coverage_control.geometry.floor.paths import NO_WAY, Walks
 from coverage_control.geometry.floor.survey import Survey
-from coverage_control.planning.partition.geodesic_shares import Weights
+from coverage_control.planning.partition.tiling import Weights
 from coverage_control.planning.relocation.work import FLOOR_SEARCH_EFFORT, Work
 
 _EVEN_FRACTION = 0.05

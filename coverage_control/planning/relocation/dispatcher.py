@@ -21,9 +21,9 @@ from coverage_control.arrays import Mask, Points
 from coverage_control.geometry.density import Density
 from coverage_control.geometry.floor.survey import Survey
 from coverage_control.planning.laws.batch import Ambition
-from coverage_control.planning.partition.geodesic import among, survey_for
-from coverage_control.planning.partition.geodesic_shares import Weights, weigh
+from coverage_control.planning.partition.geodesic import survey_for, survey_with_obstacles
 from coverage_control.planning.partition.interface import Shares
+from coverage_control.planning.partition.tiling import Weights, weigh
 from coverage_control.planning.relocation.search import Search, appraise
 from coverage_control.planning.relocation.team_news import TeamNews
 from coverage_control.planning.relocation.work import Work
@@ -50,7 +50,7 @@ _LARGE_CHANGE = 0.1
 """The fraction of the density's mass that must have moved to start a new search. The law follows a
 smaller change well enough by itself."""
 
-_CHANGED_AT_REST = 0.005
+_CHANGE_AT_REST = 0.005
 """The same fraction, once the team is at rest. It is small because a mere trace of mass can hold a
 robot in a place where it is no longer needed."""
 
@@ -107,7 +107,7 @@ class Dispatcher:
         elapsed = min(max(time - self._time, 0.0), _MAX_STEP_TIME)
         self._time = time
         self._density = shares.density
-        self._found_obstacles = shares.found
+        self._found_obstacles = shares.found_obstacles
         # Effort that was overspent is paid back. Effort that was not used is not saved up.
         self._effort_left = min(self._effort_left, 0.0) + _EFFORT_PER_SECOND * elapsed
         while self._job is not None and self._effort_left > 0:
@@ -129,7 +129,7 @@ class Dispatcher:
         """Search, give orders if they are worth it, and return the promised cost."""
         news = self._news
         team = news.team(keys)
-        survey = among(self._survey, team, self._found_obstacles)
+        survey = survey_with_obstacles(self._survey, team, self._found_obstacles)
         movable = np.isin(keys, news.movable_keys())
         search = Search(survey, team, movable)
         yield from search.run(weights, self._ambition.moves, seed)
@@ -166,7 +166,7 @@ class Dispatcher:
             if self._news.has_open_orders():
                 arrived_at = self._time
                 next_audit = self._time
-            elif change > _CHANGED_AT_REST:
+            elif change > _CHANGE_AT_REST:
                 self.is_busy = True
                 earlier_positions = positions
                 positions = self._news.team(keys).position
@@ -186,7 +186,7 @@ class Dispatcher:
     def _is_promise_kept(self, keys: list[int], weights: Weights, promised: float) -> Work[bool]:
         """Return whether the team's cost, where it stands, is about as low as was promised."""
         team = self._news.team(keys)
-        survey = among(self._survey, team, self._found_obstacles)
+        survey = survey_with_obstacles(self._survey, team, self._found_obstacles)
         present = yield from appraise(survey, team, weights)
         return present.cost <= promised + _COST_TOLERANCE * present.scale
 

@@ -14,8 +14,8 @@ import numpy as np
 from coverage_control.arrays import Floats, Indices, Mask, Points
 from coverage_control.geometry.floor.reach import Range
 from coverage_control.geometry.floor.survey import Survey
-from coverage_control.planning.partition.geodesic_shares import Claim, Tiling, Weights, claim_of
 from coverage_control.planning.partition.team import TeamState
+from coverage_control.planning.partition.tiling import Claim, Tiling, Weights, claim_of
 from coverage_control.planning.relocation.demand import demand_of
 from coverage_control.planning.relocation.placement import Placement, PlacementProblem
 from coverage_control.planning.relocation.work import FLOOR_SEARCH_EFFORT, Work

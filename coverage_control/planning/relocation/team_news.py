@@ -10,7 +10,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from coverage_control.planning.partition.notes import parts_of
+from coverage_control.planning.partition.notes import split_note
 from coverage_control.planning.partition.team import TeamState
 from coverage_control.planning.relocation.note_format import (
     INDEPENDENT,
@@ -140,7 +140,7 @@ class TeamNews:
 
     def _read_note(self, whole_note: bytes, time: float) -> tuple[int, int] | None:
         """Take in a neighbor's note. Return that neighbor's state and epoch, if it gives them."""
-        _, law_part = parts_of(whole_note)
+        _, law_part = split_note(whole_note)
         note = decode_note(law_part, self._origin, time)
         if note is None:
             return None

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from importlib import import_module
 
 import numpy as np
 from rclpy.node import Node
@@ -45,9 +44,6 @@ class ScanSource:
         # A stamp is the time of beam 0. The TurtleBot 4's driver reverses the beams, but still
         # stamps the start of the sweep.
         self._stamps_start = not self._lidar.reversed or robot.model == "turtlebot4"
-        if self._expected and self._inbox is not None:
-            # Left to the first scan, loading SciPy would stall a step and alarm the watchdog.
-            import_module("coverage_control.safety.lidar.memory")
         self._robot, self._shared_clock = robot, clock.simulated
         self._arrivals = Arrivals(clock.simulated)
         self._measured = -math.inf

@@ -12,7 +12,7 @@ import numpy as np
 
 from coverage_control.arrays import Floats, Mask, Points
 from coverage_control.geometry.polygons import HalfPlanes, joined
-from coverage_control.safety.bounds import keep_radius
+from coverage_control.safety.bounds import disk_radius_of
 from coverage_control.safety.lidar.mapped_walls import mapped_walls_of
 from coverage_control.safety.lidar.planes import planes_before
 from coverage_control.safety.lidar.scan import Scan
@@ -125,7 +125,7 @@ def _with_margin(planes: HalfPlanes, robot: Robot) -> HalfPlanes:
 
     A planner keeps that margin from a thing only once the thing has stayed for a while.
     """
-    radius = keep_radius(robot)
+    radius = disk_radius_of(robot)
     margin = max(robot.body_radius + robot.margins[0] - radius, 0.0)
     drawn_in = np.clip(planes.offsets - radius, 0.0, margin)
     return HalfPlanes(planes.normals, planes.offsets - drawn_in)

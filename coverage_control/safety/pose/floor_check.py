@@ -28,7 +28,7 @@ class Ground(Enum):
     """Beyond the boundary, or in an obstacle."""
 
 
-class InsideCheck:
+class FloorCheck:
     """Tells what ground one robot is on, at every control step."""
 
     def __init__(self, workspace: Workspace) -> None:

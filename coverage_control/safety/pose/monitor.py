@@ -26,7 +26,7 @@ import math
 from typing import NamedTuple
 
 from coverage_control.safety.lidar.scan import Scan
-from coverage_control.safety.pose.floor_check import Ground, InsideCheck
+from coverage_control.safety.pose.floor_check import FloorCheck, Ground
 from coverage_control.safety.pose.motion_check import Anchor, Finding, MotionCheck
 from coverage_control.safety.pose.scan_check import ScanCheck
 from coverage_control.safety.pose.wheel_check import WheelCheck, could_drive, differ
@@ -134,7 +134,7 @@ class PoseMonitor:
         self._robot = robot
         self._motion = MotionCheck(robot, hold)
         self._wheels = WheelCheck(robot)
-        self._inside = InsideCheck(workspace)
+        self._inside = FloorCheck(workspace)
         self._scans = ScanCheck(workspace.occupancy)
         self._pose: Pose | None = None
         self._stuck: Stuck | None = None

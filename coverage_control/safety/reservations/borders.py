@@ -77,14 +77,14 @@ class Borders:
 
     Attributes:
         wish: The displacement that the robot would like to drive. The caller sets it.
-        sees: Whether the robot has a lidar. It then finds a dead teammate in time, and no border
-            binds it. The caller sets it.
+        has_lidar: Whether the robot has a lidar. It then finds a dead teammate in time, and no
+            border binds it. The caller sets it.
         lost: The teammates that are not heard, and whose side of the border is closed to it.
     """
 
     def __init__(self, table: HorizonTable, nonce: int, radio_range: float) -> None:
         self.wish = 0j
-        self.sees = False
+        self.has_lidar = False
         self.lost: tuple[str, ...] = ()
         self._table = table
         self._nonce = nonce
@@ -111,7 +111,7 @@ class Borders:
         """Yield the lines that this robot's disk must stay behind, measured from `position`."""
         for name, border in self._borders.items():
             if self._binds(name):
-                for normal, distance in border.line.rooms(position):
+                for normal, distance in border.line.clearances(position):
                     yield Limit(name, normal, distance)
 
     def hear(self, data: bytes) -> None:
@@ -151,7 +151,7 @@ class Borders:
         self.lost = tuple(filter(self._binds, unheard))
         return written
 
-    def carried(self) -> list[Letter]:
+    def letters_to_relay(self) -> list[Letter]:
         """Return the letters between other robots that the next message should relay."""
         return self._mailbag.take()
 
@@ -175,7 +175,7 @@ class Borders:
         because the teammate is well within range, or because the teammate's last box is known.
         """
         place_is_known = name in self._table.fallen or self._table.latest[name].is_off
-        return not (self.sees or place_is_known or name in self._well_within_range)
+        return not (self.has_lidar or place_is_known or name in self._well_within_range)
 
     def _border_with(self, name: str, position: complex) -> Border:
         """Return the border with a teammate. If there is none, begin one for it at `position`."""
@@ -243,7 +243,7 @@ class Borders:
         """Whether the robot wants to drive toward a line of a border that is not far off."""
         return any(
             distance < self._half_range and dot(self.wish, normal) > _LEAST_PUSH
-            for normal, distance in border.line.rooms(position)
+            for normal, distance in border.line.clearances(position)
         )
 
     def _letter_to(self, name: str, border: Border, position: complex, hops: int) -> Letter:

@@ -85,7 +85,7 @@ class Coordinator:
     def set_has_lidar(self, has_lidar: bool) -> None:
         """Say whether a lidar guards the robot at this step. Its borders do not bind it then."""
         if self.protocol.borders is not None:
-            self.protocol.borders.sees = has_lidar
+            self.protocol.borders.has_lidar = has_lidar
 
     def note_plan(
         self, now: float, listen_to: Collection[str] | None, way: complex, covering: bool

@@ -35,7 +35,7 @@ def _is_told_already(known: Record, position: complex | None, is_running: bool) 
             return True  # Its own word is the more exact, and it has given up its share as it is.
         if is_running:
             raise ValueError(f"{known.name} is still running, and says that it stands elsewhere")
-    if is_running and known.kind < wire.PARKED:
+    if is_running and not known.is_off:
         raise ValueError(f"{known.name} is still running")
     return False
 
@@ -52,5 +52,7 @@ def _record_word(
         return
     incarnation = wire.next_epoch(known.incarnation) if known and known.incarnation else 0
     serial = known.serial + 1 if known and not incarnation else 1
-    sizes = wire.Sizes(*map(wire.single, sizes))
-    table.merge(Record(name, incarnation, serial, 0, kind, wire.single_point(point), sizes, box))
+    sizes = wire.Sizes(*map(wire.to_float32, sizes))
+    table.merge(
+        Record(name, incarnation, serial, 0, kind, wire.to_float32_point(point), sizes, box)
+    )

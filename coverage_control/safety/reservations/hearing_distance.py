@@ -1,9 +1,9 @@
 """The assumption of `coordination: local`: which robots must hear each other, and how soon.
 
 The safety argument for `local` assumes that two running robots which are near each other hear each
-other within `WITHIN` seconds. This module works out the distance that counts as near. Any distance
-is safe if the radio lives up to it, because horizons are cut to fit it (see horizon.py). A short
-one only makes robots drive slowly. See the section on `local` in docs/coordination.md.
+other within `HEARING_SECONDS` seconds. This module works out the distance that counts as near. Any
+distance is safe if the radio lives up to it, because horizons are cut to fit it (see horizon.py). A
+short one only makes robots drive slowly. See the section on `local` in docs/coordination.md.
 
 Terms:
     near: Within `near_distance` of each other, from center to center.
@@ -16,7 +16,7 @@ import math
 
 from coverage_control.scenario.model import Scenario
 
-WITHIN = 3.0
+HEARING_SECONDS = 3.0
 """Seconds within which near robots are assumed to hear each other: six discovery requests."""
 
 Area = tuple[int, int]
@@ -58,7 +58,7 @@ def near_distance(scenario: Scenario) -> float:
         robot.max_speed if math.isfinite(robot.max_speed) else _SPEED_IF_UNLIMITED
         for robot in robots
     )
-    for_top_speed = 2 * top_speed * (WITHIN + _RESERVED_SECONDS) + least
+    for_top_speed = 2 * top_speed * (HEARING_SECONDS + _RESERVED_SECONDS) + least
 
     xs, ys = zip(*scenario.workspace.boundary)
     spacing = math.sqrt((max(xs) - min(xs)) * (max(ys) - min(ys)) / len(robots))

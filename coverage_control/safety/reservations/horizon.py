@@ -7,8 +7,8 @@ See the section on `local` in docs/coordination.md.
 
 Terms, beside those of table.py:
     horizon: A circle round the sender's position, announced in every message. The sender promises
-        that all its boxes will lie inside it for the next `WITHIN` seconds. By then every robot
-        that is near is assumed to have heard a newer one.
+        that all its boxes will lie inside it for the next `HEARING_SECONDS` seconds. By then every
+        robot that is near is assumed to have heard a newer one.
     reach: The radius of a horizon.
 """
 
@@ -16,7 +16,7 @@ from collections import deque
 from typing import NamedTuple
 
 from coverage_control.safety.reservations.box import Box
-from coverage_control.safety.reservations.hearing_distance import WITHIN
+from coverage_control.safety.reservations.hearing_distance import HEARING_SECONDS
 from coverage_control.safety.reservations.table import ReservationTable
 from coverage_control.safety.reservations.wire import PARKED, REMOVED, Record
 
@@ -34,9 +34,10 @@ class HorizonTable(ReservationTable):
 
     Attributes:
         horizons: This robot's horizons that still bind it, oldest first.
-        most_reach: The largest reach that this robot may announce, in metres. Two robots whose
+        max_reach: The largest reach that this robot may announce, in metres. Two robots whose
             horizons are no larger are near enough to hear each other before they can touch.
-        running: This robot, and those that it has heard directly in the last `WITHIN` seconds.
+        running: This robot, and those that it has heard directly in the last `HEARING_SECONDS`
+            seconds.
         fallen: The robots that went silent where they should have been heard. They are taken to
             have stopped in their last box, and stay obstacles.
         departed: The robots that drove out of radio range. Their last box is no obstacle.
@@ -44,9 +45,9 @@ class HorizonTable(ReservationTable):
     A robot stays fallen or departed until it is heard, or a newer record of it arrives.
     """
 
-    def __init__(self, name: str, capacity: int, most_reach: float) -> None:
+    def __init__(self, name: str, capacity: int, max_reach: float) -> None:
         self.horizons: deque[Horizon] = deque()
-        self.most_reach = most_reach
+        self.max_reach = max_reach
         self.running: set[str] = {name}
         self.fallen: set[str] = set()
         self.departed: set[str] = set()
@@ -55,7 +56,7 @@ class HorizonTable(ReservationTable):
     def announce(self, now: float, position: complex, reach: float) -> None:
         """Note a horizon that is being sent, and drop those that no longer bind this robot."""
         self.horizons.append(Horizon(now, position, reach))
-        while self.horizons[0].announced_at < now - WITHIN:
+        while self.horizons[0].announced_at < now - HEARING_SECONDS:
             self.horizons.popleft()
 
     def allows(self, box: Box) -> bool:
@@ -72,7 +73,7 @@ class HorizonTable(ReservationTable):
             surely_inside = abs(box_center - center) + box_radius <= reach
             if not surely_inside and box.furthest(center) > reach:
                 return False
-        return 2 * box_radius <= self.most_reach
+        return 2 * box_radius <= self.max_reach
 
     def is_unresponsive(self, record: Record) -> bool:
         """Whether a record's robot is parked or is not being heard."""

@@ -23,7 +23,7 @@ import cmath
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from coverage_control.safety.reservations.wire import single
+from coverage_control.safety.reservations.wire import to_float32
 
 _MAX_CLAIMS = 16
 """The most claims that a moving robot obeys at once. Each is one more bound for the filter."""
@@ -137,7 +137,7 @@ class Hyperplane:
             del self.claims[0]
         self.claims.append((tick, claim))
 
-    def rooms(self, position: complex) -> list[tuple[complex, float]]:
+    def clearances(self, position: complex) -> list[tuple[complex, float]]:
         """Return the outward normal of each line to keep behind, and the distance to that line.
 
         The distance is from the center, so the caller must subtract the radius of the disk. Every
@@ -161,7 +161,7 @@ class Hyperplane:
     ) -> Claim:
         """Return the claim that `make_claim` describes, rounded as the neighbor will receive it."""
         position = path[0]
-        angle = single(cmath.phase(other - position))
+        angle = to_float32(cmath.phase(other - position))
         normal = cmath.rect(1.0, angle)
         if self._heard_claim is not None:
             facing = -dot(self._heard_claim.normal, normal)
@@ -171,7 +171,7 @@ class Hyperplane:
                 share = min(share, -self._heard_claim.depth(position) / facing)
         wished_offset = dot(position, normal) + share
         least_offset = max(dot(point, normal) for point in path) + radius
-        return Claim(angle, normal, single(max(wished_offset, least_offset)))
+        return Claim(angle, normal, to_float32(max(wished_offset, least_offset)))
 
     @staticmethod
     def _can_obey(

@@ -15,7 +15,9 @@ from coverage_control.safety.reservations.box import MM
 from coverage_control.safety.reservations.wire import Record, Sizes
 
 
-def skirting_rooms(position: complex, sizes: Sizes, other: Record) -> list[tuple[complex, float]]:
+def skirting_clearances(
+    position: complex, sizes: Sizes, other: Record
+) -> list[tuple[complex, float]]:
     """Return bounds that keep a robot off another's box: unit normals, and metres along each.
 
     If the two disks cannot overlap yet, one bound toward the nearest point of the box is enough.
@@ -28,7 +30,7 @@ def skirting_rooms(position: complex, sizes: Sizes, other: Record) -> list[tuple
         other: The record whose box it skirts.
     """
     to_box = other.box.nearest(position) - position
-    clearance = abs(to_box) - sizes.keep - other.sizes.keep
+    clearance = abs(to_box) - sizes.disk_radius - other.sizes.disk_radius
     if clearance >= 0:
         return [(to_box / abs(to_box), clearance)]
     return [(offset / abs(offset), 0.0) for offset in _extreme_offsets(position, sizes, other)]
@@ -43,7 +45,7 @@ def _extreme_offsets(position: complex, sizes: Sizes, other: Record) -> Iterator
     no way out. A motion that approaches none of the corners approaches no point of the region.
     """
     touching = max(sizes.body + other.sizes.body, MM)
-    error = sizes.keep + other.sizes.keep - touching
+    error = sizes.disk_radius + other.sizes.disk_radius - touching
     west = other.box.west * MM - error - position.real
     east = other.box.east * MM + error - position.real
     south = other.box.south * MM - error - position.imag

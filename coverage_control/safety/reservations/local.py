@@ -1,8 +1,8 @@
 """`coordination: local`: a reservation needs only the word of the robots that could reach it.
 
 Each message carries its sender's *horizon*: a disk that holds all of that robot's boxes for the
-next `WITHIN` seconds. A robot takes up a record once every running robot whose horizon meets the
-box has acknowledged it, and no record that it knows of conflicts with it.
+next `HEARING_SECONDS` seconds. A robot takes up a record once every running robot whose horizon
+meets the box has acknowledged it, and no record that it knows of conflicts with it.
 
 That is safe if near robots hear each other within those seconds. `docs/coordination.md` has the
 exact assumption.
@@ -16,10 +16,10 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import filterfalse
 from typing import NamedTuple
 
-from coverage_control.safety.bounds import keep_radius
+from coverage_control.safety.bounds import disk_radius_of
 from coverage_control.safety.reservations import letters, wire
 from coverage_control.safety.reservations.borders import Borders
-from coverage_control.safety.reservations.hearing_distance import WITHIN
+from coverage_control.safety.reservations.hearing_distance import HEARING_SECONDS
 from coverage_control.safety.reservations.horizon import HorizonTable
 from coverage_control.safety.reservations.lost_neighbors import LostNeighbors, overview_of
 from coverage_control.safety.reservations.pace import FULL_PERIOD, SLOW_PERIOD
@@ -29,7 +29,7 @@ from coverage_control.safety.reservations.wire import Message, Record, WireError
 from coverage_control.scenario.model import Robot, Scenario
 from coverage_control.scenario.validation.problems import ScenarioError
 
-_LONGEST_PAUSE = WITHIN / 2
+_LONGEST_PAUSE = HEARING_SECONDS / 2
 """Seconds between its own messages after which a robot must listen anew, as it does at a start."""
 
 _CROWD = 8
@@ -92,12 +92,12 @@ class LocalProtocol(Protocol):
 
     def clash(self, now: float) -> str:
         """Return why the team cannot work safely, if that is so."""
-        if self.table.most_reach <= 0 and self._has_drifted:
+        if self.table.max_reach <= 0 and self._has_drifted:
             return (
                 f"its odometry may have drifted too far for it to hear, within {self._near:g} m, "
                 f"all that it could touch. Set its pose, or run: start --confirm {self._name}"
             )
-        if self.table.most_reach <= 0:
+        if self.table.max_reach <= 0:
             return f"a radio range of {self._near:g} m is too short for bodies of this size"
         return super().clash(now)
 
@@ -109,7 +109,7 @@ class LocalProtocol(Protocol):
 
     def resize(self, robot: Robot) -> None:
         """Go by another pose error. A larger disk leaves less of what is near for the horizon."""
-        self.table.most_reach += self.sizes.keep - keep_radius(robot)
+        self.table.max_reach += self.sizes.disk_radius - disk_radius_of(robot)
         self._has_drifted = True
         super().resize(robot)
 
@@ -118,12 +118,12 @@ class LocalProtocol(Protocol):
         is_first = not self._ground
         self._ground = ground
         for name, contact in list(self._contacts.items()):
-            if now - contact.heard_at > WITHIN:
+            if now - contact.heard_at > HEARING_SECONDS:
                 del self._contacts[name]
                 self.table.running.remove(name)
                 self._lost_neighbors.note_silence(name)
         self._lost_neighbors.update(now, ground[0])
-        if is_first and abs(ground[0] - self._start) < self.sizes.keep:
+        if is_first and abs(ground[0] - self._start) < self.sizes.disk_radius:
             self._lost_neighbors.draw_first_borders(self._start)
         super().negotiate(now, ground, leads)
 
@@ -195,10 +195,10 @@ class LocalProtocol(Protocol):
         """Return the letters that this robot carries for others, and its own if it `writes` now."""
         if self.borders is None:
             return b""
-        mail = self.borders.carried()
+        mail = self.borders.letters_to_relay()
         if writes:
             positions = {name: contact.position for name, contact in self._contacts.items()}
-            mail += self.borders.write(self._ground, self.sizes.keep, positions)
+            mail += self.borders.write(self._ground, self.sizes.disk_radius, positions)
         return letters.encode(mail)
 
     def _is_alone(self) -> bool:
@@ -211,25 +211,25 @@ class LocalProtocol(Protocol):
 
     def _must_listen(self, now: float) -> bool:
         """Whether a near robot could still be unheard, or could still not have heard this one."""
-        return self._has_paused(now) or now - self._listening_since < WITHIN
+        return self._has_paused(now) or now - self._listening_since < HEARING_SECONDS
 
     def _wished_reach(self, position: complex) -> float:
         """Return the largest horizon that is allowed, or in a crowd a smaller one."""
         if len(self._contacts) < _CROWD:
-            return self.table.most_reach
+            return self.table.max_reach
         distances = [abs(contact.position - position) for contact in self._contacts.values()]
         edge_of_crowd = heapq.nsmallest(_CROWD, distances)[-1]
-        return min(self.table.most_reach, max(edge_of_crowd, _LEAST_REACH))
+        return min(self.table.max_reach, max(edge_of_crowd, _LEAST_REACH))
 
     def _within_reach(self, record: Record, scale: float = 1.0) -> list[str]:
         """Return the running robots whose horizons, `scale` times as wide, meet a record's box."""
         center = record.box.center
-        radius = record.box.radius + record.sizes.keep
+        radius = record.box.radius + record.sizes.disk_radius
         return [
             name
             for name, contact in self._contacts.items()
             if abs(contact.position - center)
-            < radius + scale * contact.reach + self.table.latest[name].sizes.keep
+            < radius + scale * contact.reach + self.table.latest[name].sizes.disk_radius
         ]
 
     def _holdouts(self, now: float) -> Iterator[str]:
@@ -311,12 +311,12 @@ class LocalProtocol(Protocol):
         has_fallen = bool(record.flags & wire.PRESUMED)
         if record.name == self._name:
             self._learn_own(record, now)
-            if has_fallen and known is not None and record.age == known.age:
+            if has_fallen and known is not None and record.version == known.version:
                 self.reservation.repeat()  # A newer record shows that this robot is running.
             return
-        if known is None or record.age > known.age:
+        if known is None or record.version > known.version:
             known = self._merge_newer(known, record, now)
-        if has_fallen and record.age == known.age and record.name not in self._contacts:
+        if has_fallen and record.version == known.version and record.name not in self._contacts:
             self.table.revive(record.name)
             self.table.fallen.add(record.name)
 

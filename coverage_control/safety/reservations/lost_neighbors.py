@@ -15,7 +15,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from coverage_control.arrays import Points, to_pairs
-from coverage_control.safety.bounds import keep_radius
+from coverage_control.safety.bounds import disk_radius_of
 from coverage_control.safety.reservations import wire
 from coverage_control.safety.reservations.borders import Borders
 from coverage_control.safety.reservations.box import Box
@@ -78,7 +78,7 @@ def overview_of(scenario: Scenario) -> Overview:
             robots=robots,
             starts=starts,
             start_tree=cKDTree(to_pairs(starts)),
-            largest_radius=max(map(keep_radius, robots + scenario.absent)),
+            largest_radius=max(map(disk_radius_of, robots + scenario.absent)),
             near=near_distance(scenario),
             radio_range=scenario.network.range if scenario.network else math.inf,
             floor_diagonal=math.hypot(*np.ptp(scenario.workspace.boundary, axis=0)),
@@ -147,7 +147,7 @@ class LostNeighbors:
 
     def _marked(self, record: Record) -> Record:
         """Return a record, flagged as `PRESUMED` if its robot has fallen."""
-        if record.name in self._table.fallen and record.kind < wire.PARKED:
+        if record.name in self._table.fallen and not record.is_off:
             return record._replace(flags=record.flags | wire.PRESUMED)
         return record
 
@@ -166,7 +166,7 @@ class LostNeighbors:
 
     def _list_still(self, position: complex) -> None:
         latest = self._table.latest
-        off = [r for r in latest.values() if r.kind >= wire.PARKED and r.incarnation]
+        off = [r for r in latest.values() if r.is_off and r.incarnation]
         off += [latest[name] for name in sorted(self._table.fallen)]
         nearest = heapq.nsmallest(_MOST_STILL, off, lambda record: abs(record.position - position))
         self._nearest_still = [record.name for record in nearest]
@@ -194,10 +194,10 @@ class LostNeighbors:
 
 
 def _was_under_way(record: Record) -> bool:
-    return record.kind < wire.PARKED and abs(record.box.center - record.position) > _UNDER_WAY
+    return not record.is_off and abs(record.box.center - record.position) > _UNDER_WAY
 
 
 def _may_be_beyond(record: Record, position: complex, distance: float) -> bool:
     """Whether a record's robot may truly be further than `distance` from a believed position."""
-    pose_error = record.sizes.keep - record.sizes.body
+    pose_error = record.sizes.disk_radius - record.sizes.body
     return record.box.furthest(position) + 2 * pose_error >= distance

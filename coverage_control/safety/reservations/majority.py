@@ -128,6 +128,6 @@ class MajorityProtocol(Protocol):
             self._check_successor(known, record, now)
         if is_believed or record.kind == wire.HELLO:
             self.table.merge(record, votes)
-        elif is_new_process and not record.presumed:
+        elif is_new_process and not record.parked_by_vote:
             hello = record._replace(kind=wire.HELLO, serial=0, digest=0, partners=frozenset())
             self.table.merge(hello, votes)

@@ -58,7 +58,7 @@ class Membership:
             self._before_going_alone = tuple(
                 earlier
                 for earlier in self._before_going_alone + self.electorates
-                if any(latest[name].presumed for name, _ in earlier)
+                if any(latest[name].parked_by_vote for name, _ in earlier)
             )
         else:
             self._before_going_alone = ()
@@ -104,7 +104,7 @@ class Membership:
         """
         records = [latest[name] for name, _ in earlier]
         remembering = sum(self._remembers(latest[name], member) for name, member in earlier)
-        if not any(record.presumed for record in records):
+        if not any(record.parked_by_vote for record in records):
             excused = sum(record.excused for record in records)
             return 2 * (remembering + excused) >= len(earlier)
         staying = sum(not record.is_off for record in records)

@@ -11,11 +11,11 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from coverage_control.safety.bounds import keep_radius
+from coverage_control.safety.bounds import disk_radius_of
 from coverage_control.safety.reservations.hyperplane import Hyperplane
 from coverage_control.safety.reservations.pace import QUIET
 from coverage_control.safety.reservations.table import ReservationTable
-from coverage_control.safety.reservations.wire import PARKED, Record, Sizes
+from coverage_control.safety.reservations.wire import Record, Sizes
 from coverage_control.scenario.model import Robot, Scenario
 
 SILENT = 3.0
@@ -42,7 +42,7 @@ def origin_of(scenario: Scenario) -> complex:
 
 def sizes_of(robot: Robot) -> Sizes:
     """Return what a robot tells the others of its size."""
-    return Sizes(robot.body_radius, robot.sensor_radius, *robot.margins, keep_radius(robot))
+    return Sizes(robot.body_radius, robot.sensor_radius, *robot.margins, disk_radius_of(robot))
 
 
 @dataclass(slots=True)
@@ -140,7 +140,7 @@ class Peers:
     def is_expected(self, name: str) -> bool:
         """Whether a teammate is neither silent nor parked."""
         record = self._table.latest.get(name)
-        return name not in self.silent and (record is None or record.kind < PARKED)
+        return name not in self.silent and (record is None or not record.is_off)
 
     def vouch_for(self, name: str, now: float, excused: bool = True) -> None:
         """Take a teammate to be running. One that is `excused` is not waited for until it talks."""
@@ -187,24 +187,24 @@ class Peers:
     def _mark_silent(self, now: float) -> None:
         """A robot is silent until it is heard, or a new record of it arrives by gossip."""
         for name, age in list(self.silent.items()):
-            if age != self._record_age(name):
+            if age != self._record_version(name):
                 del self.silent[name]
                 if (peer := self.by_name.get(name)) is not None:
                     peer.since = now
                     peer.position = None
         for name, peer in self.by_name.items():
             if peer.unheard_for(now) > SILENT:
-                self.silent.setdefault(name, self._record_age(name))
+                self.silent.setdefault(name, self._record_version(name))
             elif name in self.silent and peer.is_heard(now):
                 del self.silent[name]
 
-    def _record_age(self, name: str) -> tuple[int, int]:
+    def _record_version(self, name: str) -> tuple[int, int]:
         record = self._table.latest.get(name)
-        return record.age if record else (0, 0)
+        return record.version if record else (0, 0)
 
 
 def newest_position(record: Record, peer: Peer | None) -> complex:
     """Return a robot's position by its newest record, or by a message that is no older."""
-    if peer and peer.position is not None and (peer.incarnation, peer.serial) >= record.age:
+    if peer and peer.position is not None and (peer.incarnation, peer.serial) >= record.version:
         return peer.position
-    return record.box.center if record.presumed else record.position
+    return record.box.center if record.parked_by_vote else record.position

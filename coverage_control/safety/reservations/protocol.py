@@ -18,7 +18,7 @@ from coverage_control.safety.reservations import wire
 from coverage_control.safety.reservations.borders import Borders
 from coverage_control.safety.reservations.excuses import SAME_PLACE
 from coverage_control.safety.reservations.hyperplane import Claim
-from coverage_control.safety.reservations.keep_off import skirting_rooms
+from coverage_control.safety.reservations.keep_off import skirting_clearances
 from coverage_control.safety.reservations.pace import QUIET, MessagePace
 from coverage_control.safety.reservations.peers import Peer, Peers, sizes_of
 from coverage_control.safety.reservations.problems import Problems
@@ -142,12 +142,12 @@ class Protocol(ABC):
 
     def sides(self, position: complex) -> list[Side]:
         """Return every bound that the robot has promised to keep. It must have a granted box."""
-        sides = self.reservation.rooms(position) + self._separations.sides(position)
+        sides = self.reservation.clearances(position) + self._separations.sides(position)
         for record in self.reservation.skirted.values():
-            sides += skirting_rooms(position, self.sizes, record)
+            sides += skirting_clearances(position, self.sizes, record)
         if self.borders is not None:
             for _, normal, distance in self.borders.limits(position):
-                sides.append((normal, distance - self.sizes.keep))
+                sides.append((normal, distance - self.sizes.disk_radius))
         return sides
 
     def displace(self, now: float) -> None:
@@ -247,7 +247,7 @@ class Protocol(ABC):
 
     def _check_for_twin(self, record: Record, now: float) -> None:
         """Stand still if a process that had been replaced is back: two robots share its name."""
-        if self.table.returns(record):
+        if self.table.is_replaced_process(record):
             text = f"two robots are named {record.name}"
             self.problems.note_clash(text, now)
             self.problems.note(text, now)

@@ -5,8 +5,8 @@ obeys its last granted record *and every record that it has issued since*. A tea
 the newest of them that it has heard of, and votes by that one, so the robot must be true to each.
 Before its first grant the robot stands still. See "Reservations" in docs/coordination.md.
 
-That rule is in `_issue`, `collect` and `rooms`. The rest of the module chooses which box to ask
-for. A poor choice costs only progress, provided that the box holds the braking path.
+That rule is in `_issue`, `collect` and `clearances`. The rest of the module chooses which box to
+ask for. A poor choice costs only progress, provided that the box holds the braking path.
 
 Terms, beside those of table.py:
     grant: The team's consent to a record. Until then the record can only restrict its robot.
@@ -35,8 +35,8 @@ from coverage_control.safety.reservations.wire import (
     name_id,
     next_epoch,
     nonce_of,
-    single,
-    single_point,
+    to_float32,
+    to_float32_point,
 )
 
 _SLACK_AT_REST = 0.04
@@ -123,8 +123,8 @@ class Reservation:
         self.elsewhere: Box | None = None
         self.spare = 0.0
         self._table = table
-        self._sizes = Sizes(*map(single, sizes))
-        self._granted_disk_radius = self._sizes.keep
+        self._sizes = Sizes(*map(to_float32, sizes))
+        self._granted_disk_radius = self._sizes.disk_radius
         self._serial = 0
         self._must_reissue = False
 
@@ -135,14 +135,14 @@ class Reservation:
 
     # What the robot must obey
 
-    def rooms(self, position: complex) -> list[tuple[complex, float]]:
+    def clearances(self, position: complex) -> list[tuple[complex, float]]:
         """Return the outward normal of each side of `box`, and how far the center may go along it.
 
         Teammates voted for a disk of a certain radius. If the disk has grown since, as it does on
         wheel odometry, the center must stay further inside the box by as much.
         """
         assert self.box is not None
-        growth = max(self._sizes.keep - self._granted_disk_radius, 0.0)
+        growth = max(self._sizes.disk_radius - self._granted_disk_radius, 0.0)
         return [(normal, distance - growth) for normal, distance in self.box.clearances(position)]
 
     def collect(self, now: float, granted: bool) -> None:
@@ -155,7 +155,7 @@ class Reservation:
         if self.asked_at is not None and granted:
             self.box = record.box
             self._keep_only_promises_of(record)
-            self._granted_disk_radius = record.sizes.keep
+            self._granted_disk_radius = record.sizes.disk_radius
             self._update_round_trip(now - self.asked_at)
             self.asked_at = None
         if self._table.digest not in (0, record.digest) and not self._must_reissue:
@@ -222,7 +222,7 @@ class Reservation:
 
     def resize(self, sizes: Sizes) -> None:
         """Tell the team of new sizes in the next record. They may shrink only with `abandon`."""
-        self._sizes = Sizes(*map(single, sizes))
+        self._sizes = Sizes(*map(to_float32, sizes))
         self._must_reissue = True
 
     # Which box to ask for
@@ -252,7 +252,7 @@ class Reservation:
             self.skirted.update(to_skirt)
             self._issue(record, now)
 
-    def close(self) -> set[str]:
+    def close_teammates(self) -> set[str]:
         """Return the robots whose boxes may soon meet this robot's, so that they need a hyperplane.
 
         The test is symmetric, since a hyperplane is of use only if both robots keep it up.
@@ -260,10 +260,10 @@ class Reservation:
         mine = self._table.latest.get(self._table.name)
         if mine is None:
             return set()
-        my_reach = _CLOSE_RADII * mine.box.radius + _CLOSE_METRES + mine.sizes.keep
+        my_reach = _CLOSE_RADII * mine.box.radius + _CLOSE_METRES + mine.sizes.disk_radius
         found = set()
         for theirs in self._table.grounds_near(mine, my_reach, scale=1 + _CLOSE_RADII):
-            reach = my_reach + _CLOSE_RADII * theirs.box.radius + theirs.sizes.keep
+            reach = my_reach + _CLOSE_RADII * theirs.box.radius + theirs.sizes.disk_radius
             if mine.box.gap(theirs.box) < reach:
                 found.add(theirs.name)
         return found
@@ -272,13 +272,14 @@ class Reservation:
         """Whether a teammate's box is so near that even the braking path needs them as partners."""
         smallest = Box.around(path)
         return any(
-            smallest.gap(ground.box) < self._sizes.keep + ground.sizes.keep + _LEAST_CHANGE
+            smallest.gap(ground.box)
+            < self._sizes.disk_radius + ground.sizes.disk_radius + _LEAST_CHANGE
             for ground in self._table.grounds(name)
         )
 
     @property
     def _position_error(self) -> float:
-        return self._sizes.keep - self._sizes.body
+        return self._sizes.disk_radius - self._sizes.body
 
     def _last_record_if_valid(self) -> Record | None:
         """Return the newest record, unless there is none or it must be replaced in any case."""
@@ -300,7 +301,7 @@ class Reservation:
             serial=0,
             digest=0,
             kind=JOINED if table.joined else HELLO,
-            position=single_point(path[0]),
+            position=to_float32_point(path[0]),
             sizes=self._sizes,
             box=Box.around(path),
             partners=frozenset(map(name_id, list(partners)[:MAX_PARTNERS])),
@@ -312,7 +313,7 @@ class Reservation:
         full_box = self._wished_box(path, leads, _FULL_SHARES)
         # The full box reaches at most two of its radii beyond the smallest one, and it takes at
         # most half of a gap. So nothing beyond four radii can limit it.
-        search_distance = self._sizes.keep + 4 * full_box.radius + _LEAST_CHANGE
+        search_distance = self._sizes.disk_radius + 4 * full_box.radius + _LEAST_CHANGE
         near = table.grounds_near(smallest, search_distance)
         to_skirt = self._records_to_skirt(smallest, path, leads, near)
         if to_skirt:
@@ -390,7 +391,9 @@ class Reservation:
         """
         gaps = []
         for ground in near:
-            gap = (smallest.box.gap(ground.box) + self._sizes.keep + ground.sizes.keep) / 2
+            gap = (
+                smallest.box.gap(ground.box) + self._sizes.disk_radius + ground.sizes.disk_radius
+            ) / 2
             if full_box.gap(ground.box) < gap and not separated(smallest, ground):
                 gaps.append((ground.box, gap))
         return gaps

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from coverage_control.safety.bounds import CLEARANCE, Side
 from coverage_control.safety.reservations.box import Box
 from coverage_control.safety.reservations.hyperplane import Hyperplane
-from coverage_control.safety.reservations.keep_off import skirting_rooms
+from coverage_control.safety.reservations.keep_off import skirting_clearances
 from coverage_control.safety.reservations.pace import QUIET
 from coverage_control.safety.reservations.peers import Peer, Peers
 from coverage_control.safety.reservations.reservation import Reservation
@@ -50,10 +50,10 @@ class Separations:
         sides = []
         for peer in self.binding().values():
             assert peer.hyperplane.permit is not None
-            for normal, distance in peer.hyperplane.rooms(position):
-                sides.append((normal, distance - self.sizes.keep))
+            for normal, distance in peer.hyperplane.clearances(position):
+                sides.append((normal, distance - self.sizes.disk_radius))
         for other in self._too_close.values():
-            sides += skirting_rooms(position, self.sizes, other)
+            sides += skirting_clearances(position, self.sizes, other)
         return sides
 
     def drop_all(self) -> None:
@@ -65,7 +65,7 @@ class Separations:
         """Renew the hyperplanes that matter, for the message `tick`. Return the peers to name."""
         self._follow_those_too_close(ground[0])
         binding = self.binding()
-        close = self._reservation.close()
+        close = self._reservation.close_teammates()
         heeded = close | self._table.partners
         partners = []
         for name, peer in self._peers.by_name.items():
@@ -94,11 +94,11 @@ class Separations:
         """Go by a peer's newest answer, and claim the ground up to the disks' power bisector."""
         other, other_sizes = self._peers.last_place(name)
         distance = max(abs(other - ground[0]), 1e-9)
-        radius = self.sizes.keep
-        share = (distance + (radius**2 - other_sizes.keep**2) / distance) / 2
+        radius = self.sizes.disk_radius
+        share = (distance + (radius**2 - other_sizes.disk_radius**2) / distance) / 2
         is_at_rest = ground[-1] == ground[0]
         is_new = peer.hyperplane.permit is None or name not in self._table.partners
-        if is_at_rest and is_new and distance < radius + other_sizes.keep:
+        if is_at_rest and is_new and distance < radius + other_sizes.disk_radius:
             # The disks overlap from the start, so the two robots split the gap between the bodies.
             radius = share = (distance + self.sizes.body - other_sizes.body) / 2
             if name in self._table.latest:
@@ -114,7 +114,7 @@ class Separations:
         """
         for name, record in list(self._too_close.items()):
             other, other_sizes = self._peers.last_place(name)
-            if abs(other - position) >= self.sizes.keep + other_sizes.keep:
+            if abs(other - position) >= self.sizes.disk_radius + other_sizes.disk_radius:
                 del self._too_close[name]
             else:
                 self._too_close[name] = record._replace(box=Box.around([other]), sizes=other_sizes)

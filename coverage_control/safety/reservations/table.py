@@ -8,7 +8,7 @@ See "Reservations" in docs/coordination.md.
 
 Terms:
     record: A robot's statement that it will keep its center in a box. See `wire.Record`.
-    disk: A circle round the center that surely holds the body. Its radius is `Sizes.keep`.
+    disk: A circle round the center that surely holds the body. Its radius is `Sizes.disk_radius`.
     partners: Two robots that have both promised to keep behind a line between them, which is
         called a hyperplane. Their boxes may then overlap. See hyperplane.py.
     skirting: A one-sided promise to keep off the box of one particular record. See keep_off.py.
@@ -43,7 +43,7 @@ _NONCES_REMEMBERED = 8
 
 def conflict(first: Record, second: Record) -> bool:
     """Whether two robots could touch while each obeys its record."""
-    disks_can_meet = first.box.gap(second.box) < first.sizes.keep + second.sizes.keep
+    disks_can_meet = first.box.gap(second.box) < first.sizes.disk_radius + second.sizes.disk_radius
     return disks_can_meet and not separated(first, second)
 
 
@@ -122,7 +122,7 @@ class ReservationTable:
         """Whether a record's robot will not answer, and so can neither yield nor be a partner."""
         return record.kind == PARKED
 
-    def returns(self, record: Record) -> bool:
+    def is_replaced_process(self, record: Record) -> bool:
         """Whether a record comes from a process that had been replaced, and is now back.
 
         A process that has died never comes back. So this shows that two running robots have the
@@ -139,12 +139,12 @@ class ReservationTable:
     def merge(self, record: Record) -> None:
         """Store a record if it is newer than the one held. Messages may come in any order."""
         known = self.latest.get(record.name)
-        if known is None or record.age > known.age:
+        if known is None or record.version > known.version:
             self._store(known, record)
 
     def objections(self, record: Record) -> list[str]:
         """Return the names of the other robots whose ground conflicts with a record."""
-        near = self.grounds_near(record, record.sizes.keep)
+        near = self.grounds_near(record, record.sizes.disk_radius)
         return [ground.name for ground in near if conflict(record, ground)]
 
     def grounds(self, name: str) -> tuple[Record, ...]:
@@ -252,9 +252,9 @@ class ReservationTable:
         if (second := self.second_place(name)) is not None:
             grounds += (second,)
         box = grounds[0].box
-        disk_radius = grounds[0].sizes.keep
+        disk_radius = grounds[0].sizes.disk_radius
         for ground in grounds[1:]:
             box = box.hull(ground.box)
-            disk_radius = max(disk_radius, ground.sizes.keep)
+            disk_radius = max(disk_radius, ground.sizes.disk_radius)
         # The extra millimetre keeps rounding from hiding a conflict.
         self.extents[name] = (box.center, box.radius + disk_radius + MM)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from coverage_control.safety.reservations.peers import SILENT, Peers, newest_position
 from coverage_control.safety.reservations.table import ReservationTable
-from coverage_control.safety.reservations.wire import IDLE, PARKED, Record, Sizes
+from coverage_control.safety.reservations.wire import IDLE, Record, Sizes
 
 
 class Body(NamedTuple):
@@ -50,7 +50,7 @@ def _known_body(
     table: ReservationTable, peers: Peers, record: Record, now: float, hopeful: bool
 ) -> Body:
     name = record.name
-    if not hopeful and (name in peers.silent or record.kind >= PARKED):
+    if not hopeful and (name in peers.silent or record.is_off):
         largest = max(table.grounds(name), key=lambda ground: ground.box.radius)
         return _obstacle(record, largest, peers.origin)
     peer = peers.by_name.get(name)

@@ -91,8 +91,12 @@ class VotingTable(ReservationTable):
         """
         name = record.name
         known = self.latest.get(name)
-        if known is None or record.age > known.age or (record.presumed and record.age == known.age):
-            if record.presumed:
+        if (
+            known is None
+            or record.version > known.version
+            or (record.parked_by_vote and record.version == known.version)
+        ):
+            if record.parked_by_vote:
                 record = self._widened(record)
             if record != known:
                 self._store(known, record)
@@ -345,7 +349,7 @@ class VotingTable(ReservationTable):
             self._combined_hash ^= _identity_hash(known) ^ _identity_hash(record)
 
         self._parked_by_vote.discard(name)
-        if record.presumed:
+        if record.parked_by_vote:
             self._parked_by_vote.add(name)
 
         # majority.py stores a record from a source that it does not yet believe as a HELLO. If the
@@ -382,7 +386,7 @@ def _identity(record: Record) -> tuple[object, ...]:
     For a robot parked by vote, that includes its ground. Otherwise the team could install the new
     electorate before the one member who knows the robot's last grant had widened the box.
     """
-    if record.presumed:
+    if record.parked_by_vote:
         return (record.incarnation, *record.box, *record.sizes, *sorted(record.partners))
     return (record.incarnation,)
 

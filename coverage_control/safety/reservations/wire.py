@@ -117,15 +117,15 @@ class Sizes(NamedTuple):
         sensor: Its sensor radius, which is its weight in the partition.
         margin: The safety margin of its planner.
         turn_margin: The turn margin of its planner.
-        keep: The radius of its disk. The disk is centered on the pose that the robot believes, and
-            is wide enough to hold the true body despite the error of that pose.
+        disk_radius: The radius of its disk. The disk is centered on the pose that the robot
+            believes, and is wide enough to hold the true body despite the error of that pose.
     """
 
     body: float
     sensor: float
     margin: float
     turn_margin: float
-    keep: float
+    disk_radius: float
 
 
 class Record(NamedTuple):
@@ -161,7 +161,7 @@ class Record(NamedTuple):
     elsewhere: Box | None = None
 
     @property
-    def age(self) -> tuple[int, int]:
+    def version(self) -> tuple[int, int]:
         """The key that orders the records of one robot. The newer record has the greater key."""
         return self.incarnation, self.serial
 
@@ -171,14 +171,14 @@ class Record(NamedTuple):
         return self.kind >= PARKED
 
     @property
-    def presumed(self) -> bool:
+    def parked_by_vote(self) -> bool:
         """Whether teammates have parked the robot by vote. It may be only cut off, and driving."""
         return self.kind == PARKED and bool(self.flags & PRESUMED)
 
     @property
     def excused(self) -> bool:
         """Whether the operator has parked or removed the robot, which is then surely off."""
-        return self.is_off and not self.presumed
+        return self.is_off and not self.parked_by_vote
 
 
 class Link(NamedTuple):
@@ -247,14 +247,14 @@ def next_epoch(incarnation: int) -> int:
     return ((incarnation >> 32) + 1) << 32
 
 
-def single(value: float) -> float:
+def to_float32(value: float) -> float:
     """Round a number to single precision, so that the sender goes by the value that arrives."""
     return float(_FLOAT32.unpack(_FLOAT32.pack(value))[0])
 
 
-def single_point(point: complex) -> complex:
+def to_float32_point(point: complex) -> complex:
     """Round a position to single precision, as a record carries it."""
-    return complex(single(point.real), single(point.imag))
+    return complex(to_float32(point.real), to_float32(point.imag))
 
 
 def check_numbers(*values: float) -> None:

@@ -102,7 +102,7 @@ def test_plain_numbers_and_arrays_steer_alike(fields, monkeypatch):
     scenario = scattered("two_rooms", 9, 3, **fields)
     state = TeamState.of(scenario.robots)
     plain = make_planner(scenario).decide(state)
-    monkeypatch.setattr(walled, "_MOST_PLAIN", 0)
+    monkeypatch.setattr(walled, "_MAX_SCALAR_ROBOTS", 0)
     arrays = make_planner(scenario).decide(state)
     assert plain.command == pytest.approx(arrays.command, abs=1e-6)
     assert plain.target == pytest.approx(arrays.target, abs=1e-6)

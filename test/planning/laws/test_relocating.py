@@ -69,7 +69,7 @@ def test_a_robot_leaves_a_faint_zone_that_has_all_but_vanished(heeded, monkeypat
         return cc.Density(patches=(Patch(corners[0], 1.0), Patch(corners[1], weight)))
 
     if not heeded:
-        monkeypatch.setattr(dispatcher, "_CHANGED_AT_REST", 1.0)
+        monkeypatch.setattr(dispatcher, "_CHANGE_AT_REST", 1.0)
     robots = [Robot(f"r{x}", (x, 2, 0), 0.1, drive="holonomic") for x in (2, 18)]
     room = Workspace(((0, 0), (20, 0), (20, 4), (0, 4)))
     simulation = Simulation(

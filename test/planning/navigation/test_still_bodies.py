@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from coverage_control import simulate
-from coverage_control.planning.partition.geodesic import among, survey_for
+from coverage_control.planning.partition.geodesic import survey_for, survey_with_obstacles
 from coverage_control.planning.partition.power import PowerShares
 from coverage_control.planning.partition.team import TeamState
 from coverage_control.planning.partition.ways import way_to
@@ -56,7 +56,7 @@ def test_a_robot_passes_between_a_dead_one_and_a_wall_with_no_turn_margin_to_spa
 def test_a_goal_between_two_equally_near_places_keeps_a_robot_to_its_own_side():
     scenario = with_dead({"boundary": box(0, 0, 6, 4)}, [(3, 2)], [(2.4, 2)], [3, 2])
     team = TeamState.of(scenario.robots)._replace(covering=np.array([False, True]))
-    survey = among(survey_for(scenario), team)
+    survey = survey_with_obstacles(survey_for(scenario), team)
     for goal in (2.99 + 2j, 3.01 + 2j):
         assert way_to(survey, team, 1, goal)[-1].real < 3
 

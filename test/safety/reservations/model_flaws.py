@@ -30,7 +30,7 @@ def _run_after(patch, owner, method, afterwards):
 
 def _obey_only(patch, choose):
     """Make a robot obey only some lines of a hyperplane: its claims by age, and last the permit."""
-    real = Hyperplane.rooms
+    real = Hyperplane.clearances
     patch.setattr(Hyperplane, "rooms", lambda self, position: choose(real(self, position)))
 
 
@@ -124,7 +124,7 @@ def a_parked_robot_leaves_the_floor(patch):
     real = VotingTable.grounds_near
 
     def grounds_near(*arguments):
-        return [record for record in real(*arguments) if not record.presumed]
+        return [record for record in real(*arguments) if not record.parked_by_vote]
 
     patch.setattr(VotingTable, "grounds_near", grounds_near)
 

@@ -135,7 +135,7 @@ class Voter(Robot):
             for name, record in self.table.latest.items()
             if name != self.name and self.table._votes[name] & (1 << seat)
         ]
-        parkings = [record for record in self.table.latest.values() if record.presumed]
+        parkings = [record for record in self.table.latest.values() if record.parked_by_vote]
         return [self.reservation.record, *votes, *parkings, *super().messages()]
 
     def messages_since(self, before):
@@ -159,9 +159,9 @@ class Voter(Robot):
             return is_asking and message.record == self.reservation.record
         if isinstance(message, Record):
             known = self.table.latest.get(message.name)
-            if known is None or message.age > known.age:
+            if known is None or message.version > known.version:
                 return True
-            return message.presumed and message.age == known.age and message != known
+            return message.parked_by_vote and message.version == known.version and message != known
         return super().heeds(message)
 
     def ask(self, lead, partners=()):
@@ -216,7 +216,7 @@ class Separator(Robot):
     def bounds(self):
         if not self.is_bound():
             return None
-        return [(normal, distance - RADIUS) for normal, distance in self.hyperplane.rooms(0j)]
+        return [(normal, distance - RADIUS) for normal, distance in self.hyperplane.clearances(0j)]
 
     def actions(self):
         reachable = [cells for cells in range(3) if self.cell + cells * self.toward in self.cells]
@@ -293,6 +293,6 @@ def after_restart(robots, in_flight):
     for message in in_flight:
         if is_believed(message):
             remaining.append(message)
-        elif not message.presumed:
+        elif not message.parked_by_vote:
             remaining.append(message._replace(kind=HELLO, serial=0, digest=0, partners=frozenset()))
     return remaining

@@ -29,7 +29,7 @@ def huddle(seed, gaps, law):
 def test_bodies_a_centimetre_apart_do_not_touch_under_a_hostile_law(wary, monkeypatch):
     if not wary:
         monkeypatch.setattr(
-            "coverage_control.safety.reservations.separations.skirting_rooms", lambda *_: []
+            "coverage_control.safety.reservations.separations.skirting_clearances", lambda *_: []
         )
     teams = [
         (seed, huddle(seed, (0.001, 0.02), law)) for seed, law in ((16, Erratic), (17, Escape))

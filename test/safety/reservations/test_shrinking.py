@@ -77,7 +77,7 @@ def test_parked_robots_get_back_in(faults):
     scenario = team(FIVE, faults=faults)
     simulation = start(scenario, 19)
     table = simulation.team.agents["b"]._supervisor.coordinator.protocol.table
-    assert [name for name in "abcde" if table.latest[name].presumed] == ["a", "d"]
+    assert [name for name in "abcde" if table.latest[name].parked_by_vote] == ["a", "d"]
     assert settle(simulation).cost_final < 1.05 * best_cost(scenario, 5)
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-NOTES = ("no-controller", "no-margin", "no-braking", "other-commander", "reflexes-unknown")
+NOTES = ("no-controller", "no-margin", "other-commander", "reflexes-unknown")
 """The findings that a sound set-up may have."""
 
 

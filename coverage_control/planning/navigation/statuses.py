@@ -12,12 +12,12 @@ _MOVING = Status(MOVING)
 _SETTLED = Status(SETTLED)
 
 
-def statuses_of(decision: Decision, parked: Mask) -> list[Status]:
+def statuses_of(decision: Decision, is_kept_still: Mask) -> list[Status]:
     """Return the status of each robot of a decision.
 
     The mask marks the robots that are kept at rest because they are close enough to their targets.
     """
-    resting = decision.arrived | parked
+    resting = decision.arrived | is_kept_still
     settled = resting if decision.busy is None else resting & ~decision.busy
     statuses = [_SETTLED if is_settled else _MOVING for is_settled in settled.tolist()]
     for index, purpose in enumerate(decision.purposes):

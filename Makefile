@@ -11,6 +11,8 @@ BIN := $(VENV)/bin
 # The ROS wheels must not meet a sourced ROS install, so its settings stop here.
 unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH
 unexport RMW_IMPLEMENTATION ROS_DISTRO ROS_PYTHON_VERSION ROS_VERSION
+# The tests start hundreds of processes, and each would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
 # The wheels exist for CPython 3.10 to 3.13 on x86-64 Linux with glibc 2.28 or newer.

@@ -57,7 +57,7 @@ def test_a_slice(seed):
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_without_the_filter_a_contact_is_found_and_written_as_a_small_file(tmp_path):
-    seed = next(seed for seed in range(24) if trial(seed, guards=False).failure)
+    seed = 5  # It has a contact within seconds, so it is quick to shrink.
     assert trial(seed, guards=False, out=tmp_path).failure == checks.CONTACT
     small = load_scenario(tmp_path / f"seed_{seed}" / "scenario.yaml")
     assert len(small.robots) <= 3

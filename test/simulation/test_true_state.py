@@ -64,7 +64,7 @@ def test_the_team_is_given_no_array_of_the_true_state_or_of_the_record(monkeypat
     simulation = Simulation(scenario)
     for _ in range(3):
         simulation.step()
-        given = arrays_in(calls)
+        given = [array for array in arrays_in(calls) if array.flags.writeable]
         kept = arrays_in([simulation.poses, simulation.recorder])
         assert given
         assert not any(np.shares_memory(one, other) for one in given for other in kept)

@@ -8,8 +8,7 @@ import pytest
 from benchmarks.teams import lattice_team, random_team, square
 from coverage_control.arrays import to_points
 from coverage_control.geometry.density import Density, Gaussian
-from coverage_control.geometry.floor.walls import walls_about
-from coverage_control.geometry.polygons import clip, ring_planes
+from coverage_control.geometry.polygons import clip, ring_planes, walls_about
 from coverage_control.planning.navigation import convex
 from coverage_control.planning.partition.diagrams import Block, sides_of
 from coverage_control.planning.partition.interface import Goals

@@ -31,7 +31,7 @@ def _run_after(patch, owner, method, afterwards):
 def _obey_only(patch, choose):
     """Make a robot obey only some lines of a hyperplane: its claims by age, and last the permit."""
     real = Hyperplane.clearances
-    patch.setattr(Hyperplane, "rooms", lambda self, position: choose(real(self, position)))
+    patch.setattr(Hyperplane, "clearances", lambda self, position: choose(real(self, position)))
 
 
 # Reservations

@@ -154,6 +154,8 @@ class Agent:
     def tune(self, gain: float | None = None, max_speed: float | None = None) -> None:
         """Drive with another gain, or under another top speed, which the file's still limits."""
         self._planner.tune(gain, max_speed)
+        if max_speed is not None:
+            self._supervisor.limit_speed(max_speed)
 
     # What onlookers are shown.
 

@@ -21,7 +21,10 @@ _SQUARE = np.array([1, 1j, -1, -1j])
 """The normals of a square's sides."""
 
 _AMPLE = 3.0
-"""A square holds so many times a robot's stop and one step of its wish, so it hinders nobody."""
+"""Half a square's side, over a robot's braking distance plus one step's travel."""
+
+_ROUNDING = 1e-9
+"""Metres of a braking path that count as none."""
 
 
 class BatchSupervisor:
@@ -54,7 +57,10 @@ class BatchSupervisor:
         own_need = stopping.reach(robot, normal)
         other_need = stopping.reach(other, -normal)
         share = np.minimum(np.maximum(gap / 2, own_need), gap - other_need)
-        return Bounds.exact(robot, normal, share)
+        # The line turns as the robots pass each other, and may then cut the other's braking path.
+        # The robot must stop, as the last line allowed: a bound that faces all ways sees to that.
+        is_in_the_way = other_need > np.maximum(gap, 0.0) + _ROUNDING
+        return Bounds(robot, normal, share, math.pi * is_in_the_way)
 
 
 def _squares(count: int, half_side: float) -> Bounds:

@@ -6,6 +6,7 @@ its pose by the recent commands. The safety filter adds those to every path that
 
 import math
 from collections import deque
+from collections.abc import Sequence
 from typing import NamedTuple
 
 NEGLIGIBLE = 0.0003
@@ -15,7 +16,7 @@ _LATENCIES_KEPT = 8.0
 """Latencies after which a command is forgotten. A lagging motor then has e^-8 of it left to do."""
 
 _MOST_COMMANDS = 2000
-"""Commands kept: 100 s of them at 20 Hz. A robot stops long before its pose is that old."""
+"""Commands that are kept one by one: 100 s of them at 20 Hz. Older ones are only summed up."""
 
 
 class Unseen(NamedTuple):
@@ -43,6 +44,15 @@ class _Held(NamedTuple):
     turn: float
 
 
+class _Summary(NamedTuple):
+    """The oldest commands: when they ended, how far they drove in all, and how far they turned."""
+
+    end: float = -math.inf
+    distance: float = 0.0
+    right: float = 0.0
+    left: float = 0.0
+
+
 class CommandLog:
     """One robot's recent commands.
 
@@ -58,25 +68,24 @@ class CommandLog:
     def __init__(self, latency: float, hold: float) -> None:
         self._latency = latency
         self._hold = hold
-        self._past: deque[_Held] = deque(maxlen=_MOST_COMMANDS)
+        self._past: deque[_Held] = deque()
+        self._oldest = _Summary()
         self._since = 0.0
-        self._velocity = 0j
-        self._turn = 0.0
+        self._present: Sequence[tuple[complex, float]] = ()
         self._rolling_until = -math.inf
 
-    def add(self, now: float, velocity: complex, turn: float) -> None:
-        """Note the velocity, in the robot's frame, and the turn rate that hold from now on."""
+    def add(self, now: float, parts: Sequence[tuple[complex, float]]) -> None:
+        """Note what the base does from now on: any share of each velocity and turn rate."""
         self._close(now)
-        self._velocity = velocity
-        self._turn = turn
+        self._present = parts
 
     def unseen(self, now: float, measured_at: float) -> Unseen:
         """Return what a pose that was measured at some earlier time may not show."""
         self._close(now)
-        while self._past and self._past[0].end <= measured_at - _LATENCIES_KEPT * self._latency:
-            self._past.popleft()
-        legs: list[complex] = []
-        ahead = behind = right = left = 0.0
+        self._forget(before=measured_at - _LATENCIES_KEPT * self._latency)
+        _, distance, right, left = self._oldest
+        legs = [distance * direction for direction in (1 + 0j, 1j, -1 + 0j, -1j) if distance]
+        ahead = behind = 0.0
         for start, end, velocity, turn in self._past:
             seconds = self._weight_up_to(measured_at - start) - self._weight_up_to(
                 measured_at - end
@@ -102,11 +111,32 @@ class CommandLog:
 
     def _close(self, now: float) -> None:
         """Move what the present command has done up to now into the past."""
-        if (self._velocity or self._turn) and now > self._since:
-            end = min(now, self._since + self._hold)
-            self._past.append(_Held(self._since, end, self._velocity, self._turn))
-            if self._velocity and self._latency:
-                coasting = abs(self._velocity) * self._latency
-                latencies = math.log(max(coasting / NEGLIGIBLE, math.e))
-                self._rolling_until = max(self._rolling_until, end + self._latency * latencies)
+        end = min(now, self._since + self._hold)
+        for velocity, turn in self._present:
+            if (velocity or turn) and end > self._since:
+                self._past.append(_Held(self._since, end, velocity, turn))
+                self._rolling_until = max(self._rolling_until, end + self._fading_time(velocity))
         self._since = now
+
+    def _fading_time(self, velocity: complex) -> float:
+        """Return for how long a lagging motor may keep the robot moving after a command."""
+        if not velocity:
+            return -math.inf
+        coasting = abs(velocity) * self._latency
+        return self._latency * math.log(max(coasting / NEGLIGIBLE, math.e))
+
+    def _forget(self, before: float) -> None:
+        """Drop the commands that ended before some time, and sum up those that are too many.
+
+        A pose may stay frozen for minutes while the robot creeps too slowly for that to be noticed.
+        """
+        if self._oldest.end <= before:
+            self._oldest = _Summary()
+        while self._past and self._past[0].end <= before:
+            self._past.popleft()
+        while len(self._past) > _MOST_COMMANDS:
+            start, end, velocity, turn = self._past.popleft()
+            _, distance, right, left = self._oldest
+            distance += abs(velocity) * (end - start)
+            angle = turn * (end - start)
+            self._oldest = _Summary(end, distance, right + min(angle, 0.0), left + max(angle, 0.0))

@@ -41,10 +41,12 @@ class Drives:
         period: Seconds between commands.
         hold: Seconds for which a base keeps a command if no other follows.
         holonomic: Which bases can move sideways.
+        max_speed: In m/s.
         max_turn_rate: In rad/s.
         half_axle: Metres from a robot's center to each wheel.
-        braking_time: Seconds that a base needs to shed each m/s of speed.
-        wheel_braking_time: The same for each single wheel, or 0 where wheels have no such limit.
+        inverse_deceleration: 1 over the rate at which a base brakes, or 0 if it stops at once.
+        inverse_wheel_deceleration: The same for each single wheel, or 0 where wheels have no such
+            limit.
         command_step: A base with a step truncates each part of a command to a multiple of it.
     """
 
@@ -57,16 +59,18 @@ class Drives:
         self.period = period
         self.hold = max(hold, period)
         self.holonomic = column("holonomic")
-        self.max_speed = column("max_speed")
+        self.max_speed = column("max_speed").astype(float)
         self.max_turn_rate = column("max_turn_rate")
         self.half_axle = column("wheel_separation") / 2
-        self.wheel_braking_time = 1 / column("max_wheel_acceleration")
-        self.braking_time = np.maximum(1 / column("max_acceleration"), self.wheel_braking_time)
+        self.inverse_wheel_deceleration = 1 / column("max_wheel_acceleration")
+        self.inverse_deceleration = np.maximum(
+            1 / column("max_acceleration"), self.inverse_wheel_deceleration
+        )
         self.command_step = column("command_step")
         self._max_wheel_speed = column("max_wheel_speed")
         self._least_forward_speed = np.where(column("reverse"), -np.inf, 0.0)
-        self._limits_acceleration = bool(self.braking_time.any())
-        self._limits_wheel_acceleration = bool(self.wheel_braking_time.any())
+        self._limits_acceleration = bool(self.inverse_deceleration.any())
+        self._limits_wheel_acceleration = bool(self.inverse_wheel_deceleration.any())
         self._truncates = bool(self.command_step.any())
 
     def within_limits(self, wished: Motion, max_turn_rate: Floats) -> Motion:
@@ -109,7 +113,7 @@ class Drives:
     def _velocity_after_period(self, commanded: Points) -> Points:
         """Return how near to a commanded velocity each base gets in one period."""
         change = commanded - self.motion.velocity
-        periods = np.abs(change) * self.braking_time / self.period
+        periods = np.abs(change) * self.inverse_deceleration / self.period
         partway = self.motion.velocity + change / (periods + _TINY)
         return np.where(periods > _ROUNDING, partway, commanded)
 
@@ -119,7 +123,7 @@ class Drives:
         share_reached = np.minimum(np.abs(velocity) / (speed + _TINY) + (speed == 0), 1.0)
         # A differential drive with limited brakes stops before it reverses. `path` counts on that.
         reverses = velocity.real * self.motion.velocity.real < 0
-        must_stop = reverses & ~self.holonomic & (self.braking_time > 0)
+        must_stop = reverses & ~self.holonomic & (self.inverse_deceleration > 0)
         return Motion(velocity * ~must_stop, wished.turn * share_reached)
 
     def _within_wheel_acceleration(self, wished: Motion) -> Motion:
@@ -128,14 +132,14 @@ class Drives:
         speed_change = wished.velocity - velocity
         turn_change = wished.turn - turn
         wheel_change = np.abs(speed_change) + np.abs(turn_change) * self.half_axle
-        periods = np.maximum(wheel_change * self.wheel_braking_time / self.period, 1.0)
+        periods = np.maximum(wheel_change * self.inverse_wheel_deceleration / self.period, 1.0)
         partway = Motion(velocity + speed_change / periods, turn + turn_change / periods)
         return wished.where(periods > 1, partway)
 
     def _motion_after_period_by_wheels(self, command: Motion) -> Motion:
         """Return the motion after a period in which each wheel follows the command by itself."""
         velocity, turn = self.motion
-        most = self.period / (self.wheel_braking_time + _TINY)
+        most = self.period / (self.inverse_wheel_deceleration + _TINY)
         ahead = (command.velocity - velocity).real
         around = (command.turn - turn) * self.half_axle
         left = np.clip(ahead - around, -most, most)

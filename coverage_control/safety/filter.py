@@ -1,8 +1,8 @@
 """The safety filter: from a wished velocity to a command that is safe even if it is the last.
 
 `SafetyFilter._is_safe` is the one test that a command must pass. A wish that fails it is replaced
-by the first fallback that passes, or else by a full stop. The stop needs no test: its path lies
-within the path of the previous command, which passed.
+by the first fallback that passes, or else by a full stop. The stop needs no test: the last command
+that passed already included braking to rest, and no promise since then has cut that path.
 """
 
 from collections.abc import Iterator, Sequence
@@ -21,7 +21,7 @@ from coverage_control.safety.wish import Wish, checked_wish
 from coverage_control.scenario.model import Robot, Scenario
 
 _MOST_SWEEP = 1.6
-"""Radians by which one held command may turn a robot. Past that, its fan faces all ways."""
+"""Radians by which one held command may turn a robot. With more, few commands would pass."""
 
 _SPEED_SHARES = (1.0, 0.75, 0.5, 0.25, 0.1)
 """The shares of the wished speed that are tried in turn."""
@@ -120,7 +120,7 @@ class SafetyFilter:
         drives = self.drives
         max_turn_rate = drives.max_turn_rate
         if self._guarded:
-            braking = np.abs(drives.motion.velocity) * drives.braking_time
+            braking = np.abs(drives.motion.velocity) * drives.inverse_deceleration
             longest_turn = drives.hold + drives.period + braking
             max_turn_rate = np.minimum(max_turn_rate, _MOST_SWEEP / longest_turn)
         velocity, turn = drives.within_limits(Motion(wish.velocity, wish.turn), max_turn_rate)

@@ -2,7 +2,7 @@
 
 The planner is shown an `Observation`. That holds only immutable values and copies, so the planner
 cannot change what the supervisor believes. It answers with a `Request`, of which the supervisor
-keeps only a checked copy. A request can cost the team its progress, but never its safety.
+keeps only a checked copy. A request can cost the team its progress, but cannot lift a bound.
 """
 
 from enum import Enum, auto
@@ -49,9 +49,9 @@ class Observation(NamedTuple):
         is_fresh: Whether that pose is this step's, so that the robot could drive by it.
         has_fault: Whether the pose monitor has a reason to stop the robot.
         neighbors: This robot, and then the teammates that it listens to.
-        rosters: Empty, unless it is time to choose whom to listen to. Then it has one or two
-            lists like `neighbors` of all known robots: as they are now, and as they would be if
-            the silent ones came back.
+        rosters: Empty, unless it is time to choose whom to listen to. Then the first roster
+            lists all known robots, this one first. If some are silent, a second one shows them as
+            if they were running.
         borders: The lines agreed with teammates that are out of radio range.
         lidar: What the lidar has seen, if this step has a usable scan.
         is_held: Whether the robot was not allowed to drive at the last step.

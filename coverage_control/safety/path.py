@@ -82,20 +82,23 @@ def predict_path(drives: Drives, command: Motion, poses: Poses) -> Fan:
     command_speed = np.abs(command.velocity)
     top_speed = np.maximum(command_speed, np.abs(velocity))
 
-    # Braking evenly from a speed covers as much ground as holding it for half the braking time.
-    # Where each wheel has a limit, a wheel that must also start or end a turn brakes later.
-    lingering_turn = turn * (drives.wheel_braking_time > 0)
+    # Braking evenly from a speed covers as much ground as holding that speed for half as long.
+    # Where each wheel has its own limit, the outer wheel of a turn is faster by turn * half_axle,
+    # and needs that much longer to stop. The turn that the base is still making counts too.
+    lingering_turn = turn * (drives.inverse_wheel_deceleration > 0)
     rim_speed = (np.abs(command.turn) + np.abs(lingering_turn)) * drives.half_axle
-    braking = 0.5 * top_speed * drives.braking_time + rim_speed * drives.wheel_braking_time
+    half_braking_time = 0.5 * top_speed * drives.inverse_deceleration
+    half_braking_time += rim_speed * drives.inverse_wheel_deceleration
 
     # A differential drive has one leg, forward or back, since it stops before it reverses.
     direction = np.where(command_speed > 0, command.velocity, velocity).real
-    rolled = np.copysign(command_speed * drives.hold + top_speed * braking, direction)
+    rolled = np.copysign(command_speed * drives.hold + top_speed * half_braking_time, direction)
 
     # A holonomic base has two: along the command, and along the velocity that it must first shed.
-    held = command.velocity * (drives.hold + braking)
-    slewing = 0.5 * np.abs(command.velocity - velocity) * drives.braking_time * (command_speed > 0)
-    carried = velocity * (braking + slewing) * drives.holonomic
+    held = command.velocity * (drives.hold + half_braking_time)
+    change = np.abs(command.velocity - velocity) * (command_speed > 0)
+    half_changing_time = 0.5 * change * drives.inverse_deceleration
+    carried = velocity * (half_braking_time + half_changing_time) * drives.holonomic
 
     unseen = poses.unseen
     legs = np.empty((2 + len(unseen.legs), len(velocity)), complex)
@@ -103,9 +106,10 @@ def predict_path(drives: Drives, command: Motion, poses: Poses) -> Fan:
     legs[1] = carried
     legs[2:, 0] = unseen.legs
 
-    # The heading lies between the least and the most that all these commands can turn it.
-    new_sweep = command.turn * (drives.hold + 2 * braking)
-    old_sweep = lingering_turn * braking
+    # The heading lies between the least and the most that all these commands can turn it. The new
+    # turn is taken to go on undiminished for the whole time of braking.
+    new_sweep = command.turn * (drives.hold + 2 * half_braking_time)
+    old_sweep = lingering_turn * half_braking_time
     middle = poses.heading + 0.5 * (new_sweep + old_sweep + (unseen.right + unseen.left))
     half_width = 0.5 * (np.abs(new_sweep) + np.abs(old_sweep) + (unseen.left - unseen.right))
     return Fan(legs * np.exp(1j * middle), half_width + poses.heading_error)

@@ -48,7 +48,7 @@ class Senses(NamedTuple):
     odometry: Pose | None = None
 
 
-class _Hold(NamedTuple):
+class _StopCause(NamedTuple):
     """Why a robot may not drive, and the teammates that it waits for."""
 
     mode: Mode
@@ -84,17 +84,22 @@ class Supervisor:
         self._tracker = PoseTracker(scenario, robot, self._filter.drives, unconfirmed)
         self._obstacles = ObstacleMemory(scenario.workspace)
         self._lidar_planes: HalfPlanes | None = None
-        self._halt: _Hold | None = None
+        self._halt: _StopCause | None = None
         self._mode = Mode.DRIVING
         self._now: float | None = None
 
     def halt(self, reason: str | None, disabled: bool = False) -> None:
         """Stop the robot for a reason, or let it go on with `None`.
 
-        A robot that is not `disabled` has left its base to the operator, who may drive it by hand.
+        An operator's stop lets the robot be driven by hand meanwhile. With `disabled`, the stop is
+        a fault instead, and any movement is doubted.
         """
         mode = Mode.FAULTED if disabled else Mode.HALTED
-        self._halt = None if reason is None else _Hold(mode, reason)
+        self._halt = None if reason is None else _StopCause(mode, reason)
+
+    def limit_speed(self, max_speed: float) -> None:
+        """Keep the robot under the operator's top speed, as well as under the scenario's."""
+        self._filter.drives.max_speed[:] = min(max_speed, self._robot.max_speed)
 
     def confirm(self, pose: Pose | None) -> None:
         """Take the operator's word that the robot stands at `pose`, or else that its own is right.
@@ -144,22 +149,22 @@ class Supervisor:
         coordinator = self.coordinator
         is_message_due = coordinator.pace.is_due(now)
 
-        hold = self._reason_to_stop(request)
+        cause = self._reason_to_stop(request)
         coordinator.note_plan(now, request.listen_to, request.way, covering)
         if is_message_due:
-            coordinator.negotiate(now, tracker.ground, (0j,) if hold else request.leads)
-        hold = hold or self._reason_to_wait(now)
+            coordinator.negotiate(now, tracker.braking_path, (0j,) if cause else request.leads)
+        cause = cause or self._reason_to_wait(now)
 
-        twist = self._drive(now, request) if hold is None else self._stand(now, hold)
+        twist = self._drive(now, request) if cause is None else self._stand(now, cause)
         forward, sideways, turn = twist.tolist()
         tracker.note_command(now, complex(forward, sideways))
 
         message = knock = None
         if is_message_due:
             message, knock = coordinator.speak(
-                now, tracker.ground[0], request.note, request.estimate
+                now, tracker.braking_path[0], request.note, request.estimate
             )
-        reason, names = (hold.reason, hold.names) if hold else ("", ())
+        reason, names = (cause.reason, cause.names) if cause else ("", ())
         return Verdict((forward, sideways, turn), self._mode, reason, names, message, knock)
 
     def _track_pose(self, now: float, senses: Senses) -> None:
@@ -189,28 +194,29 @@ class Supervisor:
         copied_planes = HalfPlanes(planes.normals.copy(), planes.offsets.copy())
         return LidarView(copied_planes, memory.unexplained.copy(), memory.seen_at.copy())
 
-    def _reason_to_stop(self, request: Request) -> _Hold | None:
-        """Return why the robot must stand whatever ground it is granted, if it must."""
+    def _reason_to_stop(self, request: Request) -> _StopCause | None:
+        """Return why the robot must stand whatever it is granted, if it must."""
         tracker = self._tracker
         fault = tracker.monitor.fault if self._control.guarded else None
         if not tracker.is_fresh:
             fault = tracker.monitor.fault or NO_POSE
         fault = request.stop_reason or fault
-        hold = self._halt
+        cause = self._halt
         if fault:
-            hold = _Hold(Mode.FAULTED, hold.reason if hold else fault)
-        if hold is not None and tracker.is_fresh:
-            hold = hold._replace(names=self.coordinator.report.unheard())
-        return hold
+            cause = _StopCause(Mode.FAULTED, cause.reason if cause else fault)
+        if cause is not None and tracker.is_fresh:
+            cause = cause._replace(names=self.coordinator.report.unheard())
+        return cause
 
-    def _reason_to_wait(self, now: float) -> _Hold | None:
-        """Return why the robot has no ground to drive on yet, if it has none."""
+    def _reason_to_wait(self, now: float) -> _StopCause | None:
+        """Return why the robot has no reservation to drive in yet, if it has none."""
         if not self._tracker.is_steady:
-            return _Hold(Mode.WAITING, "to be sure it is at rest")
+            return _StopCause(Mode.WAITING, "to be sure it is at rest")
         wait = self.coordinator.barred(now)
         if wait is None:
             return None
-        return _Hold(Mode.HALTED if wait.stopped else Mode.WAITING, wait.reason, tuple(wait.names))
+        mode = Mode.HALTED if wait.stopped else Mode.WAITING
+        return _StopCause(mode, wait.reason, tuple(wait.names))
 
     def _drive(self, now: float, request: Request) -> Floats:
         """Return the wish as the filter passes it, within the reservation and the lidar's hits."""
@@ -226,14 +232,14 @@ class Supervisor:
         self._mode = Mode.BLOCKED if filtered.is_blocked.item() else Mode.DRIVING
         return filtered.twists[0]
 
-    def _stand(self, now: float, hold: _Hold) -> Floats:
+    def _stand(self, now: float, cause: _StopCause) -> Floats:
         """Return a stop. It may turn on the spot, to find out whether pose and wheels work."""
         tracker = self._tracker
         turn = 0.0
-        if hold.mode is Mode.WAITING:
+        if cause.mode is Mode.WAITING:
             turn = tracker.probe(now)
-        elif hold.reason == tracker.monitor.fault:
+        elif cause.reason == tracker.monitor.fault:
             turn = tracker.monitor.trial(now)
         self.coordinator.pace.hurry(now)
-        self._mode = hold.mode
+        self._mode = cause.mode
         return self._filter.stop(tracker.unseen, turn)[0]

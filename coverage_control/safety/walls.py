@@ -28,7 +28,8 @@ class WallBounds:
         self._corners = _jutting_corners(workspace)
         self._radius = np.array([disk_radius_of(robot) for robot in robots])
         self._pose_error = np.array([robot.pose_error for robot in robots])
-        # Planes are exact up to the turn margin, so that the filter narrows no door for a planner.
+        # Far walls are moved inward, which saves planes. Near ones are not, so doors keep their
+        # width.
         self._exact_within = np.array([robot.body_radius + robot.margins[1] for robot in robots])
 
     def about(self, position: Points) -> Bounds:

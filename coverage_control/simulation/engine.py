@@ -28,6 +28,9 @@ from coverage_control.status import Status
 _ROUNDING = 1e-9
 """Seconds by which two times may differ and still be the same. Sums of periods are not exact."""
 
+_LARGE_BLOCK = 30_000_000
+"""Bytes: just under the largest block by which glibc adapts."""
+
 _SETTLING_TIME = 180.0
 """Seconds that any team gets for its slow last approach to the centroids, at a gain of 1."""
 
@@ -64,6 +67,9 @@ class Simulation:
         self.seed = seed
         self.time = 0.0
         self._completed_periods = 0
+        # Once glibc has had a large block back, it keeps freed memory. Otherwise it maps the same
+        # pages anew at every step, which takes half of the time of a team of a thousand.
+        np.empty(_LARGE_BLOCK, np.uint8)
         self._robots = Robots(scenario, seed)
         team_scenario = replace(scenario, density=_copy_density(scenario.density))
         self._density = scenario.density

@@ -81,6 +81,8 @@ class UnmappedObstacles:
         self._workspace = Polygon(boundary)
         self._grid_origin = complex(*boundary[0])
         self._position_noise = robot.pose_error / 2
+        # The safety filter keeps two pose errors from a hit, which may be more than the margin.
+        self._extra_padding = max(2 * robot.pose_error - robot.margins[0], 0.0)
         self._error_per_metre = _ERROR_PER_METRE + robot.heading_error
         self._outline = Outline([])
         self._updated_at = -math.inf
@@ -139,7 +141,9 @@ class UnmappedObstacles:
     def _has_a_vacant_part(self, here: complex, hits: Points) -> bool:
         """Return whether some part of the polygons' edges has no hit near it any more."""
         samples = (self._outline.start + self._outline.side * _EDGE_SAMPLES).ravel()
-        tolerances = _VACANT_DISTANCE + self._error_per_metre * np.abs(samples - here)
+        tolerances = (
+            _VACANT_DISTANCE + self._extra_padding + self._error_per_metre * np.abs(samples - here)
+        )
         return bool((_nearest_distances(samples, hits) > tolerances).any())
 
     def _redraw(self, here: complex, hits: Points) -> None:
@@ -154,7 +158,9 @@ class UnmappedObstacles:
         """Return one simple polygon for each cluster of hits."""
         segments_per_quarter_circle = 2
         grown = MultiPoint(to_pairs(hits)).buffer(_JOINING_RADIUS, segments_per_quarter_circle)
-        shrunk = grown.buffer(_PADDING - _JOINING_RADIUS, segments_per_quarter_circle)
+        shrunk = grown.buffer(
+            _PADDING + self._extra_padding - _JOINING_RADIUS, segments_per_quarter_circle
+        )
         tolerance = _SIMPLIFY_TOLERANCE + self._position_noise / 2
         return [Polygon(piece.exterior).simplify(tolerance) for piece in pieces_of(shrunk)]
 

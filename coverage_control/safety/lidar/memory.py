@@ -121,12 +121,14 @@ def _is_by(teammates: Sequence[Body], points: Points, distance: float) -> Mask:
 
 
 def _with_margin(planes: HalfPlanes, robot: Robot) -> HalfPlanes:
-    """Draw planes in by the robot's safety margin, but never past the edge of its disk.
+    """Draw planes in by a margin, but never past the edge of the robot's disk.
 
-    A planner keeps that margin from a thing only once the thing has stayed for a while.
+    A hit was placed by an earlier pose, whose error may have been the opposite of the present one.
+    So the margin is a second pose error at least. It also keeps the robot's safety margin, which a
+    planner keeps from a thing only once the thing has stayed for a while.
     """
     radius = disk_radius_of(robot)
-    margin = max(robot.body_radius + robot.margins[0] - radius, 0.0)
+    margin = max(robot.body_radius + robot.margins[0] - radius, robot.pose_error)
     drawn_in = np.clip(planes.offsets - radius, 0.0, margin)
     return HalfPlanes(planes.normals, planes.offsets - drawn_in)
 

@@ -15,7 +15,7 @@ from coverage_control.geometry.floor.outline import floor_of
 from coverage_control.scenario.model import Ring, Workspace
 
 
-class Ground(Enum):
+class FloorKind(Enum):
     """The kind of ground that a point is on."""
 
     FLOOR = auto()
@@ -41,16 +41,16 @@ class FloorCheck:
         self._circle_center = 0j
         self._circle_radius = -1.0
 
-    def ground_at(self, position: complex) -> Ground:
+    def kind_at(self, position: complex) -> FloorKind:
         """Return the kind of ground at a position in the world."""
         if abs(position - self._circle_center) <= self._circle_radius:
-            return Ground.FLOOR
+            return FloorKind.FLOOR
         point = Point(position.real, position.imag)
         if self._floor.intersects(point):
             self._circle_center = position
             self._circle_radius = self._edges.distance(point)
-            return Ground.FLOOR
-        return Ground.KEEPOUT if self._floor_and_zones.intersects(point) else Ground.OUTSIDE
+            return FloorKind.FLOOR
+        return FloorKind.KEEPOUT if self._floor_and_zones.intersects(point) else FloorKind.OUTSIDE
 
 
 @lru_cache(maxsize=4)

@@ -26,7 +26,7 @@ import math
 from typing import NamedTuple
 
 from coverage_control.safety.lidar.scan import Scan
-from coverage_control.safety.pose.floor_check import FloorCheck, Ground
+from coverage_control.safety.pose.floor_check import FloorCheck, FloorKind
 from coverage_control.safety.pose.motion_check import Anchor, Finding, MotionCheck
 from coverage_control.safety.pose.scan_check import ScanCheck
 from coverage_control.safety.pose.wheel_check import WheelCheck, could_drive, differ
@@ -163,7 +163,7 @@ class PoseMonitor:
         pose: Pose | None,
         age: float,
         odometry: Pose | None,
-        own: bool,
+        is_steady: bool,
         released: bool,
     ) -> None:
         """Judge this step's pose, and update the attributes.
@@ -173,8 +173,8 @@ class PoseMonitor:
             pose: The newest pose, or `None` if there is no fresh one.
             age: How many seconds ago it was measured.
             odometry: The wheel odometry, in any frame, if there is a fresh sample.
-            own: Whether every command that can be moving the robot came from this process. Just
-                after a restart the base may still be rolling, and motion is then not judged.
+            is_steady: Whether every command that can be moving the robot came from this process.
+                Just after a restart the base may still be rolling, and motion is then not judged.
             released: Whether the robot has left its base to the operator, to be driven by hand.
         """
         self.displaced = False
@@ -182,7 +182,7 @@ class PoseMonitor:
         if pose is None:
             self.fault = NO_POSE
             return
-        self._check_motion(now, pose, now - age, own, released)
+        self._check_motion(now, pose, now - age, is_steady, released)
         if self._stuck is not None:
             self._end_stuck_if_alive(now, pose, self._stuck)
         if self.doubt is not None and self._is_calm(now):
@@ -239,9 +239,9 @@ class PoseMonitor:
 
     def _fault(self, now: float, pose: Pose) -> str | None:
         """Return the most pressing reason why the robot must not drive, if there is any."""
-        ground = self._inside.ground_at(complex(pose[0], pose[1]))
-        if ground is not Ground.FLOOR:
-            return IN_KEEPOUT if ground is Ground.KEEPOUT else OUTSIDE
+        ground = self._inside.kind_at(complex(pose[0], pose[1]))
+        if ground is not FloorKind.FLOOR:
+            return IN_KEEPOUT if ground is FloorKind.KEEPOUT else OUTSIDE
         if not self._is_calm(now):
             return self._jump_fault
         if self.doubt is not None:
@@ -265,7 +265,7 @@ class PoseMonitor:
                 self.doubt = Doubt(RESET, self._motion.last_anchor(), _STRICT_TOLERANCE)
 
     def _check_motion(
-        self, now: float, pose: Pose, measured_at: float, own: bool, released: bool
+        self, now: float, pose: Pose, measured_at: float, is_steady: bool, released: bool
     ) -> None:
         """Compare the pose with the commands, and act on the finding."""
         repeated = pose == self._pose
@@ -273,9 +273,9 @@ class PoseMonitor:
             finding = self._motion.repeat(measured_at)
         else:
             finding = self._motion.observe(now, measured_at, pose)
-        if own and finding is Finding.MOVED:
+        if is_steady and finding is Finding.MOVED:
             self._on_uncommanded_motion(now, pose, released)
-        elif own and self.doubt is None:
+        elif is_steady and self.doubt is None:
             self._on_commanded_motion(now, finding, pose, repeated)
         if not repeated:
             self._pose = pose

@@ -1,10 +1,11 @@
-"""Where a robot believes that it is, and what ground it may be on."""
+"""Where a robot believes that it is, and where it could yet get to if it stopped now."""
 
 import cmath
 import math
 
 import numpy as np
 
+from coverage_control.geometry.segments import scalar_nearest_on_segment
 from coverage_control.safety.command_log import CommandLog, Unseen
 from coverage_control.safety.drives import Drives
 from coverage_control.safety.lidar.scan import Scan
@@ -38,8 +39,8 @@ class PoseTracker:
         is_steady: Whether the base has surely stopped obeying any earlier process of this robot.
             Until then nothing is known of its path, so the robot promises nothing.
         was_displaced: Whether this step put the robot, for certain, outside its promises.
-        ground: The robot's position, and then points whose hull holds its path if it stops now.
-            Every promise to a teammate must leave the robot this ground.
+        braking_path: The robot's position, and then points whose hull holds all that it may still
+            cover if it is told to stop now. No promise to a teammate may cut this path.
         second_place: Where else the robot may stand, after a jump that nothing has confirmed.
         unseen: What earlier commands may have added to the pose.
 
@@ -56,17 +57,18 @@ class PoseTracker:
         self.is_fresh = False
         self.is_steady = False
         self.was_displaced = False
-        self.ground: list[complex] = []
+        self.braking_path: list[complex] = []
         self.second_place: complex | None = None
         self.unseen = Unseen()
         self._stated = robot
         self._guarded = scenario.control.guarded
         self._drives = drives
         self._commands = CommandLog(robot.latency, drives.hold)
+        self._last_motion = drives.motion
         self._drift = Drift(robot, robot.pose)
         self._first_pose_at = math.inf
         self._measured_at = -math.inf
-        self._is_ground_fixed = False
+        self._is_path_fixed = False
         self._is_confirmation_due = False
         self._confirmed_pose: Pose | None = None
         if unconfirmed:
@@ -113,7 +115,8 @@ class PoseTracker:
         velocity = self._drives.motion.velocity.item()
         turn = self._drives.motion.turn.item()
         is_truncated_away = abs(velocity) < self._stated.command_step
-        self._commands.add(now, 0j if is_truncated_away else velocity, turn)
+        self._commands.add(now, [(0j if is_truncated_away else velocity, turn), self._lingering()])
+        self._last_motion = self._drives.motion
         facing = cmath.rect(1.0, self.pose[2] if self.pose else 0.0)
         # A base that is told to stop still covers its braking distance.
         self.monitor.command(now, (sent or velocity) * facing, turn)
@@ -142,6 +145,20 @@ class PoseTracker:
         if pose is not None or monitor.doubt is None:
             self.second_place = self._second_place(pose_on_floor)
 
+    def _lingering(self) -> tuple[complex, float]:
+        """Return the mean velocity and turn rate that the base keeps from before this command.
+
+        The drives' motion is that at the end of the period. A base that brakes does more until
+        then.
+        """
+        drives = self._drives
+        velocity = turn = 0j
+        if drives.inverse_deceleration.item():
+            velocity = _beyond(self._last_motion.velocity.item(), drives.motion.velocity.item())
+        if drives.inverse_wheel_deceleration.item():
+            turn = _beyond(self._last_motion.turn.item(), drives.motion.turn.item())
+        return velocity / 2, turn.real / 2
+
     def _has_driven_unseen(self, pose: Pose) -> bool:
         """Whether a new process finds its wheel odometry elsewhere than at the robot's start."""
         if self.pose is not None or not self._stated.drifts:
@@ -149,7 +166,7 @@ class PoseTracker:
         return differ(pose, self._stated.pose, _ON_THE_MARK, _ON_THE_MARK)
 
     def _follow(self, now: float, pose: Pose | None, age: float) -> None:
-        """Believe a pose, unless it is in doubt. The robot then keeps the ground that it had."""
+        """Believe a pose, unless it is in doubt. The robot then keeps its last braking path."""
         monitor = self.monitor
         # A first pose that is in doubt is still the best word on where the robot stands.
         is_believed = monitor.doubt is None or self.pose is None or not self._guarded
@@ -159,9 +176,11 @@ class PoseTracker:
             self._believe(now, pose, age)
         self.unseen = self._commands.unseen(now, self._measured_at)
         if self.is_fresh:
-            self._find_ground(now, is_fixed=monitor.stuck)
-        elif monitor.doubt is not None and self.pose is not None:
-            self._find_ground(now, is_fixed=True)
+            self._find_braking_path(is_fixed=monitor.stuck)
+        elif self.pose is not None:
+            self._find_braking_path(is_fixed=True)
+        if pose is not None:
+            self.is_steady |= now - self._first_pose_at >= self._longest_roll()
 
     def _believe(self, now: float, pose: Pose, age: float) -> None:
         self.pose = pose
@@ -173,16 +192,17 @@ class PoseTracker:
         if self._stated.drifts:
             self._drift.follow(pose)
 
-    def _find_ground(self, now: float, is_fixed: bool) -> None:
-        """Find the ground. With no live pose to go by, it stays as it was at the last one."""
-        if not (is_fixed and self._is_ground_fixed):
-            self.ground = [self.position + corner for corner in (0j, *self._stopping_corners())]
-        self._is_ground_fixed = is_fixed
-        self.is_steady |= now - self._first_pose_at >= self._longest_roll()
+    def _find_braking_path(self, is_fixed: bool) -> None:
+        """Find the braking path. If it `is_fixed` for want of a live pose, only once more."""
+        if not (is_fixed and self._is_path_fixed):
+            self.braking_path = [
+                self.position + corner for corner in (0j, *self._stopping_corners())
+            ]
+        self._is_path_fixed = is_fixed
 
     def _stopping_corners(self) -> list[complex]:
         drives = self._drives
-        needs_to_brake = drives.motion.velocity.item() and drives.braking_time.item()
+        needs_to_brake = drives.motion.velocity.item() and drives.inverse_deceleration.item()
         if not (needs_to_brake or self.unseen.legs):
             return []
         return predict_path(drives, drives.full_stop, self.poses()).corners()
@@ -190,7 +210,7 @@ class PoseTracker:
     def _longest_roll(self) -> float:
         """Return for how many seconds the last command of an earlier process may move the base."""
         robot = self._stated
-        braking = min(robot.max_speed, _TOP_SPEED) / robot.max_acceleration
+        braking = min(robot.max_speed, _TOP_SPEED) * self._drives.inverse_deceleration.item()
         return self._drives.hold + braking + _LATENCIES_TO_STOP * robot.latency
 
     def _check_scan(self, now: float, scan: Scan) -> None:
@@ -203,18 +223,25 @@ class PoseTracker:
         self.monitor.look(now, scan, error, heading_error)
 
     def _move_to(self, now: float, confirmed: Pose) -> None:
-        """Give up all other ground for the place that the operator has confirmed."""
+        """Go by the pose that the operator has confirmed. The robot may still be braking."""
         self._is_confirmation_due = False
         self.monitor.confirm(now, confirmed)
         self.pose = confirmed
-        self.ground = [self.position]
         self.was_displaced = True
-        self._is_ground_fixed = True
         self._drift = Drift(self._stated, confirmed)
+        self._measured_at = now
+        self.unseen = self._commands.unseen(now, now)
+        self._is_path_fixed = False
+        self._find_braking_path(is_fixed=True)
 
     def _second_place(self, pose: Pose | None) -> complex | None:
         if pose is None or self.monitor.doubt is None:
             return None
         position = complex(pose[0], pose[1])
-        is_elsewhere = abs(position - self.ground[0]) > 2 * self._stated.pose_error
+        is_elsewhere = abs(position - self.braking_path[0]) > 2 * self._stated.pose_error
         return position if is_elsewhere else None
+
+
+def _beyond(old: complex, new: complex) -> complex:
+    """Return the part of an old velocity that no share of the new one accounts for."""
+    return old - scalar_nearest_on_segment(0j, new, old)

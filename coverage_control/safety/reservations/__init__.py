@@ -17,7 +17,7 @@ The rules that safety rests on:
     excuses.py            the operator's word that a robot is off
     wire.py, box.py       messages as bytes, and boxes in whole millimetres
 
-Only progress depends on these:
+These decide no promise:
 
     peers.py              whom this robot listens to
     pace.py               how often it talks

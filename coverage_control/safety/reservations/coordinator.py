@@ -1,7 +1,7 @@
-"""All that the supervisor asks of the reservations.
+"""The supervisor's only interface to the reservation protocol.
 
-Positions here are in the world. The protocol's are the wire's, which start at the lower left corner
-of the workspace so that they keep their precision.
+Positions here are in the world. The protocol measures them from the workspace's lower left corner,
+so that they keep their precision in a message.
 """
 
 from collections.abc import Collection, Sequence
@@ -90,7 +90,7 @@ class Coordinator:
     def note_plan(
         self, now: float, listen_to: Collection[str] | None, way: complex, covering: bool
     ) -> None:
-        """Take in the parts of a planner's request that concern only progress."""
+        """Take in whom the planner wants to hear, and where it is heading. Neither is a promise."""
         protocol = self.protocol
         if listen_to is not None:
             protocol.peers.choose(now, listen_to)
@@ -99,9 +99,11 @@ class Coordinator:
         other_flags = protocol.reservation.flags & ~wire.IDLE
         protocol.reservation.flags = other_flags if covering else other_flags | wire.IDLE
 
-    def negotiate(self, now: float, ground: Sequence[complex], leads: Sequence[complex]) -> None:
-        """Ask for a reservation that holds `ground` and, as far as it can, the `leads`."""
-        self.protocol.negotiate(now, [point - self._origin for point in ground], leads)
+    def negotiate(
+        self, now: float, braking_path: Sequence[complex], leads: Sequence[complex]
+    ) -> None:
+        """Ask for a reservation that holds `braking_path` and, as far as it can, the `leads`."""
+        self.protocol.negotiate(now, [point - self._origin for point in braking_path], leads)
         self.protocol.process(now)
 
     def barred(self, now: float) -> Wait | None:

@@ -81,7 +81,7 @@ class LocalProtocol(Protocol):
             self.borders = Borders(table, nonce, overview.radio_range)
         self._lost_neighbors = LostNeighbors(overview, table, self.peers, self.borders)
         self._start = complex(*robot.pose[:2]) - self.peers.origin
-        self._ground: Sequence[complex] = ()
+        self._braking_path: Sequence[complex] = ()
         self._contacts: dict[str, Contact] = {}
         self._may_soon_reach: list[str] = []
         self._listening_since = -math.inf
@@ -102,7 +102,7 @@ class LocalProtocol(Protocol):
         return super().clash(now)
 
     def displace(self, now: float) -> None:
-        """Give up all ground, and listen as at a start, since the horizons have been broken."""
+        """Give up the reservation, and listen as at a start, since the horizons are broken."""
         super().displace(now)
         self.table.horizons.clear()
         self._listening_since = now
@@ -113,19 +113,21 @@ class LocalProtocol(Protocol):
         self._has_drifted = True
         super().resize(robot)
 
-    def negotiate(self, now: float, ground: Sequence[complex], leads: Sequence[complex]) -> None:
+    def negotiate(
+        self, now: float, braking_path: Sequence[complex], leads: Sequence[complex]
+    ) -> None:
         """Forget who is no longer heard, and renew the hyperplanes and the box."""
-        is_first = not self._ground
-        self._ground = ground
+        is_first = not self._braking_path
+        self._braking_path = braking_path
         for name, contact in list(self._contacts.items()):
             if now - contact.heard_at > HEARING_SECONDS:
                 del self._contacts[name]
                 self.table.running.remove(name)
                 self._lost_neighbors.note_silence(name)
-        self._lost_neighbors.update(now, ground[0])
-        if is_first and abs(ground[0] - self._start) < self.sizes.disk_radius:
+        self._lost_neighbors.update(now, braking_path[0])
+        if is_first and abs(braking_path[0] - self._start) < self.sizes.disk_radius:
             self._lost_neighbors.draw_first_borders(self._start)
-        super().negotiate(now, ground, leads)
+        super().negotiate(now, braking_path, leads)
 
     def process(self, now: float) -> None:
         """Take up the newest record if all who must have acknowledged it, and none conflicts."""
@@ -198,7 +200,7 @@ class LocalProtocol(Protocol):
         mail = self.borders.letters_to_relay()
         if writes:
             positions = {name: contact.position for name, contact in self._contacts.items()}
-            mail += self.borders.write(self._ground, self.sizes.disk_radius, positions)
+            mail += self.borders.write(self._braking_path, self.sizes.disk_radius, positions)
         return letters.encode(mail)
 
     def _is_alone(self) -> bool:
@@ -256,10 +258,10 @@ class LocalProtocol(Protocol):
             and peer.incarnation == self.table.latest[name].incarnation
         )
 
-    def _needed_peers(self, ground: Sequence[complex], binding: Collection[str]) -> set[str]:
+    def _needed_peers(self, braking_path: Sequence[complex], binding: Collection[str]) -> set[str]:
         if self._told is not None:
             self._may_soon_reach = self._within_reach(self.reservation.record, _LISTEN_EARLY)
-        return super()._needed_peers(ground, binding).union(self._may_soon_reach)
+        return super()._needed_peers(braking_path, binding).union(self._may_soon_reach)
 
     def _receive(self, message: Message, now: float) -> bool:
         sender = message.gossip[0][0]
@@ -292,7 +294,7 @@ class LocalProtocol(Protocol):
     def _is_far(self, position: complex) -> bool:
         if self._told is None:
             return False  # This robot does not know yet where it is itself.
-        return abs(position - self._ground[0]) > _IGNORED_BEYOND * self._near
+        return abs(position - self._braking_path[0]) > _IGNORED_BEYOND * self._near
 
     def _note_contact(self, message: Message, reach: float, now: float) -> None:
         sender = message.gossip[0][0]

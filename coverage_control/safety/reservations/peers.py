@@ -1,7 +1,8 @@
 """The teammates that a robot listens to, which are its *peers*, and what it last heard from each.
 
 The planner chooses the peers that shape the robot's share. The protocol adds those that it needs
-for a reservation. A poor choice can only keep the robot waiting, since silence never grants ground.
+for a reservation. A poor choice can only keep the robot waiting, with one exception: under `local`
+without borders, a robot knows where a distant teammate has died only if it was listening.
 
 Positions here are the wire's: relative to the lower left corner of the workspace.
 """

@@ -3,8 +3,9 @@
 This is what both kinds of coordination share. They differ in who must agree to a reservation:
 see `majority.py` and `local.py`.
 
-Positions here are the wire's. A `ground` is the robot's position, and then points whose hull holds
-its path if it stops now. No promise that the robot makes ever cuts that ground.
+Positions here are measured from the workspace's lower left corner, as they are in messages. A
+`braking_path` is the robot's position, and then points whose hull holds all that it may still cover
+if it is told to stop now. No promise that the robot makes ever cuts that path.
 """
 
 import math
@@ -129,16 +130,18 @@ class Protocol(ABC):
             self.problems.note(f"refused a message: {error}", now)
             return None
 
-    def negotiate(self, now: float, ground: Sequence[complex], leads: Sequence[complex]) -> None:
-        """Renew the hyperplanes, and ask for a box that holds `ground` and, if it can, `leads`."""
+    def negotiate(
+        self, now: float, braking_path: Sequence[complex], leads: Sequence[complex]
+    ) -> None:
+        """Renew the hyperplanes, and ask for a box that holds the path and, if it can, `leads`."""
         self._first_negotiated_at = min(self._first_negotiated_at, now)
         binding = self._separations.binding()
-        self.peers.update(now, self._needed_peers(ground, binding), kept=binding)
-        partners = self._separations.renew(now, ground, self._tick + 1)
-        is_at_rest = ground[-1] == ground[0]
+        self.peers.update(now, self._needed_peers(braking_path, binding), kept=binding)
+        partners = self._separations.renew(now, braking_path, self._tick + 1)
+        is_at_rest = braking_path[-1] == braking_path[0]
         if self._guarded and not self.table.joined and is_at_rest:
             self._try_to_join(now - self._first_negotiated_at)
-        self.reservation.ask(now, ground, leads, partners)
+        self.reservation.ask(now, braking_path, leads, partners)
 
     def sides(self, position: complex) -> list[Side]:
         """Return every bound that the robot has promised to keep. It must have a granted box."""
@@ -164,9 +167,9 @@ class Protocol(ABC):
         self.sizes = self._separations.sizes = sizes_of(robot)
         self.reservation.resize(self.sizes)
 
-    def _needed_peers(self, ground: Sequence[complex], binding: Collection[str]) -> set[str]:
+    def _needed_peers(self, braking_path: Sequence[complex], binding: Collection[str]) -> set[str]:
         """Return who must be listened to, whether or not the planner has chosen them."""
-        needed = {name for name in binding if self.reservation.needs_hyperplane(name, ground)}
+        needed = {name for name in binding if self.reservation.needs_hyperplane(name, braking_path)}
         if self.reservation.box is None and self._name in self.table.latest:
             needed.update(self.table.objections(self.reservation.record))
         return needed

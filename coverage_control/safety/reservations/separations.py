@@ -4,7 +4,7 @@ Two robots' boxes may overlap only while each names the other as a *partner*. Bo
 stay behind their hyperplane. This file decides which hyperplanes to renew, and which peers to name
 as partners. `hyperplane.py` has the handshake itself.
 
-A `ground` is the robot's wire position, and then points whose hull holds its path if it stops now.
+`protocol.py` says what a `braking_path` is.
 """
 
 from collections.abc import Sequence
@@ -61,9 +61,9 @@ class Separations:
         for peer in self._peers.by_name.values():
             peer.hyperplane = Hyperplane()
 
-    def renew(self, now: float, ground: Sequence[complex], tick: int) -> list[str]:
+    def renew(self, now: float, braking_path: Sequence[complex], tick: int) -> list[str]:
         """Renew the hyperplanes that matter, for the message `tick`. Return the peers to name."""
-        self._follow_those_too_close(ground[0])
+        self._follow_those_too_close(braking_path[0])
         binding = self.binding()
         close = self._reservation.close_teammates()
         heeded = close | self._table.partners
@@ -71,40 +71,41 @@ class Separations:
         for name, peer in self._peers.by_name.items():
             is_heeded = name in heeded and peer.unheard_for(now) < QUIET
             if name in binding or is_heeded or not peer.hyperplane.claims:
-                self._renew_one(name, peer, ground, tick, name in binding)
-                if self._is_worth_naming(now, name, peer, ground, name in close):
+                self._renew_one(name, peer, braking_path, tick, name in binding)
+                if self._is_worth_naming(now, name, peer, braking_path, name in close):
                     partners.append(name)
         if len(partners) > MAX_PARTNERS:
-            partners.sort(key=lambda name: abs(self._peers.last_place(name)[0] - ground[0]))
+            partners.sort(key=lambda name: abs(self._peers.last_place(name)[0] - braking_path[0]))
         return partners
 
     def _is_worth_naming(
-        self, now: float, name: str, peer: Peer, ground: Sequence[complex], is_close: bool
+        self, now: float, name: str, peer: Peer, braking_path: Sequence[complex], is_close: bool
     ) -> bool:
         """Whether a hyperplane stands, and is either needed or being kept up by a close peer."""
         if peer.hyperplane.permit is None:
             return False
         is_in_touch = peer.is_wanted(now) or now - peer.asked_at < QUIET
         is_kept_up = is_close and is_in_touch and now - peer.answered_at < QUIET
-        return is_kept_up or self._reservation.needs_hyperplane(name, ground)
+        return is_kept_up or self._reservation.needs_hyperplane(name, braking_path)
 
     def _renew_one(
-        self, name: str, peer: Peer, ground: Sequence[complex], tick: int, is_binding: bool
+        self, name: str, peer: Peer, braking_path: Sequence[complex], tick: int, is_binding: bool
     ) -> None:
-        """Go by a peer's newest answer, and claim the ground up to the disks' power bisector."""
+        """Go by a peer's newest answer, and claim up to a line through the disks' gap."""
         other, other_sizes = self._peers.last_place(name)
-        distance = max(abs(other - ground[0]), 1e-9)
+        distance = max(abs(other - braking_path[0]), 1e-9)
         radius = self.sizes.disk_radius
         share = (distance + (radius**2 - other_sizes.disk_radius**2) / distance) / 2
-        is_at_rest = ground[-1] == ground[0]
+        is_at_rest = braking_path[-1] == braking_path[0]
         is_new = peer.hyperplane.permit is None or name not in self._table.partners
         if is_at_rest and is_new and distance < radius + other_sizes.disk_radius:
             # The disks overlap from the start, so the two robots split the gap between the bodies.
+            # This claim does not hold the whole disk. `_too_close` keeps the robots apart instead.
             radius = share = (distance + self.sizes.body - other_sizes.body) / 2
             if name in self._table.latest:
                 self._too_close[name] = self._table.latest[name]._replace(box=Box.around([other]))
-        peer.hyperplane.renew(ground, radius - CLEARANCE / 2, is_binding)
-        peer.hyperplane.make_claim(tick, ground, radius, other, share)
+        peer.hyperplane.renew(braking_path, radius - CLEARANCE / 2, is_binding)
+        peer.hyperplane.make_claim(tick, braking_path, radius, other, share)
 
     def _follow_those_too_close(self, position: complex) -> None:
         """Keep track of the robots whose disks have overlapped this one's since they met.

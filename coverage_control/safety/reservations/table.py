@@ -226,7 +226,7 @@ class ReservationTable:
         self._set_members(sorted([*self.members, name]))
 
     def _remember_nonce(self, record: Record) -> None:
-        """Keep the succession of a robot's processes, for `returns`."""
+        """Keep the succession of a robot's processes, for `is_replaced_process`."""
         nonce = nonce_of(record.incarnation)
         if (
             nonce == 0

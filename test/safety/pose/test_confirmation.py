@@ -12,7 +12,7 @@ from coverage_control import Simulation, load_scenario, simulate
 from coverage_control.agent import Agent
 from coverage_control.safety.lidar.scan import Scan
 from coverage_control.safety.pose import monitor, scan_check
-from coverage_control.safety.pose.floor_check import FloorCheck, Ground
+from coverage_control.safety.pose.floor_check import FloorCheck, FloorKind
 from coverage_control.safety.pose.map_match import Comparison
 from coverage_control.simulation import lidar
 
@@ -203,7 +203,7 @@ def test_a_point_that_is_level_with_a_corner_is_on_the_floor(off):
     pillar = ((0.1, 0.0), (0.0, 0.1), (-0.1, 0.0), (0.0, -0.1))
     floor = replace(floor, boundary=hexagon, obstacles=(pillar,))
     for x, inside in ((-4, False), (-2, True), (0, False), (2, True), (4, False)):
-        assert (FloorCheck(floor).ground_at(complex(x, off)) is Ground.FLOOR) == inside
+        assert (FloorCheck(floor).kind_at(complex(x, off)) is FloorKind.FLOOR) == inside
 
 
 def test_a_robot_that_starts_level_with_a_corner_of_a_map_drives():

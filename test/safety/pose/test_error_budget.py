@@ -116,7 +116,7 @@ def test_a_late_and_lagging_base_stays_within_the_path_of_its_last_command(seed)
         poses = Poses(np.zeros(1, complex), np.array([heading]), robot.heading_error, unseen)
         reach = predict_path(drives, motion, poses).reach(np.zeros(36, int), NORMALS)
         world.command(0, drives.send(motion)[0], step / 50)
-        log.add(step / 50, drives.motion.velocity.item(), drives.motion.turn.item())
+        log.add(step / 50, [(drives.motion.velocity.item(), drives.motion.turn.item())])
         world.advance(step / 50, 1 / 50)
     beyond = []
     for later in range(step + 1, step + 150):

@@ -1,5 +1,6 @@
 """The order of the tests, and how workers that run them side by side share the cores."""
 
+import gc
 import os
 
 
@@ -8,6 +9,13 @@ def pytest_configure(config):
     # in one session would split one share, and starve those that play the bases in real time.
     if hasattr(config, "workerinput") and hasattr(os, "setsid"):
         os.setsid()
+
+
+def pytest_collection_finish(session):
+    # Simulated agents make many short-lived objects. Each full collection would walk over pytest,
+    # NumPy and ROS again.
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def pytest_collection_modifyitems(items):

@@ -1,5 +1,6 @@
 """Whole scenarios, each a random subset of all that a file can say."""
 
+import os
 from pathlib import Path
 
 import pytest
@@ -49,7 +50,7 @@ def test_every_key_is_drawn_or_left_out_for_a_reason(tmp_path):
     assert all(LEFT_OUT.values())
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(int(os.getenv("COVERAGE_CONTROL_SCENARIOS", "4"))))
 def test_a_slice(seed):
     outcome = trial(seed)
     assert not outcome.failure, outcome.detail

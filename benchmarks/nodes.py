@@ -14,7 +14,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -83,18 +83,13 @@ class Running:
 
     out: Path
     environment: dict[str, str]
-    children: dict[str, "subprocess.Popen[bytes]"] = field(default_factory=dict)
-    started: swarm.Children = field(default_factory=list)
+    children: dict[str, swarm.Child] = field(default_factory=dict)
 
-    def start(self, process: Process, **options: Any) -> "subprocess.Popen[bytes]":
+    def start(self, process: Process, stdout: Any = sys.stderr) -> swarm.Child:
         """Start a process that ends with the team."""
-        environment = {**os.environ, **self.environment, **process.environment}
-        options.setdefault("stdout", sys.stderr)
-        child = subprocess.Popen(
-            process.tethered_command, env=environment, start_new_session=True, **options
-        )
+        environment = {**self.environment, **process.environment}
+        child = swarm.Child(replace(process, environment=environment), stdout)
         self.children[process.name] = child
-        self.started.append((process, child))
         return child
 
     def await_reports(self, ready: Callable[[Reports], bool], timeout: float = 300) -> Reports:
@@ -133,7 +128,7 @@ def running(
         launch = Launch(scenario=scenario, out=out, domain=domain, localhost=True, **options)
         processes = stack.enter_context(assemble(launch)).processes
         team = Running(out, dict(processes[0].environment))
-        stack.callback(swarm.end, team.started)
+        stack.callback(swarm.end, team.children.values())
         for process in processes:
             if process.name not in late:
                 team.start(process)

@@ -24,8 +24,10 @@ ARGUMENTS = {
         "The robots to start here, as r1,r2 or none. A part opens the run to the network.",
     ),
     "speed": ("", "Run on the simulator's /clock, at up to so many times real time."),
-    "base": ("ideal", "Whose driver the built-in simulator imitates, such as turtlebot3."),
-    "seed": ("0", "Seeds the built-in simulator's errors."),
+    "base": ("ideal", "Whose driver the simulated bases imitate, such as turtlebot3."),
+    "models": ("", "A folder of ROBOTIS's Gazebo models, or turtlebot3_gazebo if installed."),
+    "world": ("", "An SDF world or model that replaces the generated walls in Gazebo."),
+    "seed": ("0", "Seeds the simulated errors."),
     "domain": ("", "The ROS domain. By default ROS_DOMAIN_ID, else the first without a team."),
     "localhost": ("", "Whether to keep to this machine. By default, if the whole run is here."),
 }
@@ -53,6 +55,8 @@ def _start(given: Arguments) -> AbstractContextManager[Team]:
         seed=given.number("seed", int) or 0,
         follow_clicks=given.flag("follow_clicks"),
         render_engine=given.text("render_engine"),
+        models=given.text("models"),
+        world=given.text("world"),
         params_file=given.text("params_file"),
         remappings=given.text("remappings"),
     )

@@ -3,6 +3,7 @@
 import argparse
 import importlib
 import math
+import os
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ from coverage_control.report.table import table
 from coverage_control.report.wording import why
 from coverage_control.ros.launch.processes import (
     BASES,
+    RENDER_ENGINES,
     Launch,
     SetupError,
     choose,
@@ -123,15 +125,21 @@ def _register_swarm(subparsers: options.Subparsers) -> None:
         subparsers,
         "swarm",
         _swarm,
-        "run one ROS 2 process for each robot, and the built-in simulator",
+        "run one ROS 2 process for each robot, in the built-in simulator or in Gazebo",
         "demo",
         "team.yaml --duration 60 --out results",
         "team.yaml --absent r3 --set control.gain=2",
         "fifty.yaml --speed 0.2",
+        "turtlebots --sim gazebo",
     )
     options.add_scenario(parser)
     options.add_run_options(parser)
     add = parser.add_argument
+    add("--sim", choices=("builtin", "gazebo"), default="builtin", help="the simulator")
+    add("--headless", action="store_true", help="run Gazebo with no window, as with no screen")
+    add("--render-engine", choices=RENDER_ENGINES, default="", help="Gazebo's renderer")
+    add("--models", default="", metavar="FOLDER", help="use ROBOTIS's own TurtleBot 3s in Gazebo")
+    add("--world", default="", metavar="FILE", help="an SDF world or model, for Gazebo's walls")
     add("--speed", type=options.positive, metavar="X", help="use /clock, at X times real time")
     add("--base", choices=BASES, default="ideal", help="whose driver the simulator imitates")
     add("--law", help=f"in place of the scenario's: {', '.join(LAWS)} or module:Class")
@@ -165,7 +173,11 @@ def _swarm(args: argparse.Namespace) -> int:
 
     launch = Launch(
         scenario=Path(args.scenario),
-        sim="none" if args.no_simulator else "builtin",
+        sim="none" if args.no_simulator else args.sim,
+        headless=args.headless or not os.getenv("DISPLAY"),
+        render_engine=args.render_engine,
+        models=args.models,
+        world=args.world,
         duration=args.duration,
         out=args.out,
         overwrite=args.overwrite,

@@ -1,9 +1,12 @@
 """Gazebo's command line, which is `gz sim` from Harmonic on and `ign gazebo` on Fortress."""
 
 import os
+import pkgutil
+import re
 import shutil
 import subprocess
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 
 WORLD_NAME = "coverage"
@@ -17,10 +20,15 @@ class Gazebo:
     verb: str
     messages: str
 
-    def server(self, world: Path, engine: str, *, headless: bool) -> tuple[str, ...]:
-        """Return the command that loads a world, paused. `engine` renders its lidars."""
-        rendering = ["--render-engine-server", engine, *["--headless-rendering"] * headless]
-        return (self.program, self.verb, "-s", *rendering, str(world))
+    def server(self, world: Path, engine: str, *, headless: bool, seed: int = 0) -> tuple[str, ...]:
+        """Return the command that loads a world, paused. `engine` renders its lidars.
+
+        `seed` decides their noise. Gazebo takes 31 bits of it, and Fortress none.
+        """
+        options = ["--render-engine-server", engine, *["--headless-rendering"] * headless]
+        if seed and self.verb == "sim":
+            options += ["--seed", str(seed % 2**31)]
+        return (self.program, self.verb, "-s", *options, str(world))
 
     def window(self, engine: str) -> tuple[str, ...]:
         """Return the command that shows a running server."""
@@ -57,6 +65,19 @@ def find_gazebo() -> Gazebo | None:
             if answer.stdout.strip()[:1].isdigit():
                 return Gazebo(program, verb, messages)
     return None
+
+
+def find_bindings() -> tuple[str, str] | None:
+    """Return the names of the Python packages of Gazebo's transport and messages, if installed.
+
+    Up to Gazebo 9 they end in a version, such as `gz.transport14` and `gz.msgs11`.
+    """
+    spec = find_spec("gz")
+    folders = list(spec.submodule_search_locations or ()) if spec else []
+    names = sorted(module.name for module in pkgutil.iter_modules(folders))
+    transport = [name for name in names if re.fullmatch(r"transport\d*", name)]
+    messages = [name for name in names if re.fullmatch(r"msgs\d*", name)]
+    return (f"gz.{transport[-1]}", f"gz.{messages[-1]}") if transport and messages else None
 
 
 def isolation(domain: int) -> dict[str, str]:

@@ -3,19 +3,34 @@
 import math
 from xml.etree.ElementTree import Element
 
-from coverage_control.gazebo.sdf import SIDEWAYS, UNDERFOOT, collision, named, plugin, put, visual
+from coverage_control.gazebo.sdf import (
+    SIDEWAYS,
+    UNDERFOOT,
+    Value,
+    collision,
+    named,
+    plugin,
+    put,
+    visual,
+)
 from coverage_control.report.colors import robot_color
-from coverage_control.scenario.model import Lidar, Robot
+from coverage_control.scenario.model import Lidar, Pose, Robot
 
 GRIP = 200.0
 """The friction of the floor, and of the wheels of a robot that has no limit on acceleration."""
-HEIGHT = 0.15
+HEIGHT = 0.2
+LIDAR_HEIGHT = 0.17
+"""Metres. It is below the top of every body, so that robots see each other. It is a Burger's."""
+RANGE_NOISE = 0.01
+"""Metres of standard deviation in a range, as in the maker's model of a TurtleBot 3."""
 SMALLEST_RADIUS = 0.02
 _BELLY = 0.01
 _KILOGRAMS_PER_SQUARE_METRE = 25.0
 _WHEEL_SHARE = 0.02
 _DARK = (0.1, 0.1, 0.1)
 _UPRIGHT = (0, 0, 0, 0, 0, 0)
+_A_HAIR_FASTER = 1.001
+"""Reports are due a little early, so that rounding cannot put one off by a whole physics step."""
 
 
 def gz_topic(robot: Robot, leaf: str) -> str:
@@ -23,9 +38,34 @@ def gz_topic(robot: Robot, leaf: str) -> str:
     return f"/model/{robot.name}/{leaf}"
 
 
+def start_of(robot: Robot) -> Pose:
+    """Return where a robot truly starts. Its errors may put it down off its pose."""
+    x, y, heading = robot.pose
+    dx, dy, turn = robot.errors.misplaced if robot.errors else (0.0, 0.0, 0.0)
+    return x + dx, y + dy, heading + turn
+
+
+def report_true_pose(model: Element, robot: Robot, rate: float) -> None:
+    """Have a model publish its true pose `rate` times a second."""
+    plugin(
+        model,
+        "OdometryPublisher",
+        odom_topic=gz_topic(robot, "true_odometry"),
+        odom_frame="map",
+        robot_base_frame=f"{robot.name}/base_link",
+        odom_publish_frequency=rate * _A_HAIR_FASTER,
+    )
+
+
+def wheel_reports(robot: Robot, rate: float) -> dict[str, Value]:
+    """Return the settings by which `DiffDrive` publishes its odometry along with the true pose."""
+    topic = gz_topic(robot, "wheel_odometry")
+    return {"odom_topic": topic, "odom_publish_frequency": rate * _A_HAIR_FASTER}
+
+
 def add_robot(world: Element, robot: Robot, index: int, rate: float) -> None:
-    """Add a robot that reports its true pose `rate` times a second."""
-    x, y, theta = robot.pose
+    """Add a robot that reports its true pose, and its wheels' odometry, `rate` times a second."""
+    x, y, theta = start_of(robot)
     # Robots' names are ROS names, so they cannot clash with the room's, which has a hyphen.
     model = named(world, "model", robot.name, pose=(x, y, 0, 0, 0, theta))
     radius = max(robot.body_radius, SMALLEST_RADIUS)
@@ -47,16 +87,8 @@ def add_robot(world: Element, robot: Robot, index: int, rate: float) -> None:
         _add_inertia(base, bumper, mass, radius)
         plugin(model, "VelocityControl", topic=gz_topic(robot, "cmd_vel"))
     else:
-        _add_wheels(model, base, robot, radius, mass)
-    plugin(
-        model,
-        "OdometryPublisher",
-        odom_topic=gz_topic(robot, "true_odometry"),
-        odom_frame="map",
-        robot_base_frame=f"{robot.name}/base_link",
-        # A hair faster, so that rounding cannot put a report off by a whole physics step.
-        odom_publish_frequency=rate * 1.001,
-    )
+        _add_wheels(model, base, robot, radius, mass, rate)
+    report_true_pose(model, robot, rate)
     if robot.lidar:
         _add_lidar(base, robot, robot.lidar)
 
@@ -67,7 +99,9 @@ def _add_inertia(link: Element, pose: tuple[float, ...], mass: float, radius: fl
     put(inertial, "inertia", ixx=moment, iyy=moment, izz=moment, ixy=0, ixz=0, iyz=0)
 
 
-def _add_wheels(model: Element, base: Element, robot: Robot, radius: float, mass: float) -> None:
+def _add_wheels(
+    model: Element, base: Element, robot: Robot, radius: float, mass: float, rate: float
+) -> None:
     wheel, track = robot.wheel_radius, robot.wheel_separation
     if not (wheel > 0 and track > 0 and track / 2 + wheel < radius):
         wheel, track = min(0.25 * radius, HEIGHT / 2), 1.4 * radius
@@ -106,23 +140,25 @@ def _add_wheels(model: Element, base: Element, robot: Robot, radius: float, mass
         right_joint="right_axle",
         wheel_separation=track,
         wheel_radius=wheel,
-        odom_publish_frequency=1,
+        **wheel_reports(robot, rate),
         **limits,
     )
 
 
 def _add_lidar(base: Element, robot: Robot, lidar: Lidar) -> None:
+    """Add a lidar inside the robot's shell, which it does not see from within."""
     sensor = named(
         base,
         "sensor",
         "lidar",
-        pose=(lidar.x, 0, HEIGHT + 0.03, 0, 0, lidar.yaw),
+        pose=(lidar.x, 0, LIDAR_HEIGHT, 0, 0, lidar.yaw),
         topic=gz_topic(robot, "scan"),
         update_rate=lidar.rate,
         always_on="true",
     )
     sensor.set("type", "gpu_lidar")
     beams = put(sensor, "lidar")
-    last = math.pi - 2 * math.pi / lidar.beams
-    put(beams, "scan/horizontal", samples=lidar.beams, min_angle=-math.pi, max_angle=last)
+    last = math.tau - math.tau / lidar.beams
+    put(beams, "scan/horizontal", samples=lidar.beams, min_angle=0, max_angle=last)
     put(beams, "range", min=max(lidar.range_min, 0.01), max=lidar.range_max)
+    put(beams, "noise", type="gaussian", mean=0, stddev=RANGE_NOISE)

@@ -26,6 +26,13 @@ def put(parent: Element, path: str, /, **children: Value) -> Element:
     return parent
 
 
+def replace_children(parent: Element, /, **children: Value) -> None:
+    """Give an element these children, in place of any that it has of the same tags."""
+    parent[:] = [child for child in parent if child.tag not in children]
+    for tag, value in children.items():
+        SubElement(parent, tag).text = _text(value)
+
+
 def named(parent: Element, tag: str, name: str, /, **children: Value) -> Element:
     """Add an element that has a name."""
     element = put(parent, tag, **children)

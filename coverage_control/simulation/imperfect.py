@@ -40,13 +40,10 @@ class Robots:
         self._timeout = math.inf if timeout is None else timeout
         self._commands = np.zeros((len(robots), 3))
         self._commanded_at = np.full(len(robots), -np.inf)
-        self._flawed: dict[int, _FlawedRobot] = {}
-        body_faults = [fault for fault in scenario.faults if fault.kind in BODY_FAULTS]
+        self._flawed: dict[int, FlawedRobot] = {}
         for row, robot in enumerate(robots):
-            faults = [fault for fault in body_faults if robot.name in fault.robots]
-            if faults or robot.errors:
-                chance = np.random.default_rng([abs(seed), row])
-                self._flawed[row] = _FlawedRobot(robot, faults, chance)
+            if robot.errors or _faults_of(robot, scenario):
+                self._flawed[row] = FlawedRobot(scenario, row, seed)
                 self.bodies.poses[row] = self._flawed[row].true_pose
 
     @property
@@ -106,8 +103,8 @@ class _DelayedCommand(NamedTuple):
     twist: Floats
 
 
-class _FlawedRobot:
-    """One robot that has errors or faults.
+class FlawedRobot:
+    """The errors and faults of one robot of a scenario, whichever simulator moves its body.
 
     Attributes:
         errors: The sizes of its errors.
@@ -117,14 +114,16 @@ class _FlawedRobot:
         put_down_at: The pose at which a carry has just ended.
     """
 
-    def __init__(self, robot: Robot, faults: list[Fault], chance: np.random.Generator) -> None:
+    def __init__(self, scenario: Scenario, row: int, seed: int) -> None:
+        robot = scenario.robots[row]
+        chance = np.random.default_rng([abs(seed), row])
         errors = robot.errors or Errors()
         self.errors = errors
         self.true_pose = _shifted(robot.pose, errors.misplaced)
         self.odometry = robot.pose
         self.sensed_pose: Pose | None = None
         self.put_down_at: Pose | None = None
-        self._faults = faults
+        self._faults = _faults_of(robot, scenario)
         self._chance = chance
         self._localizes_by_odometry = any((*errors.misplaced, errors.drift, errors.heading_drift))
         self._odometry_scale = 1 + errors.drift * chance.uniform(-1, 1)
@@ -249,6 +248,11 @@ class _FlawedRobot:
             shift += errors.wander * complex(x, y) / max(math.hypot(x, y), 1.0)
             turn += errors.heading_wander * min(max(angle, -1.0), 1.0)
         return shift.real, shift.imag, turn
+
+
+def _faults_of(robot: Robot, scenario: Scenario) -> list[Fault]:
+    """Return the faults of one robot's pose and wheels."""
+    return [f for f in scenario.faults if f.kind in BODY_FAULTS and robot.name in f.robots]
 
 
 def _share_carried(fault: Fault, start: float, end: float) -> float | None:

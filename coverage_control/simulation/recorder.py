@@ -56,7 +56,6 @@ class Recorder:
     Args:
         cost: The coverage cost of some poses at a time. It is sampled at least once a second.
         touch: The gap below which the collision checker counts a contact.
-        has_faults: Whether the scenario's faults take place in this world.
 
     Attributes:
         checker: The collision checker, which sees every step.
@@ -70,11 +69,10 @@ class Recorder:
         scenario: Scenario,
         cost: Callable[[Floats, float], float],
         touch: float = TOUCH,
-        has_faults: bool = True,
     ) -> None:
         self.scenario = scenario
         self.checker = CollisionChecker(scenario, touch)
-        self.roster = Roster(scenario, has_faults)
+        self.roster = Roster(scenario)
         self.settled_at: float | None = None
         self.learning = LearningLog(scenario) if scenario.control.estimator else None
         self._cost = cost

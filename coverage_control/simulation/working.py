@@ -30,7 +30,6 @@ class Roster:
     """Follows who works during a run.
 
     Args:
-        has_faults: Whether the scenario's faults take place in this world. In Gazebo they do not.
 
     Attributes:
         working: For each robot, whether it can move now.
@@ -38,12 +37,12 @@ class Roster:
             its share of the floor to the others. The team has not settled before it has.
     """
 
-    def __init__(self, scenario: Scenario, has_faults: bool = True) -> None:
+    def __init__(self, scenario: Scenario) -> None:
         self.working: list[bool] = []
         self.active: list[bool] = []
         self._robots = scenario.robots
         self._rows = {name: row for row, name in enumerate(scenario.names)}
-        self._faults = scenario.faults if has_faults else ()
+        self._faults = scenario.faults
         self._stopped_at: dict[int, float] = {}
         self._time = 0.0
         self._statuses: Sequence[Status | None] = ()

@@ -9,7 +9,7 @@ def test_an_instant_is_whole_only_with_every_robot_and_a_lost_report_skips_it():
     muster = Muster(2)
     assert muster.add(1, 0.05, (1, 0, 0)) is None
     assert muster.add(1, 0.10, (2, 0, 0)) is None
-    assert muster.add(0, 0.10, (3, 0, 0)).tolist() == [[3, 0, 0], [2, 0, 0]]
+    assert muster.add(0, 0.10, (3, 0, 0)) == [(3, 0, 0), (2, 0, 0)]
     assert muster.add(0, 0.05, (4, 0, 0)) is None
 
 

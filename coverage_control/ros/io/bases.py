@@ -93,15 +93,18 @@ class Base:
         if pose is not None:
             self._odom.publish(cdr.write_odometry(stamp, self._frames, pose, velocity))
 
-    def publish_scan(self, stamp: float, ranges: Floats) -> None:
-        """Publish a full turn of ranges that starts at the lidar's x axis. No return is inf."""
+    def publish_scan(self, stamp: float, ranges: Floats, increment: float | None = None) -> None:
+        """Publish ranges that start at the lidar's x axis. No return is inf.
+
+        The beams are `increment` radians apart. By default they make a full turn.
+        """
         lidar = self._robot.lidar
         if lidar is None:
             return
-        increment = math.tau / len(ranges)
+        increment = increment or math.tau / len(ranges)
         readings = np.where(np.isposinf(ranges), self._platform.no_return, ranges)
         scan = LaserScan(
-            angle_max=math.tau - increment,
+            angle_max=increment * (len(ranges) - 1),
             angle_increment=increment,
             scan_time=1 / lidar.rate,
             range_min=float(lidar.range_min),

@@ -18,6 +18,8 @@ POSE_SOURCES = ("world", "odom", "pose", "tf")
 CMD_VEL_TYPES = ("auto", "twist", "twist_stamped")
 BASES = ("ideal", "turtlebot3", "turtlebot3_humble", "turtlebot4", "turtlebot4_humble")
 RENDER_ENGINES = ("ogre2", "ogre")
+GAZEBO_FAULTS = ("freeze", "no_pose", "jump", "stall")
+"""The faults that a Gazebo run acts out. No robot is carried there."""
 SCAN_MODES = ("auto", "require", "ignore")
 
 PATIENCE = 10.0
@@ -59,7 +61,8 @@ class Process:
     """One process of a run.
 
     The run ends when the process that `decides` ends, and takes its exit status. It also ends,
-    as a failure, when a `vital` one does. `environment` is added to the launcher's own.
+    as a failure, when a `vital` one does. One that `is_errand` is meant to end early.
+    `environment` is added to the launcher's own.
     One that renders has `advice` on what to try if it fails, and may have a `fallback` to start
     in its place, with its environment, if it says that its renderer has failed.
     """
@@ -69,6 +72,7 @@ class Process:
     environment: Mapping[str, str] = field(default_factory=dict)
     decides: bool = False
     vital: bool = False
+    is_errand: bool = False
     advice: str = ""
     fallback: "Process | None" = None
 
@@ -107,6 +111,8 @@ class Launch:
     seed: int = 0
     follow_clicks: bool | None = None
     render_engine: str = ""
+    models: str = ""
+    world: str = ""
     params_file: str = ""
     remappings: str = ""
 
@@ -142,6 +148,16 @@ class Launch:
     def stays(self) -> bool:
         """Whether someone is watching, so that a run with no duration lasts until Ctrl-C."""
         return self.rviz or (self.sim == "gazebo" and not self.headless)
+
+    @property
+    def pose_source(self) -> str:
+        """Where the controllers take their poses from, unless the parameter file says."""
+        return "world" if self.base == "ideal" else "odom"
+
+    @property
+    def base_parameters(self) -> dict[str, Value]:
+        """The parameters of the node that plays the robots' bases."""
+        return {"base": self.base, **({"seed": self.seed} if self.seed else {})}
 
     @property
     def shared_parameters(self) -> dict[str, Value]:

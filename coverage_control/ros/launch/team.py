@@ -8,8 +8,10 @@ from pathlib import Path
 
 from coverage_control import report
 from coverage_control.ros.launch import discovery, loopback
+from coverage_control.ros.launch.gazebo_bounds import gazebo_bounds
 from coverage_control.ros.launch.node_options import NodeOptions
 from coverage_control.ros.launch.processes import (
+    GAZEBO_FAULTS,
     Launch,
     Process,
     SetupError,
@@ -79,23 +81,25 @@ def robot_processes(
 
 
 def _simulator_process(launch: Launch, options: NodeOptions) -> Process:
-    own: dict[str, Value] = {"speed": launch.speed or 0.0, "base": launch.base}
-    if launch.seed:
-        own["seed"] = launch.seed
+    own = {"speed": launch.speed or 0.0, **launch.base_parameters}
     arguments = options.arguments("coverage_simulator", {**launch.run_parameters, **own})
     return Process("simulator", (*node_program("simulator"), *arguments), _ONE_THREAD, decides=True)
 
 
-def _processes(
-    launch: Launch, scenario: Scenario, folder: Path, options: NodeOptions
-) -> list[Process]:
-    processes = []
-    if launch.sim == "builtin":
-        processes.append(_simulator_process(launch, options))
+def _simulator(launch: Launch, scenario: Scenario, folder: Path, options: NodeOptions) -> Team:
+    """Return the processes of the run's simulator, if that runs here."""
     if launch.sim == "gazebo":
         from coverage_control.ros.launch.gazebo_processes import gazebo_processes
 
-        processes += gazebo_processes(launch, scenario, folder, options)
+        return Team(*gazebo_processes(launch, scenario, folder, options))
+    return Team((_simulator_process(launch, options),) if launch.sim == "builtin" else (), ())
+
+
+def _other_processes(
+    launch: Launch, scenario: Scenario, folder: Path, options: NodeOptions
+) -> list[Process]:
+    """Return RViz, the controllers and their watchdog."""
+    processes = []
     shared = {**launch.shared_parameters, "use_sim_time": launch.use_sim_time}
     if launch.rviz:
         processes += view_processes(scenario, shared, folder, options)
@@ -104,7 +108,7 @@ def _processes(
         for robot in scenario.robots
         if robot.presence == "present" and (launch.robots is None or robot.name in launch.robots)
     ]
-    source = {"pose_source": "world" if launch.base == "ideal" else "odom"}
+    source = {"pose_source": launch.pose_source}
     given = {
         **shared,
         "guards": launch.guards,
@@ -123,25 +127,24 @@ def _check_share(launch: Launch, scenario: Scenario) -> None:
 
 def _check_simulator(launch: Launch) -> None:
     """Raise `SetupError` for a setting that the chosen simulator does not have."""
-    if launch.sim == "gazebo" and launch.base != "ideal":
-        raise SetupError("base is a setting of the built-in simulator: add sim:=builtin.")
-    if launch.sim != "builtin" and launch.seed:
-        raise SetupError("seed is a setting of the built-in simulator: give it where that runs.")
+    if launch.sim != "gazebo" and (launch.models or launch.world):
+        raise SetupError("models and world are settings of Gazebo: add --sim gazebo (sim:=gazebo).")
+    if launch.sim == "none" and launch.seed:
+        raise SetupError("seed is a setting of the simulator: give it where that runs.")
     if launch.sim == "gazebo" and (launch.speed or 1.0) > 1:
         raise SetupError("With Gazebo, speed is at most 1: the watchdog counts real seconds.")
 
 
 def _ignored(launch: Launch, scenario: Scenario) -> list[str]:
     """Return what the scenario would simulate that is real here, or that Gazebo lacks."""
-    acted = BODY_FAULTS if launch.sim != "gazebo" else ()
+    acted = GAZEBO_FAULTS if launch.sim == "gazebo" else BODY_FAULTS
     faults = sorted(
         {f"the fault {each.kind}" for each in scenario.faults if each.kind not in acted}
     )
-    errors = launch.sim == "gazebo" and any(robot.errors for robot in scenario.robots)
     network = scenario.network is not None and scenario.network != Network(
         range=scenario.network.range
     )
-    return [*["the network"] * network, *["the errors"] * errors, *faults]
+    return [*["the network"] * network, *faults]
 
 
 def _notes(launch: Launch, scenario: Scenario) -> list[str]:
@@ -213,14 +216,18 @@ def assemble(launch: Launch) -> Iterator[Team]:
     options = NodeOptions.read(launch.params_file, launch.remappings)
     _check_share(launch, scenario)
     _check_simulator(launch)
-    launch = _fitted_to(scenario, replace(launch, overrides=overrides))
+    bounds = gazebo_bounds(launch, scenario, options) if launch.sim == "gazebo" else ()
+    launch = _fitted_to(scenario, replace(launch, overrides=(*overrides, *bounds)))
     if launch.on_loopback:
         loopback.require_known_middleware()
     if launch.out:
         launch = replace(launch, out=launch.out.expanduser().resolve())
 
     with _domain(launch) as (domain, domain_notes), scratch_folder() as folder:
-        processes = _processes(replace(launch, domain=domain), scenario, folder, options)
+        launch = replace(launch, domain=domain)
+        simulator = _simulator(launch, scenario, folder, options)
+        processes = [*simulator.processes, *_other_processes(launch, scenario, folder, options)]
+        notes = [*_notes(launch, scenario), *simulator.notes, *domain_notes]
         if not processes:
             raise SetupError("With no simulator, no robots and no RViz there is nothing to start.")
         if launch.out:
@@ -228,5 +235,5 @@ def assemble(launch: Launch) -> Iterator[Team]:
         with _network(launch, domain, folder) as (variables, network_notes):
             yield Team(
                 tuple(replace(p, environment={**p.environment, **variables}) for p in processes),
-                (*_notes(launch, scenario), *domain_notes, *network_notes, *options.notes()),
+                (*notes, *network_notes, *options.notes()),
             )

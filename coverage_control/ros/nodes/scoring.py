@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from coverage_control.ros.launch.processes import SetupError
 from coverage_control.ros.runtime import services
 from coverage_control.ros.runtime.core import Every, parameter
 from coverage_control.ros.runtime.settings import read_scenario
+from coverage_control.scenario.model import BODY_FAULTS
 from coverage_control.simulation.collisions import TOUCH
 from coverage_control.simulation.engine import cost_function, time_limit
 from coverage_control.simulation.recorder import Recorder
@@ -31,12 +33,16 @@ _WIRING_TIME = 10.0
 class Scorer:
     """Follows the robots' reports, records the run, says when it is over and gives the verdict.
 
-    It reads `Launch.run_parameters`. `touch` and `has_faults` go to the recorder.
+    It reads `Launch.run_parameters`. A gap under `touch` is a contact. The simulator acts out
+    only the `faults` of these kinds.
     """
 
-    def __init__(self, node: Node, touch: float = TOUCH, has_faults: bool = True) -> None:
-        self.scenario = read_scenario(node)
-        self._has_faults = has_faults
+    def __init__(
+        self, node: Node, touch: float = TOUCH, faults: Sequence[str] = BODY_FAULTS
+    ) -> None:
+        scenario = read_scenario(node)
+        acted = tuple(fault for fault in scenario.faults if fault.kind in faults)
+        self.scenario = replace(scenario, faults=acted)
         self._live_density: Density | None = None
         self._duration = parameter(node, "duration", 0.0)
         self._stay = parameter(node, "stay", False)
@@ -65,7 +71,7 @@ class Scorer:
     def restart(self) -> None:
         """Forget the run so far."""
         cost = cost_function(self.scenario)
-        self._recorder = Recorder(self.scenario, cost, self._touch, self._has_faults)
+        self._recorder = Recorder(self.scenario, cost, self._touch)
         self._time: float | None = None
         if self._live_density is not None:
             self._change_density(self._live_density)

@@ -47,6 +47,14 @@ def read_pose(raw: bytes, odometry: bool) -> tuple[float, str, tuple[float, floa
     return read_stamp(raw), frame.decode(errors="replace"), (x, y, yaw(*rotation))
 
 
+def read_velocity(raw: bytes) -> tuple[float, float, float]:
+    """Return the (vx, vy, omega) of an `Odometry`."""
+    _, offset = _read_text(raw, _START + 8)
+    _, offset = _read_text(raw, offset)
+    (*_, vx, vy, _, _, _, omega), _ = _read(raw, f"{7 + 36 + 6}d", offset, 8)
+    return vx, vy, omega
+
+
 def read_twist(raw: bytes, stamped: bool) -> tuple[float, float, float]:
     """Return the (vx, vy, omega) of a `Twist` or a `TwistStamped`."""
     offset = _read_text(raw, _START + 8)[1] if stamped else _START

@@ -46,5 +46,6 @@ DESCRIPTIONS = {
     "speed": "Publish /clock at so many times real time. With 0, use the wall clock.",
     "pose_noise": "The largest random error added to a pose, in m and rad.",
     "seed": "Seeds the simulated errors of senses and wheels.",
+    "config_file": "The topics to relay, in the format of ros_gz_bridge.",
     "base": "Whose driver the simulated bases imitate.",
 }

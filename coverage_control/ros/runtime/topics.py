@@ -36,6 +36,7 @@ SCANS = "/coverage/scans"
 LOBBY = "/coverage/lobby"
 OPERATOR = "/coverage/operator"
 STATE_PREFIX = "/coverage/state/"
+GAZEBO_PREFIX = "/coverage/gazebo"
 
 ROBOT_NODE = "coverage_controller"
 ROOM_NODE = "coverage_room"

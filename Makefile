@@ -47,7 +47,7 @@ test: install
 		$(BIN)/python -m pytest -n $(WORKERS) --dist loadgroup $(ARGS)
 
 test-gazebo: $(GAZEBO)/.installed
-	$(IN_GAZEBO) python -m pytest test/ros/test_real_gazebo.py $(ARGS)
+	$(IN_GAZEBO) python -m pytest -n 2 test/ros/test_real_gazebo.py $(ARGS)
 
 benchmark: install
 	$(BIN)/python -m benchmarks $(ARGS)

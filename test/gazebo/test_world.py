@@ -149,7 +149,10 @@ def test_the_bridge_carries_each_robots_own_topics_and_no_clock(mixed, tmp_path)
     write_world(mixed, tmp_path)
     entries = yaml.safe_load((tmp_path / BRIDGE_FILE).read_text())
     expected = [f"/{name}/{leaf}" for name in mixed.names for leaf in ("cmd_vel", "odom")]
-    assert sorted(e["ros_topic_name"] for e in entries) == sorted([*expected, "/room/scan"])
+    wheels = [f"/{robot.name}/wheel_odom" for robot in mixed.robots if not robot.holonomic]
+    assert sorted(e["ros_topic_name"] for e in entries) == sorted(
+        [*expected, "/room/scan", *wheels]
+    )
     world = ElementTree.parse(tmp_path / WORLD_FILE)
     used = [element.text for element in world.iter() if element.tag.endswith("topic")]
     assert sorted(e["gz_topic_name"] for e in entries) == sorted(set(used)) == sorted(used)

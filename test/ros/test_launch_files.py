@@ -1,4 +1,4 @@
-"""Both launch files, under the real `ros2 launch`."""
+"""The launch files, under the real `ros2 launch`."""
 
 import json
 import math
@@ -17,9 +17,11 @@ if not shutil.which("ros2"):
 from geometry_msgs.msg import TransformStamped
 from harness import Floor, is_running
 from teams import disk, huddle
+from visualization_msgs.msg import MarkerArray
 
 from coverage_control.ros.io.poses import compose
-from coverage_control.ros.runtime.core import LATCHED, reliable, set_stamp
+from coverage_control.ros.runtime import topics
+from coverage_control.ros.runtime.core import LATCHED, Inbox, reliable, set_stamp
 from coverage_control.status import MOVING
 
 LAUNCH = Path(__file__).parents[2] / "launch"
@@ -105,3 +107,16 @@ def test_one_robot_runs_on_each_pose_source_and_is_stopped_after_a_kill(ros, sou
     os.kill(controller, signal.SIGKILL)
     ros.until(lambda: "is silent: braking" in run.output)
     assert run.poll() is None
+
+
+def test_watching_draws_the_room_and_starts_no_controller(ros):
+    path = ros.scenario(huddle(2))
+    drawings = Inbox(ros.node, MarkerArray, topics.ROOM, LATCHED)
+    run = launch(ros, "watch.launch.py", scenario=path, rviz="false")
+    markers = ros.until(drawings.latest).markers
+    assert {"workspace", "density"} <= {marker.ns for marker in markers}
+    family = run.descendants()
+    assert not any(b"nodes.robot" in Path(f"/proc/{pid}/cmdline").read_bytes() for pid in family)
+    os.killpg(run.pid, signal.SIGINT)
+    ros.wait(run)
+    assert family and not any(map(is_running, family))

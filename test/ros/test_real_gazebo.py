@@ -140,7 +140,7 @@ def test_a_real_base_counts_from_zero_and_errors_and_faults_apply(ros):
     run = start(ros, path, "--base", "turtlebot3", "--duration", "12")
     assert outcome(ros, run)["collisions"] == 0
     assert "with TwistStamped" in run.output and "Its localization is odometry" in run.output
-    assert any("frozen" in reason for reason in reasons), reasons
+    assert any("stalled" in reason for reason in reasons), reasons
 
     true = read_outputs(ros.folder / "my run").poses[:, 0]
     first, last = (cdr.read_pose(odometry[index], odometry=True)[2] for index in (0, -1))

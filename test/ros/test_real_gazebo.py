@@ -143,7 +143,9 @@ def test_a_real_base_counts_from_zero_and_errors_and_faults_apply(ros):
     assert any("stalled" in reason for reason in reasons), reasons
 
     true = read_outputs(ros.folder / "my run").poses[:, 0]
-    first, last = (cdr.read_pose(odometry[index], odometry=True)[2] for index in (0, -1))
+    # Robots drive on for a moment after the record has ended.
+    reports = [cdr.read_pose(message, odometry=True) for message in odometry]
+    first, *_, last = (pose for stamp, _, pose in reports if stamp < 12.01)
     assert true[0] == pytest.approx([0.5, 1.02, 0.3], abs=1e-3)
     assert first == pytest.approx([0, 0, 0], abs=0.002)
     assert math.hypot(*last[:2]) == pytest.approx(math.dist(true[0, :2], true[-1, :2]), abs=0.05)

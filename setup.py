@@ -15,7 +15,8 @@ INTERFACES = (
     "std-srvs",
     "visualization-msgs",
 )
-TEST = ["pytest>=6.2", "pytest-xdist>=2.5", "hypothesis>=6.36", "jsonschema>=3.2"]
+RL = ["pettingzoo>=1.24"]
+TEST = [*RL, "pytest>=6.2", "pytest-xdist>=2.5", "hypothesis>=6.36", "jsonschema>=3.2"]
 TEST += [
     "amcl==0.1.2; sys_platform == 'linux' and platform_machine == 'x86_64' "
     "and python_version < '3.14'"
@@ -68,6 +69,7 @@ setup(
     extras_require={
         "ros": ros_wheels("7.1.6", "5.3.6"),
         "kilted": ros_wheels("9.1.2", "5.5.1"),
+        "rl": RL,
         "test": TEST,
         "dev": [*TEST, "mypy>=2.5,<2.6", "ruff>=0.17.8,<0.18", "types-PyYAML"],
     },

@@ -11,9 +11,11 @@ if TYPE_CHECKING:
     from coverage_control.experiments.sweeping import sweep
     from coverage_control.geometry.density.terms import Density, Gaussian
     from coverage_control.plugins.estimator import Estimator
-    from coverage_control.plugins.law import Law, Seen
+    from coverage_control.plugins.law import Goal, Law, Seen
     from coverage_control.report import OutputError, StoredRun, read_outputs, save, verdict
     from coverage_control.report.pictures import plot
+    from coverage_control.rl import parallel_env
+    from coverage_control.rl.policy import goal_of_action, observation
     from coverage_control.scenario import (
         Scenario,
         ScenarioError,
@@ -29,6 +31,7 @@ __all__ = [
     "Density",
     "Estimator",
     "Gaussian",
+    "Goal",
     "Law",
     "OutputError",
     "Run",
@@ -39,7 +42,10 @@ __all__ = [
     "StoredRun",
     "Sweep",
     "bundled_scenarios",
+    "goal_of_action",
     "load_scenario",
+    "observation",
+    "parallel_env",
     "plot",
     "read_outputs",
     "save",
@@ -53,6 +59,7 @@ __all__ = [
 _HOMES = (
     "plugins.law",
     "plugins.estimator",
+    "rl.policy",
     "geometry.density.terms",
     "scenario",
     "report",
@@ -60,6 +67,7 @@ _HOMES = (
     "simulation.engine",
     "experiments.sweeping",
     "report.pictures",
+    "rl",
 )
 
 if not TYPE_CHECKING:

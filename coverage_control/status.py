@@ -33,7 +33,8 @@ class Status:
     `SETTLED` means near its target or pressed against a neighbor or a wall. `silent` names the
     neighbors whose share it has taken over, and `problems` what it has lately refused. A
     robot that is not `covering` cannot move, and has left its share to the others. `lost` names
-    the teammates that are out of radio range, and whose side of a border is closed to it.
+    the teammates that are out of radio range, and whose side of a border is closed to it. `weight`
+    is the power weight that its law has set, if any, and -inf if that has given up its share.
     """
 
     state: str
@@ -43,3 +44,4 @@ class Status:
     problems: tuple[str, ...] = ()
     covering: bool = True
     lost: tuple[str, ...] = ()
+    weight: float | None = None

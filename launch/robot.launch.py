@@ -6,7 +6,13 @@ from launch.launch_description import LaunchDescription
 
 from coverage_control.ros.launch.actions import Arguments, describe
 from coverage_control.ros.launch.hardware import assemble_robot
-from coverage_control.ros.launch.processes import CMD_VEL_TYPES, POSE_SOURCES, SCAN_MODES, choose
+from coverage_control.ros.launch.processes import (
+    CMD_VEL_TYPES,
+    OUTPUTS,
+    POSE_SOURCES,
+    SCAN_MODES,
+    choose,
+)
 from coverage_control.ros.launch.team import Team
 
 ARGUMENTS = {
@@ -18,13 +24,22 @@ ARGUMENTS = {
     "odom_frame": ("", "The frame of wheel odometry, for AMCL. By default odom beside base_frame."),
     "base_frame": ("", "The robot's frame: NAME/base_footprint, or with localization its model's."),
     "tf_topic": ("", "Where transforms come from: /tf, or with localization its model's."),
+    "output": (
+        "",
+        "cmd_vel, or goal_pose to leave the driving and collisions to Nav2 or the like.",
+    ),
     "cmd_vel_type": ("", "auto, twist or twist_stamped. By default auto."),
     "scan": ("", "auto, require or ignore. By default auto, or require with localization."),
     "pose_timeout": ("", "Seconds after which a pose is stale."),
     "scan_timeout": ("", "Seconds after which a scan is stale."),
     "use_sim_time": ("", "Whether to follow /clock. By default false."),
 }
-CHOICES = {"pose_source": POSE_SOURCES, "cmd_vel_type": CMD_VEL_TYPES, "scan": SCAN_MODES}
+CHOICES = {
+    "output": OUTPUTS,
+    "pose_source": POSE_SOURCES,
+    "cmd_vel_type": CMD_VEL_TYPES,
+    "scan": SCAN_MODES,
+}
 FRAMES = ("map_frame", "odom_frame", "base_frame", "tf_topic")
 
 

@@ -18,6 +18,7 @@
           </topics>
           <topics publish="ALLOW">
             <topic>/*/cmd_vel*</topic>
+            <topic>/*/goal_pose</topic>
             <topic>/*/coverage/pose</topic>
             <topic>/*/coverage/cell</topic>
             <topic>/*/coverage/goal</topic>

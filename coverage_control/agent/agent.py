@@ -3,9 +3,12 @@
 An agent has no clock and no socket. The ROS node and the simulated radio run this same class.
 """
 
+import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from coverage_control.agent.failures import report_planner_failure
+from coverage_control.agent.passenger import Passenger
 from coverage_control.agent.progress import Progress
 from coverage_control.geometry.density import Density, Estimate
 from coverage_control.planning.estimation.learner import Reading, without_density
@@ -45,6 +48,8 @@ class Agent:
         began: When the run began, on the monotonic clock of `step`. By default, at the first step.
         unconfirmed: If the first pose is only assumed, why. The robot then stands until its scans
             or the operator confirm that pose.
+        is_driven: Whether another driver takes the robot to its `goal`. There is then no safety
+            filter, and every command is zero.
     """
 
     def __init__(
@@ -56,6 +61,7 @@ class Agent:
         hold: float = 0.0,
         began: float | None = None,
         unconfirmed: str | None = None,
+        is_driven: bool = False,
     ) -> None:
         if name not in scenario.names:
             raise ValueError(f"No robot is named {name!r}. There are: {', '.join(scenario.names)}.")
@@ -64,8 +70,13 @@ class Agent:
         scenario = without_density(scenario)
         robot = scenario.robots[scenario.names.index(name)]
         nonce = nonce & 0xFFFFFFFF or 1
-        self._supervisor = Supervisor(scenario, robot, nonce, hold, unconfirmed)
-        self._planner = RobotPlanner(scenario, robot, nonce)
+        self._supervisor: Supervisor | Passenger
+        if is_driven:
+            scenario = replace(scenario, control=replace(scenario.control, guards=False))
+            self._supervisor = Passenger(scenario, robot, nonce)
+        else:
+            self._supervisor = Supervisor(scenario, robot, nonce, hold, unconfirmed)
+        self._planner = RobotPlanner(scenario, robot, nonce, is_driven)
         self._report = self._supervisor.coordinator.report
         self._progress = Progress(name, self._planner, self._report)
         self._planner_failure: str | None = None
@@ -166,6 +177,13 @@ class Agent:
             return None
         goal = self._planner.decision.goal.item(0)
         return goal.real, goal.imag
+
+    @property
+    def goal_heading(self) -> float | None:
+        """Where the law wants this robot to face at its goal, if it cares."""
+        decision = self._planner.decision
+        heading = math.nan if decision is None or decision.heading is None else decision.heading[0]
+        return None if math.isnan(heading) else float(heading)
 
     @property
     def estimate(self) -> Estimate | None:

@@ -49,6 +49,7 @@ class Progress:
             problems=self._report.problems(now) + (learner.problems() if learner else ()),
             covering=self.is_covering,
             lost=self._report.lost,
+            weight=self._planner.stance.claim,
         )
         is_held = self._report.is_kept_waiting(now) or self._planner.is_boxed_in
         self._waits.note(now, status, is_held, observation.pose, observation.robot.pose_error)

@@ -20,6 +20,7 @@ from coverage_control.cli import (
     simulate_command,
     sweep_command,
 )
+from coverage_control.plugins.loading import TRACEBACK_VARIABLE
 from coverage_control.report import OutputError
 from coverage_control.report.terminal import surviving_output
 from coverage_control.report.wording import BAD_INPUT, FAILED, INTERRUPTED
@@ -83,6 +84,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if args.command is None:
         parser.print_help(sys.stderr)
         return BAD_INPUT
+    if getattr(args, "traceback", False):
+        os.environ[TRACEBACK_VARIABLE] = "1"
     try:
         return _run_command(args)
     except KeyboardInterrupt:

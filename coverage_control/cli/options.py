@@ -118,7 +118,14 @@ def add_duration(parser: argparse.ArgumentParser) -> None:
 
 
 def add_run_options(parser: argparse.ArgumentParser) -> None:
-    """Add `--duration`, `--out`, `--overwrite` and `--animation`."""
+    """Add `--duration`, `--out`, `--overwrite`, `--animation` and `--traceback`."""
     add_duration(parser)
     add_output(parser)
     parser.add_argument("--animation", action="store_true", help="also write coverage.gif")
+    add_traceback(parser)
+
+
+def add_traceback(parser: argparse.ArgumentParser) -> None:
+    """Add `--traceback`, which `main` acts on."""
+    meaning = "print the whole traceback when a law or an estimator of your own fails"
+    parser.add_argument("--traceback", action="store_true", help=meaning)

@@ -13,10 +13,11 @@ _MOST_DENSE_PAIRS = 64
 _NO_WEIGHTS = np.zeros(len(FRAME))
 
 
-def bisectors(sites: Points, radii: Floats, rows: Indices, others: Indices) -> HalfPlanes:
+def bisectors(sites: Points, weights: Floats, rows: Indices, others: Indices) -> HalfPlanes:
     """Return the sides of the cells of `rows` toward `others`, [k, row], about each row's site.
 
-    `radii` may have a leading axis, for several diagrams. A row among its own others is padding.
+    `weights` are the ρ², and may have a leading axis, for several diagrams. A row among its own
+    others is padding.
     """
     apart = sites[others] - sites[rows]
     distance, padding = np.abs(apart), others == rows
@@ -24,7 +25,7 @@ def bisectors(sites: Points, radii: Floats, rows: Indices, others: Indices) -> H
     if not (distance != 0).all():  # Sites at one spot are parted in the order of their indices.
         same = distance == 0
         apart[same], distance[same] = np.where((others > rows)[same], 1e-9, -1e-9), 1e-9
-    weights, scale = radii * radii, 1 / distance
+    scale = 1 / distance
     offsets = weights.take(rows, axis=-1)[..., None, :] - weights.take(others, axis=-1)
     offsets = 0.5 * (distance + offsets * scale)
     return HalfPlanes(apart * scale - padding, np.where(padding, FAR, offsets))

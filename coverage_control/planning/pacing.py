@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from coverage_control.arrays import Floats, Mask
+from coverage_control.planning.facing import Facing
 from coverage_control.planning.navigation.decision import Decision
 from coverage_control.safety.wish import Wish
 from coverage_control.scenario.model import Control, Robot
@@ -21,11 +22,20 @@ _WAKE_DISTANCE = 0.025
 """Metres from its target at which it sets off again. That is further, to stop dithering."""
 
 
+def lead_of(velocity: complex, robot: Robot, control: Control) -> complex:
+    """Return how far ahead of a robot its target must be, for `Pacing` to wish for a velocity."""
+    delay = (1 / control.rate + robot.latency) * control.guarded
+    acceleration = min(robot.max_acceleration, robot.max_wheel_acceleration)
+    braking_time = abs(velocity) / acceleration * control.guarded
+    return velocity * max(1 / control.gain, 2 * delay, braking_time)
+
+
 class Pacing:
     """Paces some robots. Every array has one entry for each.
 
     Attributes:
         resting: Which robots are so near their targets that they stand still.
+        facing: Turns the robots to the headings that their laws ask for.
     """
 
     def __init__(self, robots: Sequence[Robot], control: Control) -> None:
@@ -33,6 +43,7 @@ class Pacing:
             return np.array([getattr(robot, field) for robot in robots])
 
         self.resting: Mask = np.zeros(len(robots), bool)
+        self.facing = Facing(robots, control.gain)
         self._law_gain = control.gain
         self._holonomic = column("holonomic")
         self._pose_noise = 2 * column("pose_error")
@@ -70,6 +81,11 @@ class Pacing:
         turns = awake & (decision.turn_distance >= self._rest_distance) & ~self._holonomic
         speed = speed * moves
         turn = second * turns
+        if decision.heading is not None or self.facing.is_there.any():
+            angles = self.facing.angles(decision, heading, self.resting)
+            turn = np.where(self.facing.is_there, self._gain * angles, turn)
+            moves = moves & ~self.facing.is_there
+            speed = speed * moves
 
         braking_excess = np.sqrt(speed * self._gain * self._braking_time)
         excess = np.maximum(np.maximum(speed / self._max_speed, braking_excess), self._delay_excess)

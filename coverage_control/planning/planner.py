@@ -170,7 +170,7 @@ class Planner:
         for stage in self.stages:
             stage.advance(shares, goals, time, held)
             goals = stage.revise(shares, goals)
-        return self.navigator.steer(shares, goals, time, limits)
+        return self.navigator.steer(shares, goals, time, limits)._replace(heading=goals.headings)
 
     def peek(self, shares: Shares, time: float = 0.0) -> Decision:
         """Return a decision for display. No user's law is called, and no stage is advanced."""

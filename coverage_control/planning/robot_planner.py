@@ -8,6 +8,7 @@ import numpy as np
 
 from coverage_control.geometry.density import Density
 from coverage_control.planning.estimation.learner import Learner
+from coverage_control.planning.heard_stances import HeardStances
 from coverage_control.planning.navigation.dead_ends import DeadEnds
 from coverage_control.planning.navigation.decision import Decision
 from coverage_control.planning.navigation.statuses import statuses_of
@@ -15,6 +16,7 @@ from coverage_control.planning.navigation.unmapped_obstacles import UnmappedObst
 from coverage_control.planning.neighbors import NeighborChoice, team_of
 from coverage_control.planning.pacing import Pacing
 from coverage_control.planning.partition.interface import Shares
+from coverage_control.planning.partition.stances import Stance, attach_stance
 from coverage_control.planning.partition.team import TeamState
 from coverage_control.planning.planner import Cells, make_planner
 from coverage_control.planning.surroundings import is_hemmed_in, limits_of, note_unmapped
@@ -48,9 +50,12 @@ class RobotPlanner:
 
     Args:
         nonce: 32 bits that tell this process from any other of the same robot.
+        is_driven: Whether another driver finds the way, so that only goals are planned.
     """
 
-    def __init__(self, scenario: Scenario, robot: Robot, nonce: int) -> None:
+    def __init__(
+        self, scenario: Scenario, robot: Robot, nonce: int, is_driven: bool = False
+    ) -> None:
         self.learner = (
             None if scenario.control.estimator is None else Learner(scenario, robot, nonce)
         )
@@ -59,9 +64,16 @@ class RobotPlanner:
         self._scenario = scenario
         self._robot = robot
         self._planner = make_planner(scenario)
+        self._is_driven = is_driven
+        if is_driven:
+            from coverage_control.planning.navigation.goals_only import GoalsOnlyNavigator
+
+            self._planner.navigator = GoalsOnlyNavigator(scenario.workspace, robot)
         if self.learner is not None:
             self._planner.stages.append(self.learner)
-        self._choice = NeighborChoice(robot, self._planner.partition)
+        self._stances = HeardStances(robot)
+        self._diagonal = scenario.workspace.diagonal
+        self._choice = NeighborChoice(robot, self._planner.partition, self._stances, self._diagonal)
         self._pacing = Pacing([robot], scenario.control)
         self._findings = UnmappedObstacles(scenario.workspace.boundary, robot)
         self._dead_ends = DeadEnds(concedes=scenario.control.law in LAWS)
@@ -78,6 +90,11 @@ class RobotPlanner:
         """Why the robot's law or estimator has failed. Only a restart mends that."""
         law_failure = self._planner.law.failures.get(self._robot.name)
         return law_failure or (self.learner.failure if self.learner else None)
+
+    @property
+    def stance(self) -> Stance:
+        """What the robot's law last declared to its team."""
+        return self._planner.law.stance_of(self._robot.name)
 
     @property
     def is_boxed_in(self) -> bool:
@@ -112,11 +129,13 @@ class RobotPlanner:
         if observation.pose is None:
             return Request(stop_reason=self.failure)
         bodies = observation.neighbors
+        self._stances.update(self.stance, bodies[1:])
         chosen = None
         if observation.rosters:
             chosen = self._choice.choose(observation.rosters)
             bodies = _with_newcomers(bodies, observation.rosters[0], chosen)
-        team = self._team = team_of(bodies, self._robot, heading=observation.pose[2])
+        team = team_of(bodies, self._robot, heading=observation.pose[2])
+        team = self._team = team.with_stances(self._stances.last(bodies), self._diagonal)
 
         wish = None
         leads: tuple[complex, ...] = ()
@@ -152,7 +171,7 @@ class RobotPlanner:
         )
 
         is_resting = self._pacing.resting.item() or decision.arrived.item(0)
-        is_excused = observation.is_held or observation.is_kept_waiting
+        is_excused = observation.is_held or observation.is_kept_waiting or self._is_driven
         self._dead_ends.update(now, team, decision, is_resting, is_excused)
         border = decision.hindrances[0].border if decision.hindrances else None
         self._way = border.normal if border else decision.target.item(0) - team.position.item(0)
@@ -170,13 +189,14 @@ class RobotPlanner:
             or not (team.is_like(last.team, _UNMOVED) and last.is_current)
         ):
             last = self._shares = partition.divide(team, _OWN_ROW, time)
-        elif team.notes != last.team.notes:
-            last.team = last.team._replace(notes=team.notes)
+        elif team.notes != last.team.notes or team.stances != last.team.stances:
+            last.team = last.team._replace(notes=team.notes, stances=team.stances)
         return last
 
     def _status_of(self, now: float, team: TeamState, decision: Decision) -> Status:
         """Return a decision's status. A robot that rests at a border first waits for it to move."""
-        (status,) = statuses_of(decision, self._pacing.resting)
+        is_turning = self._pacing.facing.is_turning & (not self._is_driven)
+        (status,) = statuses_of(decision, self._pacing.resting, is_turning)
         border = decision.hindrances[0].border if decision.hindrances else None
         if border is None or status.state != SETTLED:
             self._at_border_since = math.inf
@@ -229,7 +249,7 @@ class RobotPlanner:
     def _news(self) -> tuple[bytes, bytes]:
         """Return what the next message tells the neighbors' planners, and their estimators."""
         note = self.decision.notes[0] if self.decision and self.decision.notes else b""
-        return note, self.learner.speak() if self.learner else b""
+        return attach_stance(self.stance, note), self.learner.speak() if self.learner else b""
 
 
 def _with_newcomers(

@@ -1,5 +1,7 @@
 """The planner of a whole simulated team that knows everything at once, on arrays."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from coverage_control.arrays import Floats
@@ -20,6 +22,7 @@ class TeamPlanner:
         self._planner = make_planner(scenario)
         self._pacing = Pacing(scenario.robots, scenario.control)
         self._team = TeamState.of(scenario.robots)
+        self._diagonal = scenario.workspace.diagonal
 
     def set_density(self, density: Density) -> None:
         """Cover another density from now on."""
@@ -36,7 +39,11 @@ class TeamPlanner:
             decision = decision._replace(command=decision.command * working[:, None])
         self._team = self._team._replace(notes=decision.notes or (b"",) * len(team.names))
         wish = self._pacing.wish(decision, team.heading)
-        statuses = statuses_of(decision, self._pacing.resting)
+        statuses = statuses_of(decision, self._pacing.resting, self._pacing.facing.is_turning)
+        if self._planner.law.has_stances:
+            stances = list(map(self._planner.law.stance_of, team.names))
+            self._team = self._team.with_stances(stances, self._diagonal)
+            statuses = [replace(one, weight=stance.claim) for one, stance in zip(statuses, stances)]
         for name, reason in failures.items():
             statuses[team.names.index(name)] = Status(STOPPED, reason, covering=False)
         return wish, statuses

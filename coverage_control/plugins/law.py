@@ -3,6 +3,9 @@
 docs/laws.md says how to name the class in a scenario, and what the package does with the goal.
 """
 
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
+from types import MappingProxyType
 from typing import Any, NamedTuple, Protocol
 
 from numpy.typing import ArrayLike
@@ -26,13 +29,45 @@ class Pose(NamedTuple):
 
 
 class Neighbor(NamedTuple):
-    """A teammate. One that is not `covering` is out of action: an obstacle, with no share."""
+    """A teammate.
+
+    Attributes:
+        covering: False if it has no share, because it is out of action or its law has said so.
+        weight: Its power weight in m²: its law's, or else its `sensor_radius` squared.
+        said: The last `say` of its law. That is empty until one is heard.
+    """
 
     name: str
     position: Position
     body_radius: float
     sensor_radius: float
     covering: bool = True
+    weight: float = 0.0
+    said: Mapping[str, Any] = MappingProxyType({})
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What a law may return in place of a bare point. With no point or velocity, the robot stays.
+
+    Attributes:
+        point: Where to go, as (x, y).
+        velocity: (vx, vy) in the world's frame, in place of a point.
+        heading: Where to face once there, in radians.
+        weight: The robot's power weight in m², in place of its `sensor_radius` squared. A robot
+            with a larger one gets more floor. It may be negative.
+        covering: False leaves the robot's share to the others.
+        say: Numbers, short texts and lists of them by name, for the neighbors: at most 512 bytes
+            as JSON. With `None`, the robot goes on saying what it said last.
+    """
+
+    point: ArrayLike | None = None
+    _: KW_ONLY
+    velocity: ArrayLike | None = None
+    heading: float | None = None
+    weight: float | None = None
+    covering: bool = True
+    say: Mapping[str, Any] | None = None
 
 
 class Seen(Protocol):
@@ -41,6 +76,10 @@ class Seen(Protocol):
     @property
     def time(self) -> float:
         """Seconds since the run began."""
+
+    @property
+    def period(self) -> float:
+        """Seconds between two calls of the law."""
 
     @property
     def pose(self) -> Pose:
@@ -69,6 +108,10 @@ class Seen(Protocol):
         point with the least mean squared walking distance to the share that a local search finds.
         """
 
+    @property
+    def mass(self) -> float:
+        """The integral of the density over the robot's share."""
+
     def density(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """Return the density as this robot knows it. `x` and `y` are numbers or arrays."""
 
@@ -83,6 +126,6 @@ class Law:
     safe. The scenario's `law_options` are passed to the constructor as keyword arguments.
     """
 
-    def goal(self, seen: Seen) -> tuple[float, float]:
-        """Return the goal as (x, y). This is called at every control step, also at rest."""
+    def goal(self, seen: Seen) -> tuple[float, float] | Goal:
+        """Return (x, y) or a `Goal`. This is called at every control step, also at rest."""
         raise NotImplementedError(f"{type(self).__name__} has no method goal(self, seen)")

@@ -8,6 +8,7 @@ traceback to one line that points into the user's own file.
 import difflib
 import importlib
 import inspect
+import os
 import re
 import sys
 import sysconfig
@@ -26,6 +27,9 @@ _LIBRARY_FOLDERS = tuple(sysconfig.get_path(name) for name in ("stdlib", "pureli
 
 _LONGEST_MESSAGE = 300
 """Characters of an exception's text that are kept, since the text is sent in every status."""
+
+TRACEBACK_VARIABLE = "COVERAGE_CONTROL_TRACEBACK"
+"""While this environment variable is 1, `blame` prints tracebacks. Nodes and workers inherit it."""
 
 _WHERE_MODULES_GO = "Put it beside the scenario or in the current folder, or install it."
 
@@ -87,6 +91,8 @@ def blame(error: BaseException, culprit: Any = None) -> str:
         culprit: The user's function that was called. Its first line is named if the traceback has
             no line of the user's, as when the package refuses what that function has returned.
     """
+    if os.environ.get(TRACEBACK_VARIABLE) == "1":
+        traceback.print_exception(error)
     if isinstance(error, SyntaxError) and error.filename:
         locations = [_Location(error.filename, error.lineno)]
         text = error.msg

@@ -11,6 +11,7 @@ LAWS = {
     "yielding": "coverage_control.planning.laws.yielding:Yielding",
     "limited_range": "coverage_control.planning.laws.limited_range:LimitedRange",
     "relocating": "coverage_control.planning.laws.relocating:Relocating",
+    "equitable": "coverage_control.planning.laws.equitable:Equitable",
 }
 
 ESTIMATORS = {"gp": "coverage_control.planning.estimation.gp:GaussianProcess"}

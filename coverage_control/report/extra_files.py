@@ -1,4 +1,4 @@
-"""The files of a run's folder that have no fixed name: its scenario, law, costs and densities.
+"""The files of a run's folder that have no fixed name: its scenario, law, costs and so on.
 
 The folder may already hold a file of the user's with such a name, for example `scenario.yaml`.
 The run then writes `scenario_2.yaml`. Its summary lists the names that it wrote under `files`,
@@ -8,6 +8,7 @@ and a later run replaces only those.
 import contextlib
 import itertools
 import json
+import math
 import os
 import re
 import shutil
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from coverage_control.simulation.run import Run
 
 _EXTRA_FILE_NAME = re.compile(
-    r"scenario(_\d+)?\.yaml|scenario_files(_\d+)?|cost(_\d+)?\.csv"
+    r"scenario(_\d+)?\.yaml|scenario_files(_\d+)?|(cost|weights)(_\d+)?\.csv"
     r"|density_changes(_\d+)?\.jsonl|\w+\.py"
 )
 """The names that a run can write. An edited summary must not get any other file deleted."""
@@ -69,6 +70,9 @@ def write_extra_files(run: "Run", stage: Path, folder: Path) -> dict[str, str]:
     if (stage / data_folder).exists():
         files["scenario_files"] = data_folder
     _write_costs(run, stage / files["cost"])
+    if len(run.law_weights.times):
+        files["weights"] = free_name("weights", ".csv")
+        _write_weights(run, stage / files["weights"])
     if run.density_changes:
         files["density_changes"] = free_name("density_changes", ".jsonl")
         _write_density_changes(run, stage / files["density_changes"])
@@ -90,6 +94,14 @@ def remove(path: Path) -> None:
 def _write_costs(run: "Run", path: Path) -> None:
     rows = (f"{time:.10g},{cost!r}\n" for time, cost in zip(run.cost_times, run.costs.tolist()))
     path.write_text("time,cost\n" + "".join(rows), encoding="utf-8")
+
+
+def _write_weights(run: "Run", path: Path) -> None:
+    with path.open("w", encoding="utf-8") as file:
+        file.write(",".join(["time", *run.scenario.names]) + "\n")
+        for time, weights in zip(run.law_weights.times, run.law_weights.values.tolist()):
+            cells = ["" if math.isnan(weight) else repr(weight) for weight in weights]
+            file.write(",".join([f"{time:.10g}", *cells]) + "\n")
 
 
 def _write_density_changes(run: "Run", path: Path) -> None:

@@ -17,7 +17,7 @@ from coverage_control.geometry.density import density_at, evaluate
 from coverage_control.report.colors import robot_color
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.density_changes import DensityChange, density_in_force
-from coverage_control.simulation.snapshot import Onlooker
+from coverage_control.simulation.snapshot import Claims, Onlooker
 from coverage_control.simulation.unreachable import Unreachable, unreachable
 
 INK = "#2b3038"
@@ -113,11 +113,17 @@ class Floor:
         image.set_clip_path(self._outline)
         return image
 
-    def cells(self, poses: Floats, time: float, live: Sequence[bool] | None = None) -> list[Artist]:
+    def cells(
+        self,
+        poses: Floats,
+        time: float,
+        live: Sequence[bool] | None = None,
+        claims: Claims | None = None,
+    ) -> list[Artist]:
         """Outline and tint each robot's sensor cell, unless there are too many to make out."""
         if len(poses) > _MOST_CELLS:
             return []
-        cells = self._onlooker.cells(poses, time, live)
+        cells = self._onlooker.cells(poses, time, live, claims)
         rings = [ring for cell in cells for ring in cell.sensor]
         colors = np.repeat(self._colors, [len(cell.sensor) for cell in cells], axis=0)
         tint = np.column_stack([colors, np.full(len(colors), 0.09)])

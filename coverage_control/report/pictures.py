@@ -121,7 +121,8 @@ def _draw_step(floor: Floor, run: Run, step: int, names: bool = True) -> list[Ar
     time = float(run.times[step])
     last = step == len(run.times) - 1
     live = [status is not None for status in run.statuses] if last else live_at(run.scenario, time)
-    artists = floor.cells(poses, time, live) + floor.paths(run.poses[: step + 1])
+    artists = floor.cells(poses, time, live, run.law_weights.at(time))
+    artists += floor.paths(run.poses[: step + 1])
     artists += floor.bodies(poses, live)
     if last and run.working:
         artists += floor.out_of_reach(run.cut_off)

@@ -17,13 +17,14 @@ import numpy as np
 from coverage_control.arrays import Floats
 from coverage_control.report.extra_files import listed_files
 from coverage_control.report.folder import SUMMARY, TRAJECTORY, OutputError
-from coverage_control.report.stored import StoredRun
+from coverage_control.report.stored import StoredRun, read_weights
 from coverage_control.scenario import Scenario, ScenarioError, ScenarioWarning, find_scenario
 from coverage_control.scenario.loader import load_to_look_at
 from coverage_control.scenario.overrides import Overrides
 from coverage_control.simulation.collisions import CollisionChecker, Contact
 from coverage_control.simulation.density_changes import DensityChange
 from coverage_control.simulation.engine import cost_function
+from coverage_control.simulation.law_weights import LawWeights
 from coverage_control.simulation.run import Run
 from coverage_control.simulation.working import is_working
 from coverage_control.status import Status
@@ -145,7 +146,13 @@ def _as_run(stored: StoredRun, folder: Path, scenario: Scenario) -> Run:
         interrupted=bool(summary.get("interrupted")),
         extra={key: summary[key] for key in ("law", "guards") if key in summary},
         density_changes=_density_changes(stored, folder, scenario),
+        law_weights=_law_weights(stored, folder),
     )
+
+
+def _law_weights(stored: StoredRun, folder: Path) -> LawWeights:
+    name = listed_files(stored.summary).get("weights")
+    return LawWeights() if name is None else LawWeights(*read_weights(folder / name, stored.names))
 
 
 def _contacts(stored: StoredRun) -> tuple[Contact, ...]:

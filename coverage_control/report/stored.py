@@ -16,7 +16,6 @@ from coverage_control.plugins.loading import name_of
 from coverage_control.report.extra_files import listed_files
 from coverage_control.report.folder import SUMMARY, TRAJECTORY, OutputError, PathLike
 from coverage_control.report.wording import headline
-from coverage_control.status import Status
 
 if TYPE_CHECKING:
     from coverage_control.simulation.run import Run
@@ -65,7 +64,7 @@ def summary_of(run: "Run") -> dict[str, Any]:
         "guards": scenario.control.guarded,
         **run.extra,
         "contacts": [asdict(contact) for contact in run.contacts],
-        "robots": list(map(_robot_entry, scenario.names, run.poses[-1].tolist(), run.statuses)),
+        "robots": [_robot_entry(run, row) for row in range(len(scenario.robots))],
     }
 
 
@@ -83,10 +82,12 @@ def _optional_figures(run: "Run") -> dict[str, Any]:
     return {key: value for key, value in figures.items() if value is not None}
 
 
-def _robot_entry(name: str, pose: list[float], status: Status | None) -> dict[str, Any]:
+def _robot_entry(run: "Run", row: int) -> dict[str, Any]:
+    status = run.statuses[row]
     return {
-        "name": name,
-        "pose": pose,
+        "name": run.scenario.robots[row].name,
+        "pose": run.poses[-1, row].tolist(),
+        "mass": _finite_or_none(run.masses.item(row)),
         "state": status.state if status else "crashed",
         "reason": status.reason if status else "",
         "waiting_for": list(status.waiting_for) if status else [],
@@ -150,6 +151,16 @@ def _read_trajectory(path: Path) -> tuple[tuple[str, ...], Floats, Floats]:
             raise ValueError("it does not have one row for each robot at each step")
     table = np.array(row_values).reshape(-1, len(names), 4)
     return tuple(names), table[:, 0, 0], table[:, :, 1:]
+
+
+def read_weights(path: Path, names: tuple[str, ...]) -> tuple[Floats, Floats]:
+    """Return the times and the values of a run's `law_weights`."""
+    with _reading(path), _rows(path, ["time", *names]) as rows:
+        table = np.array([[float(text or "nan") for text in row] for row in rows])
+        if (table == math.inf).any():
+            raise ValueError("it has an infinite weight")
+    table = table.reshape(-1, 1 + len(names))
+    return table[:, 0], table[:, 1:]
 
 
 def _read_costs(path: Path) -> tuple[Floats, Floats]:

@@ -80,7 +80,9 @@ class Drives:
         """
         forward = np.maximum(wished.velocity.real, self._least_forward_speed)
         velocity = np.where(self.holonomic, wished.velocity, forward)
-        turn = np.where(self.holonomic, 0.0, wished.turn)
+        # A holonomic base turns only on the spot. Its path is predicted as straight legs.
+        is_sliding = self.holonomic & ((velocity != 0) | (self.motion.velocity != 0))
+        turn = np.where(is_sliding, 0.0, wished.turn)
         speed = np.abs(velocity)
         turn_rate = np.abs(turn)
         outer_wheel_speed = speed + turn_rate * self.half_axle

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
         describe_scenario,
         find_scenario,
     )
-    from coverage_control.scenario.loader import load_scenario, scenario_from_dict
+    from coverage_control.scenario.loader import as_scenario, load_scenario, scenario_from_dict
     from coverage_control.scenario.platforms import MODELS
     from coverage_control.scenario.validation.problems import ScenarioError, ScenarioWarning
 
@@ -41,6 +41,7 @@ __all__ = [
     "ScenarioError",
     "ScenarioWarning",
     "Workspace",
+    "as_scenario",
     "bundled_scenarios",
     "config_dir",
     "describe_scenario",

@@ -33,6 +33,11 @@ def load_scenario(scenario: str | os.PathLike[str], overrides: Overrides = ()) -
     return _load(find_scenario(scenario), overrides, Problems())
 
 
+def as_scenario(scenario: Scenario | str | os.PathLike[str]) -> Scenario:
+    """Return a scenario as it is, or else the one at a path or with a bundled name."""
+    return scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
+
+
 def load_for_hardware(
     scenario: str | os.PathLike[str], overrides: Overrides, pose_source: str
 ) -> Scenario:

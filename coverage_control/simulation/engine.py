@@ -7,6 +7,7 @@ a robot nor change the record.
 """
 
 import math
+import os
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import replace
@@ -17,6 +18,7 @@ from coverage_control.arrays import Floats
 from coverage_control.geometry.density import Density, density_at
 from coverage_control.planning.partition.team import TeamState
 from coverage_control.planning.planner import make_partition
+from coverage_control.scenario import as_scenario
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.agent_team import AgentTeam
 from coverage_control.simulation.batch import BatchTeam
@@ -62,8 +64,8 @@ class Simulation:
         recorder: The record of the run so far, with the collision checker.
     """
 
-    def __init__(self, scenario: Scenario, seed: int = 0) -> None:
-        self.scenario = scenario
+    def __init__(self, scenario: Scenario | str | os.PathLike[str], seed: int = 0) -> None:
+        self.scenario = scenario = as_scenario(scenario)
         self.seed = seed
         self.time = 0.0
         self._completed_periods = 0
@@ -131,7 +133,7 @@ class Simulation:
 
 
 def simulate(
-    scenario: Scenario,
+    scenario: Scenario | str | os.PathLike[str],
     duration: float | None = None,
     seed: int = 0,
     progress: Callable[[Simulation], None] | None = None,
@@ -139,6 +141,7 @@ def simulate(
     """Run a scenario and return its record.
 
     Args:
+        scenario: A scenario, its path, or the name of a bundled one.
         duration: The seconds to simulate. With `None`, the run ends when the team has settled,
             when no robot works and none is due to return, or at the scenario's `time_limit`.
         seed: Decides all that is random, such as the radio's losses and the robots' errors.
@@ -147,7 +150,7 @@ def simulate(
     if duration is not None and not 0 <= duration < math.inf:
         raise ValueError(f"duration must be a number of seconds, not {duration}.")
     simulation = Simulation(scenario, seed)
-    end = time_limit(scenario) if duration is None else duration
+    end = time_limit(simulation.scenario) if duration is None else duration
     reported_second = -1
     while simulation.time < end - _ROUNDING:
         if duration is None and simulation.over:
@@ -179,9 +182,7 @@ def time_limit(scenario: Scenario) -> float:
 
     After the last event, the team may cross its workspace several times and then come to rest.
     """
-    xs, ys = zip(*scenario.workspace.boundary)
-    diagonal = math.hypot(max(xs) - min(xs), max(ys) - min(ys))
-    crossing_time = diagonal / min(robot.max_speed for robot in scenario.robots)
+    crossing_time = scenario.workspace.diagonal / min(robot.max_speed for robot in scenario.robots)
     team_size = len(scenario.robots)
     crossings: float = _CROSSINGS
     if scenario.control.estimator:

@@ -15,6 +15,7 @@ from coverage_control.scenario.model import Scenario
 from coverage_control.simulation import in_range
 from coverage_control.simulation.collisions import TOUCH, CollisionChecker
 from coverage_control.simulation.density_changes import DensityChange, density_in_force
+from coverage_control.simulation.law_weights import WeightLog
 from coverage_control.simulation.learning import LearningLog
 from coverage_control.simulation.run import Run
 from coverage_control.simulation.track import Track
@@ -81,6 +82,7 @@ class Recorder:
         self._track = Track()
         self._clearances: list[float] = []
         self._costs: dict[float, float] = {}
+        self._weights = WeightLog()
         self._next_sample = -math.inf
         self._density_changes: list[DensityChange] = []
         self._statuses: tuple[Status | None, ...] = ()
@@ -102,6 +104,8 @@ class Recorder:
         if not np.isfinite(poses).all():
             raise ValueError(f"A pose at {time:g} s is not finite.")
         self.checker.observe(time, poses)
+        if time >= self._next_sample - 1e-6:
+            self._weights.note(time, statuses)
         self._sample_cost(time, poses)
         self.roster.update(time, statuses)
         self._track.append(poses)
@@ -214,6 +218,7 @@ class Recorder:
             extra=dict(extra or {}),
             learning=self.learning.finish() if self.learning else None,
             density_changes=tuple(self._density_changes),
+            law_weights=self._weights.finish(time, self._statuses),
         )
 
     def _share_in_range(self, time: float, poses: Floats) -> float | None:

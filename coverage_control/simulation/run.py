@@ -1,7 +1,7 @@
 """What happened in a finished run, whichever world it took place in."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,13 +11,15 @@ from coverage_control.arrays import Floats
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.collisions import Contact
 from coverage_control.simulation.cut_off import cut_off
-from coverage_control.simulation.density_changes import DensityChange
+from coverage_control.simulation.density_changes import DensityChange, density_in_force
+from coverage_control.simulation.law_weights import LawWeights
 from coverage_control.simulation.learning import Learning
+from coverage_control.simulation.snapshot import Onlooker
 from coverage_control.simulation.unreachable import Unreachable, unreachable
 from coverage_control.status import Status
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Run:
     """A run's record.
 
@@ -40,6 +42,7 @@ class Run:
         extra: Further entries for the summary.
         learning: For a team with an estimator, its estimates and their error over time.
         density_changes: The grids and clicks that replaced the scenario's density, in order.
+        law_weights: The power weights that the robots' laws have set, if any.
     """
 
     scenario: Scenario
@@ -60,6 +63,16 @@ class Run:
     extra: Mapping[str, Any] = field(default_factory=dict)
     learning: Learning | None = None
     density_changes: tuple[DensityChange, ...] = ()
+    law_weights: LawWeights = field(default_factory=LawWeights)
+
+    def __repr__(self) -> str:
+        """Return one line, since a notebook prints a cell's last value."""
+        outcome = "settled" if self.converged else "not settled"
+        return (
+            f"<Run of {len(self.scenario.robots)} robots under {self.scenario.control.law_name}: "
+            f"{outcome} after {self.time:.1f} s, cost {self.cost_initial:.5g} -> "
+            f"{self.cost_final:.5g}, {self.collisions} collisions>"
+        )
 
     @property
     def converged(self) -> bool:
@@ -87,6 +100,14 @@ class Run:
         span = float(self.cost_times[-1] - self.cost_times[0])
         area = float(np.diff(self.cost_times) @ (self.costs[1:] + self.costs[:-1])) / 2
         return area / span if span else self.cost_final
+
+    @cached_property
+    def masses(self) -> Floats:
+        """The density's integral over each robot's last share. One that does not work has none."""
+        density = density_in_force(self.scenario, self.density_changes, self.time)
+        onlooker = Onlooker(replace(self.scenario, density=density))
+        claims = self.law_weights.at(self.time)
+        return onlooker.masses(self.poses[-1], self.time, self.is_working, claims)
 
     @property
     def working(self) -> int:

@@ -1,16 +1,21 @@
 """A user's law, found beside the scenario, on real nodes."""
 
+import json
 import time
 
+import numpy as np
 import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
-from geometry_msgs.msg import PointStamped
+from geometry_msgs.msg import PointStamped, PolygonStamped
 from harness import Floor
-from teams import disk
+from matplotlib.path import Path
+from teams import disk, huddle
 from visualization_msgs.msg import MarkerArray
 
+import coverage_control as cc
+from coverage_control.geometry.density import evaluate
 from coverage_control.ros.launch.processes import node_command
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import Inbox, reliable, stamp_seconds
@@ -94,3 +99,23 @@ def test_a_law_keeps_the_teams_time_and_may_raise_or_hang(ros):
     ros.until(lambda: floor.is_driven("r1"))
     assert second.output.count(reason) == 1 and "Traceback" not in second.output
     assert not floor.recorder.checker.contacts
+
+
+@pytest.mark.long
+def test_equitable_ends_with_equal_masses_on_real_nodes_and_publishes_those_cells(ros):
+    spot = {"uniform": 0.1, "gaussians": [{"center": [4.5, 2.5], "std": 0.8}]}
+    path = ros.scenario(huddle(3), (6, 4), density=spot, control={"law": "equitable"})
+    cells = Inbox(ros.node, PolygonStamped, topics.of("r1", topics.CELL), reliable())
+    outlines = []
+    ros.pumps.append(lambda: outlines.extend(cells.take()))
+    run = ros.cli("swarm", path, "--out", ros.folder / "run")
+    assert run.returncode == 0, run.output
+    summary = json.loads((ros.folder / "run" / "summary.json").read_text())
+    masses = [robot["mass"] for robot in summary["robots"]]
+    print(f"largest mass over smallest: {max(masses) / min(masses):.3f}")
+    assert summary["converged"] and max(masses) < 1.05 * min(masses)
+    corners = [[point.x, point.y] for point in outlines[-1].polygon.points]
+    xs, ys = np.meshgrid(np.arange(0.005, 6, 0.01), np.arange(0.005, 4, 0.01))
+    inside = Path(corners).contains_points(np.column_stack([xs.ravel(), ys.ravel()]))
+    density = evaluate(cc.load_scenario(path).density, (xs + 1j * ys).ravel())
+    assert density[inside].sum() * 1e-4 == pytest.approx(masses[0], rel=0.03)

@@ -1,6 +1,7 @@
 """The floor as frozen data."""
 
 import cmath
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -62,6 +63,12 @@ class Workspace:
     def closed(self) -> tuple[Ring, ...]:
         """All that a robot knows it must stay out of: the obstacles and the keepout zones."""
         return self.obstacles + self.keepout
+
+    @cached_property
+    def diagonal(self) -> float:
+        """The length of the diagonal of the boundary's bounding box."""
+        xs, ys = zip(*self.boundary)
+        return math.hypot(max(xs) - min(xs), max(ys) - min(ys))
 
     @cached_property
     def is_convex(self) -> bool:

@@ -1,37 +1,33 @@
 """Loads and runs a scenario's law.
 
-A built-in law is called once for all robots. A user's law is called robot by robot, and is not
-trusted: if it raises, or returns something that is no goal, only that robot stops.
+A `BatchLaw` that is built in is called once for all robots. Any other is called robot by robot, and
+is not trusted: if it raises, or returns something that is no goal, only that robot stops.
 """
 
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import deepcopy
-from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from coverage_control.planning.laws.answers import Answer, answer_of
 from coverage_control.planning.laws.batch import Ambition, BatchLaw
-from coverage_control.planning.laws.seen import SeenByRobot, flags_of
+from coverage_control.planning.laws.seen import SeenByRobot
 from coverage_control.planning.partition.interface import Goals, Shares
+from coverage_control.planning.partition.stances import NO_STANCE, Stance
 from coverage_control.plugins import registry
 from coverage_control.plugins.law import Law
 from coverage_control.plugins.loading import PluginError, blame, check_options, find_class
 from coverage_control.scenario import Scenario, ScenarioError
 from coverage_control.status import LAW_FAILED
 
-_FARTHEST_GOAL = 1e6
-"""Metres. A farther goal is pulled in to this, so that its square is finite. No floor is wider."""
+_NOTICED_WEIGHT = 0.002
+"""Square metres of change in a weight that keep a robot busy. They move a border by about 1 mm."""
 
-
-class _Goal(NamedTuple):
-    """One robot's entries of a `Goals`."""
-
-    point: complex
-    straight: bool
-    shared: bool
+_WEIGHT_REST = 1.0
+"""Seconds without such a change after which the robot may count as settled."""
 
 
 class LawRunner:
@@ -53,9 +49,10 @@ class LawRunner:
         if scenario.control.law in registry.LAWS and issubclass(self._class, BatchLaw):
             self._batch_law = self._class(**self._options)
             self._batch_law.prepare(scenario)
-        # For a law that is run robot by robot, both by the robot's name:
+        # For a law that is run robot by robot, by the robot's name:
         self._instances: dict[str, Law] = {}
-        self._last_goals: dict[str, _Goal] = {}
+        self._answers: dict[str, Answer] = {}
+        self._noted_weights: dict[str, tuple[float, float]] = {}  # Each with its time.
         self.ambition = self._class.ambition if issubclass(self._class, BatchLaw) else Ambition()
 
     def goals(self, shares: Shares, time: float) -> Goals:
@@ -73,26 +70,54 @@ class LawRunner:
         if self._batch_law is not None:
             return self._batch_law.goals(shares, time)
         names = [shares.team.names[row] for row in shares.rows.tolist()]
-        if not names or not all(name in self._last_goals for name in names):
+        if not names or not all(name in self._answers for name in names):
             return shares.centroids()
-        points, straight, shared = map(np.array, zip(*(self._last_goals[name] for name in names)))
-        return Goals(points.astype(complex), straight, shared, busy=np.zeros(len(names), bool))
+        *columns, _ = zip(*(self._answers[name] for name in names))
+        points, straight, shared, busy, direct, headings = map(np.array, columns)
+        return Goals(
+            points.astype(complex),
+            straight,
+            shared,
+            busy,
+            direct=direct,
+            headings=None if np.isnan(headings).all() else headings,
+        )
+
+    def stance_of(self, name: str) -> Stance:
+        """Return what a robot's law last declared to its team."""
+        return self._answers[name].stance if name in self._answers else NO_STANCE
+
+    @property
+    def has_stances(self) -> bool:
+        """Whether the law may have declared anything. One that answers for a batch never does."""
+        return bool(self._answers)
 
     def _update_goal(self, shares: Shares, index: int, time: float) -> None:
         """Ask one robot's own instance of the law for a goal. If it has failed, the robot stays."""
         row = shares.rows.item(index)
         name = shares.team.names[row]
-        here = shares.team.position.item(row)
-        self._last_goals[name] = _Goal(here, straight=True, shared=False)
+        control = self._scenario.control
+        last_say = self.stance_of(name).say
+        self._answers[name] = Answer(shares.team.position.item(row))
         if name not in self._instances and name not in self.failures:
             self._make_instance(name)
         if name in self.failures:
             return
-        seen = SeenByRobot(shares, index, self._robots[name], time)
+        seen = SeenByRobot(shares, index, self._robots[name], time, 1 / control.rate)
         with self._recording_failure(name, self._class.goal):
-            goal = _checked_goal(self._instances[name].goal(seen))
-            point = _pulled_in(complex(*goal), here)
-            self._last_goals[name] = _Goal(point, *flags_of(goal, seen))
+            answer = answer_of(self._instances[name].goal(seen), seen, control, last_say)
+            is_adapting = self._is_adapting(name, answer.stance.weight, time)
+            self._answers[name] = answer._replace(busy=answer.busy or is_adapting)
+
+    def _is_adapting(self, name: str, weight: float | None, time: float) -> bool:
+        """Return whether a robot's weight still changes, so that the shares are not yet final."""
+        if weight is None:
+            return False
+        noted, noted_at = self._noted_weights.get(name, (math.inf, time))
+        if abs(weight - noted) > _NOTICED_WEIGHT:
+            noted_at = time
+            self._noted_weights[name] = weight, time
+        return 0 <= time - noted_at < _WEIGHT_REST
 
     def _make_instance(self, name: str) -> None:
         with self._recording_failure(name, self._class.__init__):
@@ -124,20 +149,3 @@ def _law_class(scenario: Scenario) -> type[Law]:
     except PluginError as error:
         raise ScenarioError(f"control.law_options {error}") from None
     return law_class
-
-
-def _checked_goal(goal: Any) -> tuple[float, float]:
-    """Return what a law has returned as two finite numbers, or raise `ValueError`."""
-    pair = goal.tolist() if isinstance(goal, np.ndarray) else goal
-    if isinstance(pair, tuple | list) and len(pair) == 2:
-        x, y = (part.item() if isinstance(part, np.ndarray) else part for part in pair)
-        if isinstance(x, Real) and isinstance(y, Real) and math.isfinite(x) and math.isfinite(y):
-            return float(x), float(y)
-    raise ValueError(f"goal must return (x, y), both finite, but it returned {goal!r}")
-
-
-def _pulled_in(goal: complex, here: complex) -> complex:
-    """Return a goal in the same direction from `here`, at most `_FARTHEST_GOAL` along each axis."""
-    offset = goal - here
-    excess = max(abs(offset.real), abs(offset.imag)) / _FARTHEST_GOAL
-    return goal if excess <= 1 else here + offset / excess

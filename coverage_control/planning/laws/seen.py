@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from coverage_control.arrays import Floats, Points
 from coverage_control.geometry.density.total import evaluate, uncertainty
 from coverage_control.planning.partition.interface import Goals, Shares
+from coverage_control.planning.partition.team import TeamState
 from coverage_control.plugins.law import Neighbor, Pose, Position
 from coverage_control.scenario.model import Robot
 
@@ -33,9 +34,12 @@ _MADE_UP_GOAL = GoalFlags(straight=False, shared=False)
 class SeenByRobot:
     """`Seen` for the robot in `shares.rows[index]`. Only what the law reads is computed."""
 
-    def __init__(self, shares: Shares, index: int, robot: Robot, time: float) -> None:
+    def __init__(
+        self, shares: Shares, index: int, robot: Robot, time: float, period: float
+    ) -> None:
         self.robot = robot
         self.time = time
+        self.period = period
         self._shares = shares
         self._index = index
         self._row = shares.rows.item(index)
@@ -55,14 +59,7 @@ class SeenByRobot:
         rows = self._shares.neighbors(self._row)
         distances = np.abs(team.position[rows] - team.position[self._row])
         return tuple(
-            Neighbor(
-                name=team.names[row],
-                position=_position(team.position.item(row)),
-                body_radius=team.body.item(row),
-                sensor_radius=team.sensor.item(row),
-                covering=team.covering.item(row),
-            )
-            for row in rows[distances.argsort(kind="stable")].tolist()
+            _neighbor(team, row) for row in rows[distances.argsort(kind="stable")].tolist()
         )
 
     @cached_property
@@ -75,6 +72,11 @@ class SeenByRobot:
     def centroid(self) -> Position:
         """The goal that the default law would give the robot."""
         return self._show_goal(self._shares.centroids())
+
+    @cached_property
+    def mass(self) -> float:
+        """The integral of the density over the robot's share."""
+        return self._shares.mass(self._row)
 
     def density(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """Return the density at some points, as this robot knows it."""
@@ -105,6 +107,20 @@ def flags_of(goal: tuple[float, float], seen: SeenByRobot) -> GoalFlags:
     The robot then drives exactly as it would under the built-in law.
     """
     return seen._shown_goals.get(goal, _MADE_UP_GOAL)
+
+
+def _neighbor(team: TeamState, row: int) -> Neighbor:
+    stance = team.stances[row]
+    sensor_radius = team.sensor.item(row)
+    return Neighbor(
+        name=team.names[row],
+        position=_position(team.position.item(row)),
+        body_radius=team.body.item(row),
+        sensor_radius=sensor_radius,
+        covering=team.covering.item(row) and stance.covering,
+        weight=sensor_radius**2 if stance.weight is None else stance.weight,
+        said=stance.said,
+    )
 
 
 @lru_cache(maxsize=256)

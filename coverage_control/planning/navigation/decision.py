@@ -26,7 +26,7 @@ class Hindrance(NamedTuple):
 class Decision(NamedTuple):
     """What some robots wish to do, before their speed limits and the safety filter apply.
 
-    Each field has one entry for each robot. The last four may be left out.
+    Each field has one entry for each robot. The last five may be left out.
 
     Attributes:
         goal: Where the robot should end up, in the world frame.
@@ -42,6 +42,7 @@ class Decision(NamedTuple):
         notes: What it tells its neighbors.
         purposes: Why it is moving, in words for its status.
         hindrances: What keeps it from its goal.
+        heading: Where it faces once it is there, or NaN.
     """
 
     goal: Points
@@ -53,3 +54,4 @@ class Decision(NamedTuple):
     notes: tuple[bytes, ...] = ()
     purposes: tuple[str, ...] = ()
     hindrances: tuple[Hindrance, ...] = ()
+    heading: Floats | None = None

@@ -12,13 +12,15 @@ _MOVING = Status(MOVING)
 _SETTLED = Status(SETTLED)
 
 
-def statuses_of(decision: Decision, is_kept_still: Mask) -> list[Status]:
+def statuses_of(decision: Decision, is_kept_still: Mask, is_turning: Mask) -> list[Status]:
     """Return the status of each robot of a decision.
 
-    The mask marks the robots that are kept at rest because they are close enough to their targets.
+    Args:
+        is_kept_still: The robots that are kept at rest because they are close to their targets.
+        is_turning: The robots that are turning on the spot, to the heading that their law wants.
     """
     resting = decision.arrived | is_kept_still
-    settled = resting if decision.busy is None else resting & ~decision.busy
+    settled = resting & ~(is_turning if decision.busy is None else is_turning | decision.busy)
     statuses = [_SETTLED if is_settled else _MOVING for is_settled in settled.tolist()]
     for index, purpose in enumerate(decision.purposes):
         if purpose:

@@ -126,7 +126,11 @@ class WalledNavigator:
 
 def _shortest_routes(shares: GeodesicShares, goals: Goals) -> list[list[complex]]:
     """Return the route that each robot would take if it were alone."""
-    return list(map(shares.way_to, shares.rows.tolist(), goals.points.tolist()))
+    is_direct = np.zeros(len(shares.rows), bool) if goals.direct is None else goals.direct
+    return [
+        [shares.team.position.item(row), point] if direct else shares.way_to(row, point)
+        for row, point, direct in zip(shares.rows.tolist(), goals.points.tolist(), is_direct)
+    ]
 
 
 def _keep_behind_borders(

@@ -108,9 +108,9 @@ class Blocks:
     def _triangulate(self, team: TeamState, diagrams: Sequence[int]) -> dict[int, _Triangulation]:
         """Triangulate each diagram, but skip one that equals an earlier one.
 
-        Two diagrams are equal if their squared radii differ by the same amount for every robot.
+        Two diagrams are equal if their weights differ by the same amount for every robot.
         """
-        weights = team.radii**2
+        weights = team.weights
         weights -= weights.min(axis=1, keepdims=True)
         everyone = np.arange(len(team.position))
         triangulations = {}

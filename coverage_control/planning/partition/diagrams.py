@@ -22,7 +22,7 @@ from coverage_control.geometry.polygons import FAR, HalfPlanes, Polygons, clip
 from coverage_control.geometry.power import bisectors, near_sides
 from coverage_control.planning.partition.team import TeamState
 
-# Each diagram's index in `TeamState.radii`, and along the first axis of an array of offsets.
+# Each diagram's index in `TeamState.weights`, and along the first axis of an array of offsets.
 SENSOR = 0
 BODY = 1
 TURN = 2
@@ -66,7 +66,7 @@ def sides_of(team: TeamState, block: Block, walls: HalfPlanes) -> HalfPlanes:
     The normals are indexed [side, robot], and the offsets [diagram, side, robot].
     """
     rows, others, hidden = block
-    normals, bisector_offsets = bisectors(team.position, team.radii, rows, others)
+    normals, bisector_offsets = bisectors(team.position, team.weights, rows, others)
     if not team.covering.all():
         # A robot that is out of action takes nothing from the others' sensor cells.
         bisector_offsets[SENSOR][~team.covering[others]] = FAR
@@ -96,7 +96,7 @@ def rows_near_cells(
         diagrams: Which of `SENSOR`, `BODY` and `TURN` to look at.
     """
     everyone = np.arange(len(team.position))[:, None]
-    normals, offsets = bisectors(team.position, team.radii, np.array([row]), everyone)
+    normals, offsets = bisectors(team.position, team.weights, np.array([row]), everyone)
     if not team.covering.all():
         offsets[SENSOR][~team.covering] = FAR
     local_region = region - team.position[row]

@@ -215,6 +215,12 @@ class GeodesicShares:
         places = self._partition.places.of(self._division, weights, body_cells, self._commit)
         return Goals.of_shares(places, straight=False)
 
+    def mass(self, row: int) -> float:
+        """Return the density's integral over the tiles of one robot's share."""
+        weights = self._partition.weights(self.density)
+        share = self.tiling.share(row)
+        return float(weights.unit * weights.mass[share.tiles] @ share.fraction)
+
     def renew_place(self, row: int) -> None:
         """Release a robot from its place, because it has been relocated to a better one."""
         self._partition.places.renew(self.team.names[row])
@@ -233,7 +239,7 @@ class GeodesicShares:
         position = team.position[row]
         others = _rows_near_body(team, row, 0.0)
         walls = HalfPlanes(*(array[:, self.rows == row] for array in self.walls))
-        between = bisectors(team.position, team.radii[BODY], np.array([row]), others[:, None])
+        between = bisectors(team.position, team.weights[BODY], np.array([row]), others[:, None])
         normals, offsets = joined(walls, between)
         body = clip(normals, offsets)
         free = clip(normals, offsets - team.radii[BODY, row])
@@ -272,7 +278,7 @@ def _body_bisectors(team: TeamState, rows: Indices, half_side: Floats) -> HalfPl
     """
     team_size = len(team.position)
     others = all_others(rows, team_size)
-    normals, offsets = bisectors(team.position, team.radii[BODY:], rows, others)
+    normals, offsets = bisectors(team.position, team.weights[BODY:], rows, others)
     if team_size <= _SMALL_TEAM:
         return HalfPlanes(normals, offsets)
     distances = offsets.min(axis=0)

@@ -33,7 +33,7 @@ def tiling_near(survey: Survey, team: TeamState, row: int) -> Tiling:
             return tiling
         share = tiling.share(row)
         straight = np.abs(survey.tiles.centers[share.tiles] - team.position[left_out, None])
-        least_power = straight**2 - team.sensor[left_out, None] ** 2
+        least_power = straight**2 - team.weight[left_out, None]
         candidates = left_out[(least_power < share.rival_power[share.tiles]).any(axis=1)]
         if not len(candidates):
             return tiling

@@ -32,6 +32,8 @@ class Goals(NamedTuple):
         busy: Whether the robot has more to do, so that it is not settled even at its goal.
         notes: The bytes that the robot sends to its neighbors. Empty if no robot has any.
         purposes: Why the robot is on its way, for its status, such as "to explore". May be empty.
+        direct: Whether the goal stands for a velocity, so that no route leads round a wall to it.
+        headings: Where the robot faces once it is there, or NaN. Like `direct`, it may be `None`.
     """
 
     points: Points
@@ -40,6 +42,8 @@ class Goals(NamedTuple):
     busy: Mask
     notes: tuple[bytes, ...] = ()
     purposes: tuple[str, ...] = ()
+    direct: Mask | None = None
+    headings: Floats | None = None
 
     @classmethod
     def of_shares(cls, points: Points, straight: bool = True) -> "Goals":
@@ -73,6 +77,8 @@ class Goals(NamedTuple):
             busy=self.busy[chosen],
             notes=tuple(compress(self.notes, chosen)),
             purposes=tuple(compress(self.purposes, chosen)),
+            direct=None if self.direct is None else self.direct[chosen],
+            headings=None if self.headings is None else self.headings[chosen],
         )
 
 
@@ -134,6 +140,9 @@ class Shares(Protocol):
             active: What a robot with an empty share does. If true it covers its body cell, as
                 under the paper's active law (32). If false its goal is where it stands.
         """
+
+    def mass(self, row: int) -> float:
+        """Return the density's integral over the share of one of `rows`."""
 
     def outlines(self, row: int) -> Outlines:
         """Return one robot's cells, to draw."""

@@ -12,6 +12,7 @@ from coverage_control.arrays import Points
 from coverage_control.geometry.polygons import HalfPlanes
 from coverage_control.planning.partition.best_place import AreaToCover
 from coverage_control.planning.partition.division import Division
+from coverage_control.planning.partition.stances import weigh_alike
 from coverage_control.planning.partition.team import TeamState
 from coverage_control.planning.partition.tiling import Weights
 
@@ -26,6 +27,9 @@ _LEAST_MOVE = 0.025
 
 _LEAST_GAIN_OF_FRESH_SEARCH = 1e-6
 """The saving at which a search ends when there is no commitment: any saving beyond rounding."""
+
+_NEW_WEIGHT = 0.5
+"""Square metres of a law's weight that end a commitment. They move a border by about a tile."""
 
 
 class Commitment:
@@ -52,11 +56,21 @@ class Commitment:
 
 
 class _Record(NamedTuple):
-    """A robot's commitment, with the density and the robots out of action when it was made."""
+    """A robot's commitment, with the density, robots out of action and laws' weights of then."""
 
     commitment: Commitment
     weights: Weights
     not_covering: set[str]
+    claims: dict[str, float | None]
+
+    def is_outdated_by(self, new: "_Record") -> bool:
+        """Whether the shares have changed by more than robots that move would change them."""
+        if self.weights is not new.weights or self.not_covering != new.not_covering:
+            return True
+        return self.claims != new.claims and not all(
+            weigh_alike(claim, new.claims.get(name, claim), _NEW_WEIGHT)
+            for name, claim in self.claims.items()
+        )
 
 
 class _Answer(NamedTuple):
@@ -71,7 +85,8 @@ class _Answer(NamedTuple):
 class Places:
     """The commitments of the robots that one planner decides for.
 
-    A commitment ends when the density changes, or when a teammate drops out or returns.
+    A commitment ends when the density changes, when a teammate drops out or returns, or when a law
+    changes a robot's weight.
     """
 
     def __init__(self) -> None:
@@ -116,10 +131,12 @@ class Places:
         name = team.names[row]
         here = area.body_range.nearest(team.position.item(row))
         not_covering = set(compress(team.names, ~team.covering))
+        claims = {other: stance.claim for other, stance in zip(team.names, team.stances)}
+        present = _Record(Commitment(here), area.weights, not_covering, claims)
         record = self._records.get(name)
         if record is None:
             starts = [here]
-        elif record.weights is not area.weights or record.not_covering != not_covering:
+        elif record.is_outdated_by(present):
             starts = [area.body_range.nearest(record.commitment.place), here]
         else:
             if commit:
@@ -127,7 +144,7 @@ class Places:
             return record.commitment.place
         place, _ = area.best_place(starts, _LEAST_GAIN_OF_FRESH_SEARCH)
         if commit:
-            self._records[name] = _Record(Commitment(place), area.weights, not_covering)
+            self._records[name] = present._replace(commitment=Commitment(place))
         return place
 
 

@@ -171,6 +171,23 @@ class PowerShares:
             self._centroids[active] = Goals.of_shares(points)
         return self._centroids[active]
 
+    def mass(self, row: int) -> float:
+        """Return the density's integral over one robot's sensor cell (6)."""
+        return float(self._masses[row])
+
+    @cached_property
+    def _masses(self) -> Floats:
+        """The masses of the cells of `rows`, indexed by row."""
+        masses = np.zeros(len(self.team.position))
+        for block, sides, _ in self.parts:
+            cells = clip(sides.normals, sides.offsets[SENSOR])
+            has_area = cells.areas > MIN_AREA
+            if has_area.any():
+                edges = cells.edges(self.team.position[block.rows], has_area)
+                moments = integrate(self.density, edges, second=True)
+                masses[block.rows[has_area]] = moments.mass * np.exp(moments.log_scale)
+        return masses
+
     def cell(self, row: int) -> list[Floats]:
         """Return a list with the vertices of one robot's sensor cell, or an empty list."""
         return self.outlines(row).sensor
@@ -232,7 +249,7 @@ def occupancy_defects(team: TeamState, rows: Indices) -> Mask:
     That is so for robot i if ‖pᵢ - pⱼ‖² < σⱼ² - σᵢ² for some teammate j (Proposition 1).
     """
     squared_distances = np.abs(team.position[rows, None] - team.position) ** 2
-    outweighed = squared_distances < team.sensor**2 - team.sensor[rows, None] ** 2
+    outweighed = squared_distances < team.weight - team.weight[rows, None]
     return (outweighed & team.covering).any(axis=1)
 
 
@@ -243,5 +260,5 @@ def bodies_fit_cells(team: TeamState, boundary: Points) -> Mask:
     """
     rows = np.arange(len(team.position))
     to_walls = walls_about(ring_planes(boundary), team.position).offsets
-    to_bisectors = bisectors(team.position, team.body, rows, rows[:, None]).offsets
+    to_bisectors = bisectors(team.position, team.body**2, rows, rows[:, None]).offsets
     return np.concatenate([to_walls, to_bisectors]).min(axis=0) > team.body

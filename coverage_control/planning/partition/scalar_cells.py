@@ -1,7 +1,7 @@
 """Power cells and centroids in Python's own numbers: the scalar twin of `diagrams.py`.
 
 An agent decides for one robot. Its arrays are so short that nearly all of NumPy's time goes into
-the overhead of calls, and loops over floats are about three times faster. `benchmarks.twins`
+the overhead of calls, and loops over floats are about three times faster. `benchmarks.twin`
 measures that, and test_parity.py checks that both forms give the same answers.
 
 The twin handles only the common cases. For any other it returns `None`, and `PowerShares` falls
@@ -31,7 +31,7 @@ _MOST_GAUSSIAN_INTEGRALS = 24
 """Robots to decide for, times the Gaussians in the density, beyond which arrays are faster."""
 
 _Site = tuple[complex, float, float, float, float, bool]
-"""One row of a `TeamState`: `position`, `sensor`, `body`, `margin`, `turn_margin`, `covering`."""
+"""One row of a `TeamState`: `position`, `weight`, `body`, `margin`, `turn_margin`, `covering`."""
 
 
 class ScalarCells(NamedTuple):
@@ -74,7 +74,7 @@ class ScalarPartition:
             return None
         columns = (
             team.position,
-            team.sensor,
+            team.weight,
             team.body,
             team.margin,
             team.turn_margin,
@@ -112,23 +112,22 @@ class ScalarPartition:
         Between robots at a distance d, with radii ρ and ρ′, the bisector is d / 2 + (ρ² - ρ′²) / 2d
         from the first (18). The free cell's side is nearer by that robot's radius (20).
         """
-        position, sensor_radius, body, margin, turn_margin, covering = robot
+        position, sensor_weight, body, margin, turn_margin, covering = robot
         free_radius = body + margin
         turn_radius = body + turn_margin
-        sensor_weight = sensor_radius * sensor_radius
         free_weight = free_radius * free_radius
         turn_weight = turn_radius * turn_radius
         sensor = []
         free = []
         turn = []
-        for other, other_sensor, other_body, other_margin, other_turn_margin, covers in others:
+        for other, other_weight, other_body, other_margin, other_turn_margin, covers in others:
             apart = other - position
             distance = abs(apart)
             normal = apart / distance
             halfway = 0.5 * distance
             scale = 0.5 / distance
             if covers:
-                offset = halfway + (sensor_weight - other_sensor * other_sensor) * scale
+                offset = halfway + (sensor_weight - other_weight) * scale
                 sensor.append((normal, offset))
             other_radius = other_body + other_margin
             offset = halfway + (free_weight - other_radius * other_radius) * scale

@@ -125,7 +125,7 @@ def claim_of(survey: Survey, team: TeamState, row: int) -> Claim:
     body_range = entry_of(survey, team, row)[1] if team.covering[row] else None
     if body_range is None:
         return Claim(walks, np.full(len(walks.distance), NO_CLAIM), None)
-    power = walks.distance**2 - np.float32(team.sensor.item(row) ** 2)
+    power = walks.distance**2 - np.float32(team.weight.item(row))
     power[body_range.misses] = NO_CLAIM
     return Claim(walks, np.minimum(power, NO_CLAIM, out=power), body_range)
 

@@ -190,8 +190,8 @@ def _edge_weights(
 
     # An edge is shared with the neighbor whose power distance at its middle equals the robot's.
     middles = (corners + edges / 2)[:, None]
-    their_power = np.abs(middles - to_neighbors) ** 2 - team.sensor[neighbors] ** 2
-    own_power = np.abs(middles) ** 2 - team.sensor[row] ** 2
+    their_power = np.abs(middles - to_neighbors) ** 2 - team.weight[neighbors]
+    own_power = np.abs(middles) ** 2 - team.weight[row]
     mismatch = (their_power - own_power) / distances  # [edge, neighbor], in metres
     is_shared = mismatch.min(axis=1) < 1e-6
     neighbor_distances = distances[mismatch.argmin(axis=1)]

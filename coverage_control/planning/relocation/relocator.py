@@ -80,8 +80,13 @@ class Relocator:
         )
 
     def _applies_to(self, shares: Shares) -> bool:
-        """Return whether robots relocate now. Under most laws they do only among obstacles."""
-        return self._ambition.anywhere or isinstance(shares, GeodesicShares)
+        """Return whether robots relocate now. Under most laws they do only among obstacles.
+
+        The search goes by the file's sensor radii, so it rests while a law overrules one of those.
+        """
+        if not (self._ambition.anywhere or isinstance(shares, GeodesicShares)):
+            return False
+        return all(stance.claim is None for stance in shares.team.stances)
 
     def _cancel(self) -> None:
         """End all trips and any search, because the obstacles that called for them are gone."""

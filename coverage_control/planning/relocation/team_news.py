@@ -11,6 +11,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from coverage_control.planning.partition.notes import split_note
+from coverage_control.planning.partition.stances import NO_STANCE
 from coverage_control.planning.partition.team import TeamState
 from coverage_control.planning.relocation.note_format import (
     INDEPENDENT,
@@ -124,11 +125,13 @@ class TeamNews:
         reports = [self.reports[key] for key in keys]
         zeros = np.zeros(len(keys))
         falses = np.zeros(len(keys), bool)
+        sensor = np.array([report.sensor_radius for report in reports])
         return TeamState(
             position=np.array([report.position for report in reports]),
             heading=zeros,
             body=np.array([report.radius for report in reports]),
-            sensor=np.array([report.sensor_radius for report in reports]),
+            sensor=sensor,
+            weight=sensor**2,
             margin=zeros,
             turn_margin=zeros,
             covering=np.array([report.state != STILL for report in reports]),
@@ -136,6 +139,7 @@ class TeamNews:
             reverse=falses,
             names=tuple(map(str, keys)),
             notes=(b"",) * len(keys),
+            stances=(NO_STANCE,) * len(keys),
         )
 
     def _read_note(self, whole_note: bytes, time: float) -> tuple[int, int] | None:

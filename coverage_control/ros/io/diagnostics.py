@@ -1,5 +1,6 @@
 """What each robot reports on /diagnostics: writing it, and reading the team's."""
 
+import math
 import time
 from dataclasses import dataclass
 
@@ -62,6 +63,7 @@ def to_message(report: Report, stamp: float) -> DiagnosticArray:
         "bounds": " ".join(map(str, report.bounds)),
         "problems": "\n".join(status.problems),
         "covering": str(status.covering).lower(),
+        "weight": "" if status.weight is None else repr(status.weight),
         "parked": " ".join(report.parked),
         "pose": " ".join(f"{value:.3f}" for value in report.pose or ()),
         **{key: " ".join(getattr(report, key)) for key in _NAMES},
@@ -94,6 +96,7 @@ def from_entry(entry: DiagnosticStatus) -> Report | None:
             tuple(values["problems"].splitlines()),
             values["covering"] != "false",
             tuple(values["lost"].split()),
+            _weight_in(values["weight"]),
         )
         pose = None
         if values["pose"]:
@@ -107,6 +110,11 @@ def from_entry(entry: DiagnosticStatus) -> Report | None:
     except (KeyError, ValueError):
         return None
     return Report(entry.name.removeprefix(PREFIX), status, pose, **fields)
+
+
+def _weight_in(text: str) -> float | None:
+    weight = float(text or "nan")
+    return weight if weight < math.inf else None
 
 
 class Reports:

@@ -30,6 +30,18 @@ def outline(rings: Sequence[Floats]) -> Floats:
     return max((ring for ring in rings if len(ring)), key=area, default=np.empty((0, 2)))
 
 
+def pose_message(pose: Pose, frame: str, stamp: float) -> PoseStamped:
+    """Return a pose in the world as a message."""
+    message = PoseStamped()
+    message.header.frame_id = frame
+    set_stamp(message.header.stamp, stamp)
+    message.pose.position.x = float(pose[0])
+    message.pose.position.y = float(pose[1])
+    message.pose.orientation.z = math.sin(pose[2] / 2)
+    message.pose.orientation.w = math.cos(pose[2] / 2)
+    return message
+
+
 class Telemetry:
     """Publishes `coverage/pose`, `coverage/cell` and `coverage/goal`."""
 
@@ -45,11 +57,8 @@ class Telemetry:
         if pose is None or not self._turns.due():
             return
         if self._poses.get_subscription_count():
-            message = self._stamped(PoseStamped(), pose_age)
-            at, q = message.pose.position, message.pose.orientation
-            at.x, at.y = float(pose[0]), float(pose[1])
-            q.z, q.w = math.sin(pose[2] / 2), math.cos(pose[2] / 2)
-            self._poses.publish(message)
+            stamp = max(self._clock.stamp() - pose_age, 0.0)
+            self._poses.publish(pose_message(pose, self._frame, stamp))
         if self._goals.get_subscription_count() and (goal := agent.goal) is not None:
             message = self._stamped(PointStamped())
             message.point.x, message.point.y = map(float, goal)
@@ -60,7 +69,7 @@ class Telemetry:
             message.polygon.points = [Point32(x=x, y=y) for x, y in outline(cells.sensor).tolist()]
             self._cells.publish(message)
 
-    def _stamped(self, message: Any, age: float = 0.0) -> Any:
+    def _stamped(self, message: Any) -> Any:
         message.header.frame_id = self._frame
-        set_stamp(message.header.stamp, max(self._clock.stamp() - age, 0.0))
+        set_stamp(message.header.stamp, self._clock.stamp())
         return message

@@ -62,11 +62,11 @@ def assemble_robot(request: Request, name: str, localization: str = "none") -> I
     given["simulated"] = False
     if localization == "amcl":
         given["confirm_start"] = True  # AMCL begins on the mark, wherever the robot stands.
-    watchdog, controller = robot_processes(
+    *watchdogs, controller = robot_processes(
         [name], {**given, **scenario_parameters(path, overrides)}, options
     )
     # A dead controller leaves the watchdog up, to stop the base. A dead watchdog ends both.
-    processes = [replace(watchdog, vital=True), controller]
+    processes = [*(replace(watchdog, vital=True) for watchdog in watchdogs), controller]
     with scratch_folder() as folder:
         if localization == "amcl":
             plan = amcl.plan_amcl(scenario, robot, frames, folder)

@@ -15,6 +15,8 @@ from coverage_control.scenario.model import Scenario
 
 SIMULATORS = ("gazebo", "builtin", "none")
 POSE_SOURCES = ("world", "odom", "pose", "tf")
+GOAL_POSE = "goal_pose"
+OUTPUTS = ("cmd_vel", GOAL_POSE)
 CMD_VEL_TYPES = ("auto", "twist", "twist_stamped")
 BASES = ("ideal", "turtlebot3", "turtlebot3_humble", "turtlebot4", "turtlebot4_humble")
 RENDER_ENGINES = ("ogre2", "ogre")

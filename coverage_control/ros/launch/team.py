@@ -12,6 +12,7 @@ from coverage_control.ros.launch.gazebo_bounds import gazebo_bounds
 from coverage_control.ros.launch.node_options import NodeOptions
 from coverage_control.ros.launch.processes import (
     GAZEBO_FAULTS,
+    GOAL_POSE,
     Launch,
     Process,
     SetupError,
@@ -66,13 +67,18 @@ def robot_processes(
     options: NodeOptions,
     defaults: Mapping[str, Value] | None = None,
 ) -> list[Process]:
-    """Return a controller for each of these robots, and one watchdog for them all."""
-    if not names:
-        return []
-    watched = {"robots": " ".join(names), "use_sim_time": parameters.get("use_sim_time", False)}
-    namespace = names[0] if len(names) == 1 else ""
-    arguments = options.arguments(topics.WATCHDOG_NODE, watched, namespace)
-    processes = [Process("watchdog", (*node_program("watchdog"), *arguments), _ONE_THREAD)]
+    """Return one watchdog for the robots that send `cmd_vel`, and a controller for each robot."""
+    outputs = {
+        name: {**options.parameters(topics.ROBOT_NODE, name), **parameters} for name in names
+    }
+    driving = [name for name in names if outputs[name].get("output") != GOAL_POSE]
+    processes = []
+    if driving:
+        use_sim_time = parameters.get("use_sim_time", False)
+        watched = {"robots": " ".join(driving), "use_sim_time": use_sim_time}
+        namespace = driving[0] if len(driving) == 1 else ""
+        arguments = options.arguments(topics.WATCHDOG_NODE, watched, namespace)
+        processes.append(Process("watchdog", (*node_program("watchdog"), *arguments), _ONE_THREAD))
     for name in names:
         given = {**parameters, "watchdog": True}
         arguments = options.arguments(topics.ROBOT_NODE, given, name, defaults)

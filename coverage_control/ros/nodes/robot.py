@@ -19,6 +19,7 @@ from coverage_control.ros.io.amcl import AmclCheck
 from coverage_control.ros.io.complaints import Complaints, Refusals
 from coverage_control.ros.io.confirmation import Confirmations
 from coverage_control.ros.io.drive import WATCHDOG_DELAY, Drive
+from coverage_control.ros.io.goal_output import GoalOutput
 from coverage_control.ros.io.link import Label, Link, RunClock
 from coverage_control.ros.io.live_density import SharedDensity
 from coverage_control.ros.io.markers import MarkerPublisher
@@ -40,7 +41,7 @@ from coverage_control.ros.runtime.core import (
     run_node,
 )
 from coverage_control.ros.runtime.hangs import breaking_hangs
-from coverage_control.ros.runtime.own_watchdog import own_watchdog
+from coverage_control.ros.runtime.own_watchdog import own_watchdog, sends_goals
 from coverage_control.ros.runtime.settings import read_scenario
 from coverage_control.safety.reservations.hearing_distance import area_width
 from coverage_control.scenario.model import Pose, Robot, Scenario
@@ -91,7 +92,11 @@ class RobotNode:
         self._clock = clock = Clock(node)
         self._poses = PoseSource(node, robot, clock)
         self._scans = ScanSource(node, robot, clock)
-        self._drive = Drive(node, clock, self._poses.base_frame, 1 / scenario.control.rate)
+        self._drive: Drive | GoalOutput
+        if sends_goals(node):
+            self._drive = GoalOutput(node, clock, robot.pose_error)
+        else:
+            self._drive = Drive(node, clock, self._poses.base_frame, 1 / scenario.control.rate)
         self._link = Link(node, robot.name, area_width(scenario))
         self._refusals = Refusals()
         self._confirmations = Confirmations(node, robot, self._poses, self._refusals)
@@ -125,7 +130,8 @@ class RobotNode:
         # rclpy's first log line looks through every imported module, which would stall a step.
         self._log.info(f"{robot.name} of {scenario.path}, with pose_source {self._poses.kind}.")
         self._log.info(_describe_bounds(robot))
-        if robot.model in ("burger", "waffle_pi") and not self._drive.watched:
+        is_unwatched = isinstance(self._drive, Drive) and not self._drive.watched
+        if is_unwatched and robot.model in ("burger", "waffle_pi"):
             self._log.warning("watchdog is false, so a TurtleBot 3 drives on if this node dies.")
 
     def _new_agent(self) -> Agent:
@@ -136,10 +142,11 @@ class RobotNode:
             nonce=nonce,
             hold=self._drive.hold,
             unconfirmed=self._unconfirmed,
+            is_driven=isinstance(self._drive, GoalOutput),
         )
 
     def run(self, interrupt: Interrupt) -> None:
-        """Drive until interrupted. However it ends, its last command is zero."""
+        """Drive until interrupted. However it ends, the robot is told to stop."""
         try:
             with breaking_hangs(self._log.warning):
                 self._loop(interrupt)
@@ -204,7 +211,10 @@ class RobotNode:
         agent.set_density(density_at(self._density, now - agent.began))
         age = self._poses.age if pose else 0.0
         step = agent.step(now, pose, age, scan, self._poses.odometry)
-        self._drive.send(step.command, now)
+        if isinstance(self._drive, GoalOutput):
+            self._drive.follow(agent, step, pose, now)
+        else:
+            self._drive.send(step.command, now)
 
         serial = self._feed.serial if self._feed else 0
         self._label = Label(self._order, serial, self._run_clock.tenths(now)).encode()

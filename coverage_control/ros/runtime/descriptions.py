@@ -25,6 +25,10 @@ DESCRIPTIONS = {
     "pose_timeout": "Seconds after which a pose is stale, and the robot stops.",
     "base_frame": "The robot's frame. Empty means NAME/base_footprint.",
     "tf_topic": "The topic of transforms. Static ones come on this name plus _static.",
+    "output": (
+        "cmd_vel drives the base. goal_pose sends goals to another driver, such as Nav2, and "
+        "leaves collisions to it."
+    ),
     "cmd_vel_type": "The type of cmd_vel. Auto takes whichever the base subscribes to.",
     "scan": "Whether to use the lidar. Auto insists on it once a scan has come or is due.",
     "scan_timeout": "Seconds without a scan after which the robot stops.",

@@ -7,9 +7,21 @@ from contextlib import contextmanager
 
 from rclpy.node import Node
 
-from coverage_control.ros.launch.processes import PATIENCE, Value, node_program, ros_arguments
+from coverage_control.ros.launch.processes import (
+    GOAL_POSE,
+    OUTPUTS,
+    PATIENCE,
+    Value,
+    node_program,
+    ros_arguments,
+)
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import parameter, switch
+
+
+def sends_goals(node: Node) -> bool:
+    """Return whether a controller leaves the driving to another, and so needs no watchdog."""
+    return parameter(node, "output", OUTPUTS[0], OUTPUTS) == GOAL_POSE
 
 
 @contextmanager
@@ -19,7 +31,7 @@ def own_watchdog(node: Node, arguments: Sequence[str]) -> Iterator[None]:
     `arguments` are the controller's. The watchdog gets them too, for the enclave and the logging.
     If the controller is killed, the watchdog stops the base and then ends by itself.
     """
-    if switch(node, "watchdog") is not None:
+    if switch(node, "watchdog") is not None or sends_goals(node):
         yield
         return
     # A session of its own keeps it out of a kill of the controller's process group.

@@ -31,11 +31,18 @@ class Coordinator:
     Attributes:
         pace: Says when a message is due.
         report: Says why the robot waits.
+
+    Args:
+        is_driven: Whether to tell the team that another driver moves this robot.
     """
 
-    def __init__(self, scenario: Scenario, robot: Robot, nonce: int) -> None:
+    def __init__(
+        self, scenario: Scenario, robot: Robot, nonce: int, is_driven: bool = False
+    ) -> None:
         kind = LocalProtocol if scenario.control.coordination == "local" else MajorityProtocol
         self.protocol: Protocol = kind(scenario, robot, nonce)
+        if is_driven:
+            self.protocol.reservation.flags |= wire.DRIVEN
         self.pace = self.protocol.pace
         self.report = Report(self.protocol, scenario.control.guarded)
         self._name = robot.name

@@ -81,7 +81,7 @@ def overview_of(scenario: Scenario) -> Overview:
             largest_radius=max(map(disk_radius_of, robots + scenario.absent)),
             near=near_distance(scenario),
             radio_range=scenario.network.range if scenario.network else math.inf,
-            floor_diagonal=math.hypot(*np.ptp(scenario.workspace.boundary, axis=0)),
+            floor_diagonal=scenario.workspace.diagonal,
         )
         _last_overview[:] = [(scenario, overview)]
     return _last_overview[0][1]

@@ -120,6 +120,7 @@ class Protocol(ABC):
             sender = message.gossip[0][0]
             if message.workspace != self._workspace_digest:
                 raise WireError(self._describe_other_team(sender, now))
+            self._check_outputs(message, now)
             if sender.name == self._name:
                 self._learn_own(sender, now)
                 return None
@@ -254,6 +255,23 @@ class Protocol(ABC):
             text = f"two robots are named {record.name}"
             self.problems.note_clash(text, now)
             self.problems.note(text, now)
+
+    def _check_outputs(self, message: Message, now: float) -> None:
+        """Stand still while some robots of the team have another driver, and others do not.
+
+        The message is not refused, so its records spread, and the whole team learns of that.
+        """
+        is_driven = self.reservation.flags & wire.DRIVEN
+        for record, _ in message.gossip:
+            if record.flags & wire.DRIVEN == is_driven or record.is_off:
+                continue
+            is_outdated = (
+                record.incarnation < self.table.latest.get(record.name, record).incarnation
+            )
+            if record.incarnation and not is_outdated and record.name != self._name:
+                output = "cmd_vel" if is_driven else "goal_pose"
+                text = f"{record.name} has the output {output}; give all robots the same one"
+                self.problems.note_clash(text, now)
 
     def _describe_other_team(self, sender: Record, now: float) -> str:
         """Return why a message from another kind of team is refused, and stand still if need be.

@@ -62,13 +62,16 @@ LOCAL = 2
 PRESUMED = 4
 """Teammates presume the robot to be off because it is silent. The operator has not said so."""
 
+DRIVEN = 8
+"""Another driver moves the robot, so it keeps no promise. The node's `output` is `goal_pose`."""
+
 # The topics of attachments.
 
 MEMBERSHIP = 1
 """Under `majority`, the sender's suspicions. Under `local`, the radius of its horizon."""
 
 NOTE = 2
-"""What the sender's planner tells its neighbors, for giving way and relocation."""
+"""What the sender's planner tells its neighbors, for its law, for giving way and for relocation."""
 
 ESTIMATE = 3
 """What the sender has learned of the density."""
@@ -143,7 +146,7 @@ class Record(NamedTuple):
         partners: The robot's promises to keep clear of others by other means than its box. Each is
             the `name_id` of a robot with which it keeps a hyperplane, or the `record_id` of a
             record whose box it skirts. See table.py.
-        flags: Any of `IDLE`, `LOCAL` and `PRESUMED`, combined by bitwise or.
+        flags: Any of `IDLE`, `LOCAL`, `PRESUMED` and `DRIVEN`, combined by bitwise or.
         elsewhere: A second place at which the robot may stand, because its pose has jumped and it
             cannot tell whether the old pose or the new one is right.
     """

@@ -11,6 +11,7 @@ from rclpy.duration import Duration
 from rclpy.qos import QoSCompatibility, qos_check_compatible
 
 from coverage_control.ros.io import orders
+from coverage_control.ros.launch.processes import GOAL_POSE
 from coverage_control.ros.operator.doctor import amcl, create3
 from coverage_control.ros.operator.doctor.survey import Seen, Survey
 from coverage_control.ros.operator.doctor.verdict import Finding
@@ -59,13 +60,19 @@ def _examine_robot(seen: Seen, scenario: Scenario, survey: Survey) -> list[Findi
     """Return the findings of one robot that is on the network, each beginning with its name."""
     miswired = list(amcl.mismatches(seen.amcl)) if seen.amcl else []
     poses = [each for each in _pose(seen) if not (miswired and each.code == "no-transform")]
-    findings = [*_command_type(seen), *_command_delivery(seen), *miswired, *poses, *_scan(seen)]
+    commands = [] if _sends_goals(seen) else [*_command_type(seen), *_command_delivery(seen)]
+    findings = [*commands, *miswired, *poses, *_scan(seen)]
     explained = any(finding.is_problem for finding in findings)
     has_create3 = seen.robot.model == "turtlebot4" and not survey.simulated
     findings += create3.reflexes(seen.create3, has_create3)
     findings += _controller(seen, scenario, survey, explained)
     findings += _margin(seen, survey)
     return [replace(each, what=f"{seen.robot.name}: {each.what}") for each in findings]
+
+
+def _sends_goals(seen: Seen) -> bool:
+    """Whether `cmd_vel` is another driver's. The controller itself reports a missing driver."""
+    return seen.report is not None and seen.report.cmd_vel_type == GOAL_POSE
 
 
 def _is_present(seen: Seen, survey: Survey) -> bool:
@@ -251,7 +258,7 @@ def _controller(
         what = "no controller reports, so who it hears was not checked."
         yield Finding("no-controller", what, f"When the base is sound: {launch}")
         return
-    if not seen.watchdog:
+    if not (seen.watchdog or _sends_goals(seen)):
         what = "no watchdog runs, so the base may drive on if its controller dies."
         yield Finding("no-watchdog", what, "Restart the controller, without watchdog:=false.")
     if report.team_size != len(scenario.robots):

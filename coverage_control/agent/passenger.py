@@ -1,0 +1,101 @@
+"""Stands in for the supervisor of a robot that another driver moves, such as Nav2 or an autopilot.
+
+Such a robot tells its team where it is and hears where the others are, but it promises nothing and
+commands nothing. Its pose is taken as it comes, since there are no commands to compare it with.
+Keeping it from touching anything is the driver's job.
+"""
+
+import math
+
+from coverage_control.safety.interface import Mode, Observation, Request, Verdict, checked_request
+from coverage_control.safety.pose.monitor import NO_POSE
+from coverage_control.safety.reservations.coordinator import Coordinator
+from coverage_control.safety.reservations.protocol import Wait
+from coverage_control.safety.supervisor import Senses
+from coverage_control.scenario.model import Pose, Robot, Scenario
+
+_LISTENING_TIME = 1.5
+"""Seconds before the first goal, in which a neighbor with another `output` makes itself heard."""
+
+
+class Passenger:
+    """Has the methods of `Supervisor`, which documents them. The scenario's guards must be off."""
+
+    def __init__(self, scenario: Scenario, robot: Robot, nonce: int) -> None:
+        self.coordinator = Coordinator(scenario, robot, nonce, is_driven=True)
+        self._robot = robot
+        self._waits_for_all = scenario.control.coordination == "majority"
+        self._pose: Pose | None = None
+        self._is_fresh = False
+        self._first_pose_at = math.inf
+        self._halt: tuple[Mode, str] | None = None
+        self._mode = Mode.WAITING
+
+    def halt(self, reason: str | None, disabled: bool = False) -> None:
+        """Stop the robot for a reason, or let it go on with `None`."""
+        mode = Mode.FAULTED if disabled else Mode.HALTED
+        self._halt = None if reason is None else (mode, reason)
+
+    def limit_speed(self, max_speed: float) -> None:
+        """Do nothing: the speed is the driver's."""
+
+    def confirm(self, pose: Pose | None) -> None:
+        """Do nothing: no pose is doubted."""
+
+    def observe(self, now: float, senses: Senses) -> Observation:
+        """Begin a control step."""
+        coordinator = self.coordinator
+        pose = senses.pose
+        self._is_fresh = pose is not None and coordinator.fits(complex(*pose[:2]))
+        if self._is_fresh:
+            self._pose = pose
+            self._first_pose_at = min(self._first_pose_at, now)
+        is_placed = self._pose is not None
+        coordinator.begin_step(now, is_placed, was_displaced=False, second_place=None)
+        return Observation(
+            now=now,
+            robot=self._robot,
+            pose=self._pose,
+            is_fresh=self._is_fresh,
+            has_fault=not self._is_fresh,
+            neighbors=coordinator.neighbors(now, self._position) if is_placed else (),
+            rosters=coordinator.rosters(now, self._position) if is_placed else (),
+            borders=(),
+            lidar=None,
+            is_held=self._mode is not Mode.DRIVING,
+            is_kept_waiting=False,
+            is_message_due=coordinator.pace.is_due(now),
+            lookahead=0.0,
+        )
+
+    def command(self, now: float, request: Request, covering: bool = True) -> Verdict:
+        """End a control step. The verdict's command is always zero."""
+        request = checked_request(request)
+        coordinator = self.coordinator
+        coordinator.note_plan(now, request.listen_to, request.way, covering)
+        message = knock = None
+        if coordinator.pace.is_due(now):
+            coordinator.negotiate(now, [self._position], (0j,))
+            message, knock = coordinator.speak(now, self._position, request.note, request.estimate)
+        self._mode, wait = self._judge(now, request)
+        return Verdict((0.0, 0.0, 0.0), self._mode, wait.reason, tuple(wait.names), message, knock)
+
+    @property
+    def _position(self) -> complex:
+        return 0j if self._pose is None else complex(*self._pose[:2])
+
+    def _judge(self, now: float, request: Request) -> tuple[Mode, Wait]:
+        """Return whether the driver may be given goals, and if not, why."""
+        protocol = self.coordinator.protocol
+        if fault := request.stop_reason or (None if self._is_fresh else NO_POSE):
+            return Mode.FAULTED, Wait(self._halt[1] if self._halt else fault)
+        if self._halt:
+            return self._halt[0], Wait(self._halt[1])
+        if clash := protocol.problems.clash(now):
+            return Mode.HALTED, Wait(clash)
+        unheard = [name for name in protocol.table.members if name not in protocol.table.latest]
+        if self._waits_for_all and unheard:
+            return Mode.WAITING, Wait("to hear from every teammate", unheard)
+        if now - self._first_pose_at < _LISTENING_TIME:
+            return Mode.WAITING, Wait("while it listens for robots nearby")
+        return Mode.DRIVING, Wait("")

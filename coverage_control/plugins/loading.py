@@ -1,4 +1,4 @@
-"""Loads a class that a scenario names, and words its errors for the person who wrote it.
+"""Loads a class or function by its name, and words its errors for the person who wrote it.
 
 `find_class` turns a name such as `active` or `my_laws:Patrol` into a class. `check_options` checks
 the scenario's options against its constructor. If the class later raises, `blame` reduces the
@@ -13,14 +13,14 @@ import re
 import sys
 import sysconfig
 import traceback
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 Base = TypeVar("Base")
 
-_MODULE_AND_CLASS = re.compile(r"(\w+(?:\.\w+)*):(\w+(?:\.\w+)*)")
-"""Matches `module:Class`. Both parts may have dots, as in `lab.laws:Outer.Inner`."""
+_MODULE_AND_NAME = re.compile(r"(\w+(?:\.\w+)*):(\w+(?:\.\w+)*)")
+"""Matches `module:name`. Both parts may have dots, as in `lab.laws:Outer.Inner`."""
 
 _PACKAGE_FOLDER = str(Path(__file__).parents[1])
 _LIBRARY_FOLDERS = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
@@ -35,7 +35,7 @@ _WHERE_MODULES_GO = "Put it beside the scenario or in the current folder, or ins
 
 
 class PluginError(ValueError):
-    """A class cannot be used.
+    """A class or a function cannot be used.
 
     The text has no subject. The caller puts the scenario's key in front, which gives a sentence
     such as "control.law cannot be 'actve'. Did you mean active?"
@@ -70,6 +70,21 @@ def find_class(
     if not _is_proper_subclass(found, base):
         name = name_of(named) if isinstance(named, str | type) else repr(named)
         raise PluginError(f"names {name}, which is no subclass of cc.{base.__name__}.")
+    return found
+
+
+def find_function(named: Any, folder: Path | None = None) -> Callable[..., Any]:
+    """Return the function that `module:function` names, or raise `PluginError`.
+
+    A function is returned as it is. The module is looked for as in `find_class`.
+    """
+    found = named
+    if isinstance(named, str):
+        if not _MODULE_AND_NAME.fullmatch(named):
+            raise PluginError(f"cannot be {named[:60]!r}. Name a function as module:function.")
+        found = _member(named, folder, inspect.isfunction)
+    if not callable(found):
+        raise PluginError(f"names {str(named)[:60]}, which is no function.")
     return found
 
 
@@ -122,18 +137,23 @@ def _location_to_blame(locations: list[_Location], culprit: Any) -> _Location | 
 
 def _look_up(name: str, base: type, built_in: Mapping[str, str], folder: Path | None) -> Any:
     """Return whatever object a built-in name or a `module:Class` stands for."""
-    match = _MODULE_AND_CLASS.fullmatch(built_in.get(name, name))
-    if match is None:
+    full_name = built_in.get(name, name)
+    if not _MODULE_AND_NAME.fullmatch(full_name):
         similar = difflib.get_close_matches(name.lower()[:100], built_in, n=1, cutoff=0.7)
         hint = f"Did you mean {similar[0]}?" if similar else f"Choose from {', '.join(built_in)}."
         raise PluginError(
             f"cannot be {name[:60]!r}. {hint} Name a class of your own as module:Class."
         )
-    module, class_path = match.groups()
+    return _member(full_name, folder, lambda value: _is_proper_subclass(value, base))
+
+
+def _member(name: str, folder: Path | None, fits: Callable[[Any], bool]) -> Any:
+    """Return the object at `module:name`. If it is missing, suggest those for which `fits`."""
+    module, _, path = name.partition(":")
     found = _import(module, folder)
-    for attribute in class_path.split("."):
+    for attribute in path.split("."):
         if not hasattr(found, attribute):
-            raise PluginError(f"names {name}, but {_describe_missing(found, attribute, base)}")
+            raise PluginError(f"names {name}, but {_describe_missing(found, attribute, fits)}")
         found = getattr(found, attribute)
     return found
 
@@ -163,10 +183,10 @@ def _extend_path_for(module: str, scenario_folder: Path | None) -> None:
     importlib.invalidate_caches()
 
 
-def _describe_missing(holder: Any, name: str, base: type) -> str:
-    """Say that a module or class has no such name, and list its subclasses of `base`."""
+def _describe_missing(holder: Any, name: str, fits: Callable[[Any], bool]) -> str:
+    """Say that a module or class has no such name, and list its members for which `fits`."""
     members = getattr(holder, "__dict__", {})
-    choices = [key for key, value in members.items() if _is_proper_subclass(value, base)]
+    choices = [key for key, value in members.items() if fits(value)]
     where = getattr(holder, "__file__", None) or getattr(holder, "__name__", "it")
     return f"{where} has no {name}." + (f" It has {', '.join(choices)}." if choices else "")
 

@@ -1,9 +1,11 @@
 """Digests that tell whether a stored result is still that of the same scenario and code."""
 
 import contextlib
+import dis
 import hashlib
 import re
-from collections.abc import Iterator, Mapping
+import sys
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields, is_dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -46,11 +48,50 @@ def code_digest(scenario: Scenario) -> str:
     return digest(_package_digest(), texts, methods, attributes)
 
 
-def _source_texts(cls: type) -> list[bytes]:
+def function_digest(function: Callable[..., Any]) -> str:
+    """Return the digest of a function, of the values that it uses, and of the user's modules.
+
+    The text of the running script does not count, only what the function uses of it. So a script
+    can change its seeds or its figure, and still resume its sweep.
+    """
+    used = _used_by(function)
+    classes = [each for each in used if isinstance(each, type)]
+    attributes = [_attributes(cls) for cls in classes if cls.__module__ == "__main__"]
+    # `source_files` follows a class and its bases, so empty classes stand in for the modules.
+    modules = sorted({_module_of(each) for each in used})
+    bases = tuple(type("Module", (), {"__module__": module}) for module in modules)
+    stand_in = type("Function", bases, {"__module__": _module_of(function)})
+    return digest(function, attributes, _source_texts(stand_in, without="__main__"))
+
+
+def _used_by(function: Callable[..., Any]) -> list[Any]:
+    """Return a function and all the objects that it refers to, directly or through others."""
+    found: dict[int, Any] = {}
+    waiting: list[Any] = [function]
+    while waiting:
+        value = waiting.pop()
+        if id(value) in found or isinstance(value, str | bytes | int | float | np.ndarray | None):
+            continue
+        found[id(value)] = value
+        if not isinstance(value, type):
+            waiting += [type(value), *_parts(value)]
+        elif value.__module__ == "__main__":
+            waiting += [*value.__bases__, *_attributes(value).values()]
+    return list(found.values())
+
+
+def _module_of(value: Any) -> str:
+    if isinstance(value, ModuleType):
+        return value.__name__
+    return str(getattr(value, "__module__", None) or "builtins")
+
+
+def _source_texts(cls: type, without: str = "") -> list[bytes]:
     texts = []
-    for _, file in sorted(source_files(cls).items()):
-        with contextlib.suppress(OSError):
-            texts.append(file.read_bytes())
+    for module, file in sorted(source_files(cls).items()):
+        if module != without:
+            with contextlib.suppress(OSError):
+                texts.append(file.read_bytes())
     return texts
 
 
@@ -74,7 +115,7 @@ def _attributes(cls: type) -> dict[str, Any]:
     return {
         name: value
         for name, value in vars(cls).items()
-        if name == "__init__" or not name.startswith("__")
+        if name in ("__init__", "__call__") or not name.startswith("__")
     }
 
 
@@ -114,6 +155,10 @@ def _parts(value: Any) -> Any:
         return sorted(map(repr, value))
     if isinstance(value, CodeType | FunctionType | MethodType | partial):
         return _parts_of_code(value)
+    if isinstance(value, staticmethod | classmethod):
+        return [value.__func__]
+    if isinstance(value, property):
+        return [value.fget]
     if isinstance(value, ModuleType):
         return [value.__name__]
     return _ADDRESS.sub("", repr(value)), getattr(value, "__dict__", None)
@@ -127,8 +172,36 @@ def _parts_of_code(value: CodeType | FunctionType | MethodType | partial) -> tup
         return value.__func__, value.__self__
     if isinstance(value, partial):
         return value.func, value.args, value.keywords
-    # Of the globals that it uses, plain data and the user's own definitions count, not libraries.
-    used = [value.__globals__.get(name) for name in value.__code__.co_names]
-    own = [each for each in used if getattr(each, "__module__", None) in (None, "__main__")]
-    captured = [cell.cell_contents for cell in value.__closure__ or ()]
-    return value.__code__, value.__defaults__, captured, own
+    used = [value.__globals__.get(name) for name in _globals_in(value.__code__)]
+    captured = []
+    for cell in value.__closure__ or ():
+        with contextlib.suppress(ValueError):  # The variable has no value yet.
+            captured.append(cell.cell_contents)
+    defaults = (value.__defaults__, value.__kwdefaults__)
+    return value.__code__, defaults, captured, [_own_part(each) for each in used]
+
+
+def _globals_in(code: CodeType) -> list[str]:
+    """Return the globals that code reads, also inside its comprehensions and inner functions."""
+    steps = dis.get_instructions(code)
+    names = [step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")]
+    inner = [each for each in code.co_consts if isinstance(each, CodeType)]
+    return names + [name for each in inner for name in _globals_in(each)]
+
+
+def _own_part(value: Any) -> Any:
+    """Return what counts of a global that a function uses.
+
+    Plain data and a script's own definitions count whole. Of anything else only the module, the
+    `repr` and the plain attributes count, since a library's object may refer to all of the library.
+    """
+    if getattr(value, "__module__", None) in (None, "__main__"):
+        return value
+    if isinstance(value, partial | MethodType | Mapping) or is_dataclass(value):
+        return value
+    attributes = {
+        name: part
+        for name, part in getattr(value, "__dict__", {}).items()
+        if isinstance(part, str | int | float | tuple | np.ndarray)
+    }
+    return sys.modules.get(_module_of(value)), _ADDRESS.sub("", repr(value)), attributes

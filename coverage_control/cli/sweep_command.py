@@ -33,6 +33,7 @@ def register(subparsers: options.Subparsers) -> None:
         "team.yaml --law active --law my_laws:Patrol --seeds 20",
         "demo --vary control.gain=0.5,1,2 --vary robots.all.drive=holonomic,differential",
         "faults --seeds 100-149 --starts file --duration 90 --out results/radio",
+        "demo --metric my_metrics:turning --plot turning,distance --name active=Ours --format pdf",
     )
     options.add_scenario(parser, required=False)
 
@@ -45,6 +46,16 @@ def register(subparsers: options.Subparsers) -> None:
     add_list("--seeds", metavar="N", help="how many, from 0 (default: 10); or 5-9, or 3,7,8")
     add_list("--seed", metavar="N", help="exactly this seed")
     add_list("--vary", metavar="KEY=A,B", help="values to try for a key, as for --set")
+    add_list(
+        "--metric",
+        "--metrics",
+        metavar="[NAME=]MODULE:FUNCTION",
+        help="add a column: the function takes a Run and returns a number",
+    )
+    add_list("--plot", metavar="COLUMN", help="the columns to plot; cost_curve is cost over time")
+    add_list("--name", metavar="OLD=NEW", help="what the figure calls a law, key, value or column")
+    parser.add_argument("--title", metavar="TEXT", help="the figure's heading, or '' for none")
+    add_list("--format", metavar="FORMAT", help="also write the figure as pdf or svg")
     options.add_starts(parser, "random")
     options.add_duration(parser)
     parser.add_argument("--no-guards", action="store_true", help="switch the safety filter off")
@@ -119,6 +130,11 @@ def _run_sweep(args: argparse.Namespace, progress: _SweepProgress) -> "Sweep":
                 overrides=[*args.overrides, NO_GUARDS] if args.no_guards else args.overrides,
                 duration=args.duration,
                 starts=args.starts,
+                metrics=_metrics(_split_at_commas(args.metric)),
+                plot=_split_at_commas(args.plot),
+                names=_names(args.name),
+                title=args.title,
+                formats=_split_at_commas(args.format),
                 out=args.out,
                 overwrite=args.overwrite,
                 jobs=args.jobs or None,
@@ -129,14 +145,16 @@ def _run_sweep(args: argparse.Namespace, progress: _SweepProgress) -> "Sweep":
 
 
 def _print_outcome(outcome: "Sweep", starts: str) -> None:
-    from coverage_control.experiments.results import PICTURE, TABLE
+    from coverage_control.experiments.results import TABLE
 
     print(outcome)
     has_several_seeds = len(outcome.rows) > len(outcome.cases)
     final_costs = [{row["cost_final"] for row in rows} for rows in outcome.cases.values()]
     if starts == "file" and has_several_seeds and all(len(costs) == 1 for costs in final_costs):
         print("Every seed gave the same run: only --starts random would make them differ.")
-    print(f"Table: {outcome.folder / TABLE}\nPicture: {outcome.folder / PICTURE}")
+    print(f"Table: {outcome.folder / TABLE}")
+    for path in outcome.pictures:
+        print(f"Picture: {path}")
 
 
 def _take_scenario_from_lists(args: argparse.Namespace) -> str:
@@ -144,7 +162,8 @@ def _take_scenario_from_lists(args: argparse.Namespace) -> str:
 
     That happens in `sweep --law active team.yaml`, because `--law` takes any number of words.
     """
-    for words in (args.law, args.seeds, args.seed, args.vary):
+    figure_lists = (args.plot, args.name, args.format)
+    for words in (args.law, args.seeds, args.seed, args.vary, args.metric, *figure_lists):
         for word in words[1:]:
             try:
                 find_scenario(word)
@@ -153,6 +172,37 @@ def _take_scenario_from_lists(args: argparse.Namespace) -> str:
             words.remove(word)
             return str(word)
     raise ScenarioError("Name a scenario first: coverage_control sweep SCENARIO --seeds 20")
+
+
+def _split_at_commas(words: list[str]) -> list[str]:
+    return [value for word in words for value in _split_values(word)]
+
+
+def _metrics(words: list[str]) -> dict[str, str]:
+    """Read `module:function` and `name=module:function`, and return the functions by name."""
+    metrics: dict[str, str] = {}
+    for word in words:
+        name, _, function = word.rpartition("=")
+        name = name or function.rpartition(":")[2] or function
+        if metrics.setdefault(name, function) != function:
+            raise ScenarioError(
+                f"--metric {word}: {metrics[name]} is called {name} too. "
+                f"Give one of them another name, as in --metric other={function}."
+            )
+    return metrics
+
+
+def _names(words: list[str]) -> dict[str, str]:
+    """Read `old=new`. The new name may have commas and further equals signs."""
+    names = {}
+    for word in words:
+        old, equals, new = word.partition("=")
+        if not equals:
+            raise ScenarioError(
+                f"--name {word}: write old=new, in quotes if it has spaces: 'active=Our law'."
+            )
+        names[old.strip()] = new.strip()
+    return names
 
 
 def _seeds(seeds_words: list[str], seed_words: list[str]) -> int | list[int]:

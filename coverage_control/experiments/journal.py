@@ -18,6 +18,7 @@ _CHANGES = {
     "duration": "with another --duration",
     "code": "of a law that has been edited since, or of another version of this package",
     "scenario": "of another scenario, or of this one before it was edited",
+    "metrics": "with other metrics, or with a metric that has been edited since",
 }
 """For each part of a run's identity, how to tell the user that a stored run differs in it."""
 

@@ -2,15 +2,19 @@
 
 import random
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from coverage_control.experiments.metrics import Metric
 from coverage_control.plugins.loading import blame
 from coverage_control.report.wording import law_failure
 from coverage_control.scenario import Scenario
+
+if TYPE_CHECKING:
+    from coverage_control.simulation.run import Run
 
 Figures = dict[str, Any]
 
@@ -28,8 +32,13 @@ def seeded(seed: int) -> Iterator[None]:
         np.random.set_state(before[1])
 
 
-def measure(scenario: Scenario, duration: float | None, seed: int) -> Figures:
-    """Return a run's figures, or only the `error` that kept it from ending."""
+def measure(
+    scenario: Scenario, duration: float | None, seed: int, keep_run: bool
+) -> tuple[Figures, "Run | None"]:
+    """Return a run's figures, or only the `error` that kept it from ending.
+
+    With `keep_run`, a run that ended is returned too, for `with_metrics`.
+    """
     from coverage_control.simulation.engine import simulate
 
     began = time.thread_time()
@@ -37,9 +46,9 @@ def measure(scenario: Scenario, duration: float | None, seed: int) -> Figures:
         with seeded(seed):
             run = simulate(scenario, duration, seed)
     except Exception as error:
-        return {"error": blame(error)}
+        return {"error": blame(error)}, None
     failures = [why for status in run.statuses if (why := law_failure(status))]
-    return {
+    figures = {
         "cost_initial": run.cost_initial,
         "cost_final": run.cost_final,
         "cost_mean": run.cost_mean,
@@ -59,3 +68,21 @@ def measure(scenario: Scenario, duration: float | None, seed: int) -> Figures:
         "cpu_seconds": round(time.thread_time() - began, 3),
         "curve": [run.cost_times.round(3).tolist(), run.costs.tolist()],
     }
+    return figures, run if keep_run else None
+
+
+def with_metrics(
+    figures: Figures, run: "Run | None", metrics: Sequence[Metric], seed: int
+) -> Figures:
+    """Return the figures with each metric's value, and the reason for each that has none."""
+    if run is None:
+        return figures
+    values = {}
+    failures = {}
+    for metric in metrics:
+        with seeded(seed):
+            value, reason = metric.evaluate(run)
+        values[metric.name] = value
+        if reason:
+            failures[metric.name] = reason
+    return figures | {"metrics": values, "metric_failures": failures}

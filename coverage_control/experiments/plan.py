@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from coverage_control.experiments.fingerprint import code_digest, digest, scenario_digest
+from coverage_control.experiments.metrics import Metric
 from coverage_control.experiments.starts import Starts
 from coverage_control.plugins import registry
 from coverage_control.plugins.loading import PluginError, find_class
@@ -59,12 +60,13 @@ class Trial:
     seed: int
     starts: str
     duration: float | None
+    metrics: tuple[Metric, ...]
 
     @property
     def identity(self) -> dict[str, object]:
         """All that the result depends on."""
         case = self.case
-        return {
+        identity: dict[str, object] = {
             "case": case.label,
             "seed": self.seed,
             "starts": self.starts,
@@ -72,6 +74,9 @@ class Trial:
             "scenario": case.data,
             "code": case.code,
         }
+        if self.metrics:
+            identity["metrics"] = {metric.name: metric.code for metric in self.metrics}
+        return identity
 
     def command(self, file: str) -> str:
         """Return the command that repeats this run."""
@@ -128,7 +133,11 @@ def plan_cases(
 
 
 def plan_trials(
-    cases: Sequence[Case], seeds: Sequence[int], starts: str, duration: float | None
+    cases: Sequence[Case],
+    seeds: Sequence[int],
+    starts: str,
+    duration: float | None,
+    metrics: tuple[Metric, ...],
 ) -> Iterator[Trial]:
     """Yield the runs seed by seed, so that a sweep cut short has compared all cases alike."""
     teams = [digest(case.scenario.workspace, case.scenario.robots) for case in cases]
@@ -138,7 +147,7 @@ def plan_trials(
         drawn = {team: drawer.drawn(seed).robots for team, drawer in drawers.items()}
         for team, case in zip(teams, cases):
             scenario = replace(case.scenario, robots=drawn[team]) if drawn else case.scenario
-            yield Trial(case, scenario, seed, starts, duration)
+            yield Trial(case, scenario, seed, starts, duration, metrics)
 
 
 def check_size(runs: int) -> None:

@@ -5,21 +5,32 @@ import math
 import os
 import re
 import time
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from numbers import Integral
 from pathlib import Path
 from typing import Any
 
 from coverage_control.experiments import plan, workers
+from coverage_control.experiments.columns import column_is_numeric
+from coverage_control.experiments.figure_options import FORMATS, FigureOptions, picture_files
 from coverage_control.experiments.fingerprint import digest
 from coverage_control.experiments.journal import JOURNAL, Journal, open_journal
-from coverage_control.experiments.results import PICTURE, TABLE, Sweep, gather, write_csv
+from coverage_control.experiments.metrics import MetricFunction, plan_metrics
+from coverage_control.experiments.results import TABLE, Sweep, gather, write_csv
 from coverage_control.experiments.starts import STARTS
 from coverage_control.report.folder import PathLike, prepare_output, whole_file
 from coverage_control.report.terminal import on_interrupt
-from coverage_control.scenario import Scenario, ScenarioError, find_scenario, load_scenario
+from coverage_control.scenario import (
+    Scenario,
+    ScenarioError,
+    ScenarioWarning,
+    find_scenario,
+    load_scenario,
+)
 from coverage_control.scenario.overrides import Override, Overrides, as_overrides
 from coverage_control.scenario.resolved import revising, write_resolved
 
@@ -39,6 +50,11 @@ def sweep(
     overrides: Overrides = (),
     duration: float | None = None,
     starts: str = "random",
+    metrics: Mapping[str, MetricFunction | str] | None = None,
+    plot: Iterable[str] | str = (),
+    names: Mapping[Any, str] | None = None,
+    title: str | None = None,
+    formats: Iterable[str] | str = (),
     out: PathLike | None = None,
     overwrite: bool = False,
     executor: Executor | None = None,
@@ -55,6 +71,12 @@ def sweep(
         overrides: Changes to the scenario that all runs share.
         duration: The seconds of each run. By default, a run lasts until its team has settled.
         starts: "random" draws the start poses from the seed, and "file" keeps the scenario's.
+        metrics: Further columns. Each has a name, and a function or its `module:function`. The
+            function takes a `Run` and returns a number.
+        plot: The columns that the figure shows. "cost_curve" is the cost over time.
+        names: What the figure calls laws, varied keys, their values and columns.
+        title: The figure's heading, or "" for none.
+        formats: "pdf" or "svg" or both, to write the figure so as well as in PNG.
         out: The folder for the results; by default one in `runs/` that is named after the sweep.
             Runs that it already holds are not repeated.
         overwrite: Whether to discard the runs that the folder holds, and start again.
@@ -69,17 +91,20 @@ def sweep(
     plan.check_size(len(all_seeds) * max(len(all_laws), 1) * math.prod(map(len, varied.values())))
     name, cases = _plan_cases(scenario, all_laws, as_overrides(overrides), list(varied.values()))
     duration = None if duration is None else float(duration)
-    trials = list(plan.plan_trials(cases, all_seeds, starts, duration))
+    all_metrics = plan_metrics(metrics or {}, cases[0].scenario.folder, column_is_numeric(cases))
+    figure_options = FigureOptions.of_sweep(cases, list(metrics or {})).choose(plot, names, title)
+    pictures = picture_files(formats)
+    trials = list(plan.plan_trials(cases, all_seeds, starts, duration, all_metrics))
 
     folder = Path(os.path.expanduser(_default_folder(name, trials) if out is None else out))
     is_resumed = os.path.isfile(folder / JOURNAL)
-    prepare_output(folder, overwrite or is_resumed, (TABLE, PICTURE))
+    prepare_output(folder, overwrite or is_resumed, (TABLE, *pictures))
     with open_journal(folder, trials, overwrite) as journal:
         if overwrite:
-            (folder / TABLE).unlink(missing_ok=True)
-            (folder / PICTURE).unlink(missing_ok=True)
+            for output in (TABLE, *pictures):
+                (folder / output).unlink(missing_ok=True)
         file = _scenario_file(scenario, folder)
-        results_so_far = partial(gather, trials, journal.done, file, name, folder)
+        results_so_far = partial(gather, trials, journal.done, file, name, folder, figure_options)
         try:
             results = _missing_results(trials, journal, executor, jobs)
             _collect(results, journal, results_so_far, len(trials), progress)
@@ -88,8 +113,9 @@ def sweep(
             with on_interrupt(lambda: None):
                 outcome = results_so_far()
                 _write_table(outcome)
-                _write_picture(outcome)
-    return outcome
+                written = _write_pictures(outcome, pictures)
+    _warn_of_old_pictures(folder, written)
+    return replace(outcome, pictures=written)
 
 
 def _plan_cases(
@@ -205,9 +231,25 @@ def _write_table(outcome: Sweep) -> None:
             write_csv(outcome.rows, path)
 
 
-def _write_picture(outcome: Sweep) -> None:
-    if outcome.rows:
-        from coverage_control.report.pictures import save_png
+def _write_pictures(outcome: Sweep, files: Sequence[str]) -> tuple[Path, ...]:
+    """Write the figure to these files, and return their paths. There may be nothing to plot."""
+    if not outcome.rows:
+        return ()
+    try:
+        figure = outcome.plot()
+    except ScenarioError as error:
+        warnings.warn(str(error), ScenarioWarning, stacklevel=3)
+        return ()
+    paths = tuple(outcome.folder / file for file in files)
+    for path in paths:
+        with whole_file(path) as scratch:
+            figure.savefig(scratch)
+    return paths
 
-        with whole_file(outcome.folder / PICTURE) as path:
-            save_png(outcome.plot(), path)
+
+def _warn_of_old_pictures(folder: Path, written: Sequence[Path]) -> None:
+    """Point out a figure that was not drawn again, since it may show other runs than the table."""
+    for path in (folder / file for file in picture_files(FORMATS)):
+        if path.exists() and path not in written:
+            message = f"{path} is from an earlier sweep, and was not drawn again."
+            warnings.warn(message, ScenarioWarning, stacklevel=3)

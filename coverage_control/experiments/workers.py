@@ -18,15 +18,16 @@ from concurrent.futures import (
     wait,
 )
 from contextlib import contextmanager
+from typing import Any
 
-from coverage_control.experiments.measure import Figures, measure
+from coverage_control.experiments.measure import Figures, measure, with_metrics
 from coverage_control.experiments.plan import Trial
 from coverage_control.plugins.loading import blame
 from coverage_control.report.terminal import HANGUP
 
 Results = Generator[tuple[Trial, Figures], None, None]
 
-_DIED = "Its process died: a law crashed the interpreter, or memory ran out."
+_DIED = "Its process died: a law or a metric crashed the interpreter, or memory ran out."
 
 _ORPHAN_POLL = 0.5
 """Seconds between a worker's looks at whether the sweep was killed. Nobody waits on them."""
@@ -41,17 +42,24 @@ def cores() -> int:
 
 
 def on_executor(trials: Sequence[Trial], executor: Executor) -> Results:
-    """Yield results as they come. Closing this cancels what has not begun."""
-    futures: dict[Future[Figures], Trial] = {}
+    """Yield results as they come. Closing this cancels what has not begun.
+
+    The metrics are computed here, from runs that the workers send back. An executor may be unable
+    to send a lambda or a notebook's function, and its workers may lack the metric's module.
+    """
+    futures: dict[Future[Any], Trial] = {}
     try:
         for trial in trials:
-            futures[executor.submit(measure, trial.scenario, trial.duration, trial.seed)] = trial
+            arguments = (trial.scenario, trial.duration, trial.seed, bool(trial.metrics))
+            futures[executor.submit(measure, *arguments)] = trial
         for future in as_completed(futures):
+            trial = futures.pop(future)  # A future that is kept would keep its run in memory.
             try:
-                figures = future.result()
+                figures, run = future.result()
             except Exception as error:  # The run did not reach a worker, or the worker was lost.
-                figures = {"error": blame(error)}
-            yield futures[future], figures
+                yield trial, {"error": blame(error)}
+            else:
+                yield trial, with_metrics(figures, run, trial.metrics, trial.seed)
     finally:
         for future in futures:
             future.cancel()
@@ -137,4 +145,5 @@ def _exit_with_parent(parent: int) -> None:
 
 def _run(index: int) -> Figures:
     trial = _trials[index]
-    return measure(trial.scenario, trial.duration, trial.seed)
+    figures, run = measure(trial.scenario, trial.duration, trial.seed, bool(trial.metrics))
+    return with_metrics(figures, run, trial.metrics, trial.seed)

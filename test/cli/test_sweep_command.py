@@ -38,6 +38,13 @@ class Hangs(cc.Law):
             time.sleep(600)
         return seen.centroid
 """
+METRICS = """\
+from swept_scale import SCALE
+
+def end_x(run): return SCALE * run.poses[-1, 0, 0]
+def odd_only(run): return 1 / (run.seed % 2)
+def needs_two(run, other): return 0
+"""
 SHORT = "sweep team.yaml --duration 0.2 --out out"
 
 
@@ -47,6 +54,8 @@ def team(tmp_path, monkeypatch, write_module):
     Path("team.yaml").write_text(TEAM)
     write_module("swept", LAWS)
     write_module("swept_helper", "SIDE = 1")
+    write_module("swept_metrics", METRICS)
+    write_module("swept_scale", "SCALE = 1")
 
 
 def rows(folder="out"):
@@ -107,6 +116,41 @@ def test_a_sweep_grows_but_never_mixes(command, write_module):
     assert len(rows()) == 1
 
 
+def test_metrics_reach_the_table_the_csv_and_the_figure(command):
+    line = f"{SHORT} --seeds 2 --metric swept_metrics:end_x --metric =odd=swept_metrics:odd_only"
+    status, out, _ = command(line)
+    table = rows()
+    mean = sum(float(row["end_x"]) for row in table) / 2
+    assert status == 0
+    assert out.splitlines()[0].split()[-4:] == ["mean", "end_x", "mean", "=odd"]
+    assert out.splitlines()[1].split()[-2:] == [f"{mean:.6g}", "1"]
+    assert "=odd has no value on 1 of 2 seeds, first on 0" in out
+    assert "swept_metrics.py:4: ZeroDivisionError" in table[0]["metric_failure"]
+    assert [row["'=odd"] for row in table] == ["", "1.0"]
+
+    _, out, err = command(f"{line} --plot end_x --name end_x=Reach --title Mine --format svg")
+    assert "Resuming: 2 of 2 runs" in err
+    assert "Picture: out/sweep.svg" in out
+    svg = Path("out/sweep.svg").read_text("utf-8")
+    assert (">Reach<" in svg, ">Mine<" in svg, "Time (s)" in svg) == (True, True, False)
+
+    status, out, err = command(f"{line} --plot estimate_error")
+    assert (status, "Picture" in out, rows()) == (0, False, table)
+    assert "no run has a value for estimate_error" in err
+    assert "sweep.svg is from an earlier sweep" in err
+
+
+def test_runs_with_other_metrics_never_mix(command, write_module):
+    line = f"{SHORT} --seeds 1 --metric swept_metrics:end_x"
+    command(line)
+    first = rows()
+    assert "other metrics" in command(f"{line} swept_metrics:odd_only")[2]
+    assert "other metrics" in command(f"{SHORT} --seeds 2")[2]
+    write_module("swept_scale", "SCALE = 2.5")
+    assert "edited since" in command(line)[2]
+    assert rows() == first
+
+
 @pytest.mark.parametrize(("stop", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
 def test_it_resumes_after_being_stopped_in_a_law_that_hangs(command, stop, status):
     line = f"{SHORT} --law active swept:Hangs --seeds 2 --jobs 1"
@@ -138,6 +182,17 @@ def test_it_resumes_after_being_stopped_in_a_law_that_hangs(command, stop, statu
         ("--vary control.gain", "write key=values"),
         ("--vary control.gain=", "give the values"),
         ("--law active swept:Wander --vary control.law_options.rech=1,2", "rech"),
+        ("--metric end_x", "Name a function as module:function"),
+        ("--metric swept_metrics:end", "It has end_x, odd_only, needs_two."),
+        ("--metric swept_metrics:SCALE", "which is no function"),
+        ("--metric swept_metrics:needs_two", "must take one argument"),
+        ("--metric distance=swept_metrics:end_x", "has that column already"),
+        ("--metric swept_metrics:end_x end_x=swept_metrics:odd_only", "is called end_x too"),
+        ("--plot distanse", "Did you mean distance? Choose from seed, cost_initial"),
+        ("--plot law", "it holds text"),
+        ("--vary robots.all.drive=holonomic --plot robots.all.drive", "it holds text"),
+        ("--name active", "write old=new"),
+        ("--format jpg", "Choose from png, pdf, svg"),
         ("--seeds 0", "0 runs"),
         ("--seeds 9-3", "--seeds 9-3"),
         ("--seeds 0-99999999999", "a sweep takes"),

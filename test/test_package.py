@@ -43,6 +43,11 @@ def test_imports_point_down_the_table_in_the_manual():
         assert any(path[0] == "rclpy" for path in imported) == (layer == "ros"), layer
 
 
+def test_nd_stands_apart_from_the_planar_code():
+    imported = imports_of(ROOT.glob("coverage_control/nd/*.py"))
+    assert {path[1] for path in imported if path[0] == "coverage_control"} == {"nd"}
+
+
 def test_safety_never_imports_planning():
     files = sorted(ROOT.glob("coverage_control/safety/**/*.py"))
     assert not [path for path in imports_of(files) if path[:2] == ["coverage_control", "planning"]]

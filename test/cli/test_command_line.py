@@ -160,13 +160,13 @@ def test_new_writes_a_valid_scenario(command):
     assert command("new --size 5 4 --robots 3 --model waffle_pi")[1].startswith("#")
 
 
-def test_paper_draws_both_experiments(command):
+def test_paper_draws_its_three_experiments(command):
     status, out, _ = command("paper --duration 0.5 --out figures")
     assert status == 0
-    assert out.count("cost") == 8
-    for name in ("concentrated", "unassigned"):
+    assert out.count("cost") == 10
+    for name in ("concentrated", "unassigned", "spheres"):
         with Image.open(f"figures/{name}.png") as picture:
-            assert picture.width > 3 * picture.height
+            assert picture.width > (2 if name == "spheres" else 3) * picture.height
 
 
 def test_without_ros_swarm_says_what_to_install(command, monkeypatch):

@@ -100,6 +100,7 @@ def test_package_xml_names_everything_that_is_imported():
     imported = {path[0] for path in imports_of(files)}
     declared = {entry.text for entry in MANIFEST.findall("exec_depend")}
     outside = imported - sys.stdlib_module_names - {"coverage_control"}
+    outside -= {"gymnasium", "pettingzoo"}  # Only the extra `rl` needs them, and pip installs that.
     assert {"numpy", "rclpy"} <= outside
     assert not [n for n in outside if not {ROSDEP_KEYS.get(n, n), f"python3-{n}"} & declared]
 

@@ -2,11 +2,13 @@
 
 import argparse
 import cmath
+import json
 import time
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from coverage_control.cli import audience, options
+from coverage_control.planning.partition.stances import Stance, detach_stance
 from coverage_control.ros.io.orders import is_stop
 from coverage_control.ros.launch.processes import SetupError
 from coverage_control.ros.runtime import topics
@@ -27,7 +29,12 @@ _KINDS = {
     wire.PARKED: "parked",
     wire.REMOVED: "removed",
 }
-_FLAGS = {wire.IDLE: "cannot move", wire.LOCAL: "coordinates locally", wire.PRESUMED: "by vote"}
+_FLAGS = {
+    wire.DRIVEN: "moved by another driver",
+    wire.IDLE: "cannot move",
+    wire.LOCAL: "coordinates locally",
+    wire.PRESUMED: "by vote",
+}
 _ATTACHMENTS = {
     wire.MEMBERSHIP: "membership",
     wire.NOTE: "navigation",
@@ -78,6 +85,16 @@ def _standing(record: wire.Record) -> str:
     return ", ".join([_KINDS[record.kind], *flags])
 
 
+def _stance_rows(stance: Stance) -> list[tuple[str, str]]:
+    """Return what a robot's law declares. JSON escapes whatever could steer a terminal."""
+    rows = []
+    if stance.claim is not None:
+        rows.append(("weight", f"{stance.claim:g} m²" if stance.covering else "leaves its share"))
+    if stance.say:
+        rows.append(("says", json.dumps(stance.said)))
+    return rows
+
+
 def describe(data: bytes, origin: complex = 0j, names: Iterable[str] = ()) -> str:
     """Return one message in words, or raise `WireError`. Its positions count from `origin`."""
     message = wire.decode(data)
@@ -92,6 +109,7 @@ def describe(data: bytes, origin: complex = 0j, names: Iterable[str] = ()) -> st
         ("margins", f"safety {sizes.margin:.3f} m, turn {sizes.turn_margin:.3f} m"),
         ("reserves", f"{_point(low)} to {_point(high)} for its center"),
     ]
+    rows += _stance_rows(detach_stance(message.attachments.get(wire.NOTE, b""))[0])
     for peer, link in message.links.items():
         normal = cmath.rect(1.0, link.angle)
         distance = link.offset - (message.position * normal.conjugate()).real

@@ -58,6 +58,7 @@ def register(subparsers: options.Subparsers) -> None:
     add_list("--format", metavar="FORMAT", help="also write the figure as pdf or svg")
     options.add_starts(parser, "random")
     options.add_duration(parser)
+    options.add_traceback(parser)
     parser.add_argument("--no-guards", action="store_true", help="switch the safety filter off")
     parser.add_argument(
         "-j", "--jobs", "--workers", type=options.whole, metavar="N", help="(default: all cores)"

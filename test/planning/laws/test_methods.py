@@ -1,5 +1,7 @@
 """Three published methods on the public interface: Pavone's, Pierson's and Lee's."""
 
+import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -77,3 +79,16 @@ def test_lees_law_follows_a_moving_density_better_than_active(monkeypatch):
 @pytest.mark.parametrize("name", ["adaptive_weights", "moving_density"])
 def test_a_method_takes_under_40_lines(name):
     assert len((ROOT / "examples" / f"{name}.py").read_text("utf-8").splitlines()) < 40
+
+
+def test_the_examples_in_the_manual_run():
+    manual = (ROOT / "docs" / "laws.md").read_text(encoding="utf-8")
+    law, environment = re.findall(r"```python\n(.*?)```", manual, flags=re.DOTALL)
+    names = {}
+    exec(law, names)
+    scenario = cc.load_scenario("turtlebots", {"control.rate": 5})
+    run = cc.simulate(replace(scenario, control=replace(scenario.control, law=names["Equal"])))
+    assert run.converged and run.masses.max() < 1.05 * run.masses.min()
+    pytest.importorskip("pettingzoo", reason="the extra `rl` is not installed")
+    exec(environment, names)
+    assert names["env"].simulation.time == pytest.approx(2)

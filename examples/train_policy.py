@@ -30,9 +30,9 @@ def act(weights: ArrayLike, observation: NDArray[np.float32]) -> NDArray[np.floa
 
 
 class Trained(cc.Law):
-    """The policy as a law, for `simulate` and for real nodes."""
+    """The policy as a law, for `simulate` and for real nodes. The default is one result."""
 
-    def __init__(self, weights: Sequence[float]) -> None:
+    def __init__(self, weights: Sequence[float] = (8.36, -0.34, 0.06, 0.62)) -> None:
         self.weights = weights
 
     def goal(self, seen: cc.Seen) -> cc.Goal:
@@ -77,8 +77,9 @@ def main() -> None:
     print(f"control.law_options.weights={weights}")
     options = {"control.law_options.weights": [weights]}
     results = cc.sweep(args.scenario, ["active", Trained], 10, options, duration=SECONDS)
-    active, trained = np.array([row["cost_mean"] for row in results.rows]).reshape(2, -1)
-    ratios = trained / active
+    active = {row["seed"]: row["cost_mean"] for row in results.rows if row["law"] == "active"}
+    trained = [row for row in results.rows if row["law"] != "active"]
+    ratios = np.array([row["cost_mean"] / active[row["seed"]] for row in trained])
     print(f"Mean cost over active's: median {np.median(ratios):.3f}, worst {ratios.max():.3f}")
 
 

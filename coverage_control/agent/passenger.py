@@ -3,6 +3,10 @@
 Such a robot tells its team where it is and hears where the others are, but it promises nothing and
 commands nothing. Its pose is taken as it comes, since there are no commands to compare it with.
 Keeping it from touching anything is the driver's job.
+
+A driver stops short of its goal, as Nav2 does by up to 0.25 m. A team that planned from there would
+stop wherever each robot is that near to its centroid, which can be far from the optimum. So a robot
+that is near its goal plans, and is known to its team, as if it drove the rest of the way.
 """
 
 import math
@@ -17,6 +21,9 @@ from coverage_control.scenario.model import Pose, Robot, Scenario
 _LISTENING_TIME = 1.5
 """Seconds before the first goal, in which a neighbor with another `output` makes itself heard."""
 
+_NEAR = 0.35
+"""Metres from its goal within which a robot counts as there. From twice that, it is not near."""
+
 
 class Passenger:
     """Has the methods of `Supervisor`, which documents them. The scenario's guards must be off."""
@@ -25,7 +32,9 @@ class Passenger:
         self.coordinator = Coordinator(scenario, robot, nonce, is_driven=True)
         self._robot = robot
         self._waits_for_all = scenario.control.coordination == "majority"
+        self._approach = min(scenario.control.gain / scenario.control.rate, 0.5)
         self._pose: Pose | None = None
+        self._shift = 0j
         self._is_fresh = False
         self._first_pose_at = math.inf
         self._halt: tuple[Mode, str] | None = None
@@ -78,11 +87,18 @@ class Passenger:
             coordinator.negotiate(now, [self._position], (0j,))
             message, knock = coordinator.speak(now, self._position, request.note, request.estimate)
         self._mode, wait = self._judge(now, request)
+        self._follow_goal(self._shift + request.way if self._mode is Mode.DRIVING else 0j)
         return Verdict((0.0, 0.0, 0.0), self._mode, wait.reason, tuple(wait.names), message, knock)
 
     @property
     def _position(self) -> complex:
-        return 0j if self._pose is None else complex(*self._pose[:2])
+        """Where the robot counts as standing."""
+        return 0j if self._pose is None else complex(*self._pose[:2]) + self._shift
+
+    def _follow_goal(self, to_goal: complex) -> None:
+        """Move that position toward a goal that is near, and else back to the true one."""
+        nearness = min(max(2 - abs(to_goal) / _NEAR, 0.0), 1.0)
+        self._shift += self._approach * (nearness * to_goal - self._shift)
 
     def _judge(self, now: float, request: Request) -> tuple[Mode, Wait]:
         """Return whether the driver may be given goals, and if not, why."""

@@ -45,6 +45,10 @@ class Neighbor(NamedTuple):
     weight: float = 0.0
     said: Mapping[str, Any] = MappingProxyType({})
 
+    def __hash__(self) -> int:
+        """Leave out `said`, which is a dict, so that neighbors can be kept in a set."""
+        return hash(self[:-1])
+
 
 @dataclass(frozen=True)
 class Goal:

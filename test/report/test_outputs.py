@@ -43,6 +43,8 @@ def test_version_1_is_still_read_and_written(scripted_run, tmp_path):
     new = read_outputs(save(scripted_run(3.6, bytes_received=700, share_in_range=0.5), tmp_path))
     np.testing.assert_allclose(new.poses, old.poses)
     del old.summary["verdict"]  # Its wording is free to change.
+    for robot in new.summary["robots"]:
+        del robot["mass"]  # Later releases may add keys.
     assert {key: new.summary[key] for key in old.summary} == old.summary
     with (tmp_path / "trajectory.csv").open(newline="") as file:
         assert next(csv.reader(file))[:5] == ["time", "robot", "x", "y", "theta"]

@@ -20,7 +20,8 @@ from coverage_control.status import STOPPED
 
 pytestmark = pytest.mark.long
 
-SPOT = {"uniform": 0.1, "gaussians": [{"center": [4.5, 2.5], "std": 0.8}]}
+SPOT = {"uniform": 0.01, "gaussians": [{"center": [3.5, 2.0], "std": 0.6}]}
+"""A hot spot clear of the walls, so that every local minimum has about the same cost."""
 
 
 class Car:
@@ -42,7 +43,7 @@ class Car:
         x, y, heading = self._floor.bodies.poses[self._row]
         way = (self.goals[-1] - complex(x, y)) * cmath.exp(-1j * heading) if self.goals else 0j
         speed = turn = 0.0
-        if abs(way) > 0.1:
+        if abs(way) > 0.15:
             speed = math.copysign(min(0.6, 0.1 + abs(way)), way.real + 0.02)
             curvature = 2 * way.imag / abs(way) ** 2
             if abs(curvature) > 1 / self.RADIUS:
@@ -67,7 +68,7 @@ def test_three_cars_cover_as_well_as_simulate_and_hold_on_stop(ros):
     assert ros.cli("stop").returncode == 0
     floor.run_for(2)
     for name, car in zip(floor.scenario.names, cars):
-        assert abs(car.goals[-1] - floor.position(name)) < 0.15
+        assert abs(car.goals[-1] - floor.position(name)) < 0.2
     sent = [len(car.goals) for car in cars]
     floor.run_for(2)
     assert sent == [len(car.goals) for car in cars]
@@ -87,7 +88,7 @@ def test_three_cars_cover_as_well_as_simulate_and_hold_on_stop(ros):
     floor.sense = lambda poses: None
     sent = len(cars[0].goals)
     ros.until(lambda: ros.status("r0").state == STOPPED and len(cars[0].goals) > sent)
-    assert abs(cars[0].goals[-1] - floor.position("r0")) < 0.15
+    assert abs(cars[0].goals[-1] - floor.position("r0")) < 0.2
 
 
 @pytest.mark.parametrize("coordination", ["majority", "local"])

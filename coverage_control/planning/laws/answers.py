@@ -37,7 +37,7 @@ class Answer(NamedTuple):
 def answer_of(returned: Any, seen: SeenByRobot, control: Control, last_say: bytes) -> Answer:
     """Return the answer for a point or a `Goal`, or raise `TypeError` or `ValueError`."""
     if not isinstance(returned, Goal):
-        returned = Goal(_checked_pair(returned, "goal must return a cc.Goal or"))
+        returned = Goal(_checked_pair(returned, "goal must return"))
     heading = _checked_number(returned.heading, "heading")
     return _motion(returned, seen, control)._replace(
         heading=math.nan if heading is None else math.remainder(heading, math.tau),
@@ -51,11 +51,11 @@ def _motion(goal: Goal, seen: SeenByRobot, control: Control) -> Answer:
     if goal.point is not None and goal.velocity is not None:
         raise ValueError("a Goal takes a point or a velocity, but this one has both")
     if goal.point is not None:
-        point = _checked_pair(goal.point, "a Goal's point must be")
+        point = _checked_pair(goal.point, "goal must return a point")
         return Answer(_pulled_in(complex(*point), here), *flags_of(point, seen))
     if goal.velocity is None:
         return Answer(here)
-    velocity = _pulled_in(complex(*_checked_pair(goal.velocity, "a Goal's velocity must be")), 0j)
+    velocity = _pulled_in(complex(*_checked_pair(goal.velocity, "goal must return a velocity")), 0j)
     velocity /= max(abs(velocity) / min(seen.robot.max_speed, _FASTEST), 1.0)
     ahead = here + lead_of(velocity, seen.robot, control)
     return Answer(ahead, busy=abs(velocity) > _CREEPING, direct=True)
@@ -91,7 +91,7 @@ def _checked_pair(value: Any, demand: str) -> tuple[float, float]:
         x, y = map(_finite, pair)
         if x is not None and y is not None:
             return x, y
-    raise ValueError(f"{demand} (x, y), both finite, but it gave {value!r}")
+    raise ValueError(f"{demand} (x, y), both finite, but it returned {value!r}")
 
 
 def _pulled_in(goal: complex, here: complex) -> complex:

@@ -6,13 +6,10 @@ from shapely.ops import nearest_points, unary_union
 
 from coverage_control.planning.navigation.borders import NO_LIMITS, Limits
 from coverage_control.planning.navigation.decision import Decision
+from coverage_control.planning.navigation.steering import ARRIVAL_DISTANCE
 from coverage_control.planning.partition.interface import Goals, Shares
 from coverage_control.planning.partition.notes import joined
 from coverage_control.scenario.model import Robot, Workspace
-
-_ARRIVAL_DISTANCE = 0.35
-"""Metres from its goal within which a robot has arrived. Nav2 stops within 0.25 m of the goal that
-it was sent, and a goal is sent again only once it has moved by up to 0.1 m."""
 
 
 class GoalsOnlyNavigator:
@@ -41,7 +38,7 @@ class GoalsOnlyNavigator:
             target=goal,
             command=np.zeros((1, 2)),
             turn_distance=distance,
-            arrived=distance < _ARRIVAL_DISTANCE,
+            arrived=distance < ARRIVAL_DISTANCE,
             busy=goals.busy,
             notes=tuple(joined(b"", note) for note in goals.notes),
             purposes=goals.purposes,

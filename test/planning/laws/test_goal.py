@@ -110,7 +110,7 @@ def test_what_is_said_arrives_as_plain_data_and_lasts(radio):
         ({"weight": 1e300}, "weight must be within"),
         ({"heading": "north"}, "heading must be a finite number"),
         ({"covering": None}, "covering must be True or False"),
-        ({"velocity": (1, math.inf)}, "velocity must be (x, y), both finite"),
+        ({"velocity": (1, math.inf)}, "a velocity (x, y), both finite"),
         ({"velocity": (1, 0), "point": (1, 1)}, "has both"),
     ],
 )

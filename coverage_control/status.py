@@ -13,6 +13,12 @@ STUCK = "for room to pass"
 YIELDING = "to make way"
 """The reason of a robot that moves aside, or backs off, for a teammate."""
 
+TO_CHARGER = "to a charger"
+"""The reason of a robot that is moving, and has left its share to go and charge."""
+
+CHARGING = "while it charges"
+"""The reason of a robot that waits at a charger."""
+
 BY_OPERATOR = "by the operator"
 """The reason of a robot that the operator has stopped. It is the one stop that is no fault."""
 
@@ -35,6 +41,7 @@ class Status:
     robot that is not `covering` cannot move, and has left its share to the others. `lost` names
     the teammates that are out of radio range, and whose side of a border is closed to it. `weight`
     is the power weight that its law has set, if any, and -inf if that has given up its share.
+    `charge` is its battery's, from 0 to 1, if it has one.
     """
 
     state: str
@@ -45,3 +52,4 @@ class Status:
     covering: bool = True
     lost: tuple[str, ...] = ()
     weight: float | None = None
+    charge: float | None = None

@@ -86,6 +86,10 @@ class Seen(Protocol):
         """Seconds between two calls of the law."""
 
     @property
+    def charge(self) -> float:
+        """The battery's charge, from 0 to 1. It is 1 for a robot with no `battery`."""
+
+    @property
     def pose(self) -> Pose:
         """Where the robot believes that it is."""
 

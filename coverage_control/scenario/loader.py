@@ -10,7 +10,15 @@ import numpy as np
 
 from coverage_control.scenario.bundled import find_scenario
 from coverage_control.scenario.keys import SCENARIO_KEYS
-from coverage_control.scenario.model import FORMAT_VERSION, Scenario
+from coverage_control.scenario.model import (
+    FORMAT_VERSION,
+    Control,
+    Order,
+    Person,
+    Robot,
+    Scenario,
+    Workspace,
+)
 from coverage_control.scenario.overrides import Overrides, overriding
 from coverage_control.scenario.sections.densities import read_density
 from coverage_control.scenario.sections.errors import read_errors
@@ -19,7 +27,7 @@ from coverage_control.scenario.sections.robots import read_control, read_robots
 from coverage_control.scenario.sections.workspace import read_workspace
 from coverage_control.scenario.source import Source
 from coverage_control.scenario.validation.document import Node, read_document
-from coverage_control.scenario.validation.fields import Field, Quantity
+from coverage_control.scenario.validation.fields import Field, Quantity, Section
 from coverage_control.scenario.validation.placement import Bodies
 from coverage_control.scenario.validation.problems import Problems
 
@@ -83,6 +91,7 @@ def _read(root: Field, folder: Path, path: Path | None, pose_source: str | None 
     robots = tuple(robot for robot, _ in entries)
     if robots and all(robot.presence != "present" for robot in robots):
         section["robots"].error("has no robot that is present. Set one's presence to present.")
+    everyone = entries
     entries = [entry for entry in entries if entry[0].presence != "absent"]
     bodies = Bodies(entries)
     workspace = read_workspace(section["workspace"], folder, bodies)
@@ -90,11 +99,40 @@ def _read(root: Field, folder: Path, path: Path | None, pose_source: str | None 
     network = read_network(section["network"])
     faults = read_faults(section["faults"], dict.fromkeys(robot.name for robot, _ in entries))
     bodies.check_apart()
+    _check_ranges(control, everyone)
+    people, orders = _read_shift(section, [robot for robot, _ in entries], workspace)
     root.problems.finish()
-    scenario = Scenario(workspace, robots, density, control, network, faults, path)
+    scenario = Scenario(
+        workspace, robots, density, control, network, faults, path, people=people, orders=orders
+    )
     document = Node(root.value if path else _copied(root.value), 0)
     files = tuple(dict.fromkeys(root.problems.files))
     return replace(scenario, source=Source(document, files, dict(vars(scenario))))
+
+
+def _check_ranges(control: Control, entries: list[tuple[Robot, Field]]) -> None:
+    """Refuse a patrolling robot whose sensor has no range."""
+    for robot, entry in entries if control.law == "patrolling" else ():
+        if robot.sensor_range is None:
+            entry.error(
+                f"({robot.name}) has no sensor_range, and the law patrolling plans its loop by "
+                "what it can see. Add one, such as sensor_range: 3.5."
+            )
+
+
+def _read_shift(
+    section: Section, robots: list[Robot], workspace: Workspace
+) -> tuple[tuple[Person, ...], tuple[Order, ...]]:
+    """Return the people and the orders, and check the chargers."""
+    if not ("people" in section or "orders" in section or any(one.battery for one in robots)):
+        return (), ()
+    from coverage_control.scenario.sections import shift  # It loads shapely.
+
+    shift.check_chargers(
+        section["workspace"].section(["chargers"], strict=False)["chargers"], robots, workspace
+    )
+    people = shift.read_people(section["people"], robots)
+    return people, shift.read_orders(section["orders"], robots, workspace)
 
 
 def _copied(data: Any) -> Any:

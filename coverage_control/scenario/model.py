@@ -70,6 +70,15 @@ class Errors:
 
 
 @dataclass(frozen=True)
+class Battery:
+    """Seconds from full to flat and from flat to full, and the share of charge at the start."""
+
+    endurance: float
+    charge_time: float
+    charge: float = 1.0
+
+
+@dataclass(frozen=True)
 class Robot:
     """One robot, with its model and the team's margins filled in. No limit is `math.inf`."""
 
@@ -103,6 +112,7 @@ class Robot:
     pose_error_growth: float = 0.0
     heading_error_growth: float = 0.0
     max_wheel_acceleration: float = math.inf
+    battery: Battery | None = None
 
     @property
     def holonomic(self) -> bool:
@@ -175,6 +185,31 @@ class Fault:
 
 
 @dataclass(frozen=True)
+class Person:
+    """A simulated disk that walks along rows of (time, x, y), and stands at their ends."""
+
+    radius: float
+    path: tuple[tuple[float, float, float], ...]
+
+
+@dataclass(frozen=True)
+class Order:
+    """What the operator orders: to `send` a robot `to` a place, or to mark a `zone`.
+
+    A zone has `vertices`, and either adds a `weight` to the density or is `closed`.
+    """
+
+    at: float
+    until: float = math.inf
+    send: str | None = None
+    to: tuple[float, float] | None = None
+    zone: str | None = None
+    vertices: Ring = ()
+    weight: float = 0.0
+    closed: bool = False
+
+
+@dataclass(frozen=True)
 class Scenario:
     """A room, what matters in it, and the team that covers it.
 
@@ -190,6 +225,8 @@ class Scenario:
     path: Path | None = None
     source: Source | None = field(default=None, compare=False, repr=False)
     absent: tuple[Robot, ...] = ()
+    people: tuple[Person, ...] = ()
+    orders: tuple[Order, ...] = ()
 
     def __post_init__(self) -> None:
         if absent := tuple(robot for robot in self.robots if robot.presence == "absent"):

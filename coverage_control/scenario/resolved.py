@@ -18,7 +18,7 @@ from coverage_control.scenario.keys.simulated import POSE_KEYS
 from coverage_control.scenario.keys.team import CONTROL_KEYS, ROBOT_KEYS, TEAM_KEYS
 from coverage_control.scenario.loader import read_data
 from coverage_control.scenario.localization import default_bounds, default_localization
-from coverage_control.scenario.model import FORMAT_VERSION, Errors, Fault, Robot, Scenario
+from coverage_control.scenario.model import FORMAT_VERSION, Errors, Fault, Order, Robot, Scenario
 from coverage_control.scenario.overrides import Overrides, as_overrides
 from coverage_control.scenario.platforms import ERROR_PRESETS, MODELS
 from coverage_control.scenario.sections.robots import WHEEL_LIMITS
@@ -85,6 +85,8 @@ def _blocks(scenario: Scenario, files: Attachments, brief: bool) -> dict[str, An
         "errors": errors,
         "network": scenario.network and _entries(scenario.network),
         "faults": [_fault(fault) for fault in scenario.faults] or None,
+        "people": [_entries(person) for person in scenario.people] or None,
+        "orders": [_order(order) for order in scenario.orders] or None,
     }
     return {key: block for key, block in blocks.items() if block is not None}
 
@@ -127,7 +129,10 @@ def _workspace(scenario: Scenario, notes: list[str]) -> dict[str, Any]:
         notes.append("The map could not be copied, so the room is the polygons traced from it.")
     if workspace.keepout:
         notes.append("The keepout mask could not be copied, so its zones are obstacles.")
-    return _entries(replace(workspace, obstacles=workspace.closed, keepout=()), WORKSPACE_KEYS)
+    entries = _entries(replace(workspace, obstacles=workspace.closed, keepout=()), WORKSPACE_KEYS)
+    if workspace.things:
+        entries["unmapped"] = [*workspace.unmapped, *map(_entries, workspace.things)]
+    return entries
 
 
 def _robot(robot: Robot, brief: bool, notes: list[str]) -> dict[str, Any]:
@@ -137,6 +142,8 @@ def _robot(robot: Robot, brief: bool, notes: list[str]) -> dict[str, Any]:
     entry |= _stated_bounds(robot, defaults | model)
     if robot.lidar:
         entry["lidar"] = _entries(robot.lidar)
+    if robot.battery:
+        entry["battery"] = _entries(robot.battery)
     if robot.errors:
         entry["errors"] = _errors(robot.errors)
     if robot.holonomic:
@@ -203,6 +210,11 @@ def _shared(robots: list[dict[str, Any]], keys: tuple[str, ...]) -> dict[str, An
         for key in values[0]:
             del robot[key]
     return values[0]
+
+
+def _order(order: Order) -> dict[str, Any]:
+    unused = {"weight"} if order.closed else {"closed"} if order.zone else {"weight", "closed"}
+    return {key: value for key, value in _entries(order).items() if key not in unused}
 
 
 def _fault(fault: Fault) -> dict[str, Any]:

@@ -176,7 +176,7 @@ class AgentTeam:
         if robot.lidar is None or sensed_pose is None:
             return None
         if now >= self._next_scan_at[row] - _ROUNDING:
-            ranges = lidar.scan(self._scenario, true_poses, row)
+            ranges = lidar.scan(self._scenario, true_poses, row, now)
             beam_spacing = math.tau / len(ranges)
             start_and_end = (sensed_pose, sensed_pose)
             self._scans[row] = Scan.of(ranges, 0.0, beam_spacing, robot.lidar, robot, start_and_end)

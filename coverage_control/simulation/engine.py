@@ -170,9 +170,13 @@ def needs_agents(scenario: Scenario) -> bool:
     return bool(
         scenario.network
         or scenario.faults
+        or scenario.orders
         or scenario.control.estimator
         or scenario.control.coordination == "local"
-        or any(robot.lidar or robot.errors or robot.drifts for robot in scenario.robots)
+        or any(
+            robot.lidar or robot.errors or robot.drifts or robot.battery
+            for robot in scenario.robots
+        )
         or any(robot.presence == "parked" for robot in scenario.robots)
     )
 

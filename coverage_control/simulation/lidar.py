@@ -10,7 +10,7 @@ from coverage_control.arrays import Floats, Points, to_points
 from coverage_control.scenario.model import Lidar, Scenario, Workspace
 
 
-def scan(scenario: Scenario, poses: Floats, row: int) -> Floats:
+def scan(scenario: Scenario, poses: Floats, row: int, time: float = 0.0) -> Floats:
     """Return one robot's ranges for a full turn from its lidar's x axis, at one instant.
 
     Anything nearer than `range_min` or further than `range_max` reads as infinity.

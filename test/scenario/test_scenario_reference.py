@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from coverage_control.scenario import LAWS, MODELS, Control, Lidar, Network, Robot
-from coverage_control.scenario.keys import SCENARIO_KEYS, floor, simulated, team
+from coverage_control.scenario.keys import SCENARIO_KEYS, floor, shift, simulated, team
 from coverage_control.scenario.maps import occupancy
 from coverage_control.scenario.model import Errors
 from coverage_control.scenario.schema import markdown_table
@@ -29,6 +29,10 @@ KEYS = {
     "network": simulated.NETWORK_KEYS,
     "errors": simulated.ERROR_KEYS,
     "faults": simulated.FAULT_KEYS,
+    "unmapped": shift.THING_KEYS,
+    "battery": shift.BATTERY_KEYS,
+    "people": shift.PERSON_KEYS,
+    "orders": shift.ORDER_KEYS,
 }
 
 

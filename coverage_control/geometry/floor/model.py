@@ -37,10 +37,20 @@ class Occupancy:
 
 
 @dataclass(frozen=True)
+class Thing:
+    """An unmapped obstacle that is there only from `at` until `until`, such as a closed door."""
+
+    vertices: Ring
+    at: float = 0.0
+    until: float = math.inf
+
+
+@dataclass(frozen=True)
 class Workspace:
     """The floor. Rings are open and anticlockwise, with no repeated or collinear vertex.
 
     `unmapped` obstacles exist in a simulated world only: robots learn of them by lidar.
+    `things` are such obstacles that come and go. `chargers` are the poses at which robots charge.
     `occupancy` has the pixels of the map that the rings were traced from, if there is one.
     `keepout` zones are closed to bodies and nobody's to cover, but nothing stands there.
     `site_walls` are set where the floor is only a part of a map. They are the boundary and the
@@ -53,6 +63,14 @@ class Workspace:
     occupancy: Occupancy | None = field(default=None, compare=False, repr=False)
     keepout: tuple[Ring, ...] = ()
     site_walls: tuple[Ring, ...] = field(default=(), repr=False)
+    things: tuple[Thing, ...] = ()
+    chargers: tuple[tuple[float, float, float], ...] = ()
+
+    def unmapped_at(self, time: float) -> tuple[Ring, ...]:
+        """Return the unmapped obstacles at a time: the lasting ones, and then the `things`."""
+        return self.unmapped + tuple(
+            one.vertices for one in self.things if one.at <= time < one.until
+        )
 
     @property
     def walls(self) -> tuple[Ring, ...]:

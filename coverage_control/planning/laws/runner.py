@@ -36,11 +36,13 @@ class LawRunner:
     Attributes:
         failures: For each robot whose law has failed, the reason. That robot's law is not called
             again, since its state may be broken, and the robot's goal is where it stands.
+        charge: The charge that the law is shown. Only an agent's robot can have a battery.
         ambition: How hard later stages try to leave a poor optimum. A user's law has the default.
     """
 
     def __init__(self, scenario: Scenario) -> None:
         self.failures: dict[str, str] = {}
+        self.charge = 1.0
         self._scenario = scenario
         self._robots = {robot.name: robot for robot in scenario.robots}
         self._options = dict(scenario.control.law_options)
@@ -104,6 +106,7 @@ class LawRunner:
         if name in self.failures:
             return
         seen = SeenByRobot(shares, index, self._robots[name], time, 1 / control.rate)
+        seen.charge = self.charge
         with self._recording_failure(name, self._class.goal):
             answer = answer_of(self._instances[name].goal(seen), seen, control, last_say)
             is_adapting = self._is_adapting(name, answer.stance.weight, time)

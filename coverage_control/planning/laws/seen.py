@@ -40,6 +40,7 @@ class SeenByRobot:
         self.robot = robot
         self.time = time
         self.period = period
+        self.charge = 1.0
         self._shares = shares
         self._index = index
         self._row = shares.rows.item(index)

@@ -64,6 +64,7 @@ def to_message(report: Report, stamp: float) -> DiagnosticArray:
         "problems": "\n".join(status.problems),
         "covering": str(status.covering).lower(),
         "weight": "" if status.weight is None else repr(status.weight),
+        "charge": "" if status.charge is None else f"{status.charge:.4f}",
         "parked": " ".join(report.parked),
         "pose": " ".join(f"{value:.3f}" for value in report.pose or ()),
         **{key: " ".join(getattr(report, key)) for key in _NAMES},
@@ -96,7 +97,8 @@ def from_entry(entry: DiagnosticStatus) -> Report | None:
             tuple(values["problems"].splitlines()),
             values["covering"] != "false",
             tuple(values["lost"].split()),
-            _weight_in(values["weight"]),
+            _number_in(values["weight"]),
+            _number_in(values["charge"]),
         )
         pose = None
         if values["pose"]:
@@ -112,9 +114,9 @@ def from_entry(entry: DiagnosticStatus) -> Report | None:
     return Report(entry.name.removeprefix(PREFIX), status, pose, **fields)
 
 
-def _weight_in(text: str) -> float | None:
-    weight = float(text or "nan")
-    return weight if weight < math.inf else None
+def _number_in(text: str) -> float | None:
+    number = float(text or "nan")
+    return number if number < math.inf else None
 
 
 class Reports:

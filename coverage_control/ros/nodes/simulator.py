@@ -149,7 +149,7 @@ class Simulator:
         for row, robot in enumerate(self._scenario.robots):
             if robot.lidar and (scan_anyway or now >= self._scans_due[row] - 1e-9):
                 self._scans_due[row] = now + 1 / robot.lidar.rate
-                self._bases[row].publish_scan(stamp, lidar.scan(self._scenario, poses, row))
+                self._bases[row].publish_scan(stamp, lidar.scan(self._scenario, poses, row, now))
 
     def _end_carries(self, now: float, stamp: float) -> None:
         """Set the pose of each robot that has been put down, as its operator would."""

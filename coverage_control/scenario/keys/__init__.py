@@ -5,6 +5,7 @@ tables of `docs/scenario.md` to them.
 """
 
 from coverage_control.scenario.keys.floor import DENSITY_KEYS, WORKSPACE
+from coverage_control.scenario.keys.shift import ORDER, PERSON_KEYS
 from coverage_control.scenario.keys.simulated import ERRORS, FAULT, NETWORK_KEYS
 from coverage_control.scenario.keys.team import CONTROL_KEYS, ROBOT
 from coverage_control.scenario.model import FORMAT_VERSION
@@ -26,6 +27,8 @@ SCENARIO_KEYS = {
     "network": Key(Block(NETWORK_KEYS), "a simulated radio"),
     "errors": Key(ERRORS, "simulated errors of every robot's senses and wheels"),
     "faults": Key(Many(FAULT, or_one=True), "simulated failures, as a list"),
+    "people": Key(Many(Block(PERSON_KEYS), or_one=True), "simulated people, as a list"),
+    "orders": Key(Many(ORDER, or_one=True), "the operator's orders in a simulation, as a list"),
     "version": Key(
         Whole(Quantity(1, FORMAT_VERSION)),
         "the format's version; a later one than the release knows is refused",

@@ -2,6 +2,7 @@
 
 from coverage_control.geometry.density.terms import Gaussian, Patch
 from coverage_control.scenario.keys.common import POINT, POLYGON, POSE, keys_of
+from coverage_control.scenario.keys.shift import THING_KEYS
 from coverage_control.scenario.validation import limits
 from coverage_control.scenario.validation.fields import COORDINATE, EXTENT, MARGIN, TIME, WEIGHT
 from coverage_control.scenario.validation.shapes import (
@@ -30,8 +31,11 @@ WORKSPACE_KEYS = {
         Many(POLYGON), "polygons that the robots know of; they may overlap each other and the walls"
     ),
     "unmapped": Key(
-        Many(POLYGON), "polygons that exist only in a simulated world, where a lidar finds them"
+        Many(Block(THING_KEYS, short="vertices")),
+        "polygons that exist only in a simulated world, where a lidar finds them; they may "
+        "[come and go](#unmapped)",
     ),
+    "chargers": Key(Many(POSE), "the poses at which robots with a [`battery`](#battery) charge"),
     # The default is two pixels of a usual map.
     "tolerance": Key(
         MARGIN, "with a map or a mask: about how far simplifying may move a wall into the room", 0.1

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from coverage_control.plugins import registry
 from coverage_control.scenario.keys.common import POSE, keys_of
+from coverage_control.scenario.keys.shift import BATTERY_KEYS
 from coverage_control.scenario.keys.simulated import ERRORS
 from coverage_control.scenario.localization import BOUNDS
 from coverage_control.scenario.model import COORDINATIONS, DRIVES, PRESENCES, Control, Lidar, Robot
@@ -122,7 +123,8 @@ ROBOT_KEYS = keys_of(
         fields.DISTANCE, "the paper's σ: a weight, not a range; a larger one claims more ground"
     ),
     sensor_range=Key(
-        fields.EXTENT, "a true range, for the share of the density that the team has in range"
+        fields.EXTENT,
+        "a true range: for `patrolling`, idleness, and the share of the density in range",
     ),
     sensor_noise=Key(fields.WEIGHT, "the standard deviation of a reading of the density"),
     sensor_full_scale=Key(
@@ -158,5 +160,6 @@ ROBOT_KEYS = keys_of(
         "`true` for the model's mounting, or a mapping that changes it",
         False,
     ),
+    battery=Key(Block(BATTERY_KEYS), "makes it [leave to charge](shift.md#batteries)"),
 )
 ROBOT = Block(ROBOT_KEYS, any_of=(("model", "body_radius"),))

@@ -43,7 +43,9 @@ def _read_fault(entry: Field, names: Collection[str]) -> Fault | None:
         entry.error(f"needs exactly one of {', '.join(FAULT_KINDS)}, as in {{at: 10, crash: r2}}.")
         return None
     kind = kinds[0]
-    at, until = _read_times(section, kind)
+    at, until = read_span(section)
+    if kind in _INSTANT and "until" in section:
+        section["until"].error(f"does not go with {kind}. End a crash with a later restart.")
     robots = _read_names(section[kind], names)
     if kind == "partition" and len(robots) == len(names):
         section[kind].warn("names the whole team, so it cuts nobody off. List one side only.")
@@ -52,13 +54,11 @@ def _read_fault(entry: Field, names: Collection[str]) -> Fault | None:
     return Fault(kind, robots, at, until, _read_pose(section, kind))
 
 
-def _read_times(section: Section, kind: str) -> tuple[float, float]:
-    """Return when a fault starts and ends."""
+def read_span(section: Section) -> tuple[float, float]:
+    """Return the `at` and the `until` of a fault, an order or a thing."""
     at = section.read("at")
     until = section.read("until", math.inf)
-    if kind in _INSTANT and "until" in section:
-        section["until"].error(f"does not go with {kind}. End a crash with a later restart.")
-    elif until <= at:
+    if until <= at:
         section["until"].error(f"is {until:g}, which is not after its start at {at:g}.")
     return at, until
 

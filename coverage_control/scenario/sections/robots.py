@@ -8,9 +8,10 @@ from typing import Any
 
 from coverage_control.plugins import registry
 from coverage_control.plugins.law import Law
+from coverage_control.scenario.keys.shift import BATTERY_KEYS
 from coverage_control.scenario.keys.team import CONTROL_KEYS, LIDAR_KEYS, ROBOT_KEYS, TEAM_KEYS
 from coverage_control.scenario.localization import default_bounds, default_localization
-from coverage_control.scenario.model import Control, Lidar, Robot
+from coverage_control.scenario.model import Battery, Control, Lidar, Robot
 from coverage_control.scenario.platforms import MODELS
 from coverage_control.scenario.sections.errors import read_errors
 from coverage_control.scenario.sections.plugins import read_estimator, read_plugin
@@ -77,6 +78,7 @@ def _read_robot(section: Section, team: dict[str, Any], pose_source: str | None)
         section.field.error(f"needs a body_radius, or a model: {', '.join(MODELS)}.")
     _order_margins(section, values)
     values["lidar"] = _read_lidar(section["lidar"], values.get("lidar", Lidar()))
+    values["battery"] = _read_battery(section["battery"])
     robot = Robot(name=_read_name(section["name"]), pose=section["pose"].pose(), **values)
     if robot.holonomic:
         return _without_wheels(section, robot)
@@ -128,6 +130,13 @@ def _read_name(field: Field) -> str:
             f"start with a letter. Try {fixed if fixed[:1].isalpha() else 'r' + fixed}."
         )
     return name[: limits.NAME_LENGTH + 1]
+
+
+def _read_battery(field: Field) -> Battery | None:
+    if not field.given:
+        return None
+    section = field.section(BATTERY_KEYS)
+    return Battery(*map(section.read, BATTERY_KEYS))
 
 
 def _read_lidar(field: Field, mounting: Lidar) -> Lidar | None:

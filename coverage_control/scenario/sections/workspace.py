@@ -1,13 +1,17 @@
 """The `workspace` block: a boundary, a map or both, obstacles, and the team's place among them."""
 
+import math
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from coverage_control.arrays import Floats
+from coverage_control.geometry.floor.model import Thing
 from coverage_control.scenario.keys.floor import WORKSPACE_KEYS
-from coverage_control.scenario.model import Ring, Workspace
+from coverage_control.scenario.keys.shift import THING_KEYS
+from coverage_control.scenario.model import Pose, Ring, Workspace
+from coverage_control.scenario.sections.faults import read_span
 from coverage_control.scenario.validation import degrees, limits
 from coverage_control.scenario.validation.fields import Field, Section
 from coverage_control.scenario.validation.placement import Bodies
@@ -28,13 +32,17 @@ def read_workspace(field: Field, folder: Path, bodies: Bodies) -> Workspace:
     tolerance = section.read("tolerance") if is_traced else TOLERANCE
     workspace = _read_floor(section, folder, bodies, tolerance)
     spare = limits.VERTICES - (0 if "map" in section else len(workspace.boundary))
-    obstacles = _read_obstacles(section["obstacles"], workspace.walls[0], bodies, spare)
+    mapped = _read_obstacles(section["obstacles"], workspace.walls[0], bodies, spare)
+    obstacles = tuple(thing.vertices for thing in mapped)
     spare -= sum(map(len, obstacles))
-    unmapped = _read_obstacles(section["unmapped"], workspace.walls[0], bodies, spare)
+    things = _read_obstacles(section["unmapped"], workspace.walls[0], bodies, spare, timed=True)
+    lasting = [thing for thing in things if thing == Thing(thing.vertices)]
     workspace = replace(
         workspace,
         obstacles=workspace.obstacles + obstacles,
-        unmapped=unmapped,
+        unmapped=tuple(thing.vertices for thing in lasting),
+        things=tuple(thing for thing in things if thing != Thing(thing.vertices)),
+        chargers=_read_chargers(section["chargers"]),
         site_walls=workspace.site_walls + obstacles if workspace.site_walls else (),
     )
     if not section["keepout"].written:
@@ -100,23 +108,41 @@ def _read_boundary(field: Field, bodies: Bodies) -> Ring:
     return boundary
 
 
-def _read_obstacles(field: Field, boundary: Ring, bodies: Bodies, spare: int) -> tuple[Ring, ...]:
+def _read_chargers(field: Field) -> tuple[Pose, ...]:
+    entries = field.items(limits.ROBOTS)
+    if entries and not entries[0].is_list:
+        field.error("must be a list of poses, as in [[0.5, 0.5, 3.14]].")
+        return ()
+    return tuple(entry.pose() for entry in entries)
+
+
+def _read_obstacles(
+    field: Field, boundary: Ring, bodies: Bodies, spare: int, timed: bool = False
+) -> list[Thing]:
+    """Return a list of polygons. If they may be `timed`, an entry may also be a mapping."""
     entries = field.items()
+    spans = [(0.0, math.inf)] * len(entries)
+    for index, entry in enumerate(entries):
+        if timed and entry.is_mapping:
+            section = entry.section(THING_KEYS)
+            spans[index] = read_span(section)
+            entries[index] = section["vertices"]
     if sum(len(entry.value) for entry in entries if entry.is_list) > max(spare, 0):
         field.error(f"takes the workspace past the limit of {limits.VERTICES:,} vertices.")
-        return ()
+        return []
     if entries and _is_a_corner(entries[0]):
         field.error("must be a list of polygons, but is one polygon. Put one more [ ] round it.")
-        return ()
+        return []
     box = (np.min(boundary, axis=0), np.max(boundary, axis=0)) if boundary else (-np.inf, np.inf)
-    rings = []
-    for entry in entries:
+    things = []
+    for entry, (at, until) in zip(entries, spans):
         if ring := read_ring(entry):
             if _lies_outside(ring, *box):
                 entry.warn(f"lies outside the workspace.{degrees.hint(np.array(ring), boundary)}")
-            bodies.check_clear(ring, entry.key)
-            rings.append(ring)
-    return tuple(rings)
+            if at == 0:
+                bodies.check_clear(ring, entry.key)
+            things.append(Thing(ring, at, until))
+    return things
 
 
 def _is_a_corner(entry: Field) -> bool:

@@ -1,0 +1,24 @@
+"""The zones that the operator's orders mark, and what they do to the density."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from coverage_control.geometry.density.terms import Density, Patch
+from coverage_control.scenario.model import Order, Ring
+
+
+def orders_at(orders: Iterable[Order], time: float) -> tuple[Order, ...]:
+    """Return the orders of a timeline that hold at a time: the last for each robot and zone."""
+    last = {(order.send, order.zone): order for order in orders if order.at <= time + 1e-9}
+    return tuple(order for order in last.values() if time + 1e-9 < order.until)
+
+
+def with_zones(density: Density, orders: Iterable[Order], boundary: Ring) -> Density:
+    """Return a density with the weights of these orders' zones added."""
+    patches = tuple(Patch(order.vertices, order.weight) for order in orders if order.weight)
+    return replace(density, patches=density.patches + patches).on(boundary) if patches else density
+
+
+def closed_zones(orders: Iterable[Order]) -> tuple[Ring, ...]:
+    """Return the outlines of the zones that these orders close."""
+    return tuple(order.vertices for order in orders if order.closed)

@@ -19,6 +19,7 @@
           <topics publish="ALLOW">
             <topic>/*/cmd_vel*</topic>
             <topic>/*/goal_pose</topic>
+            <topic>/*/coverage/dock</topic>
             <topic>/*/coverage/pose</topic>
             <topic>/*/coverage/cell</topic>
             <topic>/*/coverage/goal</topic>
@@ -33,6 +34,7 @@
             <topic>/*/scan</topic>
             <topic>/*/amcl_pose</topic>
             <topic>/*/initialpose</topic>
+            <topic>/*/battery_state</topic>
             <topic>/*/coverage/reading</topic>
             <topic>/*/coverage/patch</topic>
             <topic>/*tf</topic>

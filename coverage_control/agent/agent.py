@@ -11,6 +11,7 @@ from coverage_control.agent.failures import report_planner_failure
 from coverage_control.agent.passenger import Passenger
 from coverage_control.agent.progress import Progress
 from coverage_control.geometry.density import Density, Estimate
+from coverage_control.planning.duties.orders import Orders
 from coverage_control.planning.estimation.learner import Reading, without_density
 from coverage_control.planning.planner import Cells
 from coverage_control.planning.robot_planner import RobotPlanner
@@ -122,6 +123,8 @@ class Agent:
     def receive(self, data: bytes, now: float) -> None:
         """Take in a teammate's message or knock. A bad one is refused and shows in the status."""
         message = self._supervisor.coordinator.receive(bytes(data), now)
+        if message is not None:
+            self._planner.errands.bulletin.hear(message.attachments.get(wire.BULLETIN, b""), now)
         if self._planner.learner and message and wire.ESTIMATE in message.attachments:
             sender = message.gossip[0][0].name
             self._planner.learner.hear(sender, message.attachments[wire.ESTIMATE])
@@ -138,7 +141,31 @@ class Agent:
         """Cover another density from now on. A robot with an estimator is not told."""
         self._planner.set_density(density)
 
+    def set_charge(self, charge: float) -> None:
+        """Take the battery's charge, from 0 to 1."""
+        self._planner.errands.charge = charge
+
+    @property
+    def is_docked(self) -> bool:
+        """Whether the robot has arrived at a charger, so that its base should dock and charge."""
+        return self._supervisor.is_docked
+
+    @property
+    def is_at_charger(self) -> bool:
+        """Whether the robot stands at a charger, from its arrival until it may drive off."""
+        return self._supervisor.is_at_charger
+
+    @property
+    def is_base_free(self) -> bool:
+        """Whether the base's own docking or undocking may command it."""
+        return self._supervisor.is_base_free
+
     # The operator's orders.
+
+    @property
+    def orders(self) -> Orders:
+        """Who is sent where, and the zones. An order given here spreads through the team."""
+        return self._planner.errands.orders
 
     def halt(self, reason: str | None, disabled: bool = False) -> None:
         """Stop for a reason, or go on with `None`. A halted robot still talks to its team.

@@ -17,6 +17,7 @@ from coverage_control.safety.reservations.coordinator import Coordinator
 from coverage_control.safety.reservations.protocol import Wait
 from coverage_control.safety.supervisor import Senses
 from coverage_control.scenario.model import Pose, Robot, Scenario
+from coverage_control.status import CHARGING
 
 _LISTENING_TIME = 1.5
 """Seconds before the first goal, in which a neighbor with another `output` makes itself heard."""
@@ -39,6 +40,18 @@ class Passenger:
         self._first_pose_at = math.inf
         self._halt: tuple[Mode, str] | None = None
         self._mode = Mode.WAITING
+
+    @property
+    def is_docked(self) -> bool:
+        """Whether the robot waits at a charger. It reserves no ground there."""
+        return self._mode is Mode.DOCKED
+
+    @property
+    def is_at_charger(self) -> bool:
+        """The same, since the driver takes it off the charger with its next goal."""
+        return self.is_docked
+
+    is_base_free = False
 
     def halt(self, reason: str | None, disabled: bool = False) -> None:
         """Stop the robot for a reason, or let it go on with `None`."""
@@ -75,6 +88,7 @@ class Passenger:
             is_kept_waiting=False,
             is_message_due=coordinator.pace.is_due(now),
             lookahead=0.0,
+            is_docked=self.is_docked,
         )
 
     def command(self, now: float, request: Request, covering: bool = True) -> Verdict:
@@ -85,7 +99,7 @@ class Passenger:
         message = knock = None
         if coordinator.pace.is_due(now):
             coordinator.negotiate(now, [self._position], (0j,))
-            message, knock = coordinator.speak(now, self._position, request.note, request.estimate)
+            message, knock = coordinator.speak(now, self._position, request.attachments)
         self._mode, wait = self._judge(now, request)
         self._follow_goal(self._shift + request.way if self._mode is Mode.DRIVING else 0j)
         return Verdict((0.0, 0.0, 0.0), self._mode, wait.reason, tuple(wait.names), message, knock)
@@ -103,6 +117,8 @@ class Passenger:
     def _judge(self, now: float, request: Request) -> tuple[Mode, Wait]:
         """Return whether the driver may be given goals, and if not, why."""
         protocol = self.coordinator.protocol
+        if request.wants_dock and (self.is_docked or not self._halt):
+            return Mode.DOCKED, Wait(CHARGING)
         if fault := request.stop_reason or (None if self._is_fresh else NO_POSE):
             return Mode.FAULTED, Wait(self._halt[1] if self._halt else fault)
         if self._halt:

@@ -50,6 +50,7 @@ class Progress:
             covering=self.is_covering,
             lost=self._report.lost,
             weight=self._planner.stance.claim,
+            charge=self._planner.errands.charge,
         )
         is_held = self._report.is_kept_waiting(now) or self._planner.is_boxed_in
         self._waits.note(now, status, is_held, observation.pose, observation.robot.pose_error)
@@ -59,7 +60,7 @@ class Progress:
         """Return the planner's status, unless the supervisor or the team holds the robot up."""
         if self._mode in (Mode.HALTED, Mode.FAULTED):
             return Status(STOPPED, verdict.reason, verdict.names)
-        if self._mode is Mode.WAITING:
+        if self._mode in (Mode.WAITING, Mode.DOCKED):
             return Status(WAITING, verdict.reason, verdict.names)
         if quiet := self._report.quiet_neighbors(now):
             return _waiting(Wait("for word from a neighbor", quiet))

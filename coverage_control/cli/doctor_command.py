@@ -5,7 +5,7 @@ from pathlib import Path
 
 from coverage_control.cli import audience
 from coverage_control.cli.options import Subparsers, add_command, add_scenario, positive
-from coverage_control.cli.ros_commands import add_presence
+from coverage_control.cli.team_commands import add_presence
 from coverage_control.ros.launch.node_options import NodeOptions
 from coverage_control.ros.launch.processes import POSE_SOURCES, choose
 

@@ -31,6 +31,7 @@ def register(subparsers: Subparsers) -> None:
 
 
 def _inspect(args: argparse.Namespace) -> int:
+    from coverage_control.planning.duties.capacity import load_on_chargers, shortages
     from coverage_control.safety.reservations.hearing_distance import HEARING_SECONDS, area_width
     from coverage_control.simulation.connectivity import range_warning
     from coverage_control.simulation.snapshot import Onlooker
@@ -44,6 +45,8 @@ def _inspect(args: argparse.Namespace) -> int:
     lost = unreachable(scenario)
     if (warning := range_warning(scenario)) is not None:
         warnings.warn(warning, ScenarioWarning, stacklevel=1)
+    for shortage in shortages(scenario):
+        warnings.warn(shortage, ScenarioWarning, stacklevel=1)
     if args.json:
         figures = {"version": VERSION, "cost": cost, "unreachable_area": lost.area}
         outlines = [piece[0].tolist() for piece in lost.pieces]
@@ -52,6 +55,12 @@ def _inspect(args: argparse.Namespace) -> int:
         print(_text(scenario, cost, robots))
         if lost.pieces:
             print(f"\nNobody can reach {out_of_reach(lost)}.\nThe cost leaves that out.")
+        if (load := load_on_chargers(scenario)) is not None:
+            chargers = counted(len(scenario.workspace.chargers), "charger")
+            verdict = "can" if load <= len(scenario.workspace.chargers) else "cannot"
+            print(
+                f"\nIts {chargers} {verdict} keep the team going: it needs {load:.2f} on average."
+            )
         if near := area_width(scenario):
             print(
                 f"\nRobots up to {near:g} m apart must hear each other "

@@ -41,6 +41,7 @@ _ATTACHMENTS = {
     wire.ESTIMATE: "readings",
     wire.SLOW: "slow pace",
     wire.BORDERS: "borders",
+    wire.BULLETIN: "orders and batteries",
 }
 _RELATIVE = (
     "Positions count from the workspace's lower left corner. Give the scenario for the map's."

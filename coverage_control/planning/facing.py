@@ -20,7 +20,7 @@ class Facing:
 
     Attributes:
         is_there: Which robots have a heading to face, and have stopped driving to do so.
-        is_turning: Which of those have yet to reach it.
+        is_turning: Which robots have a heading to face, and have yet to reach it.
     """
 
     def __init__(self, robots: Sequence[Robot], gain: float) -> None:
@@ -43,5 +43,5 @@ class Facing:
         tolerance = _CLOSE_ENOUGH + self._heading_noise / 4 + self._command_step / self._gain
         # A robot that has finished does not start again for the noise in its heading.
         tolerance += (tolerance + 2 * self._heading_noise) * (was_there & ~self.is_turning)
-        self.is_turning = self.is_there & (np.abs(angle) > tolerance)
-        return angle * self.is_turning
+        self.is_turning = has_wish & (np.abs(angle) > tolerance)
+        return angle * (self.is_turning & self.is_there)

@@ -81,7 +81,7 @@ class Pacing:
         turns = awake & (decision.turn_distance >= self._rest_distance) & ~self._holonomic
         speed = speed * moves
         turn = second * turns
-        if decision.heading is not None or self.facing.is_there.any():
+        if decision.heading is not None or (self.facing.is_there | self.facing.is_turning).any():
             angles = self.facing.angles(decision, heading, self.resting)
             turn = np.where(self.facing.is_there, self._gain * angles, turn)
             moves = moves & ~self.facing.is_there

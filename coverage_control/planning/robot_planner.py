@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from coverage_control.geometry.density import Density
+from coverage_control.planning.duties.errands import Errands
 from coverage_control.planning.estimation.learner import Learner
 from coverage_control.planning.heard_stances import HeardStances
 from coverage_control.planning.navigation.dead_ends import DeadEnds
@@ -45,6 +46,7 @@ class RobotPlanner:
 
     Attributes:
         learner: What learns the density, if the scenario has an estimator.
+        errands: The operator's orders and the battery, which overrule the law.
         decision: The last decision, once the robot has had a pose.
         status: What the robot does by that decision, unless its supervisor holds it.
 
@@ -71,6 +73,9 @@ class RobotPlanner:
             self._planner.navigator = GoalsOnlyNavigator(scenario.workspace, robot)
         if self.learner is not None:
             self._planner.stages.append(self.learner)
+        self.errands = Errands(scenario, robot)
+        self._planner.stages.append(self.errands)
+        self._density = scenario.density
         self._stances = HeardStances(robot)
         self._diagonal = scenario.workspace.diagonal
         self._choice = NeighborChoice(robot, self._planner.partition, self._stances, self._diagonal)
@@ -93,8 +98,9 @@ class RobotPlanner:
 
     @property
     def stance(self) -> Stance:
-        """What the robot's law last declared to its team."""
-        return self._planner.law.stance_of(self._robot.name)
+        """What the robot's law last declared to its team. On an errand it leaves its share."""
+        stance = self._planner.law.stance_of(self._robot.name)
+        return stance._replace(covering=False) if self.errands.is_away else stance
 
     @property
     def is_boxed_in(self) -> bool:
@@ -116,8 +122,8 @@ class RobotPlanner:
 
     def set_density(self, density: Density) -> None:
         """Cover another density from now on. A robot with an estimator is not told."""
-        if self.learner is None:
-            self._planner.cover(density)
+        if self.learner is None and density != self._density:
+            self._density = density
 
     def cells(self, time: float) -> Cells | None:
         """Return this robot's cells as it last saw them, once it has had a pose."""
@@ -126,6 +132,10 @@ class RobotPlanner:
     def plan(self, observation: Observation, time: float) -> Request:
         """Run one control step, `time` seconds into the run."""
         self._learn(observation)
+        errands = self.errands
+        errands.update(observation, time)
+        self._planner.partition.density = errands.weighted(self._density)
+        self._planner.law.charge = 1.0 if errands.charge is None else errands.charge
         if observation.pose is None:
             return Request(stop_reason=self.failure)
         bodies = observation.neighbors
@@ -140,22 +150,25 @@ class RobotPlanner:
         wish = None
         leads: tuple[complex, ...] = ()
         stop_reason = None
-        if observation.is_fresh:
+        is_at_charger = errands.wants_dock or bodies[0].sizes.body > self._robot.body_radius
+        if observation.is_fresh and not is_at_charger:
             decision = self._decide(observation, team, time)
             wish = self._pacing.wish(decision, team.heading[:1])
-            self.status = self._status_of(observation.now, team, decision)
+            status = self._status_of(observation.now, team, decision)
+            self.status = errands.status_of(status, team.position.item(0))
             stop_reason = self._drifted_too_far(observation, team, decision)
             if observation.is_message_due:
                 leads = self._leads(observation, team, decision)
-        note, estimate = self._news() if observation.is_message_due else (b"", b"")
-        return Request(wish, self.failure or stop_reason, leads, self._way, chosen, note, estimate)
+        news = self._news(observation.now) if observation.is_message_due else (b"", b"", b"")
+        stop_reason = self.failure or stop_reason
+        return Request(wish, stop_reason, leads, self._way, chosen, *news, errands.wants_dock)
 
     def _learn(self, observation: Observation) -> None:
         if self.learner is None:
             return
         pose = None if observation.has_fault else observation.pose
         position = None if pose is None else complex(pose[0], pose[1])
-        self._planner.partition.density = self.learner.update(observation.now, position)
+        self._density = self.learner.update(observation.now, position)
         self.learner.heard = {body.name for body in observation.neighbors if body.is_heard}
 
     def _decide(self, observation: Observation, team: TeamState, time: float) -> Decision:
@@ -163,7 +176,8 @@ class RobotPlanner:
         now = observation.now
         if observation.lidar is not None:
             note_unmapped(self._findings, now, team, observation.lidar)
-        self._planner.partition.found_obstacles = self._findings.rings + self._dead_ends.rings
+        found = self._findings.rings + self._dead_ends.rings
+        self._planner.partition.found_obstacles = found + self.errands.closed_zones
         limits = limits_of(observation, team)
         shares = self._divide(team, time)
         decision = self.decision = self._planner.decide_on(
@@ -246,10 +260,11 @@ class RobotPlanner:
             leads.append(cmath.rect(driven + braked, cmath.phase(way)))
         return tuple(leads)
 
-    def _news(self) -> tuple[bytes, bytes]:
-        """Return what the next message tells the neighbors' planners, and their estimators."""
+    def _news(self, now: float) -> tuple[bytes, bytes, bytes]:
+        """Return the `note`, the `estimate` and the `bulletin` of the next message."""
         note = self.decision.notes[0] if self.decision and self.decision.notes else b""
-        return attach_stance(self.stance, note), self.learner.speak() if self.learner else b""
+        estimate = self.learner.speak() if self.learner else b""
+        return attach_stance(self.stance, note), estimate, self.errands.bulletin.speak(now)
 
 
 def _with_newcomers(

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from coverage_control.arrays import Floats, Points
 from coverage_control.geometry.polygons import HalfPlanes
+from coverage_control.safety.reservations import wire
 from coverage_control.safety.reservations.borders import Limit
 from coverage_control.safety.reservations.teammates import Body
 from coverage_control.safety.wish import Wish
@@ -22,7 +23,7 @@ _MOST_LEADS = 4
 """A planner needs two: toward its target, and straight on."""
 
 _LARGEST_ATTACHMENT = 20_000
-"""Bytes. Two such attachments still leave a message well within its limit."""
+"""Bytes. Three such attachments still leave a message within its limit."""
 
 
 class LidarView(NamedTuple):
@@ -57,9 +58,10 @@ class Observation(NamedTuple):
         is_held: Whether the robot was not allowed to drive at the last step.
         is_kept_waiting: Whether its request for a reservation has long gone unanswered.
         is_message_due: Whether it sends a message at this step. Only then are a request's `leads`,
-            `note` and `estimate` used.
+            `note`, `estimate` and `bulletin` used.
         lookahead: The seconds of driving that a reservation should cover, so that the next one is
             granted before this one is used up.
+        is_docked: Whether its base has been handed over to a charger's docking.
     """
 
     now: float
@@ -75,6 +77,7 @@ class Observation(NamedTuple):
     is_kept_waiting: bool
     is_message_due: bool
     lookahead: float
+    is_docked: bool = False
 
 
 class Request(NamedTuple):
@@ -89,6 +92,8 @@ class Request(NamedTuple):
             supervisor adds those that matter for safety.
         note: Bytes for the planners of its neighbors.
         estimate: Bytes for their estimators.
+        bulletin: Bytes for the whole team, on orders and batteries.
+        wants_dock: Whether the robot has arrived at a charger, and is not yet charged.
     """
 
     wish: Wish | None = None
@@ -98,6 +103,13 @@ class Request(NamedTuple):
     listen_to: frozenset[str] | None = None
     note: bytes = b""
     estimate: bytes = b""
+    bulletin: bytes = b""
+    wants_dock: bool = False
+
+    @property
+    def attachments(self) -> dict[int, bytes]:
+        """The bytes for teammates, by their topic in a message."""
+        return {wire.NOTE: self.note, wire.ESTIMATE: self.estimate, wire.BULLETIN: self.bulletin}
 
 
 class Mode(Enum):
@@ -106,6 +118,7 @@ class Mode(Enum):
     DRIVING = auto()  # It follows the wish, if need be more slowly.
     BLOCKED = auto()  # It may drive, but its bounds leave it no way in the wished direction.
     WAITING = auto()  # It has no reservation yet.
+    DOCKED = auto()  # It stands at a charger, and its base may be another's.
     HALTED = auto()  # The operator has stopped it, or robots that cannot work together are running.
     FAULTED = auto()  # It cannot drive, because of its pose, its base or its planner.
 
@@ -147,6 +160,8 @@ def checked_request(request: Any) -> Request:
         listen_to=names if isinstance(names, frozenset) else None,
         note=_checked_attachment(request.note),
         estimate=_checked_attachment(request.estimate),
+        bulletin=_checked_attachment(request.bulletin),
+        wants_dock=request.wants_dock is True,
     )
 
 

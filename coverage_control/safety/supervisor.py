@@ -11,6 +11,7 @@ import numpy as np
 from coverage_control.arrays import Floats
 from coverage_control.geometry.polygons import HalfPlanes
 from coverage_control.safety.bounds import Bounds, disk_radius_of
+from coverage_control.safety.docking import Docking, Stage
 from coverage_control.safety.filter import SafetyFilter
 from coverage_control.safety.interface import (
     LidarView,
@@ -27,9 +28,17 @@ from coverage_control.safety.pose.tracking import PoseTracker
 from coverage_control.safety.reservations.coordinator import Coordinator
 from coverage_control.safety.reservations.teammates import Body
 from coverage_control.scenario.model import Pose, Robot, Scenario
+from coverage_control.status import CHARGING
 
 _LARGEST_HEADING = 1e8
 """Radians. A larger number has too few digits left to be an angle."""
+
+_DOCKING_REASONS = {
+    Stage.RESERVING: "for the ground round its charger",
+    Stage.DOCKED: CHARGING,
+    Stage.UNDOCKING: "for its base to come off the charger",
+    Stage.RETURNING: "for its base to come off the charger",
+}
 
 
 class Senses(NamedTuple):
@@ -83,10 +92,28 @@ class Supervisor:
         self._filter = SafetyFilter([robot], scenario, hold)
         self._tracker = PoseTracker(scenario, robot, self._filter.drives, unconfirmed)
         self._obstacles = ObstacleMemory(scenario.workspace)
+        self._docking = Docking(scenario, robot)
+        self._has_map = scenario.workspace.occupancy is not None
+        self._told_reach = 0.0
         self._lidar_planes: HalfPlanes | None = None
         self._halt: _StopCause | None = None
         self._mode = Mode.DRIVING
         self._now: float | None = None
+
+    @property
+    def is_docked(self) -> bool:
+        """Whether the base should dock and charge."""
+        return self._docking.stage is Stage.DOCKED
+
+    @property
+    def is_at_charger(self) -> bool:
+        """Whether the robot stands at a charger, from its arrival until it may drive off."""
+        return self._docking.stage is not Stage.DRIVING
+
+    @property
+    def is_base_free(self) -> bool:
+        """Whether the base's own docking may command it, so that this robot's commands must not."""
+        return self._docking.is_base_free
 
     def halt(self, reason: str | None, disabled: bool = False) -> None:
         """Stop the robot for a reason, or let it go on with `None`.
@@ -116,8 +143,13 @@ class Supervisor:
         tracker = self._tracker
         coordinator = self.coordinator
         self._track_pose(now, senses)
-        coordinator.begin_step(now, tracker.is_steady, tracker.was_displaced, tracker.second_place)
-        neighbors = () if tracker.pose is None else coordinator.neighbors(now, tracker.position)
+        has_shrunk = self._follow_docking(now, senses)
+        if self._docking.anchor is None:
+            was_displaced = tracker.was_displaced or has_shrunk
+            coordinator.begin_step(now, tracker.is_steady, was_displaced, tracker.second_place)
+        else:
+            coordinator.begin_step(now, is_steady=True, was_displaced=False, second_place=None)
+        neighbors = () if tracker.pose is None else coordinator.neighbors(now, self._path[0])
         lidar = self._look(now, senses.scan, neighbors)
         if tracker.is_fresh:
             coordinator.set_has_lidar(lidar is not None)
@@ -128,13 +160,14 @@ class Supervisor:
             is_fresh=tracker.is_fresh,
             has_fault=tracker.monitor.fault is not None,
             neighbors=neighbors,
-            rosters=coordinator.rosters(now, tracker.position) if neighbors else (),
+            rosters=coordinator.rosters(now, self._path[0]) if neighbors else (),
             borders=coordinator.borders(tracker.position) if neighbors else (),
             lidar=lidar,
             is_held=self._mode not in (Mode.DRIVING, Mode.BLOCKED),
             is_kept_waiting=coordinator.report.is_kept_waiting(now),
             is_message_due=coordinator.pace.is_due(now),
             lookahead=coordinator.renewal_time + tracker.reaction_time,
+            is_docked=self.is_docked,
         )
 
     def command(self, now: float, request: Request, covering: bool = True) -> Verdict:
@@ -150,9 +183,12 @@ class Supervisor:
         is_message_due = coordinator.pace.is_due(now)
 
         cause = self._reason_to_stop(request)
-        coordinator.note_plan(now, request.listen_to, request.way, covering)
+        cause = self._dock(now, request, cause) or cause
+        coordinator.note_plan(
+            now, request.listen_to, request.way, covering and not self.is_at_charger
+        )
         if is_message_due:
-            coordinator.negotiate(now, tracker.braking_path, (0j,) if cause else request.leads)
+            coordinator.negotiate(now, self._path, (0j,) if cause else request.leads)
         cause = cause or self._reason_to_wait(now)
 
         twist = self._drive(now, request) if cause is None else self._stand(now, cause)
@@ -161,20 +197,72 @@ class Supervisor:
 
         message = knock = None
         if is_message_due:
-            message, knock = coordinator.speak(
-                now, tracker.braking_path[0], request.note, request.estimate
-            )
+            message, knock = coordinator.speak(now, self._path[0], request.attachments)
         reason, names = (cause.reason, cause.names) if cause else ("", ())
         return Verdict((forward, sideways, turn), self._mode, reason, names, message, knock)
 
+    @property
+    def _path(self) -> list[complex]:
+        """The braking path that the team is told of. At a charger, that stays as it was."""
+        return self._docking.anchor or self._tracker.braking_path
+
+    @property
+    def _is_halted_by_operator(self) -> bool:
+        return self._halt is not None and self._halt.mode is Mode.HALTED
+
+    def _follow_docking(self, now: float, senses: Senses) -> bool:
+        """Watch the base at a charger, and return whether the robot's disk has just shrunk."""
+        tracker = self._tracker
+        docking = self._docking
+        was_handed_over = docking.anchor is not None
+        pose = None if senses.pose is None else self._checked_pose(senses.pose)
+        docking.follow(now, None if pose is None else complex(*pose[:2]), self._robot.pose_error)
+        if was_handed_over and docking.anchor is None:
+            if docking.has_strayed:
+                tracker.monitor.distrust(
+                    "its docking has taken it off the ground reserved for that"
+                )
+            elif docking.has_moved and senses.scan is not None and self._has_map:
+                tracker.monitor.distrust("its scans have not yet confirmed its pose since docking")
+        has_shrunk = docking.reach < self._told_reach
+        if docking.reach != self._told_reach:
+            self._told_reach = docking.reach
+            self.coordinator.resize(docking.enlarged(self._robot))
+        return has_shrunk
+
+    def _dock(self, now: float, request: Request, cause: _StopCause | None) -> _StopCause | None:
+        """Act on the wish to dock. Return why the robot stands at a charger, if it does."""
+        tracker = self._tracker
+        docking = self._docking
+        if tracker.pose is None:
+            return None
+        may_hand_over = (
+            docking.stage is Stage.RESERVING
+            and cause is None
+            and self._told_reach == docking.reach
+            and not (self._filter.drives.motion.velocity.item() or tracker.unseen.is_rolling)
+            and self._reason_to_wait(now) is None
+        )
+        if may_hand_over:
+            docking.hand_over_if_clear(
+                tracker.braking_path, self.coordinator.sides(tracker.position)
+            )
+        if self._is_halted_by_operator:
+            return None
+        docking.ask(now, tracker.position, request.wants_dock)
+        # A base that docks may switch its lidar off, or touch the map's wall. Neither is a fault.
+        if docking.stage is Stage.DRIVING or (cause and not self.is_docked):
+            return None
+        return _StopCause(Mode.DOCKED, _DOCKING_REASONS[docking.stage])
+
     def _track_pose(self, now: float, senses: Senses) -> None:
         pose = None if senses.pose is None else self._checked_pose(senses.pose)
-        is_released = self._halt is not None and self._halt.mode is Mode.HALTED
+        is_released = self._is_halted_by_operator or self._docking.is_base_free
         self._tracker.observe(now, pose, senses.pose_age, senses.scan, senses.odometry, is_released)
         if self._tracker.robot is not self._robot:  # Its error bounds have grown, or were reset.
             self._robot = self._tracker.robot
             self._filter.set_errors([self._robot])
-            self.coordinator.resize(self._robot)
+            self.coordinator.resize(self._docking.enlarged(self._robot))
 
     def _checked_pose(self, pose: Pose) -> Pose | None:
         x, y, heading = map(float, pose)

@@ -77,6 +77,11 @@ class Battery:
     charge_time: float
     charge: float = 1.0
 
+    def after(self, charge: float, seconds: float, is_charging: bool) -> float:
+        """Return what a charge becomes in so many seconds."""
+        change = seconds / self.charge_time if is_charging else -seconds / self.endurance
+        return min(max(charge + change, 0.0), 1.0)
+
 
 @dataclass(frozen=True)
 class Robot:

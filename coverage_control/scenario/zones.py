@@ -1,10 +1,17 @@
 """The zones that the operator's orders mark, and what they do to the density."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 
 from coverage_control.geometry.density.terms import Density, Patch
 from coverage_control.scenario.model import Order, Ring
+
+NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.-]{0,31}")
+"""What a zone may be called."""
+
+MOST_CORNERS = 32
+"""Corners of a zone. It travels in the robots' messages, which should fit about one packet."""
 
 
 def orders_at(orders: Iterable[Order], time: float) -> tuple[Order, ...]:

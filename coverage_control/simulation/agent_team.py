@@ -13,6 +13,7 @@ from coverage_control.safety.lidar.scan import Scan
 from coverage_control.safety.reservations.hearing_distance import area_width
 from coverage_control.scenario.model import Network, Pose, Robot, Scenario
 from coverage_control.simulation import lidar
+from coverage_control.simulation.batteries import SimulatedBattery
 from coverage_control.simulation.density_sensors import DensitySensors
 from coverage_control.simulation.imperfect import Robots
 from coverage_control.simulation.radio import Radio
@@ -64,6 +65,13 @@ class AgentTeam:
         faults = [fault for fault in scenario.faults if fault.kind in ("crash", "restart")]
         self._crashes_and_restarts = deque(sorted(faults, key=lambda fault: fault.at))
 
+        self._batteries = {
+            row: SimulatedBattery(robot, robot.battery, scenario.workspace)
+            for row, robot in enumerate(scenario.robots)
+            if robot.battery
+        }
+        self._stepped_at = 0.0
+
         self._commands = [_STAND_STILL] * len(scenario.robots)
         self._commanded_at = [-math.inf] * len(scenario.robots)
         self._scans: dict[int, Scan] = {}
@@ -93,6 +101,7 @@ class AgentTeam:
             A robot with no agent has the status `None`.
         """
         self._crash_and_restart(now)
+        self._run_batteries(now, poses)
         self._deliver_messages(now)
         self._deliver_density_readings(now, poses)
         steps = [
@@ -121,6 +130,19 @@ class AgentTeam:
             for name in fault.robots:
                 self.agents[name] = self._start_agent(name) if fault.kind == "restart" else None
                 self._subscribe(name, frozenset())
+
+    def _run_batteries(self, now: float, poses: Floats) -> None:
+        """Drain or charge the running robots' batteries. A robot whose battery is flat crashes."""
+        for row, battery in self._batteries.items():
+            name = self._scenario.robots[row].name
+            if (agent := self.agents[name]) is None:
+                continue
+            battery.advance(now - self._stepped_at, tuple(poses[row].tolist()), agent.is_docked)
+            agent.set_charge(battery.charge)
+            if battery.charge <= 0:
+                self.agents[name] = None
+                self._subscribe(name, frozenset())
+        self._stepped_at = now
 
     def _deliver_messages(self, now: float) -> None:
         for name, data in self.radio.arrivals(now):

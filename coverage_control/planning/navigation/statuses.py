@@ -17,7 +17,7 @@ def statuses_of(decision: Decision, is_kept_still: Mask, is_turning: Mask) -> li
 
     Args:
         is_kept_still: The robots that are kept at rest because they are close to their targets.
-        is_turning: The robots that are turning on the spot, to the heading that their law wants.
+        is_turning: The robots that have yet to turn to the heading that their law wants.
     """
     resting = decision.arrived | is_kept_still
     settled = resting & ~(is_turning if decision.busy is None else is_turning | decision.busy)

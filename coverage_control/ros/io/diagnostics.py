@@ -17,9 +17,9 @@ SILENT_AFTER = 5.0
 """Real seconds without a report, which comes every second, after which a node counts as gone."""
 
 _LEVELS = {WAITING: DiagnosticStatus.WARN, STOPPED: DiagnosticStatus.ERROR}
-_TEXTS = ("pose_source", "cmd_vel_type")
-_NAMES = ("hears", "listens")
-_COUNTS = ("team_size", "order", "excused", "bytes_received", "ticket", "confirmed")
+_TEXTS = ("pose_source", "cmd_vel_type", "refusal")
+_NAMES = ("hears", "listens", "zones")
+_COUNTS = ("team_size", "order", "excused", "bytes_received", "ticket", "confirmed", "refused")
 BOUNDS = ("pose_error", "heading_error", "latency")
 
 
@@ -31,7 +31,9 @@ class Report:
     serial numbers of the last stop or start and of the last excuse. `team_size` is its file's,
     and includes those that the file gives as `parked`. An order to confirm its pose must quote the
     `ticket`, and `confirmed` is the last one that did. `bounds` has the values of `BOUNDS` with
-    which it started.
+    which it started. `directed` has the highest serial numbers of the orders `send` and `zone` that
+    it knows, and `zones` the names of those that are marked. `refusal` says why it has `refused`
+    one.
     """
 
     name: str
@@ -49,6 +51,10 @@ class Report:
     ticket: int = 0
     confirmed: int = 0
     bounds: tuple[float, ...] = ()
+    directed: tuple[int, ...] = ()
+    zones: tuple[str, ...] = ()
+    refused: int = 0
+    refusal: str = ""
 
 
 def to_message(report: Report, stamp: float) -> DiagnosticArray:
@@ -61,6 +67,7 @@ def to_message(report: Report, stamp: float) -> DiagnosticArray:
         "silent": " ".join(status.silent),
         "lost": " ".join(status.lost),
         "bounds": " ".join(map(str, report.bounds)),
+        "directed": " ".join(map(str, report.directed)),
         "problems": "\n".join(status.problems),
         "covering": str(status.covering).lower(),
         "weight": "" if status.weight is None else repr(status.weight),
@@ -108,6 +115,7 @@ def from_entry(entry: DiagnosticStatus) -> Report | None:
         fields |= {key: tuple(values[key].split()) for key in _NAMES}
         fields |= {key: int(values[key]) for key in _COUNTS}
         fields["parked"] = tuple(values["parked"].split())
+        fields["directed"] = tuple(map(int, values["directed"].split()))
         fields["bounds"] = tuple(map(float, values["bounds"].split()))
     except (KeyError, ValueError):
         return None

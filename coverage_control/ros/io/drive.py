@@ -147,6 +147,11 @@ class Drive:
         """Whether the topic is free, or the watchdog has yet to confirm that it no longer is."""
         return self._free or not self._armed
 
+    @property
+    def is_free(self) -> bool:
+        """Whether the topic has been left to somebody else."""
+        return self._free
+
     def release(self, wanted: bool) -> None:
         """Leave the topic free once that is `wanted` for `INSIST` seconds, or take it back."""
         now = time.monotonic()

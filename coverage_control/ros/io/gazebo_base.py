@@ -17,6 +17,7 @@ from coverage_control.gazebo import bridge
 from coverage_control.gazebo.robots import start_of
 from coverage_control.ros.io.bases import Base, Platform
 from coverage_control.ros.io.poses import compose
+from coverage_control.ros.io.simulated_battery import BaseBattery
 from coverage_control.ros.runtime import cdr, topics
 from coverage_control.ros.runtime.core import Inbox, reliable, stamp_seconds
 from coverage_control.scenario.model import Pose, Scenario
@@ -63,6 +64,7 @@ class GazeboBase:
         )
         self._motors = node.create_publisher(Twist, topic(bridge.COMMAND), reliable())
         self._base = Base(node, robot, settings.platform)
+        self._battery = BaseBattery(node, robot, scenario.workspace)
         self._scenario = scenario
         self._row = row
         self._robot = robot
@@ -74,6 +76,7 @@ class GazeboBase:
         """Begin at time 0, as after a reset of the world."""
         self._located = FlawedRobot(self._scenario, self._row, self._settings.seed)
         self._reckoned = FlawedRobot(self._scenario, self._row, self._settings.seed)
+        self._battery.restart()
         self._now = 0.0
         self._command = np.zeros(3)
         self._commanded_at = -math.inf
@@ -93,7 +96,9 @@ class GazeboBase:
         self._has_driven = False
         reckoned = self._reckoned
         odometry = reckoned.sensed_pose if self._settings.is_on_wheels else reckoned.odometry
-        self._base.publish_pose(now, self._located.sensed_pose, velocity, odometry)
+        self._battery.update(now, true_pose)
+        if not self._battery.is_flat:
+            self._base.publish_pose(now, self._located.sensed_pose, velocity, odometry)
 
     def poll(self) -> None:
         """Pass on a new command to Gazebo, and a new scan to the controller."""
@@ -111,7 +116,7 @@ class GazeboBase:
     def _drive(self) -> None:
         """Set the motors: as soon as a step's command comes, or else at the step's end."""
         timeout = self._settings.platform.timeout or math.inf
-        is_fresh = self._now - self._commanded_at < timeout - 1e-9
+        is_fresh = self._now - self._commanded_at < timeout - 1e-9 and not self._battery.is_flat
         twist = self._located.motor_output(self._now, self._period, self._command * is_fresh)
         self._motors.publish(cdr.write_twist(twist.tolist()))
         self._has_driven = True

@@ -46,6 +46,7 @@ class GoalOutput:
     kind = GOAL_POSE
     hold = 0.0
     released = False
+    is_free = True
     doubt = None
 
     def __init__(self, node: Node, clock: Clock, pose_error: float) -> None:

@@ -2,20 +2,24 @@
 
 `stop` and `start` carry a serial number, odd for `stop`. Robots pass the highest that they know
 to their neighbors, so one that restarts or missed an order learns it from the first teammate that
-it hears, which is before it may move.
+it hears, which is before it may move. `send` and `zone` spread likewise, in the agents' messages.
 """
 
 import json
 import math
 from dataclasses import asdict, dataclass
 
+from coverage_control.scenario import model
+
 STOP = "stop"
 START = "start"
 EXCUSE = "excuse"
 CONFIRM = "confirm"
+SEND = "send"
+ZONE = "zone"
 
 _LONGEST_TEXT = 10_000
-"""Characters. An order has about 100, and parsing megabytes would hold up a control step."""
+"""Characters. An order has up to about 1,000, and parsing megabytes would hold up a step."""
 
 
 def is_stop(serial: int) -> bool:
@@ -33,12 +37,20 @@ class Order:
     """One order. `excuse` says that `robot` is off and at `position`, or gone if that is None.
 
     `confirm` says that the pose of `robot` is right. Its `serial` is the ticket that it reported.
+
+    `send` takes `robot` to `position`, or releases it if that is None. `zone` marks the area with
+    that name, or removes it if there are no `vertices`. Either may hold only for `lasts` seconds.
     """
 
     order: str
     serial: int
     robot: str = ""
     position: tuple[float, float] | None = None
+    zone: str = ""
+    vertices: tuple[tuple[float, float], ...] = ()
+    weight: float = 0.0
+    closed: bool = False
+    lasts: float | None = None
 
     def encode(self) -> str:
         """Return the JSON text."""
@@ -54,12 +66,31 @@ class Order:
             if position is not None:
                 x, y = map(float, position)
                 position = (x, y)
+            vertices = tuple((float(x), float(y)) for x, y in fields.get("vertices", ()))
+            weight = float(fields.get("weight", 0.0))
+            lasts = None if fields.get("lasts") is None else float(fields["lasts"])
         except (TypeError, KeyError, ValueError, OverflowError, RecursionError) as error:
             raise ValueError(f"not an order: {text[:60]!r}") from error
-        finite = all(map(math.isfinite, position or ()))
-        if order not in (STOP, START, EXCUSE, CONFIRM) or not 0 <= serial < 2**62 or not finite:
+        finite = all(map(math.isfinite, (*(position or ()), weight, lasts or 0.0)))
+        if (
+            order not in (STOP, START, EXCUSE, CONFIRM, SEND, ZONE)
+            or not 0 <= serial < 2**62
+            or not finite
+        ):
             raise ValueError(f"not an order: {text[:60]!r}")
-        return cls(order, serial, str(fields.get("robot", "")), position)
+        robot, zone = (str(fields.get(key, "")) for key in ("robot", "zone"))
+        closed = fields.get("closed") is True
+        return cls(order, serial, robot, position, zone, vertices, weight, closed, lasts)
+
+    def from_time(self, time: float) -> model.Order:
+        """Return a `send` or a `zone` as a scenario would have it, so many seconds into the run."""
+        until = math.inf if self.lasts is None else time + self.lasts
+        if self.order == SEND:
+            return model.Order(time, until if self.position else 0.0, self.robot, self.position)
+        until = until if self.vertices else 0.0
+        return model.Order(
+            time, until, None, None, self.zone, self.vertices, self.weight, self.closed
+        )
 
     def applied_to(self, serial: int) -> int:
         """Return a robot's serial number after this order. A stop is obeyed however old."""

@@ -16,6 +16,7 @@ from coverage_control.geometry.density import density_at
 from coverage_control.geometry.density.total import prepare
 from coverage_control.ros.io import diagnostics, orders
 from coverage_control.ros.io.amcl import AmclCheck
+from coverage_control.ros.io.battery import BatteryGauge
 from coverage_control.ros.io.complaints import Complaints, Refusals
 from coverage_control.ros.io.confirmation import Confirmations
 from coverage_control.ros.io.drive import WATCHDOG_DELAY, Drive
@@ -52,6 +53,9 @@ LONGEST_NAP = 0.05
 CLOCK_PATIENCE = 2.0
 """Real seconds for which a simulated clock may stand still before the robot reports it."""
 
+_REPORTED_ORDERS = 8
+"""How many of the newest orders a report confirms: more than operators give at one time."""
+
 _NO_CLOCK = "for /clock. Start the simulator, or turn use_sim_time off"
 _PAUSED = "while the simulated clock stands still"
 _ASSUMED = "its first pose is only assumed, and its scans have not yet confirmed it"
@@ -87,6 +91,8 @@ class RobotNode:
         self._node, self._log = node, node.get_logger()
         simulated = parameter(node, "simulated", False)
         self._scenario = scenario = read_scenario(node, None if simulated else pose_source(node))
+        if not simulated:  # A real team has a real operator.
+            self._scenario = scenario = replace(scenario, orders=())
         self._unconfirmed = _ASSUMED if parameter(node, "confirm_start", False) else None
         self._robot = robot = _own_robot(node, scenario)
         self._clock = clock = Clock(node)
@@ -107,6 +113,7 @@ class RobotNode:
         learns = scenario.control.estimator is not None
         self._feed = None if learns else SharedDensity(node, scenario, robot.name)
         self._readings = Readings(node, robot, self._refusals) if learns else None
+        self._gauge = BatteryGauge(node, robot.battery) if robot.battery else None
         self._markers = MarkerPublisher(node, scenario, robot.name)
         self._telemetry = Telemetry(node, clock)
         self._triggers = Triggers(node, scenario.names, self._obey)
@@ -118,7 +125,8 @@ class RobotNode:
         if not learns:
             prepare(self._density)  # A large image would otherwise stall the first step.
         self._run_clock = RunClock(clock)
-        self._order = self._excused = 0
+        self._order = self._excused = self._refused = 0
+        self._refusal = ""
         self._label = b""
         self._trouble: str | None = None
         self._pose: Pose | None = None
@@ -206,6 +214,9 @@ class RobotNode:
             self._amcl.poll(now, self._scans.lag, self._poses.odometry_lag, self._scans.sweep)
         if self._readings:
             self._readings.feed(agent)
+        if self._gauge:
+            agent.set_charge(self._gauge.poll(now))
+            self._gauge.ask_to_dock(agent.is_docked and self._drive.is_free)
         self._halt_if_need_be()
         agent.began = -self._run_clock.lead
         agent.set_density(density_at(self._density, now - agent.began))
@@ -230,7 +241,8 @@ class RobotNode:
             self._poses.trouble or self._link.trouble or self._drive.trouble or self._scans.trouble
         )
         fault = fault or (self._amcl.trouble if self._amcl else None)
-        self._trouble = ordered or fault or (BY_OPERATOR if self._drive.released else None)
+        is_driven_by_hand = self._drive.released and not self._agent.is_at_charger
+        self._trouble = ordered or fault or (BY_OPERATOR if is_driven_by_hand else None)
         self._agent.halt(self._trouble, disabled=fault is not None)
 
     def _learn(self, sender: str | None, label: Label) -> None:
@@ -244,7 +256,7 @@ class RobotNode:
             with self._refusals.of("an order"):
                 self._obey(orders.Order.decode(message.data))
         self._triggers.poll(self._order)
-        self._drive.release(orders.is_stop(self._order))
+        self._drive.release(orders.is_stop(self._order) or self._agent.is_base_free)
 
     def _obey(self, order: orders.Order) -> None:
         self._order = order.applied_to(self._order)
@@ -253,6 +265,25 @@ class RobotNode:
             self._excused = order.serial
         if order.order == orders.CONFIRM and order.robot == self._robot.name:
             self._confirmations.quote(order.serial)
+        if order.order in (orders.SEND, orders.ZONE):
+            self._direct(order)
+
+    def _direct(self, given: orders.Order) -> None:
+        """Take or refuse a `send` or a `zone`. Teammates hear of a `send` from the sent robot."""
+        now = self._clock.now()
+        if now is None or self._pose is None or given.serial == self._refused:
+            return  # The operator repeats the order.
+        order = given.from_time(now + self._run_clock.lead)
+        known = self._agent.orders
+        if known.knows(order, given.serial) or (order.to and order.send != self._robot.name):
+            return
+        try:
+            known.check(order, self._pose[:2])
+        except ValueError as error:
+            self._refused = given.serial
+            self._refusal = str(error)
+        else:
+            known.give(order, given.serial)
 
     def _follow_density(self) -> None:
         if self._readings:
@@ -266,12 +297,22 @@ class RobotNode:
         problems = (
             self._poses.doubt,
             self._drive.doubt,
+            self._gauge.doubt if self._gauge else None,
             self._feed.problem if self._feed else None,
             *self._refusals.recent,
         )
         status = replace(self._status, problems=(*self._status.problems, *filter(None, problems)))
         self._complaints.update(status, given_up=not (status.covering or self._trouble))
-        answers = (self._order, self._excused, self._confirmations.ticket)
+        directed = tuple(self._agent.orders.serials[-_REPORTED_ORDERS:])
+        zones = tuple(zone.zone or "" for zone in self._agent.orders.zones)
+        answers = (
+            self._order,
+            self._excused,
+            self._confirmations.ticket,
+            directed,
+            zones,
+            self._refused,
+        )
         news = (status.state, status.covering, status.waiting_for, status.lost, answers)
         if not self._routine.due() and news == self._reported:
             return
@@ -292,6 +333,10 @@ class RobotNode:
             ticket=self._confirmations.ticket,
             confirmed=self._confirmations.taken,
             bounds=tuple(getattr(self._robot, key) for key in diagnostics.BOUNDS),
+            directed=directed,
+            zones=zones,
+            refused=self._refused,
+            refusal=self._refusal,
         )
         self._reports.publish(diagnostics.to_message(report, self._clock.stamp()))
 

@@ -17,6 +17,7 @@ from rosgraph_msgs.msg import Clock
 
 from coverage_control.ros.io.bases import PLATFORMS, Base
 from coverage_control.ros.io.confirmation import initial_pose
+from coverage_control.ros.io.simulated_battery import BaseBattery
 from coverage_control.ros.launch.processes import BASES
 from coverage_control.ros.nodes.scoring import Scorer
 from coverage_control.ros.runtime import topics
@@ -48,6 +49,9 @@ class Simulator:
         seed = parameter(node, "seed", 0)
         self._robots = Robots(scenario, seed, platform.timeout)
         self._bases = [Base(node, robot, platform) for robot in scenario.robots]
+        self._batteries = [
+            BaseBattery(node, robot, scenario.workspace) for robot in scenario.robots
+        ]
         self._scans_due = [0.0 if robot.lidar else math.inf for robot in scenario.robots]
         carried = {name for f in scenario.faults if f.kind == "carry" for name in f.robots}
         self._setters = {
@@ -120,13 +124,17 @@ class Simulator:
         """Hand new commands to the bodies, and return whether any of them is to move."""
         moves = False
         for row, base in enumerate(self._bases):
-            if (command := base.take_command()) is not None:
+            if self._batteries[row].is_flat:
+                self._robots.command(row, (0.0, 0.0, 0.0), now)
+            elif (command := base.take_command()) is not None:
                 self._robots.command(row, command, now)
                 moves |= any(command)
         return moves
 
     def _publish(self, now: float, scan_anyway: bool = False) -> None:
         stamp = now if self._clock else time.time()
+        for battery, pose in zip(self._batteries, self._robots.poses.tolist()):
+            battery.update(now, pose)
         self._publish_poses(stamp)
         self._publish_scans(now, stamp, scan_anyway)
         self._end_carries(now, stamp)
@@ -139,6 +147,8 @@ class Simulator:
         robots = self._robots
         velocities = robots.bodies.velocities.tolist()
         for row, (base, pose) in enumerate(zip(self._bases, robots.sensed)):
+            if self._batteries[row].is_flat:
+                continue
             if pose is not None and self._noise:
                 pose = tuple((pose + self._random.uniform(-self._noise, self._noise, 3)).tolist())
             wheels = None if self._on_wheels else robots.odometry(row)

@@ -55,6 +55,21 @@ def _still_parked(reports: dict[str, Report]) -> set[str]:
     return {name for report in reports.values() for name in report.parked} - heard
 
 
+def _check_names(order: Order, team: Answer) -> None:
+    """Raise `SetupError` if an order is for a robot that cannot take it, or removes no zone."""
+    if order.order == orders.SEND:
+        if not team.unnamed:
+            choose("ROBOT", order.robot, [*team.confirmed, *team.missing])
+        if order.position and order.robot not in team.reports:
+            raise SetupError(f"{order.robot} does not report, so it cannot be sent.")
+    elif not order.vertices:
+        zones = sorted({zone for report in team.reports.values() for zone in report.zones})
+        if order.zone not in zones:
+            raise SetupError(
+                f"No zone is named {order.zone}. There are: {', '.join(zones) or 'none'}."
+            )
+
+
 class Operator:
     """Talks to whichever robots report. `expected` names those that ought to, if known."""
 
@@ -182,6 +197,25 @@ class Operator:
         return _await(
             self._gather(lambda report: report.excused == order.serial, lambda: order, [robot])
         )
+
+    def direct(self, order: Order) -> Answer:
+        """Give a `send` or a `zone`, under a new serial number.
+
+        Raises `SetupError` for a robot or a zone that the team does not have, and for a refusal.
+        """
+        team = self.status()
+        if not team.reports:
+            return team
+        _check_names(order, team)
+        known = (serial for report in team.reports.values() for serial in report.directed)
+        given = replace(order, serial=max(time.time_ns() // 1000, max(known, default=0) + 1))
+        answers = self._gather(lambda report: given.serial in report.directed, lambda: given)
+        while not (answer := next(answers)).final:
+            for report in answer.reports.values():
+                if report.refused == given.serial:
+                    raise SetupError(f"{report.name} refuses: {report.refusal}.")
+            time.sleep(0.1)
+        return answer
 
     def close(self) -> None:
         """Leave the operator's topics."""

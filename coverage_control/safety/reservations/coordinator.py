@@ -4,7 +4,7 @@ Positions here are in the world. The protocol measures them from the workspace's
 so that they keep their precision in a message.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from coverage_control.safety.bounds import Side
 from coverage_control.safety.reservations import wire
@@ -75,7 +75,7 @@ class Coordinator:
         excuse(self.protocol.table, self.protocol.peers, name, point, now)
 
     def resize(self, robot: Robot) -> None:
-        """Go by another pose error, since the robot's odometry has drifted or been set right."""
+        """Go by another disk, since the odometry has drifted or been set right, or for docking."""
         self.protocol.resize(robot)
 
     def begin_step(
@@ -129,11 +129,10 @@ class Coordinator:
         return self.protocol.sides(position - self._origin) if self._guarded else []
 
     def speak(
-        self, now: float, position: complex, note: bytes, estimate: bytes
+        self, now: float, position: complex, attachments: Mapping[int, bytes]
     ) -> tuple[bytes, bytes | None]:
         """Return the next message, and a discovery request if one is due."""
-        self._note = note
-        attachments = {wire.NOTE: note, wire.ESTIMATE: estimate}
+        self._note = attachments[wire.NOTE]
         said = self.protocol.speak(now, position - self._origin, attachments)
         self.pace.note_message(now)
         return said

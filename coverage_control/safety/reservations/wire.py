@@ -82,6 +82,9 @@ SLOW = 4
 BORDERS = 5
 """The letters in which robots agree on their borders."""
 
+BULLETIN = 6
+"""A digest of the orders and batteries that the sender knows of, and some of those."""
+
 _MAGIC = b"CC"
 _HEADER = struct.Struct("<2sB?IIIddHHHB")
 _LINK = struct.Struct("<III?ff")

@@ -18,6 +18,7 @@ from coverage_control.scenario.validation.shapes import (
     Text,
     Words,
 )
+from coverage_control.scenario.zones import NAME
 
 _LASTING = Quantity(1, unit="seconds")
 _UNTIL = Quantity(high=math.inf, unit="seconds")
@@ -50,7 +51,7 @@ ORDER_KEYS = {
     "send": Key(Text(), "the robot that leaves the team", Words()),
     "to": Key(POINT, "`[x, y]` to which it is sent", Words("required with `send`")),
     "zone": Key(
-        Text(r"[A-Za-z0-9_][A-Za-z0-9_.-]*", limits.NAME_LENGTH),
+        Text(NAME.pattern, limits.NAME_LENGTH),
         "the name of an area; a later order with that name replaces this one",
         Words(),
     ),

@@ -1,10 +1,10 @@
 """What happens during a shift: the blocks `people` and `orders`, batteries and chargers."""
 
 import math
-import re
 from collections.abc import Sequence
 
 from coverage_control.geometry.floor.access import why_unreachable
+from coverage_control.scenario import zones
 from coverage_control.scenario.keys.shift import ORDER_KEYS, PERSON_KEYS
 from coverage_control.scenario.model import Order, Person, Robot, Workspace
 from coverage_control.scenario.sections.faults import read_span
@@ -12,11 +12,6 @@ from coverage_control.scenario.validation import limits
 from coverage_control.scenario.validation.fields import COORDINATE, TIME, Field, Section
 from coverage_control.scenario.validation.problems import quote, suggest
 from coverage_control.scenario.validation.rings import read_ring
-
-ZONE_NAME = re.compile(ORDER_KEYS["zone"].shape.pattern)
-
-MOST_ZONE_CORNERS = 32
-"""Corners of a zone. It travels in the robots' messages, which should fit about one packet."""
 
 _KEYS_OF_THE_OTHER = {"send": ("vertices", "weight", "closed"), "zone": ("to",)}
 
@@ -79,11 +74,11 @@ def _read_send(section: Section, robots: Sequence[Robot], workspace: Workspace) 
 
 def _read_zone(section: Section) -> Order:
     name = section["zone"].text("a name such as ward")
-    if name and not (ZONE_NAME.fullmatch(name) and len(name) <= limits.NAME_LENGTH):
+    if name and not zones.NAME.fullmatch(name):
         section["zone"].error(f"must have up to {limits.NAME_LENGTH} letters, digits and _.- only.")
     vertices = read_ring(section["vertices"])
-    if len(vertices) > MOST_ZONE_CORNERS:
-        section["vertices"].error(f"has {len(vertices)} corners; the limit is {MOST_ZONE_CORNERS}.")
+    if len(vertices) > zones.MOST_CORNERS:
+        section["vertices"].error(f"has over {zones.MOST_CORNERS} corners.")
     closed = section.read("closed")
     if closed == ("weight" in section):
         section.field.error("needs either a weight or closed: true.")

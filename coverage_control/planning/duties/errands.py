@@ -16,6 +16,7 @@ from coverage_control.planning.duties.orders import Orders
 from coverage_control.planning.duties.zone_exit import ZoneExit
 from coverage_control.planning.partition.geodesic import GeodesicShares
 from coverage_control.planning.partition.interface import Goals, Shares
+from coverage_control.planning.partition.power import PowerShares
 from coverage_control.safety.docking import arrival_distance
 from coverage_control.safety.interface import Observation
 from coverage_control.scenario.model import Order, Ring, Robot, Scenario

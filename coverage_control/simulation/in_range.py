@@ -22,15 +22,14 @@ _SIDES_PER_QUARTER = 64
 def share_in_range(scenario: Scenario, poses: Floats, time: float, live: Sequence[bool]) -> float:
     """Return the share of the floor's density that some live robot has in range and in sight."""
     workspace = scenario.workspace
-    outer, *inner = workspace.walls
-    in_sight = _without(Polygon(outer), (*inner, *workspace.unmapped))
-    start, end = _sides(in_sight)
+    things = workspace.unmapped_at(time)[len(workspace.unmapped) :]
+    start, end = sides_of(open_space(workspace, things))
     floor = _without(Polygon(workspace.boundary), workspace.closed)
     views = []
     for robot, sensor, alive in zip(scenario.robots, to_points(poses), live):
         if robot.sensor_range and alive:
             view = Point(sensor.real, sensor.imag).buffer(robot.sensor_range, _SIDES_PER_QUARTER)
-            if workspace.unmapped or workspace.site_walls or not workspace.is_convex:
+            if workspace.unmapped_at(time) or workspace.site_walls or not workspace.is_convex:
                 view = view.difference(_shadows(sensor, start, end, robot.sensor_range))
             views.append(view)
     density = density_at(scenario.density, time)
@@ -43,11 +42,17 @@ def log_mass_on_floor(density: Density, workspace: Workspace) -> float:
     return _log_mass(density, _without(Polygon(workspace.boundary), workspace.closed))
 
 
+def open_space(workspace: Workspace, things: Sequence[Ring] = ()) -> BaseGeometry:
+    """Return the space that sight passes through: all but the walls, obstacles and `things`."""
+    outer, *inner = workspace.walls
+    return _without(Polygon(outer), (*inner, *workspace.unmapped, *things))
+
+
 def _without(shape: BaseGeometry, rings: Sequence[Ring]) -> BaseGeometry:
     return shape.difference(unary_union([Polygon(ring) for ring in rings]))
 
 
-def _sides(shape: BaseGeometry) -> Points:
+def sides_of(shape: BaseGeometry) -> Points:
     """Return the starts and the ends of a shape's sides, which have the shape on their left."""
     pieces = [orient(piece) for piece in getattr(shape, "geoms", [shape]) if piece.area > 0]
     rings = [to_points(ring.coords) for p in pieces for ring in (p.exterior, *p.interiors)]
@@ -71,7 +76,7 @@ def _shadows(sensor: complex, start: Points, end: Points, reach: float) -> BaseG
 
 
 def _log_mass(density: Density, shape: BaseGeometry) -> float:
-    start, end = _sides(shape)
+    start, end = sides_of(shape)
     if not len(start):
         return -math.inf
     length = np.abs(end - start)

@@ -1,7 +1,6 @@
 """Keeps the record of a run and decides when the team has settled."""
 
 import math
-from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,12 +12,19 @@ from coverage_control.arrays import Floats
 from coverage_control.geometry.density import Density
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation import in_range
+from coverage_control.simulation.charge_log import ChargeLog
 from coverage_control.simulation.collisions import TOUCH, CollisionChecker
-from coverage_control.simulation.density_changes import DensityChange, density_in_force
-from coverage_control.simulation.law_weights import WeightLog
+from coverage_control.simulation.cost import CoverageCost
+from coverage_control.simulation.density_changes import DensityChange
+from coverage_control.simulation.idleness import Idleness, IdlenessMeter
+from coverage_control.simulation.law_weights import LawWeights
 from coverage_control.simulation.learning import LearningLog
 from coverage_control.simulation.run import Run
+from coverage_control.simulation.schedule import keeps_watch, last_event
+from coverage_control.simulation.schedule import live_at as live_at
+from coverage_control.simulation.series import ChangeLog, Rows
 from coverage_control.simulation.track import Track
+from coverage_control.simulation.true_density import TrueDensity
 from coverage_control.simulation.working import Roster
 from coverage_control.status import SETTLED, Status
 
@@ -35,27 +41,12 @@ _EARLY_TIME = 10.0
 """Seconds for which the cost is sampled twice as often, because it falls fastest at first."""
 
 
-def last_event(scenario: Scenario) -> float:
-    """Return when every fault has happened and healed, and every hot spot has come to rest."""
-    times = [fault.until if math.isfinite(fault.until) else fault.at for fault in scenario.faults]
-    times += [spot.path[-1][0] for spot in scenario.density.gaussians if spot.path]
-    return max(times, default=0.0)
-
-
-def live_at(scenario: Scenario, time: float) -> list[bool]:
-    """Return, for each robot, whether the scenario's faults leave it running at `time`."""
-    live = {robot.name: robot.presence == "present" for robot in scenario.robots}
-    for fault in sorted(scenario.faults, key=lambda fault: fault.at):
-        if fault.kind in ("crash", "restart") and fault.at <= time:
-            live.update(dict.fromkeys(fault.robots, fault.kind == "restart"))
-    return list(live.values())
-
-
 class Recorder:
     """Takes true poses once a control step, and makes a `Run` of them.
 
     Args:
         cost: The coverage cost of some poses at a time. It is sampled at least once a second.
+            One from `cost_function` is also told which robots are running.
         touch: The gap below which the collision checker counts a contact.
 
     Attributes:
@@ -77,12 +68,20 @@ class Recorder:
         self.settled_at: float | None = None
         self.learning = LearningLog(scenario) if scenario.control.estimator else None
         self._cost = cost
-        self._last_event = last_event(scenario)
-        self._times: list[float] = []
+        self._settles_from = math.inf if keeps_watch(scenario) else last_event(scenario)
+        self._time = 0.0
+        self._times = Rows()
         self._track = Track()
-        self._clearances: list[float] = []
-        self._costs: dict[float, float] = {}
-        self._weights = WeightLog()
+        self._clearances = Rows()
+        self._cost_times = Rows()
+        self._costs = Rows()
+        team_size = len(scenario.robots)
+        self._weights = ChangeLog([None] * team_size)
+        self._running = ChangeLog([True] * team_size)
+        has_batteries = any(robot.battery for robot in scenario.robots)
+        self._charges = ChargeLog(scenario) if has_batteries else None
+        self._has_sensors = any(robot.sensor_range for robot in scenario.robots)
+        self._idleness: IdlenessMeter | None = None
         self._next_sample = -math.inf
         self._density_changes: list[DensityChange] = []
         self._statuses: tuple[Status | None, ...] = ()
@@ -96,7 +95,7 @@ class Recorder:
     @property
     def cost(self) -> float:
         """The newest sample of the cost."""
-        return next(reversed(self._costs.values()), math.nan)
+        return float(self._costs.array[-1]) if self._costs else math.nan
 
     def record(self, time: float, poses: Floats, statuses: Sequence[Status | None]) -> None:
         """Add one step: (x, y, theta) rows, and each robot's status or `None` if it has crashed."""
@@ -104,13 +103,17 @@ class Recorder:
         if not np.isfinite(poses).all():
             raise ValueError(f"A pose at {time:g} s is not finite.")
         self.checker.observe(time, poses)
-        if time >= self._next_sample - 1e-6:
-            self._weights.note(time, statuses)
-        self._sample_cost(time, poses)
+        self._statuses = tuple(statuses)
         self.roster.update(time, statuses)
+        self._running.note(time, self.roster.running)
+        if self._charges:
+            self._charges.update(time, statuses)
+        if time >= self._next_sample - 1e-6:
+            self._sample_statuses(time)
+        self._sample_cost(time, poses)
         self._track.append(poses)
         self._clearances.append(self.checker.clearance)
-        self._statuses = tuple(statuses)
+        self._time = float(time)
         self._times.append(time)
         self._track.release(self._window_start())
         rest = self._rest_start()
@@ -119,10 +122,9 @@ class Recorder:
 
     def change_density(self, density: Density, cost: Callable[[Floats, float], float]) -> None:
         """Note that a click or a grid has replaced the density since the last step."""
-        time = self._times[-1] if self._times else 0.0
-        if self._times and time not in self._costs:
-            self._costs[time] = float(self._cost(self._last_poses, time))
-        self._density_changes.append(DensityChange.of(time, density))
+        if self._times and self._cost_times.array[-1] < self._time:
+            self._note_cost(self._time, self._last_poses)
+        self._density_changes.append(DensityChange.of(self._time, density))
         self._cost = cost
         self._next_sample = -math.inf
 
@@ -130,37 +132,51 @@ class Recorder:
     def _last_poses(self) -> Floats:
         return self._track.since(len(self._times) - 1)[0]
 
+    def _sample_statuses(self, time: float) -> None:
+        self._weights.note(time, [status.weight if status else None for status in self._statuses])
+        if self._charges:
+            self._charges.sample(time)
+
+    def _cost_of(self, poses: Floats, time: float) -> float:
+        if isinstance(self._cost, CoverageCost):
+            return float(self._cost(poses, time, self.roster.running))
+        return float(self._cost(poses, time))
+
+    def _note_cost(self, time: float, poses: Floats) -> None:
+        self._costs.append(self._cost_of(poses, time))
+        self._cost_times.append(time)
+
     def _sample_cost(self, time: float, poses: Floats) -> None:
         """Take the samples that are due. One that falls between two steps has poses between too."""
         if self._next_sample == -math.inf:
             self._next_sample = time
         while (due := self._next_sample) <= time + 1e-6:
             if due >= time - 1e-6:
-                self._costs[time] = float(self._cost(poses, time))
+                self._note_cost(time, poses)
             else:
-                share = (time - due) / (time - self._times[-1])
+                share = (time - due) / (time - self._time)
                 between = poses + share * (self._last_poses - poses)
-                self._costs[due] = float(self._cost(between, due))
+                self._note_cost(due, between)
             period = _SAMPLE_PERIOD / 2 if due < _EARLY_TIME else _SAMPLE_PERIOD
             self._next_sample = (math.floor(due / period + 1e-5) + 1) * period
 
     def _window_start(self) -> int:
         """Return the index of the first step that the judgement of rest looks at."""
-        return bisect_right(self._times, self._times[-1] - REST_TIME + 1e-9) - 1
+        return int(self._times.array.searchsorted(self._time - REST_TIME + 1e-9, "right")) - 1
 
     def _rest_start(self) -> float | None:
         """Return when the last 2 s began, if the team was at rest throughout them."""
-        time = self._times[-1]
-        if not self._all_report_settled() or time < self._last_event:
+        time = self._time
+        if time < self._settles_from or not self._all_report_settled():
             self._all_settled_since = math.inf
             return None
         self._all_settled_since = min(self._all_settled_since, time)
         if time - self._all_settled_since < REST_TIME - 1e-9:
             return None
         first = self._window_start()
-        positions = np.array(self._track.since(first))[:, self.roster.active, :2]
+        positions = self._track.since(first)[:, self.roster.active, :2]
         furthest_move = np.linalg.norm(positions - positions[0], axis=-1).max()
-        return self._times[first] if furthest_move < REST_DISTANCE else None
+        return float(self._times.array[first]) if furthest_move < REST_DISTANCE else None
 
     def _all_report_settled(self) -> bool:
         """Return whether every active robot says that it has settled, and none is due to return."""
@@ -181,31 +197,35 @@ class Recorder:
         interrupted: bool = False,
         extra: Mapping[str, Any] | None = None,
     ) -> Run:
-        """Return the run so far; recording may go on.
+        """Return the run so far; recording may go on. Steps are not copied, so this stays quick.
 
         `bytes_received` counts the whole run, as the team's total or one total for each robot.
         """
         steps = len(self._times)
         if not steps:
             raise ValueError("Nothing has been recorded.")
-        time = self._times[-1]
+        time = self._time
+        times = self._times.array
         poses = self._track.array(steps)
-        costs = dict(self._costs)
-        if time not in costs:
-            costs[time] = float(self._cost(poses[-1], time))
+        cost_times = self._cost_times.array
+        costs = self._costs.array
+        if cost_times[-1] < time:
+            cost_times = np.append(cost_times, time)
+            costs = np.append(costs, self._cost_of(poses[-1], time))
+        self._sample_statuses(time)
         rate = None
         if bytes_received is not None:
-            robot_seconds = poses.shape[1] * (time - self._times[0])
+            robot_seconds = poses.shape[1] * (time - float(times[0]))
             rate = float(np.sum(bytes_received)) / robot_seconds if robot_seconds else 0.0
         if share_in_range is None:
             share_in_range = self._share_in_range(time, poses[-1])
         return Run(
             scenario=self.scenario,
-            times=np.array(self._times),
+            times=times,
             poses=poses,
-            clearances=np.array(self._clearances[:steps]),
-            cost_times=np.array(list(costs)),
-            costs=np.array(list(costs.values())),
+            clearances=self._clearances.array[:steps],
+            cost_times=cost_times,
+            costs=costs,
             min_clearance=self.checker.min_clearance,
             contacts=tuple(self.checker.contacts),
             statuses=self._statuses,
@@ -218,13 +238,28 @@ class Recorder:
             extra=dict(extra or {}),
             learning=self.learning.finish() if self.learning else None,
             density_changes=tuple(self._density_changes),
-            law_weights=self._weights.finish(time, self._statuses),
+            law_weights=LawWeights(*self._weights.series),
+            running=self._running.series,
+            idleness=self._measure_idleness(times, poses),
+            batteries=self._charges.finish() if self._charges else None,
+            touched_by_people=self._touches() if self.scenario.people else None,
         )
+
+    def _touches(self) -> int:
+        return len(getattr(self.checker, "touches", ()))
+
+    def _measure_idleness(self, times: Floats, poses: Floats) -> Idleness | None:
+        """Let the meter catch up. It does not look during the run, which may be in real time."""
+        if not self._has_sensors:
+            return None
+        if self._idleness is None:
+            self._idleness = IdlenessMeter(self.scenario, self._density_changes)
+        return self._idleness.measure(times, poses, self._running.series)
 
     def _share_in_range(self, time: float, poses: Floats) -> float | None:
         """Return the share of the density that the running robots see, if any has a range."""
-        if not any(robot.sensor_range for robot in self.scenario.robots):
+        if not self._has_sensors:
             return None
-        live = [status is not None for status in self._statuses]
-        density = density_in_force(self.scenario, self._density_changes, time)
-        return in_range.share_in_range(replace(self.scenario, density=density), poses, time, live)
+        density = TrueDensity(self.scenario, self._density_changes).at(time)
+        scenario = replace(self.scenario, density=density)
+        return in_range.share_in_range(scenario, poses, time, self.roster.running)

@@ -9,12 +9,17 @@ import numpy as np
 
 from coverage_control.arrays import Floats
 from coverage_control.scenario.model import Scenario
+from coverage_control.simulation.charge_log import Batteries
 from coverage_control.simulation.collisions import Contact
 from coverage_control.simulation.cut_off import cut_off
-from coverage_control.simulation.density_changes import DensityChange, density_in_force
+from coverage_control.simulation.density_changes import DensityChange
+from coverage_control.simulation.idleness import Idleness
 from coverage_control.simulation.law_weights import LawWeights
 from coverage_control.simulation.learning import Learning
+from coverage_control.simulation.schedule import keeps_watch
+from coverage_control.simulation.series import Series
 from coverage_control.simulation.snapshot import Onlooker
+from coverage_control.simulation.true_density import TrueDensity
 from coverage_control.simulation.unreachable import Unreachable, unreachable
 from coverage_control.status import Status
 
@@ -43,6 +48,11 @@ class Run:
         learning: For a team with an estimator, its estimates and their error over time.
         density_changes: The grids and clicks that replaced the scenario's density, in order.
         law_weights: The power weights that the robots' laws have set, if any.
+        running: 1 while a robot ran, and 0 while it did not. All ran before the first sample.
+        idleness: How long the floor waited to be seen, if a robot has a `sensor_range`.
+        batteries: Each robot's charge and who was away to charge, if a robot has a battery.
+        touched_by_people: How often a walking person touched a robot, if there are people.
+        believed: Whether the poses are those that the robots reported, and not the true ones.
     """
 
     scenario: Scenario
@@ -64,6 +74,11 @@ class Run:
     learning: Learning | None = None
     density_changes: tuple[DensityChange, ...] = ()
     law_weights: LawWeights = field(default_factory=LawWeights)
+    running: Series = field(default_factory=Series)
+    idleness: Idleness | None = None
+    batteries: Batteries | None = None
+    touched_by_people: int | None = None
+    believed: bool = False
 
     def __repr__(self) -> str:
         """Return one line, since a notebook prints a cell's last value."""
@@ -78,6 +93,11 @@ class Run:
     def converged(self) -> bool:
         """Whether the team had settled when the run ended."""
         return self.settled_at is not None
+
+    @property
+    def keeps_watch(self) -> bool:
+        """Whether the team was meant to go round for ever, and not to settle."""
+        return keeps_watch(self.scenario)
 
     @property
     def time(self) -> float:
@@ -101,10 +121,48 @@ class Run:
         area = float(np.diff(self.cost_times) @ (self.costs[1:] + self.costs[:-1])) / 2
         return area / span if span else self.cost_final
 
+    @property
+    def idleness_mean(self) -> float | None:
+        """The seconds since a place was seen: a mean by the density, over the second half."""
+        return self.idleness.mean if self.idleness else None
+
+    @property
+    def idleness_99(self) -> float | None:
+        """The wait in seconds that 99% of the floor stayed under, in the second half."""
+        return self.idleness.percentile_99 if self.idleness else None
+
+    @property
+    def seen_share(self) -> float | None:
+        """The share of the floor that was seen at all."""
+        return self.idleness.seen_share if self.idleness else None
+
+    @property
+    def most_away_to_charge(self) -> int | None:
+        """The most robots that were away to charge at one time."""
+        return self.batteries.most_away if self.batteries else None
+
+    @property
+    def least_charge(self) -> float | None:
+        """The least charge that any robot had, from 0 to 1."""
+        if self.batteries is None or np.isnan(self.batteries.least).all():
+            return None
+        return float(np.nanmin(self.batteries.least))
+
+    @property
+    def ran_flat(self) -> dict[str, float]:
+        """The names of the robots whose batteries ran flat, and when each did."""
+        flat_since = self.batteries.flat_since() if self.batteries else {}
+        return {self.scenario.names[row]: time for row, time in flat_since.items()}
+
+    def running_at(self, time: float) -> list[bool]:
+        """Return, for each robot, whether it was running at a time."""
+        running = self.running.at(time)
+        return [True] * len(self.scenario.robots) if running is None else (running > 0).tolist()
+
     @cached_property
     def masses(self) -> Floats:
         """The density's integral over each robot's last share. One that does not work has none."""
-        density = density_in_force(self.scenario, self.density_changes, self.time)
+        density = TrueDensity(self.scenario, self.density_changes).at(self.time)
         onlooker = Onlooker(replace(self.scenario, density=density))
         claims = self.law_weights.at(self.time)
         return onlooker.masses(self.poses[-1], self.time, self.is_working, claims)

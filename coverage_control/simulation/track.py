@@ -7,6 +7,7 @@ from typing import IO
 import numpy as np
 
 from coverage_control.arrays import Floats
+from coverage_control.simulation.series import Rows
 
 MOST_POSES = 4_000_000
 """Poses that stay in memory, about 100 MB, before those of past steps go to the file.
@@ -22,7 +23,7 @@ class Track:
     """
 
     def __init__(self) -> None:
-        self._in_memory: list[Floats] = []
+        self._in_memory = Rows()
         self._steps_released = 0
         self._steps_written = 0
         self._file: IO[bytes] | None = None
@@ -32,26 +33,30 @@ class Track:
         """Add a step."""
         self._in_memory.append(poses)
 
-    def since(self, step: int) -> list[Floats]:
+    def since(self, step: int) -> Floats:
         """Return the steps from this one on. It must not have been released."""
-        return self._in_memory[step - self._steps_released :]
+        return self._in_memory.array[step - self._steps_released :]
 
     def release(self, step: int) -> None:
         """Let the steps before this one leave memory."""
         count = step - self._steps_released
-        if count * len(self._in_memory[-1]) > MOST_POSES and self._write(step):
-            self._in_memory = self._in_memory[count:]
+        if count * len(self._newest) > MOST_POSES and self._write(step):
+            self._in_memory = Rows(self.since(step).copy())
             self._steps_released = step
 
     def array(self, steps: int) -> Floats:
         """Return the first `steps` as [step, robot, 3]. Those in the file are read on demand."""
         if self._file is not None and self._write(steps):
             return self._mapped(steps)
-        return np.array(self._in_memory[:steps])
+        return self._in_memory.array[:steps]
+
+    @property
+    def _newest(self) -> Floats:
+        return self._in_memory.array[-1]
 
     def _mapped(self, steps: int) -> Floats:
         assert self._file is not None
-        shape = (steps, *self._in_memory[-1].shape)
+        shape = (steps, *self._newest.shape)
         return np.memmap(self._file, float, "c", shape=shape).view(np.ndarray)
 
     def _write(self, steps: int) -> bool:
@@ -63,7 +68,7 @@ class Track:
                 # With no buffer, a write that has failed is not tried again by the next seek.
                 self._file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
                 weakref.finalize(self, self._file.close)
-            self._file.seek(self._steps_written * self._in_memory[-1].nbytes)
+            self._file.seek(self._steps_written * self._newest.nbytes)
             for poses in self.since(self._steps_written)[: max(steps - self._steps_written, 0)]:
                 unwritten = poses.tobytes()
                 while unwritten:
@@ -76,7 +81,8 @@ class Track:
     def _give_up_file(self) -> None:
         """Take all steps back into memory. That frees the disk, which the outputs may need."""
         if self._steps_released:
-            self._in_memory = [*self._mapped(self._steps_released).copy(), *self._in_memory]
+            released = self._mapped(self._steps_released)
+            self._in_memory = Rows(np.concatenate([released, self._in_memory.array]))
         if self._file is not None:
             self._file.close()
         self._file = None

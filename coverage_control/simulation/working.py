@@ -4,7 +4,17 @@ import math
 from collections.abc import Sequence
 
 from coverage_control.scenario.model import Fault, Robot, Scenario
-from coverage_control.status import BY_OPERATOR, LAW_FAILED, PLANNER_FAILED, STOPPED, Status
+from coverage_control.status import (
+    BY_OPERATOR,
+    LAW_FAILED,
+    PLANNER_FAILED,
+    STOPPED,
+    WAITING,
+    Status,
+)
+
+UNHEARD = Status(WAITING, "for its node to start", covering=False)
+"""Stands for the status of a robot whose node has not reported yet. That robot is not running."""
 
 _DISABLING_FAULTS = ("stall", "freeze", "no_pose", "carry")
 """The faults under which a robot cannot drive. One that rests may not have noticed them."""
@@ -29,15 +39,15 @@ def is_working(status: Status | None) -> bool:
 class Roster:
     """Follows who works during a run.
 
-    Args:
-
     Attributes:
+        running: For each robot, whether its controller runs. One that does not sees nothing.
         working: For each robot, whether it can move now.
         active: For each robot, whether it works, or has just stopped working and has not yet left
             its share of the floor to the others. The team has not settled before it has.
     """
 
     def __init__(self, scenario: Scenario) -> None:
+        self.running: list[bool] = []
         self.working: list[bool] = []
         self.active: list[bool] = []
         self._robots = scenario.robots
@@ -51,6 +61,7 @@ class Roster:
         """Take the statuses of one control step."""
         self._time = time
         self._statuses = statuses
+        self.running = [status is not None and status is not UNHEARD for status in statuses]
         self.working = list(map(is_working, statuses))
         for row in self._disabled_rows(time):
             self.working[row] = False

@@ -21,11 +21,12 @@ from coverage_control.ros.runtime.core import Every, parameter
 from coverage_control.ros.runtime.settings import read_scenario
 from coverage_control.scenario.model import BODY_FAULTS
 from coverage_control.simulation.collisions import TOUCH
-from coverage_control.simulation.engine import cost_function, time_limit
+from coverage_control.simulation.cost import cost_function
 from coverage_control.simulation.recorder import Recorder
-from coverage_control.status import STOPPED, WAITING, Status
+from coverage_control.simulation.schedule import time_limit
+from coverage_control.simulation.working import UNHEARD
+from coverage_control.status import STOPPED, Status
 
-_UNHEARD = Status(WAITING, "for its node to start", covering=False)
 _WIRING_TIME = 10.0
 """Seconds that nodes get, once all are up, to find their bases and watchdogs."""
 
@@ -123,7 +124,7 @@ class Scorer:
 
     def _status(self, name: str) -> Status | None:
         if name not in self._reports.latest:
-            return _UNHEARD if name in self._present else None
+            return UNHEARD if name in self._present else None
         return self._reports.latest[name].status if self._reports.is_live(name) else None
 
     def record(self, now: float, poses: Floats, aloft: Mask | None = None) -> None:

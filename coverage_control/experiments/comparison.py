@@ -87,7 +87,10 @@ def _columns_with_values(chosen: Sequence[str], sweep: Sweep, rows: Sequence[Row
 def _usual_columns(sweep: Sweep) -> list[str]:
     # A case that has no rival is always the best, so its ratio would say nothing.
     has_rivals = any(ratio != 1 for ratio in values_of(sweep.rows, "cost_over_best"))
-    columns = ["cost_over_best" if has_rivals else "cost_final", "settled_at", *sweep.metrics]
+    columns = ["cost_over_best" if has_rivals else "cost_final", "settled_at"]
+    if values_of(sweep.rows, "idleness_mean"):
+        columns.append("idleness_mean")
+    columns += sweep.metrics
     return [*columns, CURVE] if len(sweep.cases) <= _MOST_STYLES else columns
 
 

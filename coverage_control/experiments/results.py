@@ -25,7 +25,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 TABLE = "sweep.csv"
-_SHARES = {"share_in_range": "in range", "estimate_error": "estimate error"}
+_OPTIONAL = {
+    "share_in_range": ("in range", ".1%"),
+    "idleness_mean": ("idleness", ".1f"),
+    "estimate_error": ("estimate error", ".1%"),
+}
+"""The medians that the table has only if some run has a value, each with its heading and format."""
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 # What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
 _NOT_LEFT_AS_TEXT = re.compile(
@@ -74,24 +79,24 @@ class Sweep:
         return plot_comparison(self, self.figure_options.choose(columns, names, title))
 
     def __str__(self) -> str:
-        shares = [key for key in _SHARES if values_of(self.rows, key)]
+        optional = [key for key in _OPTIONAL if values_of(self.rows, key)]
         headings = [
             *("", "runs", "median cost", "over best: median", "worst", "settled", "median time"),
-            *(_SHARES[key] for key in shares),
+            *(_OPTIONAL[key][0] for key in optional),
             *("fewest working", "contacts", "failed robots"),
             *(f"mean {name}" for name in self.metrics),
         ]
         lines = [
-            _table_line(label, rows, shares, self.metrics) for label, rows in self.cases.items()
+            _table_line(label, rows, optional, self.metrics) for label, rows in self.cases.items()
         ]
         notes = [note for label, rows in self.cases.items() for note in _failure_notes(label, rows)]
         return "\n".join([table([headings, *lines]), *notes])
 
 
 def _table_line(
-    label: str, rows: Sequence[Row], shares: Sequence[str], metrics: Sequence[str]
+    label: str, rows: Sequence[Row], optional: Sequence[str], metrics: Sequence[str]
 ) -> list[str]:
-    """Return one case's cells, from its runs that ended. `shares` are the optional columns."""
+    """Return one case's cells, from its runs that ended. `optional` names further columns."""
     ended = [row for row in rows if not row["error"]]
     ratios = values_of(ended, "cost_over_best")
     settling_times = values_of(ended, "settled_at")
@@ -103,7 +108,7 @@ def _table_line(
         f"{max(ratios):.3f}" if ratios else "-",
         str(len(settling_times)),
         f"{statistics.median(settling_times):.1f} s" if settling_times else "-",
-        *(_median(values_of(ended, key), ".1%") for key in shares),
+        *(_median(values_of(ended, key), _OPTIONAL[key][1]) for key in optional),
         str(min(values_of(ended, "working"), default="-")),
         str(sum(values_of(ended, "collisions"))),
         str(sum(values_of(ended, "failed_laws"))),

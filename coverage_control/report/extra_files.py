@@ -8,22 +8,22 @@ and a later run replaces only those.
 import contextlib
 import itertools
 import json
-import math
 import os
 import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from coverage_control.report.folder import SUMMARY
+from coverage_control.report.tables import TABLES, tables_of, write_table
 
 if TYPE_CHECKING:
     from coverage_control.scenario.model import Scenario
     from coverage_control.simulation.run import Run
 
 _EXTRA_FILE_NAME = re.compile(
-    r"scenario(_\d+)?\.yaml|scenario_files(_\d+)?|(cost|weights)(_\d+)?\.csv"
+    rf"scenario(_\d+)?\.yaml|scenario_files(_\d+)?|({'|'.join(TABLES)})(_\d+)?\.csv"
     r"|density_changes(_\d+)?\.jsonl|\w+\.py"
 )
 """The names that a run can write. An edited summary must not get any other file deleted."""
@@ -58,29 +58,29 @@ def write_extra_files(run: "Run", stage: Path, folder: Path) -> dict[str, str]:
     from coverage_control.scenario.resolved import write_resolved
 
     earlier = earlier_extra_files(folder)
-
-    def free_name(stem: str, suffix: str = "") -> str:
-        numbered = (f"{stem}_{number}{suffix}" for number in itertools.count(2))
-        names = itertools.chain([stem + suffix], numbered)
-        return next(name for name in names if name in earlier or not os.path.lexists(folder / name))
-
-    files = {"scenario": free_name("scenario", ".yaml"), "cost": free_name("cost", ".csv")}
-    data_folder = free_name("scenario_files")
+    files = {"scenario": free_name(folder, "scenario", ".yaml", earlier)}
+    data_folder = free_name(folder, "scenario_files", "", earlier)
     write_resolved(run.scenario, stage / files["scenario"], data_folder)
     if (stage / data_folder).exists():
         files["scenario_files"] = data_folder
-    _write_costs(run, stage / files["cost"])
-    if len(run.law_weights.times):
-        files["weights"] = free_name("weights", ".csv")
-        _write_weights(run, stage / files["weights"])
+    for name, table in tables_of(run).items():
+        files[name] = free_name(folder, name, ".csv", earlier)
+        write_table(table, stage / files[name])
     if run.density_changes:
-        files["density_changes"] = free_name("density_changes", ".jsonl")
-        _write_density_changes(run, stage / files["density_changes"])
+        files["density_changes"] = free_name(folder, "density_changes", ".jsonl", earlier)
+        write_density_changes(run, stage / files["density_changes"])
     for module, path in _user_modules(run.scenario):
         if path.name in earlier or _may_copy_module(path.name, folder, run.scenario):
             shutil.copyfile(path, stage / path.name)
             files[f"module {module}"] = path.name
     return files
+
+
+def free_name(folder: Path, stem: str, suffix: str, earlier: Collection[str] = ()) -> str:
+    """Return a name that no file in the folder has, but for one of an `earlier` run."""
+    numbered = (f"{stem}_{number}{suffix}" for number in itertools.count(2))
+    names = itertools.chain([stem + suffix], numbered)
+    return next(name for name in names if name in earlier or not os.path.lexists(folder / name))
 
 
 def remove(path: Path) -> None:
@@ -91,22 +91,11 @@ def remove(path: Path) -> None:
         path.unlink(missing_ok=True)
 
 
-def _write_costs(run: "Run", path: Path) -> None:
-    rows = (f"{time:.10g},{cost!r}\n" for time, cost in zip(run.cost_times, run.costs.tolist()))
-    path.write_text("time,cost\n" + "".join(rows), encoding="utf-8")
-
-
-def _write_weights(run: "Run", path: Path) -> None:
-    with path.open("w", encoding="utf-8") as file:
-        file.write(",".join(["time", *run.scenario.names]) + "\n")
-        for time, weights in zip(run.law_weights.times, run.law_weights.values.tolist()):
-            cells = ["" if math.isnan(weight) else repr(weight) for weight in weights]
-            file.write(",".join([f"{time:.10g}", *cells]) + "\n")
-
-
-def _write_density_changes(run: "Run", path: Path) -> None:
-    with path.open("w", encoding="utf-8") as file:
-        file.writelines(json.dumps(change._asdict()) + "\n" for change in run.density_changes)
+def write_density_changes(run: "Run", path: Path, first: int = 0) -> None:
+    """Write the changes of a run's density, or add those from the `first` on to the file."""
+    with path.open("a" if first else "w", encoding="utf-8") as file:
+        for change in run.density_changes[first:]:
+            file.write(json.dumps(change._asdict()) + "\n")
 
 
 def _user_modules(scenario: "Scenario") -> Iterator[tuple[str, Path]]:

@@ -13,11 +13,12 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
 from coverage_control.arrays import Floats, to_pairs
-from coverage_control.geometry.density import density_at, evaluate
+from coverage_control.geometry.density import evaluate
 from coverage_control.report.colors import robot_color
 from coverage_control.scenario.model import Scenario
-from coverage_control.simulation.density_changes import DensityChange, density_in_force
+from coverage_control.simulation.density_changes import DensityChange
 from coverage_control.simulation.snapshot import Claims, Onlooker
+from coverage_control.simulation.true_density import TrueDensity
 from coverage_control.simulation.unreachable import Unreachable, unreachable
 
 INK = "#2b3038"
@@ -44,9 +45,9 @@ class Floor:
     def __init__(
         self, axes: Axes, scenario: Scenario, changes: Sequence[DensityChange] = ()
     ) -> None:
-        self._axes = axes
+        self.axes = axes
         self._scenario = scenario
-        self._changes = changes
+        self._density = TrueDensity(scenario, changes)
         self._onlooker = Onlooker(scenario)
         self._radii = np.array([robot.body_radius for robot in scenario.robots])
         self._colors = np.array([robot_color(index) for index in range(len(self._radii))])
@@ -88,7 +89,7 @@ class Floor:
             patch = PathPatch(
                 shape, facecolor="#e8eaed99", edgecolor=SOLID, hatch="..", lw=0, zorder=3
             )
-            patches.append(self._axes.add_patch(patch))
+            patches.append(self.axes.add_patch(patch))
         return patches
 
     def density(self, time: float) -> AxesImage:
@@ -97,19 +98,16 @@ class Floor:
         right, top = self._high
         x = self._pixel_centers(left, right)
         y = self._pixel_centers(bottom, top)
-        density = density_in_force(self._scenario, self._changes, time)
-        values = evaluate(density_at(density, time), x + 1j * y[:, None])
+        values = evaluate(self._density.at(time), x + 1j * y[:, None])
         peak = values.max()
-        image = self._axes.imshow(
-            values,
-            cmap=HEAT,
-            vmin=0.0,
-            vmax=peak or 1.0,
-            origin="lower",
-            extent=(left, right, bottom, top),
-            interpolation="bilinear",
-            visible=bool(peak > values.min()),
-        )
+        image = self.image(values, (left, right, bottom, top))
+        image.set(cmap=HEAT, clim=(0.0, peak or 1.0), interpolation="bilinear")
+        image.set_visible(bool(peak > values.min()))
+        return image
+
+    def image(self, values: Floats, extent: tuple[float, float, float, float]) -> AxesImage:
+        """Lay pixels under the walls, with row 0 at the bottom. `extent` is as for `imshow`."""
+        image = self.axes.imshow(values, origin="lower", extent=extent, interpolation="nearest")
         image.set_clip_path(self._outline)
         return image
 
@@ -130,7 +128,7 @@ class Floor:
         layer = PolyCollection(
             rings, facecolors=tint, edgecolors=SOLID, linewidths=0.65 * self._pen, zorder=2
         )
-        self._axes.add_collection(layer)
+        self.axes.add_collection(layer)
         layer.set_clip_path(self._outline)
         return [layer]
 
@@ -139,7 +137,7 @@ class Floor:
         stride = poses[..., 0].size // _PATH_POINTS + 1
         points = np.concatenate([poses[::stride], poses[-1:]])[..., :2].swapaxes(0, 1)
         lines = LineCollection(list(points), colors=self._colors, linewidths=self._pen, zorder=6)
-        starts = self._axes.scatter(
+        starts = self.axes.scatter(
             poses[0, :, 0],
             poses[0, :, 1],
             s=12 * self._pen**2,
@@ -148,7 +146,7 @@ class Floor:
             linewidths=0.8 * self._pen,
             zorder=7,
         )
-        return [self._axes.add_collection(lines), starts]
+        return [self.axes.add_collection(lines), starts]
 
     def bodies(self, poses: Floats, live: Sequence[bool] | None = None) -> list[Artist]:
         """Draw bodies at their true size, with headings and ranges. Those not live are grey."""
@@ -167,14 +165,14 @@ class Floor:
         ahead = self._radii[:, None] * np.column_stack([np.cos(poses[:, 2]), np.sin(poses[:, 2])])
         noses = list(np.stack([centers, centers + ahead], axis=1)[wheeled])
         lines = LineCollection(noses, colors="white", linewidths=self._pen, zorder=9)
-        return [reach, disks, self._axes.add_collection(lines)]
+        return [reach, disks, self.axes.add_collection(lines)]
 
     def labels(self, poses: Floats, texts: Sequence[str], size: float = 8.0) -> list[Artist]:
         """Write a text above each robot, if the team is small."""
         if len(poses) > _MOST_NAMES:
             return []
         return [
-            self._axes.annotate(
+            self.axes.annotate(
                 plain(text),
                 (x, y + radius),
                 xytext=(0, 2),
@@ -192,7 +190,7 @@ class Floor:
     def crosses(self, points: Floats) -> list[Artist]:
         """Mark where contacts began."""
         size = 40 * self._pen
-        marks = self._axes.scatter(points[:, 0], points[:, 1], size, ALARM, marker="X")
+        marks = self.axes.scatter(points[:, 0], points[:, 1], size, ALARM, marker="X")
         marks.set(edgecolor="white", linewidth=0.5, zorder=10)
         return [marks]
 
@@ -204,7 +202,7 @@ class Floor:
     def _disks(self, centers: Floats, radii: Floats) -> PolyCollection:
         rim = to_pairs(np.exp(2j * np.pi * np.arange(64) / 64))
         disks = PolyCollection(list(centers[:, None] + radii[:, None, None] * rim))
-        self._axes.add_collection(disks)
+        self.axes.add_collection(disks)
         return disks
 
 

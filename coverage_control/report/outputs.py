@@ -31,19 +31,33 @@ def write_outputs(run: "Run", folder: PathLike, animation: bool = False) -> None
     """
     folder = Path(folder)
     with on_interrupt(lambda: None):
-        with staging(folder) as stage:
-            write_trajectory(run, stage / TRAJECTORY)
-            write_summary(run, stage / SUMMARY, write_extra_files(run, stage, folder))
-            replays = REPLAY_FILES if (folder / SUMMARY).exists() else ()
-            for name in (*earlier_extra_files(folder), *RUN_FILES, *replays):
-                remove(folder / name)
+        write_data(run, folder)
+        write_picture(run, folder)
+    if animation:
         from coverage_control.report import pictures
 
-        with whole_file(folder / PICTURE) as path:
-            pictures.save_png(pictures.plot(run), path)
-    if animation:
         with whole_file(folder / ANIMATION) as path:
             pictures.save_animation(run, path)
+
+
+def write_data(run: "Run", folder: Path) -> dict[str, str]:
+    """Write all but the pictures in place of an earlier run, and return the extra files by role."""
+    with staging(folder) as stage:
+        write_trajectory(run, stage / TRAJECTORY)
+        files = write_extra_files(run, stage, folder)
+        write_summary(run, stage / SUMMARY, files)
+        replays = REPLAY_FILES if (folder / SUMMARY).exists() else ()
+        for name in (*earlier_extra_files(folder), *RUN_FILES, *replays):
+            remove(folder / name)
+    return files
+
+
+def write_picture(run: "Run", folder: Path) -> None:
+    """Draw the run's picture into its folder."""
+    from coverage_control.report import pictures
+
+    with whole_file(folder / PICTURE) as path:
+        pictures.save_png(pictures.plot(run), path)
 
 
 def save(

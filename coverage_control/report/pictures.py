@@ -8,78 +8,71 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from coverage_control.arrays import Floats
+from coverage_control.report.charts import charts_of
 from coverage_control.report.floor import ALARM, INK, SOLID, Floor, plain, title_size
+from coverage_control.report.layout import LEFT, Layout, map_width
 from coverage_control.report.learning import LearningPanels
+from coverage_control.report.recent_paths import first_step_drawn
+from coverage_control.report.shift_marks import draw_marks, legend_entries
+from coverage_control.report.waits_map import draw_waits
 from coverage_control.report.wording import contacts_of, counted, headline
-from coverage_control.scenario.model import Scenario
-from coverage_control.simulation.recorder import live_at
 from coverage_control.simulation.run import Run
 
-_CURVE = "#1f6fb5"
 _MOST_FRAMES = 80
 """The most frames of an animation: eight seconds of it, at ten frames a second."""
 
 
 def plot(run: Run) -> Figure:
-    """Return the density, cells, bodies and paths, beside cost and clearance over time."""
+    """Return the density, cells, bodies and paths, beside the run's figures over time.
+
+    Further maps show how long each place waited, and what the team has learned.
+    """
     scenario = run.scenario
-    # All in inches. The map is as wide as the workspace's shape asks, and the rest keeps its size.
-    map_width = _map_width(scenario)
-    map_height = 5.6
-    estimate_width = map_width + 0.6 if run.learning else 0.0
-    width = map_width + estimate_width + 5.9
-    height = map_height + 1.6
-    figure = Figure(figsize=(width, height), dpi=110, facecolor="white")
+    charts = charts_of(run)
+    map_count = 1 + bool(run.idleness) + bool(run.learning)
+    layout = Layout(scenario, map_count, len(charts) + bool(run.learning))
+    figure = layout.figure
 
-    def place(left: float, bottom: float, across: float, up: float) -> Axes:
-        return figure.add_axes((left / width, bottom / height, across / width, up / height))
-
-    floor = Floor(place(0.55, 0.6, map_width, map_height), scenario, run.density_changes)
+    floor = Floor(layout.map(0), scenario, run.density_changes)
     image = floor.density(run.time)
     _draw_step(floor, run, len(run.times) - 1)
     if image.get_visible():
-        bar = figure.colorbar(
-            image, cax=place(map_width + 0.7, 0.6 + map_height / 3, 0.1, map_height / 3)
-        )
-        bar.ax.set_title("density", loc="left", fontsize=8, color=SOLID)
-        bar.ax.tick_params(colors=SOLID, labelsize=7, length=2)
-        bar.ax.yaxis.set_major_locator(MaxNLocator(4))
-        bar.ax.spines["outline"].set_linewidth(0.3)
-
-    rows = ((4.65, 1.3), (2.65, 1.3), (0.6, 1.3)) if run.learning else ((3.65, 2.3), (0.6, 2.3))
-    cost, clearance, *error = (
-        place(map_width + estimate_width + 2.0, low, 3.65, up) for low, up in rows
-    )
+        _color_bar(figure, layout.color_bar(0), image, "density")
+    if run.idleness:
+        waits = draw_waits(layout.map(1), run, run.idleness)
+        _color_bar(figure, layout.color_bar(1), waits, "seconds")
+    for index, draw in enumerate(charts):
+        lowest = layout.chart(index)
+        draw(lowest, run)
     if run.learning:
-        LearningPanels(
-            place(map_width + 1.7, 0.6, map_width, map_height), error[0], run, run.learning
-        ).draw(-1)
-    title = f"Coverage cost: {run.cost_initial:.5g} → {run.cost_final:.5g}"
-    _chart(cost, run, run.cost_times, run.costs, title)
-    title = f"Clearance in metres: at least {run.min_clearance:.3f}"
-    _chart(clearance, run, run.times, run.clearances, title)
-    clearance.axhline(0, color=ALARM, linewidth=0.8)
-    clearance.update_datalim([(0, 0)])
-    clearance.autoscale_view(scalex=False)
-    if not error:
-        clearance.set_xlabel("time in seconds", fontsize=8, color=SOLID)
+        lowest = layout.chart(len(charts))
+        LearningPanels(layout.map(map_count - 1), lowest, run, run.learning).draw(-1)
+    lowest.set_xlabel("time in seconds", fontsize=8, color=SOLID)
 
+    left = LEFT / layout.width
     color = ALARM if run.collisions else INK
     title = headline(run)
-    size = title_size(title, width - 0.8)
-    figure.text(0.55 / width, 1 - 0.42 / height, title, size=size, weight="bold", color=color)
-    figure.text(0.55 / width, 1 - 0.7 / height, plain(_caption(run)), size=9, color=SOLID)
+    size = title_size(title, layout.width - 0.8)
+    figure.text(left, 1 - 0.42 / layout.height, plain(title), size=size, weight="bold", color=color)
+    figure.text(left, 1 - 0.7 / layout.height, plain(_caption(run)), size=9, color=SOLID)
+    if entries := legend_entries(scenario):
+        # Older and newer releases of matplotlib share only this name for the number of columns.
+        look = {"ncol": len(entries), "frameon": False, "fontsize": 8, "labelcolor": SOLID}
+        figure.legend(list(entries.values()), list(entries), loc=(left, 0.005), **look)
     return figure
 
 
-def _map_width(scenario: Scenario) -> float:
-    """Return the width in inches of a map of the workspace."""
-    across, up = np.ptp(np.array(scenario.workspace.boundary), axis=0)
-    return float(np.clip(5.6 * across / up, 3.0, 10.0))
+def _color_bar(figure: Figure, axes: Axes, image: AxesImage, title: str) -> None:
+    figure.colorbar(image, cax=axes)
+    axes.set_title(title, loc="left", fontsize=8, color=SOLID)
+    axes.tick_params(colors=SOLID, labelsize=7, length=2)
+    axes.yaxis.set_major_locator(MaxNLocator(4))
+    axes.spines["outline"].set_linewidth(0.3)
 
 
 def _caption(run: Run) -> str:
@@ -98,21 +91,13 @@ def _caption(run: Run) -> str:
         parts.append("dotted: out of reach")
     if scenario.faults:
         parts.append("grey: faults")
-    return "  ·  ".join([*parts, "paths start at the rings"])
-
-
-def _chart(axes: Axes, run: Run, times: Floats, values: Floats, title: str) -> None:
-    axes.plot(times, values, color=_CURVE, linewidth=1.5)
-    for fault in run.scenario.faults:
-        axes.axvline(fault.at, color=SOLID, linewidth=0.6, linestyle=":")
-        if np.isfinite(fault.until):
-            axes.axvspan(fault.at, fault.until, color=SOLID, alpha=0.12, linewidth=0)
-    axes.set_xlim(run.times[0], max(run.time, run.times[0] + 1e-3))
-    axes.set_title(title, loc="left", fontsize=10, color=INK)
-    axes.tick_params(colors=SOLID, labelsize=8, length=0)
-    axes.grid(color="#e8eaed", linewidth=0.7)
-    axes.set_axisbelow(True)
-    axes.set_frame_on(False)
+    if run.believed:
+        parts.append("poses as the robots believed them")
+    if first := first_step_drawn(run.times, run.poses, scenario.workspace.diagonal):
+        parts.append(f"paths of the last {run.time - run.times[first]:,.0f} s, from the rings")
+    else:
+        parts.append("paths start at the rings")
+    return "  ·  ".join(parts)
 
 
 def _draw_step(floor: Floor, run: Run, step: int, names: bool = True) -> list[Artist]:
@@ -120,9 +105,12 @@ def _draw_step(floor: Floor, run: Run, step: int, names: bool = True) -> list[Ar
     poses = run.poses[step]
     time = float(run.times[step])
     last = step == len(run.times) - 1
-    live = [status is not None for status in run.statuses] if last else live_at(run.scenario, time)
+    live = run.running_at(time)
+    diagonal = run.scenario.workspace.diagonal
+    first = first_step_drawn(run.times[: step + 1], run.poses[: step + 1], diagonal)
     artists = floor.cells(poses, time, live, run.law_weights.at(time))
-    artists += floor.paths(run.poses[: step + 1])
+    artists += draw_marks(floor.axes, run.scenario, time)
+    artists += floor.paths(run.poses[first : step + 1])
     artists += floor.bodies(poses, live)
     if last and run.working:
         artists += floor.out_of_reach(run.cut_off)
@@ -178,7 +166,7 @@ def save_png(figure: Figure, path: Path) -> None:
 
 def save_animation(run: Run, path: Path) -> None:
     """Write the run as a GIF of evenly spaced frames that rests on the last."""
-    wide = _map_width(run.scenario) + 0.3
+    wide = map_width(run.scenario) + 0.3
     learned = None
     figure = Figure(figsize=(wide, 6.2), dpi=90, facecolor="white")
     axes = figure.add_axes((0.02, 0.02, 0.96, 0.91), xticks=[], yticks=[])

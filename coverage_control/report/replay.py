@@ -8,7 +8,7 @@ import json
 import math
 import warnings
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import fields, replace
 from pathlib import Path
 
@@ -17,15 +17,19 @@ import numpy as np
 from coverage_control.arrays import Floats
 from coverage_control.report.extra_files import listed_files
 from coverage_control.report.folder import SUMMARY, TRAJECTORY, OutputError
-from coverage_control.report.stored import StoredRun, read_weights
+from coverage_control.report.stored import StoredRun, is_recording, read_table, whole_lines
 from coverage_control.scenario import Scenario, ScenarioError, ScenarioWarning, find_scenario
 from coverage_control.scenario.loader import load_to_look_at
 from coverage_control.scenario.overrides import Overrides
+from coverage_control.simulation.charge_log import Batteries
 from coverage_control.simulation.collisions import CollisionChecker, Contact
+from coverage_control.simulation.cost import cost_function
 from coverage_control.simulation.density_changes import DensityChange
-from coverage_control.simulation.engine import cost_function
+from coverage_control.simulation.idleness import IdlenessMeter
 from coverage_control.simulation.law_weights import LawWeights
 from coverage_control.simulation.run import Run
+from coverage_control.simulation.schedule import live_at
+from coverage_control.simulation.series import ChangeLog, Series
 from coverage_control.simulation.working import is_working
 from coverage_control.status import Status
 
@@ -131,11 +135,16 @@ def _as_run(stored: StoredRun, folder: Path, scenario: Scenario) -> Run:
         working = tuple(name not in summary["not_working"] for name in stored.names)
     else:  # The folder of an earlier release has only the statuses.
         working = tuple(map(is_working, statuses))
+    changes = _density_changes(stored, folder, scenario)
+    running = _table(stored, folder, "running") or _running_by_faults(stored, scenario, statuses)
+    idleness = None
+    if any(robot.sensor_range for robot in scenario.robots):
+        idleness = IdlenessMeter(scenario, changes).measure(stored.times, stored.poses, running)
     return Run(
         scenario=replace(scenario, path=Path(origin) if origin else None),
         times=stored.times,
         poses=stored.poses,
-        clearances=_clearances(stored, scenario),
+        clearances=_clearances(stored, folder, scenario),
         cost_times=cost_times,
         costs=costs,
         min_clearance=float(summary["min_clearance"]),
@@ -145,14 +154,46 @@ def _as_run(stored: StoredRun, folder: Path, scenario: Scenario) -> Run:
         settled_at=None if settled_at is None else float(settled_at),
         interrupted=bool(summary.get("interrupted")),
         extra={key: summary[key] for key in ("law", "guards") if key in summary},
-        density_changes=_density_changes(stored, folder, scenario),
-        law_weights=_law_weights(stored, folder),
+        density_changes=changes,
+        law_weights=LawWeights(*(_table(stored, folder, "weights") or Series())),
+        running=running,
+        idleness=idleness,
+        batteries=_batteries(stored, folder),
+        touched_by_people=summary.get("touched_by_people"),
+        believed=is_recording(summary),
     )
 
 
-def _law_weights(stored: StoredRun, folder: Path) -> LawWeights:
-    name = listed_files(stored.summary).get("weights")
-    return LawWeights() if name is None else LawWeights(*read_weights(folder / name, stored.names))
+def _table(
+    stored: StoredRun, folder: Path, role: str, columns: Sequence[str] = ()
+) -> Series | None:
+    """Return one of the run's tables, if it has it. By default it has a column for each robot."""
+    name = listed_files(stored.summary).get(role)
+    if name is None:
+        return None
+    times, values = read_table(folder / name, columns or stored.names, stored.summary)
+    return Series(times, values) if len(times) else None
+
+
+def _running_by_faults(
+    stored: StoredRun, scenario: Scenario, statuses: Sequence[Status | None]
+) -> Series:
+    """Return who ran when, for a run that did not store that."""
+    end = float(stored.times[-1])
+    log = ChangeLog([True] * len(statuses))
+    for time in sorted({0.0, *(fault.at for fault in scenario.faults if fault.at < end)}):
+        log.note(time, live_at(scenario, time))
+    log.note(end, [status is not None for status in statuses])
+    return log.series
+
+
+def _batteries(stored: StoredRun, folder: Path) -> Batteries | None:
+    charge = _table(stored, folder, "charge")
+    away = _table(stored, folder, "away")
+    if charge is None or away is None:
+        return None
+    least = [entry.get("least_charge") for entry in stored.summary["robots"]]
+    return Batteries(charge, away, np.array(least, float))
 
 
 def _contacts(stored: StoredRun) -> tuple[Contact, ...]:
@@ -178,7 +219,9 @@ def _statuses(stored: StoredRun) -> tuple[Status | None, ...]:
     )
 
 
-def _clearances(stored: StoredRun, scenario: Scenario) -> Floats:
+def _clearances(stored: StoredRun, folder: Path, scenario: Scenario) -> Floats:
+    if table := _table(stored, folder, "clearance", ["clearance"]):
+        return np.interp(stored.times, table.times, table.values[:, 0])
     checker = CollisionChecker(scenario)
     clearances = []
     for time, poses in zip(stored.times, stored.poses):
@@ -195,7 +238,8 @@ def _density_changes(
         return ()
     try:
         with (folder / name).open(encoding="utf-8") as file:
-            changes = [DensityChange(**json.loads(line)) for line in file if line.strip()]
+            lines = whole_lines(file, stored.summary)
+            changes = [DensityChange(**json.loads(line)) for line in lines if line.strip()]
         for change in changes:
             change.density(scenario)  # A damaged change must fail here, and not in a picture.
         return tuple(change._replace(time=float(change.time)) for change in changes)

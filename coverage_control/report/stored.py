@@ -3,9 +3,11 @@
 import csv
 import json
 import math
-from collections.abc import Iterator, Mapping
+from array import array
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
+from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -22,6 +24,10 @@ if TYPE_CHECKING:
 
 VERSION = 1
 _COLUMNS = ["time", "robot", "x", "y", "theta"]
+_BELIEVED = "believed_poses"
+
+_TIME_ROUNDING = 1e-4
+"""Seconds by which a row's time may differ from the summary's, since rows have ten digits."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +80,13 @@ def _optional_figures(run: "Run") -> dict[str, Any]:
     figures = {
         "bytes_received_per_robot_per_second": run.bytes_received_per_robot_per_second,
         "share_in_range": run.share_in_range,
+        "idleness_mean": run.idleness_mean,
+        "idleness_99": run.idleness_99,
+        "seen_share": run.seen_share,
+        "touched_by_people": run.touched_by_people,
+        "most_away_to_charge": run.most_away_to_charge,
+        "ran_flat": list(run.ran_flat) if run.batteries else None,
+        _BELIEVED: run.believed or None,
         "estimator": name_of(estimator) if estimator else None,
         "estimate_error": float(run.learning.errors[-1]) if run.learning else None,
         "seed": run.seed,
@@ -91,6 +104,16 @@ def _robot_entry(run: "Run", row: int) -> dict[str, Any]:
         "state": status.state if status else "crashed",
         "reason": status.reason if status else "",
         "waiting_for": list(status.waiting_for) if status else [],
+        **_battery_figures(run, row),
+    }
+
+
+def _battery_figures(run: "Run", row: int) -> dict[str, float | None]:
+    if run.batteries is None or run.scenario.robots[row].battery is None:
+        return {}
+    return {
+        "charge": _finite_or_none(run.batteries.charge.values.item(-1, row)),
+        "least_charge": _finite_or_none(run.batteries.least.item(row)),
     }
 
 
@@ -105,13 +128,14 @@ def write_summary(run: "Run", path: Path, files: Mapping[str, str]) -> None:
     )
 
 
-def write_trajectory(run: "Run", path: Path) -> None:
-    """Write every robot's pose at every step as CSV."""
+def write_trajectory(run: "Run", path: Path, first_step: int = 0) -> None:
+    """Write every robot's pose at every step as CSV, or add the steps from `first_step` on."""
     names = run.scenario.names
-    with path.open("w", encoding="utf-8", newline="") as file:
+    with path.open("a" if first_step else "w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(_COLUMNS)
-        for time, poses in zip(run.times.tolist(), run.poses):
+        if not first_step:
+            writer.writerow(_COLUMNS)
+        for time, poses in zip(run.times[first_step:], run.poses[first_step:]):
             stamp = f"{time:.10g}"
             for name, (x, y, theta) in zip(names, poses.tolist()):
                 writer.writerow((stamp, name, f"{x:.9f}", f"{y:.9f}", f"{theta:.9f}"))
@@ -121,11 +145,24 @@ def read_outputs(folder: PathLike) -> StoredRun:
     """Read the run that was written to `folder`."""
     folder = Path(folder)
     summary = _read_summary(folder / SUMMARY)
-    names, times, poses = _read_trajectory(folder / TRAJECTORY)
+    names, times, poses = _read_trajectory(folder / TRAJECTORY, summary)
     cost_file = listed_files(summary).get("cost")
-    if cost_file is None:
+    if cost_file is None or not (folder / cost_file).exists():
         return StoredRun(summary, names, times, poses)
-    return StoredRun(summary, names, times, poses, *_read_costs(folder / cost_file))
+    cost_times, costs = read_table(folder / cost_file, ["cost"], summary, blank="")
+    return StoredRun(summary, names, times, poses, cost_times, costs[:, 0])
+
+
+def is_recording(summary: Mapping[str, Any]) -> bool:
+    """Return whether `record` wrote a run. Its files may then end in the middle of a line."""
+    return bool(summary.get(_BELIEVED))
+
+
+def whole_lines(lines: Iterable[str], summary: Mapping[str, Any]) -> Iterable[str]:
+    """Return a file's lines. Those of a recording end where its computer stopped writing."""
+    if not is_recording(summary):
+        return lines
+    return takewhile(lambda line: line.endswith("\n") and "\0" not in line, lines)
 
 
 def _read_summary(path: Path) -> dict[str, Any]:
@@ -137,41 +174,48 @@ def _read_summary(path: Path) -> dict[str, Any]:
     return summary
 
 
-def _read_trajectory(path: Path) -> tuple[tuple[str, ...], Floats, Floats]:
+def _read_trajectory(
+    path: Path, summary: Mapping[str, Any]
+) -> tuple[tuple[str, ...], Floats, Floats]:
     """Return the robots' names, the time of each step, and the poses as [step, robot]."""
-    row_names = []
-    row_values = []
+    # A shift has millions of rows, which take a tenth of the memory in these arrays as in lists.
+    numbers: dict[str, int] = {}
+    robots = array("i")
+    times = array("d")
+    poses = array("d")
     with _reading(path):
-        with _rows(path, _COLUMNS) as rows:
+        with _rows(path, _COLUMNS, summary) as rows:
             for time, name, x, y, theta in rows:
-                row_names.append(name)
-                row_values.append((float(time), float(x), float(y), float(theta)))
-        names = list(dict.fromkeys(row_names))
-        if not names or row_names != names * (len(row_names) // len(names)):
+                robots.append(numbers.setdefault(name, len(numbers)))
+                times.append(float(time))
+                poses.extend((float(x), float(y), float(theta)))
+        team_size = len(numbers)
+        steps, spare_rows = divmod(len(robots), team_size or 1)
+        count = steps * team_size
+        order = np.asarray(robots)[:count].reshape(steps, team_size)
+        is_cut_short = spare_rows and not is_recording(summary)
+        if not steps or is_cut_short or (order != np.arange(team_size)).any():
             raise ValueError("it does not have one row for each robot at each step")
-    table = np.array(row_values).reshape(-1, len(names), 4)
-    return tuple(names), table[:, 0, 0], table[:, :, 1:]
+    step_times = np.asarray(times)[:count:team_size].copy()
+    return tuple(numbers), step_times, np.asarray(poses)[: 3 * count].reshape(steps, team_size, 3)
 
 
-def read_weights(path: Path, names: tuple[str, ...]) -> tuple[Floats, Floats]:
-    """Return the times and the values of a run's `law_weights`."""
-    with _reading(path), _rows(path, ["time", *names]) as rows:
-        table = np.array([[float(text or "nan") for text in row] for row in rows])
-        if (table == math.inf).any():
-            raise ValueError("it has an infinite weight")
-    table = table.reshape(-1, 1 + len(names))
-    return table[:, 0], table[:, 1:]
+def read_table(
+    path: Path, columns: Sequence[str], summary: Mapping[str, Any], blank: str = "nan"
+) -> tuple[Floats, Floats]:
+    """Return the times and the `values[row, column]` of one of a run's tables.
 
-
-def _read_costs(path: Path) -> tuple[Floats, Floats]:
-    """Return the times and the values of the cost's samples. Both are empty if the file is gone."""
-    samples = []
+    An empty cell is read as the text `blank`.
+    """
+    cells = array("d")
     with _reading(path):
-        if path.exists():
-            with _rows(path, ["time", "cost"]) as rows:
-                samples = [(float(time), float(cost)) for time, cost in rows]
-    times, costs = np.array(samples).reshape(-1, 2).T
-    return times, costs
+        with _rows(path, ["time", *columns], summary) as rows:
+            for row in rows:
+                cells.extend([float(text or blank) for text in row])
+        table = np.asarray(cells).reshape(-1, 1 + len(columns))
+        if blank and (table == math.inf).any():
+            raise ValueError("it has an infinite value")
+    return table[:, 0], table[:, 1:]
 
 
 @contextmanager
@@ -185,15 +229,25 @@ def _reading(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _rows(path: Path, columns: list[str]) -> Iterator[Iterator[list[str]]]:
-    """Yield these leading columns of each row that is not blank. A bad row is named by its line."""
+def _rows(
+    path: Path, columns: list[str], summary: Mapping[str, Any]
+) -> Iterator[Iterator[list[str]]]:
+    """Yield these leading columns of each row that is not blank. A bad row is named by its line.
+
+    A recording's rows end at the time of its summary, which is its last whole checkpoint.
+    """
     with path.open(encoding="utf-8-sig", newline="") as file:
-        rows = csv.reader(file)
+        rows = csv.reader(whole_lines(file, summary))
         width = len(columns)
         if next(rows, [])[:width] != columns:
             raise ValueError(f"it does not start with {','.join(columns)}")
+        filled: Iterator[list[str]]
+        filled = ((row + [""] * width)[:width] for row in rows if any(map(str.strip, row)))
+        end = summary.get("time")
+        if is_recording(summary) and isinstance(end, int | float):
+            filled = takewhile(lambda row: float(row[0]) <= end + _TIME_ROUNDING, filled)
         try:
-            yield ((row + [""] * width)[:width] for row in rows if any(map(str.strip, row)))
+            yield filled
         except UnicodeError:
             raise
         except ValueError as error:

@@ -26,13 +26,13 @@ _COMPLETING = ("for ", "to ", "by ")
 def exit_status(run: "Run", timed: bool) -> int:
     """Return the exit status. A `timed` run, one with a duration, need not settle.
 
-    A run that ends with no robot working has failed, whether it is timed or not.
+    Nor need a team that keeps watch. A run that ends with no robot working has always failed.
     """
     if run.collisions:
         return FAILED
     if run.interrupted and (timed or not run.converged):
         return INTERRUPTED
-    return CLEAN if run.working and (timed or run.converged) else FAILED
+    return CLEAN if run.working and (timed or run.converged or run.keeps_watch) else FAILED
 
 
 def counted(number: int, noun: str) -> str:
@@ -61,6 +61,8 @@ def headline(run: "Run") -> str:
     """Return the outcome in one line. It says so if robots are out or floor is cut off."""
     if run.settled_at is not None:
         outcome = f"Settled after {_seconds(run.settled_at)} s"
+    elif run.keeps_watch:
+        outcome = f"Kept watch for {_seconds(run.time)} s{' until interrupted' * run.interrupted}"
     elif run.interrupted:
         outcome = f"Interrupted at {_seconds(run.time)} s, not settled"
     else:
@@ -72,6 +74,9 @@ def headline(run: "Run") -> str:
     elif run.working < team_size:
         verb = "is" if run.working == 1 else "are"
         sentences.append(f"{run.working:,} of {team_size:,} robots {verb} working.")
+    if flat := list(run.ran_flat):
+        whose = f"{flat[0]}'s battery" if len(flat) == 1 else f"{len(flat):,} batteries"
+        sentences.append(f"{whose} ran flat.")
     if run.cut_off.pieces:
         floor = run.cut_off
         sentences.append(f"{floor.area:,.1f} square metres ({floor.share:.0%}) are cut off.")
@@ -95,6 +100,7 @@ def verdict(run: "Run") -> str:
         figures["floor cut off"] = out_of_reach(run.cut_off)
     if run.share_in_range is not None:
         figures["within sensor range"] = f"{run.share_in_range:.1%} of the density"
+    figures |= _shift_figures(run)
     if (rate := run.bytes_received_per_robot_per_second) is not None:
         figures["received"] = f"{rate / 1000:.1f} kB/s a robot"
     lines = [f"{label:<20} {value}" for label, value in figures.items()]
@@ -105,15 +111,39 @@ def verdict(run: "Run") -> str:
             for contact in run.contacts
         ]
     )
-    lines += _some(_unsettled(run.scenario.names, run.statuses))
+    flat = run.ran_flat
+    lines += _some([f"{name}: its battery ran flat at {_seconds(flat[name])} s" for name in flat])
+    lines += _some(_unsettled(run))
     lines += _some(_closed_ground(run.scenario.names, run.statuses))
+    if run.believed:
+        lines.append("These figures come from the poses that the robots believed, not true ones.")
     return "\n  ".join([headline(run), *lines])
 
 
-def _unsettled(names: Sequence[str], statuses: Sequence[Status | None]) -> list[str]:
+def _shift_figures(run: "Run") -> dict[str, str]:
+    """Return the figures of idleness, batteries and people that a run has, by their labels."""
+    figures = {}
+    if idleness := run.idleness:
+        figures["idleness"] = (
+            f"{idleness.mean:,.1f} s on average; "
+            f"99% of the floor waited at most {idleness.percentile_99:,.1f} s"
+        )
+        figures["seen"] = f"{idleness.seen_share:.1%} of the floor"
+    if run.least_charge is not None:
+        figures["least charge"] = f"{run.least_charge:.1%}"
+        figures["away to charge"] = f"at most {run.most_away_to_charge} at once"
+    if run.touched_by_people is not None:
+        figures["touched by people"] = counted(run.touched_by_people, "time")
+    return figures
+
+
+def _unsettled(run: "Run") -> list[str]:
     """Return a line for each thing that robots are doing other than resting, moving last."""
     groups: dict[str, list[str]] = {}
-    for name, status in zip(names, statuses):
+    flat = run.ran_flat
+    for name, status in zip(run.scenario.names, run.statuses):
+        if status is None and name in flat:
+            continue  # It has a line of its own.
         if status is None or status.state != SETTLED or status.reason:
             groups.setdefault(doing(status), []).append(name)
     order = sorted(groups, key=lambda words: words.startswith("moving"))

@@ -14,6 +14,7 @@ from coverage_control.cli import (
     inspect_command,
     listen_command,
     paper_command,
+    record_command,
     replay_command,
     ros_commands,
     scenario_commands,
@@ -66,6 +67,7 @@ def build_parser() -> argparse.ArgumentParser:
         replay_command,
         paper_command,
         ros_commands,
+        record_command,
         listen_command,
         doctor_command,
     ):

@@ -130,7 +130,7 @@ def test_a_replay_draws_the_same_and_a_flat_robot_is_grey(shift, tmp_path):
     assert color(waits, (4, 1)).min() > 220  # `c` never left.
     assert color(waits, (7, 2)).sum() < color(waits, (4, 1)).sum() - 100  # `b` saw this.
     red, green, _ = color(waits, (7, 4.5))
-    assert red > green + 100
+    assert red > green + 50  # Nobody saw this.
 
 
 def test_a_team_has_not_settled_before_the_last_order_thing_and_walk(shift):

@@ -16,15 +16,15 @@ import numpy as np
 
 from coverage_control.arrays import Floats
 from coverage_control.geometry.density import Density, density_at
-from coverage_control.planning.partition.team import TeamState
-from coverage_control.planning.planner import make_partition
 from coverage_control.scenario import as_scenario
 from coverage_control.scenario.model import Scenario
 from coverage_control.simulation.agent_team import AgentTeam
 from coverage_control.simulation.batch import BatchTeam
+from coverage_control.simulation.cost import cost_function
 from coverage_control.simulation.imperfect import Robots
-from coverage_control.simulation.recorder import Recorder, last_event, live_at
+from coverage_control.simulation.recorder import Recorder
 from coverage_control.simulation.run import Run
+from coverage_control.simulation.schedule import time_limit
 from coverage_control.status import Status
 
 _ROUNDING = 1e-9
@@ -32,21 +32,6 @@ _ROUNDING = 1e-9
 
 _LARGE_BLOCK = 30_000_000
 """Bytes: just under the largest block by which glibc adapts."""
-
-_SETTLING_TIME = 180.0
-"""Seconds that any team gets for its slow last approach to the centroids, at a gain of 1."""
-
-_SETTLING_TIME_PER_ROBOT = 2.0
-"""Seconds more for each robot, because a correction spreads from one neighbor to the next."""
-
-_CROSSINGS = 4
-"""How many times the slowest robot may cross the workspace. A way round walls is not straight."""
-
-_EXPLORING_CROSSINGS = 16
-"""Further crossings that a team shares if it has to explore the floor to learn its density."""
-
-_CROSSINGS_AFTER_EXPLORING = 2
-"""Further crossings for each robot of such a team, to get to where the density turned out to be."""
 
 
 class Simulation:
@@ -179,42 +164,6 @@ def needs_agents(scenario: Scenario) -> bool:
         )
         or any(robot.presence == "parked" for robot in scenario.robots)
     )
-
-
-def time_limit(scenario: Scenario) -> float:
-    """Return the time at which a run that has no duration is ended, although it has not settled.
-
-    After the last event, the team may cross its workspace several times and then come to rest.
-    """
-    crossing_time = scenario.workspace.diagonal / min(robot.max_speed for robot in scenario.robots)
-    team_size = len(scenario.robots)
-    crossings: float = _CROSSINGS
-    if scenario.control.estimator:
-        crossings += _EXPLORING_CROSSINGS / team_size + _CROSSINGS_AFTER_EXPLORING
-    # The gain in use is at most half the control rate. One above 1 does not shorten the limit.
-    gain = min(scenario.control.gain, scenario.control.rate / 2, 1.0)
-    settling_time = (_SETTLING_TIME + _SETTLING_TIME_PER_ROBOT * team_size) / gain
-    return float(math.ceil(last_event(scenario) + settling_time + crossings * crossing_time))
-
-
-def cost_function(scenario: Scenario) -> Callable[[Floats, float], float]:
-    """Return the coverage cost as a function of the team's poses and the time.
-
-    A robot that is parked, or has crashed by that time, is an obstacle and covers nothing. If that
-    is true of every robot, the cost is computed as if all of them covered.
-    """
-    partition = make_partition(scenario)
-    team = TeamState.of(scenario.robots)
-
-    def cost(poses: Floats, time: float) -> float:
-        # The initial cost is that of the team as it was set up, before even a fault at time 0.
-        covering = np.array(live_at(scenario, time if time > 0 else -math.inf))
-        if not covering.any():
-            covering[:] = True
-        partition.density = density_at(scenario.density, time)
-        return partition.cost(team.at(poses.copy())._replace(covering=covering))
-
-    return cost
 
 
 def _copy_density(density: Density) -> Density:

@@ -21,7 +21,6 @@ from coverage_control.simulation.law_weights import LawWeights
 from coverage_control.simulation.learning import LearningLog
 from coverage_control.simulation.run import Run
 from coverage_control.simulation.schedule import keeps_watch, last_event
-from coverage_control.simulation.schedule import live_at as live_at
 from coverage_control.simulation.series import ChangeLog, Rows
 from coverage_control.simulation.track import Track
 from coverage_control.simulation.true_density import TrueDensity

@@ -10,10 +10,11 @@ base does while it holds a command. A *pair* is two robots, or a robot and a pie
 1. `_watch_nearby_pairs` lists the pairs that are near enough to matter for some time to come.
 2. `_lower_bounds` shows that most of those neither touched nor set a new smallest gap.
 3. `_smallest_gaps` follows the remaining pairs along their arcs.
+
+People, and things that come and go, are judged by `passing_contacts.py`.
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import chain
 
 import numpy as np
@@ -21,15 +22,18 @@ from scipy.spatial import KDTree
 
 from coverage_control.arrays import Floats, Indices, Mask, Points, to_pairs, to_points
 from coverage_control.scenario.model import Scenario
+from coverage_control.simulation.contact_geometry import (
+    PRECISION,
+    Arcs,
+    distance_to_segment,
+    is_inside,
+    offset_from_segment,
+    path_distance,
+)
+from coverage_control.simulation.passing_contacts import PeopleChecker, ThingChecker, Touch
 
 TOUCH = -1e-9
 """The gap in metres below which bodies are in contact. Rounding alone does not reach it."""
-
-_PRECISION = 1e-7
-"""Metres to which the smallest gap during a step is found: far below any safety margin."""
-
-_MOST_CHORDS = 2048
-"""The most chords that an arc is cut into: enough for half a turn over half a metre."""
 
 _WATCH_MARGIN = 1.0
 """Metres beyond the smallest gap within which pairs are watched, so that the list lasts seconds.
@@ -54,8 +58,9 @@ class Contact:
     Attributes:
         time: The end of the step in which it began.
         robot: The name of the robot.
-        other: Another robot's name, "the wall", "a keepout zone", "obstacle N" or
-            "unmapped obstacle N". Obstacles are counted from 0, as in the scenario.
+        other: Another robot's name, "the wall", "a keepout zone", "obstacle N",
+            "unmapped obstacle N" or "person N". Each kind is counted from 0, as in the scenario,
+            except that the things that come and go follow the lasting unmapped obstacles.
         depth: The largest overlap, in metres.
     """
 
@@ -63,28 +68,6 @@ class Contact:
     robot: str
     other: str
     depth: float
-
-
-@dataclass(frozen=True)
-class _Arcs:
-    """The motion of each robot during one step. Its heading changes by `turn` radians."""
-
-    start: Points
-    end: Points
-    turn: Floats
-
-    @cached_property
-    def length(self) -> Floats:
-        """The distance that each robot has driven."""
-        return np.abs(self.end - self.start) / np.sinc(self.turn / (2 * np.pi))
-
-    def points(self, rows: Indices, chords: int) -> Points:
-        """Return the ends of equal chords along some robots' arcs, as [point, robot]."""
-        fraction = np.linspace(0.0, 1.0, chords + 1)[:, None]
-        half_turn = self.turn[rows] / 2
-        scale = fraction * np.sinc(fraction * half_turn / np.pi) / np.sinc(half_turn / np.pi)
-        rotation = np.exp(1j * half_turn * (fraction - 1))
-        return self.start[rows] + (self.end - self.start)[rows] * scale * rotation
 
 
 class CollisionChecker:
@@ -96,12 +79,16 @@ class CollisionChecker:
 
     Attributes:
         contacts: The episodes of contact so far.
-        clearance: The smallest gap at the newest poses.
-        min_clearance: The smallest gap at any time so far, also between steps.
+        touches: The episodes in which a walking person has touched a robot. They are no contacts.
+        clearance: The smallest gap at the newest poses. People, and things that come and go, count
+            only during a contact.
+        min_clearance: The smallest gap at any time so far, also between steps. The gap to a person
+            who stands, or to a thing that comes and goes, counts while a robot narrows it.
     """
 
     def __init__(self, scenario: Scenario, touch: float = TOUCH) -> None:
         self.contacts: list[Contact] = []
+        self.touches: list[Touch] = []
         self.clearance = float("inf")
         self.min_clearance = float("inf")
         self._touch = touch
@@ -126,6 +113,14 @@ class CollisionChecker:
         self._ongoing: dict[tuple[int, int], int] = {}
         self._last: tuple[Points, Floats] | None = None
 
+        self._passing: list[PeopleChecker | ThingChecker] = []
+        if scenario.people:
+            self._passing.append(PeopleChecker(scenario, touch, self.touches))
+        if workspace.things:
+            self._passing.append(ThingChecker(scenario, touch))
+        # Like `_ongoing`, for a robot's number and the name of a person or a thing.
+        self._ongoing_passing: dict[tuple[int, str], int] = {}
+
     def lift(self, aloft: Mask) -> None:
         """Note which robots are being carried. They pass above everything."""
         if self._last is not None and (aloft != self._aloft).any():
@@ -140,7 +135,7 @@ class CollisionChecker:
         is_first = self._last is None
         start, last_heading = self._last or (end, heading)
         self._last = (end, heading)
-        arcs = _Arcs(start, end, turn=(heading - last_heading + np.pi) % (2 * np.pi) - np.pi)
+        arcs = Arcs(start, end, turn=(heading - last_heading + np.pi) % (2 * np.pi) - np.pi)
 
         if is_first or self._may_miss_a_pair(arcs):
             self._watch_nearby_pairs(start, arcs.length.max())
@@ -148,7 +143,7 @@ class CollisionChecker:
         self.clearance = float(gaps.min())
         self.min_clearance = min(self.min_clearance, self.clearance)
 
-        gap_of_interest = max(self.min_clearance - _PRECISION, self._touch)
+        gap_of_interest = max(self.min_clearance - PRECISION, self._touch)
         doubtful = np.flatnonzero(self._lower_bounds(arcs) < gap_of_interest)
         if is_first:
             self._note_starts_off_the_floor(time, end)
@@ -156,6 +151,25 @@ class CollisionChecker:
             smallest = np.minimum(self._smallest_gaps(doubtful, arcs), gaps[doubtful])
             self.min_clearance = float(smallest.min(initial=self.min_clearance))
             self._update_episodes(time, end, doubtful, smallest, gaps[doubtful])
+        if self._passing:
+            self._judge_passing(time, arcs)
+
+    def _judge_passing(self, time: float, arcs: Arcs) -> None:
+        """Take in the robots' approaches to people, and to things that come and go."""
+        gap_of_interest = max(self.min_clearance, self._touch)
+        ongoing = {}
+        for checker in self._passing:
+            for approach in checker.observe(time, arcs, self._aloft, gap_of_interest):
+                robot, other, smallest_gap, final_gap = approach
+                self.min_clearance = min(self.min_clearance, smallest_gap)
+                if smallest_gap >= self._touch:
+                    continue
+                index = self._ongoing_passing.get((robot, other), len(self.contacts))
+                self._extend_episode(index, Contact(time, self._names[robot], other, -smallest_gap))
+                if final_gap < self._touch:
+                    ongoing[robot, other] = index
+                    self.clearance = min(self.clearance, final_gap)
+        self._ongoing_passing = ongoing
 
     def _watch_nearby_pairs(self, positions: Points, step_length: float) -> None:
         """List the pairs whose gap at these positions is within `_watched_gap`.
@@ -195,7 +209,7 @@ class CollisionChecker:
         is_carried[: len(teammate)] |= self._aloft[teammate]
         self._pair_radii[is_carried] = -_CARRY_HEIGHT
 
-    def _may_miss_a_pair(self, arcs: _Arcs) -> bool:
+    def _may_miss_a_pair(self, arcs: Arcs) -> bool:
         """Return whether a pair that is not watched may have touched, or have the smallest gap."""
         furthest_move = (np.abs(arcs.start - self._watched_from) + arcs.length).max()
         smallest_unwatched_gap = self._watched_gap - 2 * furthest_move
@@ -206,7 +220,7 @@ class CollisionChecker:
         own = positions[self._pair_robot]
         robot_pairs = len(self._pair_teammate)
         from_teammates = own[:robot_pairs] - positions[self._pair_teammate]
-        from_walls = _offset_from_segment(
+        from_walls = offset_from_segment(
             own[robot_pairs:], self._wall_start[self._pair_wall], self._wall_end[self._pair_wall]
         )
         return np.concatenate([from_teammates, from_walls])
@@ -214,7 +228,7 @@ class CollisionChecker:
     def _gaps(self, positions: Points) -> Floats:
         return np.abs(self._offsets(positions)) - self._pair_radii
 
-    def _lower_bounds(self, arcs: _Arcs) -> Floats:
+    def _lower_bounds(self, arcs: Arcs) -> Floats:
         """Return, for each pair, a value that its gap stayed above throughout the step.
 
         From its value at the start, a distance can fall by no more than the straight moves lead
@@ -238,26 +252,23 @@ class CollisionChecker:
         backward = bound(self._offsets(arcs.end), -relative_move)
         return np.maximum(forward, backward) - self._pair_radii
 
-    def _smallest_gaps(self, pairs: Indices, arcs: _Arcs) -> Floats:
+    def _smallest_gaps(self, pairs: Indices, arcs: Arcs) -> Floats:
         """Return the smallest gap of some pairs during the step, by cutting arcs into chords."""
         robot_pairs = len(self._pair_teammate)
         is_wall = pairs >= robot_pairs
         robot = self._pair_robot[pairs]
         teammate = self._pair_teammate[pairs[~is_wall]]
         wall = self._pair_wall[pairs[is_wall] - robot_pairs]
-        # An arc strays from its chord by at most length * turn / 8; from n chords, n² times less.
-        bulge = arcs.length * np.abs(arcs.turn) / 8
-        largest_bulge = max(bulge[robot].max(initial=0.0), bulge[teammate].max(initial=0.0))
-        chords = min(int(np.sqrt(2 * largest_bulge / _PRECISION)) + 1, _MOST_CHORDS)
+        fractions = arcs.cuts(np.concatenate([robot, teammate]))
 
         distances = np.empty(len(pairs))
         if len(teammate):
-            relative = arcs.points(robot[~is_wall], chords) - arcs.points(teammate, chords)
-            to_chords = _distance_to_segment(np.zeros(1), relative[:-1], relative[1:])
+            relative = arcs.points(robot[~is_wall], fractions) - arcs.points(teammate, fractions)
+            to_chords = distance_to_segment(np.zeros(1), relative[:-1], relative[1:])
             distances[~is_wall] = to_chords.min(axis=0)
         if len(wall):
-            paths = arcs.points(robot[is_wall], chords)
-            distances[is_wall] = _path_distance(paths, self._wall_start[wall], self._wall_end[wall])
+            paths = arcs.points(robot[is_wall], fractions)
+            distances[is_wall] = path_distance(paths, self._wall_start[wall], self._wall_end[wall])
         return distances - self._pair_radii[pairs]
 
     def _update_episodes(
@@ -281,10 +292,14 @@ class CollisionChecker:
 
     def _note_contact(self, time: float, robot: int, other: int, depth: float) -> None:
         index = self._ongoing.setdefault((robot, other), len(self.contacts))
+        self._extend_episode(index, Contact(time, self._names[robot], self._names[other], depth))
+
+    def _extend_episode(self, index: int, contact: Contact) -> None:
+        """Add one step's contact to the episode at `index` of `contacts`, which may be new."""
         if index == len(self.contacts):
-            self.contacts.append(Contact(time, self._names[robot], self._names[other], depth))
-        elif depth > self.contacts[index].depth:
-            self.contacts[index] = replace(self.contacts[index], depth=depth)
+            self.contacts.append(contact)
+        elif contact.depth > self.contacts[index].depth:
+            self.contacts[index] = replace(self.contacts[index], depth=contact.depth)
 
     def _note_starts_off_the_floor(self, time: float, positions: Points) -> None:
         """Note a contact for each robot that starts outside the boundary or in an obstacle."""
@@ -296,7 +311,7 @@ class CollisionChecker:
 
     def _is_off_the_floor(self, ring: int, points: Points) -> Mask:
         """Return which points are outside ring 0, the boundary, or inside any other ring."""
-        inside = _is_inside(self._rings[ring], points)
+        inside = is_inside(self._rings[ring], points)
         return ~inside if ring == 0 else inside
 
 
@@ -320,47 +335,3 @@ def _within(tree: KDTree, centers: Floats, radii: Floats) -> tuple[Indices, Indi
     found = tree.query_ball_point(centers, radii)
     rows = np.repeat(np.arange(len(centers)), [len(hits) for hits in found])
     return rows, np.fromiter(chain.from_iterable(found), dtype=int, count=len(rows))
-
-
-def _is_inside(ring: Points, points: Points) -> Mask:
-    """Return which points are inside a ring: a ray toward +x crosses an odd number of its sides."""
-    following = np.roll(ring, -1)
-    starts_above = ring.imag[:, None] > points.imag
-    ends_above = following.imag[:, None] > points.imag
-    side, row = np.nonzero(starts_above != ends_above)
-    start = ring[side]
-    along = following[side] - start
-    crossing_x = start.real + (points[row].imag - start.imag) * along.real / along.imag
-    crossings = np.bincount(row[points[row].real < crossing_x], minlength=len(points))
-    return crossings % 2 == 1
-
-
-def _offset_from_segment(point: Points, start: Points, end: Points) -> Points:
-    """Return the vector to each point from the nearest point of its segment."""
-    side = end - start
-    offset = point - start
-    fraction = (offset * side.conj()).real / (side.real**2 + side.imag**2 + 1e-300)
-    return offset - np.clip(fraction, 0.0, 1.0) * side
-
-
-def _distance_to_segment(point: Points, start: Points, end: Points) -> Floats:
-    return np.abs(_offset_from_segment(point, start, end))
-
-
-def _path_distance(paths: Points, start: Points, end: Points) -> Floats:
-    """Return how near each polyline of `paths[point, path]` comes to its own segment.
-
-    Two segments either cross, or else are nearest to each other at an end of one of them.
-    """
-    chords = (paths[:-1], paths[1:])
-    crosses = _straddles(start, end, *chords) & _straddles(*chords, start, end)
-    from_ends = np.minimum(_distance_to_segment(start, *chords), _distance_to_segment(end, *chords))
-    from_ends[crosses] = 0.0
-    from_paths = _distance_to_segment(paths, start, end)
-    return np.minimum(from_ends.min(axis=0), from_paths.min(axis=0))
-
-
-def _straddles(a: Points, b: Points, p: Points, q: Points) -> Mask:
-    """Return whether p and q lie strictly on opposite sides of the line through a and b."""
-    side = (b - a).conj()
-    return ((p - a) * side).imag * ((q - a) * side).imag < 0

@@ -14,18 +14,25 @@ from coverage_control.geometry.floor.survey import Survey
 from coverage_control.planning.partition.geodesic import survey_for
 from coverage_control.planning.partition.team import TeamState
 from coverage_control.scenario.model import Scenario
+from coverage_control.simulation.passing import things_at
 from coverage_control.simulation.unreachable import Unreachable
 
 
-def cut_off(scenario: Scenario, poses: Floats, working: Mask) -> Unreachable:
+def cut_off(
+    scenario: Scenario, poses: Floats, working: Mask, time: float = math.inf
+) -> Unreachable:
     """Return the floor that the `working` robots, at their last `poses`, can no longer reach.
 
     At the start, only the mapped obstacles and the parked robots are in the way. At the end, so
     are the unmapped obstacles and all robots that do not work. The floor under these blockers
     does not count as cut off, and neither does a pocket beside them that is too small to drive in.
+
+    Things that come and go count as they are at `time`. By default, only those that never go do.
+    People cut nothing off.
     """
     workspace = scenario.workspace
-    if workspace.is_convex and not workspace.unmapped and working.all():
+    unmapped = workspace.unmapped + things_at(scenario, poses, time)
+    if workspace.is_convex and not unmapped and working.all():
         return Unreachable()
 
     survey = survey_for(scenario)
@@ -33,9 +40,9 @@ def cut_off(scenario: Scenario, poses: Floats, working: Mask) -> Unreachable:
     start = TeamState.of(scenario.robots)
     end = start.at(poses)
     reachable_before = _reachable_floors(survey, start, present, ())
-    reachable_after = _reachable_floors(survey, end, working, workspace.unmapped)
+    reachable_after = _reachable_floors(survey, end, working, unmapped)
 
-    blockers = _blockers(end, working, workspace.unmapped)
+    blockers = _blockers(end, working, unmapped)
     lost = unary_union(reachable_before).difference(unary_union([*blockers, *reachable_after]))
     smallest_radius = float((start.body + start.margin).min())
     beside_blockers = unary_union(blockers).buffer(smallest_radius)

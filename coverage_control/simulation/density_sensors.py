@@ -12,7 +12,8 @@ from coverage_control.geometry.density import Density, Grid, evaluate
 from coverage_control.planning.estimation.learner import Reading
 from coverage_control.planning.estimation.pixels import pixels_of
 from coverage_control.planning.laws.line_of_sight import sight_of
-from coverage_control.scenario.model import Scenario
+from coverage_control.scenario.model import Ring, Scenario
+from coverage_control.simulation.passing import things_at
 
 PERIOD = 0.2
 """Seconds between a sensor's readings."""
@@ -50,13 +51,14 @@ class DensitySensors:
     def __init__(self, scenario: Scenario, seed: int) -> None:
         workspace = scenario.workspace
         control = scenario.control
+        self._scenario = scenario
         self._robots = scenario.robots
         self._random = np.random.default_rng([seed % 2**63, 1])
         # The options of a user's estimator may give "resolution" another meaning.
         options = control.estimator_options if control.estimator == "gp" else {}
         self._pixels = pixels_of(workspace.boundary, options.get("resolution"))
         self._corner = self._pixels.centers.item(0) - self._pixels.size * (0.5 + 0.5j)
-        self._sight = sight_of(workspace.boundary, workspace.obstacles + workspace.unmapped)
+        self._look_past(())
         self._next_reading_at = -math.inf
 
     def read(self, now: float, poses: Floats, truth: Density) -> Iterator[tuple[str, Reading]]:
@@ -64,6 +66,8 @@ class DensitySensors:
         if self._next_reading_at - PERIOD <= now + 1e-9 < self._next_reading_at:
             return
         self._next_reading_at = now + PERIOD
+        if (things := things_at(self._scenario, poses, now)) != self._things:
+            self._look_past(things)
         windows = [
             self._window(complex(x, y), robot.sensor_range)
             for (x, y, _), robot in zip(poses.tolist(), self._robots)
@@ -75,6 +79,13 @@ class DensitySensors:
         values_by_robot = np.split(np.maximum(values, 0.0), np.cumsum(counts)[:-1])
         for robot, window, own_values in zip(self._robots, windows, values_by_robot):
             yield robot.name, window.reading(own_values)
+
+    def _look_past(self, things: tuple[Ring, ...]) -> None:
+        """Let these things block the sensors' sight from now on, besides all that lasts."""
+        workspace = self._scenario.workspace
+        lasting = workspace.obstacles + workspace.unmapped
+        self._things = things
+        self._sight = sight_of(workspace.boundary, lasting + things)
 
     def _window(self, sensor: complex, reach: float | None) -> _Window:
         """Return the points that a sensor samples: as a rule, the estimator's pixel centers."""

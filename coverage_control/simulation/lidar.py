@@ -1,4 +1,4 @@
-"""An ideal planar lidar: it sees walls, obstacles, unmapped ones too, and the other bodies."""
+"""An ideal planar lidar: it sees walls, obstacles, unmapped ones too, robots and people."""
 
 import cmath
 import math
@@ -7,11 +7,12 @@ from functools import lru_cache
 import numpy as np
 
 from coverage_control.arrays import Floats, Points, to_points
-from coverage_control.scenario.model import Lidar, Scenario, Workspace
+from coverage_control.scenario.model import Lidar, Ring, Scenario
+from coverage_control.simulation.passing import position_at, things_at
 
 
 def scan(scenario: Scenario, poses: Floats, row: int, time: float = 0.0) -> Floats:
-    """Return one robot's ranges for a full turn from its lidar's x axis, at one instant.
+    """Return one robot's ranges for a full turn from its lidar's x axis, at one `time`.
 
     Anything nearer than `range_min` or further than `range_max` reads as infinity.
     """
@@ -23,15 +24,21 @@ def scan(scenario: Scenario, poses: Floats, row: int, time: float = 0.0) -> Floa
     # Multiplying a point by row k gives it in the frame of beam k, which runs along the x axis.
     to_beam = np.exp(-1j * angles)[:, None]
 
-    start, end = _wall_segments(scenario.workspace) - origin
+    workspace = scenario.workspace
+    segments = _sides(workspace.walls + workspace.unmapped)
+    if things := things_at(scenario, poses, time):
+        segments = np.concatenate([segments, _sides(things)], axis=1)
+    start, end = segments - origin
     # A segment is out of range if its midpoint is, by more than half its length.
     is_near = np.abs(start + end) - np.abs(end - start) < 2 * lidar.range_max
     to_walls = _first_segment_hit(start[is_near] * to_beam, end[is_near] * to_beam)
 
-    radii = np.array([robot.body_radius for robot in scenario.robots])
-    is_near = np.abs(positions - origin) < lidar.range_max + radii
+    people = scenario.people
+    centers = np.append(positions, [position_at(person, time) for person in people])
+    radii = np.array([robot.body_radius for robot in scenario.robots] + [p.radius for p in people])
+    is_near = np.abs(centers - origin) < lidar.range_max + radii
     is_near[row] = False
-    to_bodies = _first_disk_hit((positions[is_near] - origin) * to_beam, radii[is_near])
+    to_bodies = _first_disk_hit((centers[is_near] - origin) * to_beam, radii[is_near])
 
     ranges = np.minimum(to_walls, to_bodies)
     return np.where((ranges >= lidar.range_min) & (ranges < lidar.range_max), ranges, np.inf)
@@ -51,10 +58,10 @@ def _first_disk_hit(centers: Points, radii: Floats) -> Floats:
     return np.where((half_chord_squared > 0) & (x > 0), x, np.inf).min(axis=1, initial=np.inf)
 
 
-@lru_cache(maxsize=2)
-def _wall_segments(workspace: Workspace) -> Points:
-    """Return the starts and the ends of the sides of all that a lidar can see, robots aside."""
-    rings = [to_points(ring) for ring in (*workspace.walls, *workspace.unmapped)]
+@lru_cache(maxsize=4)
+def _sides(outlines: tuple[Ring, ...]) -> Points:
+    """Return the starts and the ends of the sides of some outlines."""
+    rings = [to_points(ring) for ring in outlines]
     starts = np.concatenate(rings)
     ends = np.concatenate([np.roll(ring, -1) for ring in rings])
     return np.array([starts, ends])

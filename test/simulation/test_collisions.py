@@ -8,6 +8,7 @@ import pytest
 from shapely.geometry import MultiLineString, MultiPoint
 
 from coverage_control.scenario.model import Robot, Scenario, Workspace
+from coverage_control.simulation import collisions, contact_geometry, passing, passing_contacts
 from coverage_control.simulation.bodies import Bodies
 from coverage_control.simulation.collisions import CollisionChecker
 
@@ -122,12 +123,14 @@ def test_the_pairs_that_are_not_swept_hold_no_smaller_gap(seed, monkeypatch):
 
 
 def test_the_checker_shares_no_geometry_with_what_it_checks():
+    modules = (collisions, contact_geometry, passing, passing_contacts)
     imported = set()
-    for node in ast.walk(ast.parse(inspect.getsource(inspect.getmodule(CollisionChecker)))):
+    for node in ast.walk(ast.parse("\n".join(map(inspect.getsource, modules)))):
         if isinstance(node, ast.Import):
             imported |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom):
             imported.add(node.module)
+    imported -= {module.__name__ for module in modules}
     assert {name for name in imported if name.startswith(("coverage_control", "shapely"))} == {
         "coverage_control.arrays",
         "coverage_control.scenario.model",

@@ -119,7 +119,7 @@ def test_a_wide_blind_zone_or_a_short_slow_lidar_is_safe(sensor):
 def test_noise_dropouts_and_a_changing_beam_count(monkeypatch):
     rng, ideal = np.random.default_rng(0), lidar.scan
 
-    def cheap(scenario, poses, row):
+    def cheap(scenario, poses, row, _time):
         robot = scenario.robots[0]
         robot = replace(robot, lidar=replace(robot.lidar, beams=rng.integers(200, 260)))
         ranges = ideal(replace(scenario, robots=(robot,)), poses, row)
@@ -137,7 +137,7 @@ def test_it_waits_by_a_box_on_its_goal_and_goes_on_when_that_is_taken_away(monke
         simulation.step()
     assert abs(end_of(simulation.result()) - (1.29 + 1.5j)) < 0.06
     empty = scene(BRISK, [])
-    monkeypatch.setattr(lidar, "scan", lambda _, poses, row: ideal(empty, poses, row))
+    monkeypatch.setattr(lidar, "scan", lambda _, poses, row, _time: ideal(empty, poses, row))
     for _ in range(50):
         simulation.step()
     assert simulation.poses[0, :2] == pytest.approx([1.6, 1.5], abs=0.02)
@@ -192,7 +192,7 @@ def test_a_person_steps_into_the_way_and_leaves_no_ghost(monkeypatch, sees):
         stops = [1.6 + 2.7j] * 2 + [1.6 + 1.5j] * 2 + [GOAL] * 2 + [3 + 0.3j]
         return np.interp(simulation.time, [0, 1.8, 3, 8, 9.4, 20, 21.2], stops)
 
-    def with_person(_, poses, row):
+    def with_person(_, poses, row, _time):
         return ideal(world, np.vstack([poses, [person().real, person().imag, 0]]), row)
 
     monkeypatch.setattr(lidar, "scan", with_person)

@@ -60,6 +60,21 @@ def _window_processes(
     ]
 
 
+def left_out_of_gazebo(scenario: Scenario) -> list[str]:
+    """Return a warning if a scenario has people or things that come and go, which Gazebo lacks."""
+    kinds = {
+        "`people`": scenario.people,
+        "`unmapped` things that have `at` or `until`": scenario.workspace.things,
+    }
+    names = " and ".join(name for name, entries in kinds.items() if entries)
+    if not names:
+        return []
+    return [
+        f"Gazebo does not simulate {names}, so this run and its verdict leave them out. "
+        "Use sim:=builtin (--sim builtin) to have them."
+    ]
+
+
 def gazebo_processes(
     launch: Launch, scenario: Scenario, folder: Path, options: NodeOptions
 ) -> tuple[tuple[Process, ...], tuple[str, ...]]:
@@ -90,4 +105,4 @@ def gazebo_processes(
         Process("bridge", (*bridge, *bridging), environment, vital=True),
         Process("judge", (*node_program("gazebo_checker"), *judging), environment, decides=True),
     )
-    return processes, tuple(resources.warnings)
+    return processes, (*resources.warnings, *left_out_of_gazebo(scenario))

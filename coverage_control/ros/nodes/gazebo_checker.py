@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import Generic, TypeVar
 
@@ -139,8 +140,15 @@ def _set_going(node: Node, scorer: Scorer, keeper: Timekeeper, interrupt: Interr
         time.sleep(0.2)
 
 
+def as_in_gazebo(scenario: Scenario) -> Scenario:
+    """Return a scenario without its people and its things that come and go: Gazebo has neither."""
+    return replace(scenario, people=(), workspace=replace(scenario.workspace, things=()))
+
+
 def _judge(node: Node, interrupt: Interrupt) -> int:
     scorer = Scorer(node, TOUCH, GAZEBO_FAULTS)
+    scorer.scenario = as_in_gazebo(scorer.scenario)
+    scorer.restart()
     keeper = Timekeeper(node, scorer.scenario)
     start = np.array([start_of(robot) for robot in scorer.scenario.robots])
     keeper.start()

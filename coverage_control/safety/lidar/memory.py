@@ -50,11 +50,14 @@ class ObstacleMemory:
     Attributes:
         unexplained: The remembered hits that neither a mapped wall nor a teammate explains.
         seen_at: When each of those was last seen.
+        scanned_at: When the newest scan came.
     """
 
     def __init__(self, workspace: Workspace) -> None:
         self.unexplained: Points = np.zeros(0, complex)
         self.seen_at: Floats = np.zeros(0)
+        self.scanned_at = -math.inf
+        self._proven_range = math.inf
         self._explained: Points = np.zeros(0, complex)
         self._by_teammates: Points = np.zeros(0, complex)
         self._workspace = workspace
@@ -66,6 +69,8 @@ class ObstacleMemory:
         """Take in the newest scan. Return half-planes about the robot that shut out all hits."""
         if scan is not self._scan:
             self._scan = scan
+            self.scanned_at = now
+            self._proven_range = np.fmin.reduce(scan.ranges, initial=self._proven_range)
             moving = [teammate for teammate in teammates if teammate.covering]
             self._forget(now, scan, robot, position, moving)
             self._add(now, scan, robot, moving)
@@ -84,7 +89,8 @@ class ObstacleMemory:
         hits = np.concatenate([hidden, self.unexplained])
         seen_at = np.concatenate([np.full(len(hidden), now), self.seen_at])
 
-        beyond, is_visible = scan.toward(hits)
+        # A person who brushes past leaves hits at the very edge of the blind zone.
+        beyond, is_visible = scan.toward(hits, self._proven_range)
         is_sure = np.isfinite(beyond) | (now - seen_at > _FLICKER)
         is_seen_through = is_visible & (beyond > -_SAME_PLACE) & is_sure
         distance = np.abs(hits - position)

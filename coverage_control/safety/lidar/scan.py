@@ -1,7 +1,7 @@
 """One sweep of a lidar, placed in the world."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,9 @@ from coverage_control.scenario.model import Lidar, Pose, Robot
 
 _BLIND_EDGE = 0.02
 """Metres beyond its least range within which a lidar may still miss a thing."""
+
+_ROUNDING = 1e-6
+"""Metres by which a hit's distance may differ from its range, after it was placed in the world."""
 
 _MOST_GAP = 2.5
 """Two beams that are further apart than so many steps have a blind sector between them."""
@@ -72,11 +75,18 @@ class Scan:
         """Where the lidar was halfway through the sweep."""
         return complex(self.origins[len(self.origins) // 2])
 
-    def toward(self, points: Points) -> tuple[Floats, Mask]:
+    def copy(self) -> "Scan":
+        """Return a scan that shares no array with this one."""
+        return replace(
+            self, origins=self.origins.copy(), angles=self.angles.copy(), ranges=self.ranges.copy()
+        )
+
+    def toward(self, points: Points, proven_range: float = math.inf) -> tuple[Floats, Mask]:
         """Return how far past each point its two nearest beams got, and whether they can see it.
 
         They cannot if it is too near, too far, outside the field of view or behind the robot's
-        own parts.
+        own parts. Just beyond `range_min`, a lidar is relied on only from its `proven_range`, which
+        is the shortest that it has ever measured.
         """
         angles = self.angles % math.tau
         order = np.argsort(angles)
@@ -88,5 +98,6 @@ class Scan:
         distance = np.abs(apart)
         step = np.ptp(self.angles) / max(len(angles) - 1, 1)
         is_in_view = (angles[beam_after] - angles[beam_before]) % math.tau < _MOST_GAP * step
-        is_in_range = (distance > self.range_min + _BLIND_EDGE) & (distance < self.range_max)
+        nearest = self.range_min + min(max(proven_range - self.range_min, 0.0), _BLIND_EDGE)
+        is_in_range = (distance > nearest - _ROUNDING) & (distance < self.range_max)
         return reach - distance, is_in_view & is_in_range & ~np.isnan(reach)

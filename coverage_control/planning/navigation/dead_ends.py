@@ -4,12 +4,16 @@ The safety filter knows of more than the planner does: every lidar hit, the erro
 heading, and the ground where a silent teammate may be. So it may refuse a route for good, as at a
 door that is narrower than it was drawn. The planner need not know why. When the robot has made no
 headway for a while, a small virtual obstacle, a *mark*, is put on its map just in front of it. The
-robot then finds another route, or covers the floor that it can reach. Marks expire, so that the
-route is tried again.
+robot then finds another route, or covers the floor that it can reach. A mark goes when the lidar
+sees that something beside it has gone. Otherwise it expires, so that the route is tried again.
 """
 
 import math
+from typing import NamedTuple
 
+import numpy as np
+
+from coverage_control.arrays import Points
 from coverage_control.geometry.floor.model import Ring
 from coverage_control.geometry.floor.things import ring_round
 from coverage_control.planning.navigation.decision import Decision
@@ -46,14 +50,26 @@ _MARK_RADIUS = 0.1
 """The radius of a mark, in metres: enough to close a narrow door, and to leave a wide one open."""
 
 _FIRST_LIFETIME = 120.0
-"""Seconds after which the first mark expires, since what blocked the robot may have gone."""
+"""Seconds after which a place's first mark expires, since what blocked the robot may have gone."""
 
 _LIFETIME_GROWTH = 4
-"""How many times longer marks last after each expiry, so that a robot which is blocked for good
-tries ever more rarely."""
+"""How many times longer a mark lasts than one that has lately expired at its place, so that a
+robot which is blocked for good tries ever more rarely."""
 
-_MAX_LIFETIME = 3600.0
-"""Seconds that a mark lasts at most, so that every route is tried once an hour."""
+_MAX_LIFETIME = 900.0
+"""Seconds that a mark lasts at most, so that a door that has opened unseen is found in a shift."""
+
+_SAME_PLACE = 1.0
+"""Metres within which two marks close the same route: the width of a door."""
+
+_BESIDE = 0.4
+"""Metres from a mark's center within which a thing may have been what blocked the robot."""
+
+
+class _Mark(NamedTuple):
+    center: complex
+    lifetime: float
+    expires_at: float
 
 
 class DeadEnds:
@@ -74,8 +90,8 @@ class DeadEnds:
         self.rings: tuple[Ring, ...] = ()
         self.pace = 1.0
         self._concedes = concedes
-        self._marked_at: list[float] = []
-        self._lifetime = _FIRST_LIFETIME
+        self._marks: list[_Mark] = []
+        self._expired: list[_Mark] = []
         self._waiting_since = math.inf
         self._headway_position = 0j
         self._headway_heading = 0.0
@@ -100,7 +116,7 @@ class DeadEnds:
             excused: Whether it may not drive for a reason that no other route would mend, such as
                 waiting for its team's answer.
         """
-        self._expire_oldest_mark(now)
+        self._expire_marks(now)
         position = team.position.item(0)
         heading = team.heading.item(0)
         min_headway = max(_MIN_HEADWAY, _MIN_HEADWAY_IN_MARGINS * team.margin.item(0))
@@ -118,6 +134,11 @@ class DeadEnds:
         elif now - self._waiting_since > self._patience(team, decision):
             self._waiting_since = now
             self._add_mark(now, team, decision)
+
+    def reopen(self, vacated: Points) -> None:
+        """Remove the marks beside places from which the lidar has seen something go."""
+        if len(vacated):
+            self._keep([m for m in self._marks if np.abs(vacated - m.center).min() > _BESIDE])
 
     def _is_expected_to_move(self, decision: Decision, resting: bool) -> bool:
         """Return whether standing still now counts toward closing the route."""
@@ -140,15 +161,22 @@ class DeadEnds:
             direction = decision.goal.item(0) - position
         distance = team.body.item(0) + team.margin.item(0) + _MARK_RADIUS
         center = position + distance * direction / abs(direction + 1e-12)
-        self.rings += (ring_round(center, _MARK_RADIUS),)
-        self._marked_at.append(now)
+        self._expired = [mark for mark in self._expired if now - mark.expires_at < _MAX_LIFETIME]
+        earlier = [m.lifetime for m in self._expired if abs(m.center - center) < _SAME_PLACE]
+        lifetime = _FIRST_LIFETIME
+        if earlier:
+            lifetime = min(_LIFETIME_GROWTH * max(earlier), _MAX_LIFETIME)
+        self._keep([*self._marks, _Mark(center, lifetime, now + lifetime)])
         self._marks_made_here += 1
 
-    def _expire_oldest_mark(self, now: float) -> None:
-        if self._marked_at and now - self._marked_at[0] > self._lifetime:
-            self.rings = self.rings[1:]
-            del self._marked_at[0]
-            self._lifetime = min(_LIFETIME_GROWTH * self._lifetime, _MAX_LIFETIME)
+    def _expire_marks(self, now: float) -> None:
+        if expired := [mark for mark in self._marks if now > mark.expires_at]:
+            self._expired += expired
+            self._keep([mark for mark in self._marks if now <= mark.expires_at])
+
+    def _keep(self, marks: list[_Mark]) -> None:
+        self._marks = marks
+        self.rings = tuple(ring_round(mark.center, _MARK_RADIUS) for mark in marks)
 
 
 def _is_in_jam(decision: Decision) -> bool:

@@ -11,5 +11,7 @@ navigation/        giving way, and the route to the goal
 pacing.py          from the law's command to a wished velocity
 neighbors.py       whom a robot listens to
 surroundings.py    what a robot makes of its own lidar and borders
+walkers.py         the people who walk near a robot, from its scans
+people.py          when a robot waits for one of them
 nearby_walls.py    the walls near a robot
 """

@@ -9,6 +9,7 @@ from shapely.geometry import Point, Polygon
 from benchmarks.scenarios.chance import Chance, Keys
 from benchmarks.scenarios.faults import draw_faults, draw_network
 from benchmarks.scenarios.floors import draw_density, draw_workspace, read_room
+from benchmarks.scenarios.passing import add_passing
 from benchmarks.scenarios.robots import draw_control, draw_robot, draw_senses
 from benchmarks.teams import floor_of, place_in
 from coverage_control.scenario import (
@@ -32,6 +33,9 @@ LEFT_OUT = {
     "robots.wheel_radius": "only Gazebo reads it",
 }
 """The keys that are never drawn, and why. A test holds this list to the schema."""
+
+_OTHER_STREAM = 2**32
+"""Added to a seed for the draws of people and timed things, which then change no other draw."""
 
 _LEAST_GAP = 0.035
 """Metres between a start and anything else: a robot may be set down 3 cm off its mark."""
@@ -67,6 +71,7 @@ def draw_scenario(seed: int, folder: Path) -> Keys:
         keys["network"] = draw_network(chance, keys["control"].get("coordination") == "local")
     if chance.happens(0.6):
         keys["faults"] = draw_faults(chance, read(keys, folder), SECONDS)
+    add_passing(Chance(seed + _OTHER_STREAM), keys, room, SECONDS)
     return keys
 
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from matplotlib.path import Path
 from scipy import ndimage
+from shapely.geometry import Point, Polygon
 
 from coverage_control import Run, Scenario, Simulation
 from coverage_control.arrays import Floats, Mask
@@ -90,9 +91,19 @@ def _lost_area(run: Run, change: float) -> float:
     floor = _within([room.boundary], places) & ~_within(room.closed, places)
     present = [robot.presence == "present" for robot in scenario.robots]
     before = _flooded(scenario, places, floor, run.poses[0], present, 0.0)[0]
-    floor &= ~_within(room.unmapped, places)
+    floor &= ~_within(_unmapped_at_the_end(run), places)
     after, floor = _flooded(scenario, places, floor, run.poses[-1], list(run.is_working), change)
     return float((before & floor & ~after).sum()) * _PIXEL**2
+
+
+def _unmapped_at_the_end(run: Run) -> list[Ring]:
+    """Return the unmapped things that are there in the end. None has shut on a robot."""
+    bodies = list(zip(run.scenario.robots, map(Point, run.poses[-1, :, :2])))
+    return [
+        ring
+        for ring in run.scenario.workspace.unmapped_at(run.times[-1])
+        if all(Polygon(ring).distance(center) >= robot.body_radius for robot, center in bodies)
+    ]
 
 
 def _within(rings: list[Ring] | tuple[Ring, ...], places: Floats) -> Mask:

@@ -38,7 +38,7 @@ def draw_workspace(chance: Chance, count: int, folder: Path) -> Keys:
     if kind == "polygon":
         keys["boundary"] = _ring(Polygon(convex_room(chance.rng, width + 1).boundary))
     room = Polygon(keys["boundary"])
-    obstacles = _boxes(chance, room, 3) if chance.happens(0.25) else []
+    obstacles = boxes_on(chance, room, 3) if chance.happens(0.25) else []
     if kind == "building":
         walls = inner_walls(chance.rng, (0.0, 0.0, width, height), chance.number(0.5, 1.0))
         obstacles += [_ring(box(*wall)) for wall in walls]
@@ -52,9 +52,9 @@ def draw_workspace(chance: Chance, count: int, folder: Path) -> Keys:
     if obstacles:
         keys["obstacles"] = obstacles
     if chance.happens(0.12):
-        keys["keepout"] = _write_map(folder, "mask", room.buffer(1), _boxes(chance, room, 2))
+        keys["keepout"] = _write_map(folder, "mask", room.buffer(1), boxes_on(chance, room, 2))
     if chance.happens(0.15):
-        keys["unmapped"] = _boxes(chance, room, 4)
+        keys["unmapped"] = boxes_on(chance, room, 4)
     return keys
 
 
@@ -73,7 +73,10 @@ def draw_density(chance: Chance, room: Workspace, seconds: float, folder: Path) 
     if chance.happens(0.7):
         keys["gaussians"] = [_gaussian(chance, floor, seconds) for _ in range(chance.whole(1, 2))]
     if chance.happens(0.1):
-        keys["polygons"] = {"vertices": _boxes(chance, floor, 1)[0], "weight": chance.number(1, 9)}
+        keys["polygons"] = {
+            "vertices": boxes_on(chance, floor, 1)[0],
+            "weight": chance.number(1, 9),
+        }
     left, bottom, right, top = floor.bounds
     placing = {
         "resolution": round(max(right - left, top - bottom) / 6, 2),
@@ -135,7 +138,7 @@ def _ring(polygon: Polygon) -> Ring:
     return np.round(polygon.exterior.coords[:-1], 2).tolist()
 
 
-def _boxes(chance: Chance, floor: Polygon, most: int) -> list[Ring]:
+def boxes_on(chance: Chance, floor: Polygon, most: int) -> list[Ring]:
     """Return some turned rectangles, which may overlap each other and the walls."""
     boxes = []
     for _ in range(chance.whole(1, most)):

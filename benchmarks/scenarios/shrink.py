@@ -17,7 +17,7 @@ Path = tuple[Any, ...]
 
 
 def shrunk(keys: Keys, still_fails: Callable[[Keys], bool]) -> Keys:
-    """Return a scenario without each fault, robot and setting that it fails without, too."""
+    """Return a scenario without each fault, person, robot and setting that it can fail without."""
     for path in list(_spare_parts(keys)):
         smaller = _without(keys, path)
         if still_fails(smaller):
@@ -27,7 +27,7 @@ def shrunk(keys: Keys, still_fails: Callable[[Keys], bool]) -> Keys:
 
 def _spare_parts(keys: Keys) -> Iterator[Path]:
     """Yield the paths of what may be left out. A list's last entry comes first."""
-    for block in ("faults", "robots"):
+    for block in ("faults", "people", "robots"):
         yield from ((block, index) for index in reversed(range(len(keys.get(block, ())))))
     for block, spare in _SPARE.items():
         yield from ((block, key) for key in spare if key in keys.get(block, ()))

@@ -9,7 +9,6 @@ import numpy as np
 
 from benchmarks.scenarios.draw import SECONDS
 from benchmarks.scenarios.ending import must_end, untruth
-from benchmarks.scenarios.passing import last_change
 from coverage_control import Scenario, Simulation, verdict
 from coverage_control.simulation.engine import time_limit
 from coverage_control.status import PLANNER_FAILED, STOPPED, Status
@@ -25,9 +24,6 @@ _TRUE_REASONS = ("its odometry may have drifted", "its law failed")
 
 _WARNING_TIME = 2.0
 """Seconds that a team needs to learn where a robot has been put down, on the worst radio."""
-
-_NOTICING_TIME = 3.0
-"""Seconds that a robot at rest needs to act on a person or a thing that has come or gone."""
 
 
 class Outcome(NamedTuple):
@@ -53,11 +49,8 @@ def _run(scenario: Scenario, seed: int) -> Outcome:
     sound_at = dict.fromkeys((name for name in scenario.names if name not in faulty), 0.0)
     failure = detail = ""
     ends = must_end(scenario)
-    quiet_from = last_change(scenario) + _NOTICING_TIME
-    limit = time_limit(scenario) + max(quiet_from, 0.0) if ends else SECONDS + 5
-    while simulation.time < limit and not failure:
-        if ends and simulation.over and simulation.time > quiet_from:
-            break
+    limit = time_limit(scenario) if ends else SECONDS + 5
+    while simulation.time < limit and not failure and not (ends and simulation.over):
         simulation.step()
         if blunder := _blunder(simulation):
             faults = tuple(fault for fault in scenario.faults if fault is not blunder)

@@ -11,6 +11,7 @@ from benchmarks.scenarios.faults import draw_faults, draw_network
 from benchmarks.scenarios.floors import draw_density, draw_workspace, read_room
 from benchmarks.scenarios.passing import add_passing
 from benchmarks.scenarios.robots import draw_control, draw_robot, draw_senses
+from benchmarks.scenarios.shift import add_batteries, draw_orders
 from benchmarks.teams import floor_of, place_in
 from coverage_control.scenario import (
     MODELS,
@@ -55,7 +56,7 @@ def draw_scenario(seed: int, folder: Path) -> Keys:
     bounds, errors = draw_senses(chance)
     # What is in no file is covered only for robots that can see it.
     lidars = 1.0 if room.unmapped else chance.one_of([0, 0, 0, 0, 0, 0.5, 1])
-    ranged = keys["control"].get("law") == "limited_range"
+    ranged = keys["control"].get("law") in ("limited_range", "patrolling")
     team = [draw_robot(chance, f"r{n + 1}", chance.happens(lidars), ranged) for n in range(count)]
     team = _placed(chance, room, team)
     if chance.happens(0.25):  # Only some robots have these senses, and the rest are exact.
@@ -71,6 +72,10 @@ def draw_scenario(seed: int, folder: Path) -> Keys:
         keys["network"] = draw_network(chance, keys["control"].get("coordination") == "local")
     if chance.happens(0.6):
         keys["faults"] = draw_faults(chance, read(keys, folder), SECONDS)
+    if chance.happens(0.2):
+        add_batteries(chance, read(keys, folder), keys)
+    if chance.happens(0.25):
+        keys["orders"] = draw_orders(chance, read(keys, folder), SECONDS)
     add_passing(Chance(seed + _OTHER_STREAM), keys, room, SECONDS)
     return keys
 

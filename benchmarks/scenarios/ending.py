@@ -29,8 +29,8 @@ _DISABLING = ("stall", "freeze", "no_pose")
 
 
 def must_end(scenario: Scenario) -> bool:
-    """Whether the law is built in. Every hot spot that is drawn comes to rest in the end."""
-    return scenario.control.law in LAWS
+    """Whether the law is built in and no patrol. Every hot spot comes to rest in the end."""
+    return scenario.control.law in LAWS and scenario.control.law != "patrolling"
 
 
 def untruth(simulation: Simulation, run: Run) -> str:

@@ -8,7 +8,7 @@ from shapely.ops import unary_union
 from benchmarks.scenarios.chance import Chance, Keys
 from benchmarks.scenarios.floors import boxes_on
 from benchmarks.teams import floor_of, place_in
-from coverage_control.scenario import Scenario, Workspace
+from coverage_control.scenario import Workspace
 
 _START_ROOM = 0.4
 """Metres round a robot's start that are clear at time 0: more than the largest body."""
@@ -30,13 +30,6 @@ def add_passing(chance: Chance, keys: Keys, room: Workspace, seconds: float) -> 
         keys["workspace"].setdefault("unmapped", []).extend(things)
     for robot in keys["robots"]:
         robot.setdefault("lidar", True)
-
-
-def last_change(scenario: Scenario) -> float:
-    """Return when the last person comes to rest, or the last thing comes or goes, if any does."""
-    times = [person.path[-1][0] for person in scenario.people]
-    times += [time for thing in scenario.workspace.things for time in (thing.at, thing.until)]
-    return max(filter(math.isfinite, times), default=-math.inf)
 
 
 def _person(chance: Chance, floor: Polygon, starts: Polygon, seconds: float) -> Keys:

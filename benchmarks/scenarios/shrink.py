@@ -27,7 +27,7 @@ def shrunk(keys: Keys, still_fails: Callable[[Keys], bool]) -> Keys:
 
 def _spare_parts(keys: Keys) -> Iterator[Path]:
     """Yield the paths of what may be left out. A list's last entry comes first."""
-    for block in ("faults", "people", "robots"):
+    for block in ("faults", "people", "orders", "robots"):
         yield from ((block, index) for index in reversed(range(len(keys.get(block, ())))))
     for block, spare in _SPARE.items():
         yield from ((block, key) for key in spare if key in keys.get(block, ()))

@@ -21,11 +21,14 @@ class Starts:
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        from shapely.geometry import Polygon
+        from shapely.geometry import Point, Polygon
         from shapely.ops import unary_union
 
         workspace = scenario.workspace
-        closed = [Polygon(ring).buffer(0) for ring in (*workspace.closed, *workspace.unmapped)]
+        closed = [
+            Polygon(ring).buffer(0) for ring in (*workspace.closed, *workspace.unmapped_at(0.0))
+        ]
+        closed += [Point(one.path[0][1:]).buffer(1.01 * one.radius) for one in scenario.people]
         self._floor = Polygon(workspace.boundary).buffer(0).difference(unary_union(closed))
         self._scenario = scenario
         self._radii = np.array([_radius_with_margins(robot) for robot in scenario.robots])

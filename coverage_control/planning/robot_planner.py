@@ -19,6 +19,7 @@ from coverage_control.planning.pacing import Pacing
 from coverage_control.planning.partition.interface import Shares
 from coverage_control.planning.partition.stances import Stance, attach_stance
 from coverage_control.planning.partition.team import TeamState
+from coverage_control.planning.people import FOR_A_PERSON, PeopleWatch
 from coverage_control.planning.planner import Cells, make_planner
 from coverage_control.planning.surroundings import is_hemmed_in, limits_of, note_unmapped
 from coverage_control.safety.interface import Observation, Request
@@ -82,6 +83,7 @@ class RobotPlanner:
         self._pacing = Pacing([robot], scenario.control)
         self._findings = UnmappedObstacles(scenario.workspace.boundary, robot)
         self._dead_ends = DeadEnds(concedes=scenario.control.law in LAWS)
+        self._people = PeopleWatch(scenario, robot)
         self._team: TeamState | None = None
         self._shares: Shares | None = None
         self._at_border_since = math.inf
@@ -156,6 +158,9 @@ class RobotPlanner:
             wish = self._pacing.wish(decision, team.heading[:1])
             status = self._status_of(observation.now, team, decision)
             self.status = errands.status_of(status, team.position.item(0))
+            if self._people.must_wait(observation, wish, decision.target.item(0)):
+                wish = None
+                self.status = FOR_A_PERSON
             stop_reason = self._drifted_too_far(observation, team, decision)
             if observation.is_message_due:
                 leads = self._leads(observation, team, decision)
@@ -174,8 +179,12 @@ class RobotPlanner:
     def _decide(self, observation: Observation, team: TeamState, time: float) -> Decision:
         """Share out the floor, ask the law, and steer, round all that is known to be in the way."""
         now = observation.now
+        self._people.look(observation)
+        if self._people.is_waiting:
+            observation = observation._replace(is_held=True)
         if observation.lidar is not None:
-            note_unmapped(self._findings, now, team, observation.lidar)
+            note_unmapped(self._findings, now, team, observation.lidar, self._people.walkers)
+            self._dead_ends.reopen(self._findings.vacated)
         found = self._findings.rings + self._dead_ends.rings
         self._planner.partition.found_obstacles = found + self.errands.closed_zones
         limits = limits_of(observation, team)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from coverage_control.arrays import Floats, Points
 from coverage_control.geometry.polygons import HalfPlanes
+from coverage_control.safety.lidar.scan import Scan
 from coverage_control.safety.reservations import wire
 from coverage_control.safety.reservations.borders import Limit
 from coverage_control.safety.reservations.teammates import Body
@@ -33,11 +34,15 @@ class LidarView(NamedTuple):
         planes: Half-planes about the robot that shut out every hit, [plane, 1].
         hits: The remembered hits that neither a mapped wall nor a teammate explains.
         seen_at: When each of those was last seen.
+        scan: The newest scan.
+        scanned_at: When that came.
     """
 
     planes: HalfPlanes
     hits: Points
     seen_at: Floats
+    scan: Scan
+    scanned_at: float
 
 
 class Observation(NamedTuple):

@@ -280,7 +280,8 @@ class Supervisor:
         planes = memory.update(now, scan, self._robot, tracker.position, neighbors[1:])
         self._lidar_planes = planes
         copied_planes = HalfPlanes(planes.normals.copy(), planes.offsets.copy())
-        return LidarView(copied_planes, memory.unexplained.copy(), memory.seen_at.copy())
+        hits = memory.unexplained.copy()
+        return LidarView(copied_planes, hits, memory.seen_at.copy(), scan.copy(), memory.scanned_at)
 
     def _reason_to_stop(self, request: Request) -> _StopCause | None:
         """Return why the robot must stand whatever it is granted, if it must."""

@@ -241,11 +241,8 @@ class Recorder:
             running=self._running.series,
             idleness=self._measure_idleness(times, poses),
             batteries=self._charges.finish() if self._charges else None,
-            touched_by_people=self._touches() if self.scenario.people else None,
+            touched_by_people=len(self.checker.touches) if self.scenario.people else None,
         )
-
-    def _touches(self) -> int:
-        return len(getattr(self.checker, "touches", ()))
 
     def _measure_idleness(self, times: Floats, poses: Floats) -> Idleness | None:
         """Let the meter catch up. It does not look during the run, which may be in real time."""

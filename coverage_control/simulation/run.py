@@ -175,7 +175,7 @@ class Run:
     @cached_property
     def cut_off(self) -> Unreachable:
         """The floor that working robots could reach at the start, and none can at the end."""
-        return cut_off(self.scenario, self.poses[-1], np.array(self.is_working))
+        return cut_off(self.scenario, self.poses[-1], np.array(self.is_working), self.time)
 
     @property
     def cut_off_area(self) -> float:

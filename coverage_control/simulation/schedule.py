@@ -32,14 +32,18 @@ _SHORTEST_WATCH = 60.0
 _DETOUR_PER_WALL = 0.25
 """Metres that a lap grows for each metre of wall, since robots must look behind walls."""
 
+_NOTICING_TIME = 3.0
+"""Seconds that a robot at rest needs to act on an order, or on what has come or gone."""
+
 
 def last_event(scenario: Scenario) -> float:
     """Return when all faults, orders, timed things, walks and moves of hot spots are over."""
-    spans = [(fault.at, fault.until) for fault in scenario.faults]
-    spans += [(order.at, order.until) for order in scenario.orders]
+    spans = [(order.at, order.until) for order in scenario.orders]
     spans += [(thing.at, thing.until) for thing in scenario.workspace.things]
-    times = [until if math.isfinite(until) else at for at, until in spans]
-    times += [person.path[-1][0] for person in scenario.people]
+    changes = [until if math.isfinite(until) else at for at, until in spans]
+    changes += [person.path[-1][0] for person in scenario.people]
+    times = [time + _NOTICING_TIME for time in changes]
+    times += [one.until if math.isfinite(one.until) else one.at for one in scenario.faults]
     times += [spot.path[-1][0] for spot in scenario.density.gaussians if spot.path]
     return max(times, default=0.0)
 

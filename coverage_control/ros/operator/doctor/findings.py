@@ -308,7 +308,10 @@ def _overlaps(scenario: Scenario, survey: Survey) -> Iterator[Finding]:
     placed = [seen for seen in survey.robots if seen.pose]
     if not placed:
         return
-    checker = CollisionChecker(replace(scenario, robots=tuple(seen.robot for seen in placed)))
+    robots = tuple(seen.robot for seen in placed)
+    # People and things that come and go are only simulated.
+    workspace = replace(scenario.workspace, things=())
+    checker = CollisionChecker(replace(scenario, workspace=workspace, robots=robots, people=()))
     checker.observe(0.0, np.array([seen.pose for seen in placed]))
     for contact in checker.contacts:
         yield Finding(

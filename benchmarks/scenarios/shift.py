@@ -37,6 +37,7 @@ def add_batteries(chance: Chance, scenario: Scenario, keys: Keys) -> None:
                 "endurance": 20_000,
                 "charge_time": chance.whole(2, 15),
                 "charge": charge,
+                **chance.some_of(0.3, dock_reach=chance.number(0, 0.6)),
             }
 
 

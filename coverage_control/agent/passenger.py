@@ -51,7 +51,8 @@ class Passenger:
         """The same, since the driver takes it off the charger with its next goal."""
         return self.is_docked
 
-    is_base_free = False
+    is_base_free = True
+    """The base is always another's."""
 
     def halt(self, reason: str | None, disabled: bool = False) -> None:
         """Stop the robot for a reason, or let it go on with `None`."""

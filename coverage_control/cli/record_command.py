@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from coverage_control.cli import audience, options
-from coverage_control.cli.ros_commands import add_presence, read_team
+from coverage_control.cli.team_commands import add_presence, read_team
 from coverage_control.report import exit_status, prepare_output, verdict
 from coverage_control.report.checkpoints import Checkpoints
 from coverage_control.report.folder import PICTURE

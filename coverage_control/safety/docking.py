@@ -11,16 +11,17 @@ from dataclasses import replace
 from enum import Enum, auto
 
 from coverage_control.safety.bounds import Side
-from coverage_control.scenario.model import Robot, Scenario
-
-_MOST_REACH = 0.4
-"""Metres by which docking may move a robot, where no other charger is near."""
+from coverage_control.safety.pose.wheel_check import differ
+from coverage_control.scenario.model import Pose, Robot, Scenario
 
 _PLAY = 0.1
 """Metres beyond a robot's margin by which it may come to rest off a charger's pose."""
 
 _STILL_DISTANCE = 0.02
 """Metres, beyond the error of its pose, within which a base counts as standing still."""
+
+_STILL_ANGLE = 0.05
+"""The same in radians."""
 
 _STILL_TIME = 3.0
 """Seconds for which a base must stand after charging. An undocking begins well within that."""
@@ -37,13 +38,13 @@ def arrival_distance(robot: Robot) -> float:
     return robot.body_radius + robot.margins[0] + _PLAY
 
 
-def reach_at(scenario: Scenario, charger: int) -> float:
+def reach_at(scenario: Scenario, charger: int, robot: Robot) -> float:
     """Return how far docking may move a robot. Those at two chargers must leave each other room."""
     others = [complex(x, y) for x, y, _ in scenario.workspace.chargers]
     place = others.pop(charger)
-    widest = max(robot.body_radius + robot.margins[1] for robot in scenario.robots)
+    widest = max(one.body_radius + one.margins[1] for one in (robot, *scenario.robots))
     spare = min((abs(other - place) for other in others), default=math.inf) / 2 - widest - _PLAY
-    return min(max(spare, 0.0), _MOST_REACH)
+    return min(max(spare, 0.0), robot.battery.dock_reach if robot.battery else 0.0)
 
 
 class Stage(Enum):
@@ -66,15 +67,14 @@ class Docking:
         has_strayed: Whether it has left the reach. The base is then taken back at once.
     """
 
-    def __init__(self, scenario: Scenario, robot: Robot) -> None:
+    def __init__(self, scenario: Scenario) -> None:
         self.stage = Stage.DRIVING
         self.reach = 0.0
         self.anchor: list[complex] | None = None
         self.has_moved = False
         self.has_strayed = False
         self._scenario = scenario
-        self._robot = robot
-        self._still_at = 0j
+        self._still_pose: Pose | None = None
         self._still_since = math.inf
 
     @property
@@ -86,15 +86,14 @@ class Docking:
         """Return the robot as its team must know it."""
         return replace(robot, body_radius=robot.body_radius + self.reach) if self.reach else robot
 
-    def ask(self, now: float, position: complex, wanted: bool) -> None:
+    def ask(self, now: float, robot: Robot, position: complex, wanted: bool) -> None:
         """Take in whether the planner wants to dock. Away from a charger, it is not heeded."""
         if self.stage is Stage.DRIVING and wanted:
-            distances = [
-                abs(complex(x, y) - position) for x, y, _ in self._scenario.workspace.chargers
-            ]
-            if min(distances, default=math.inf) < arrival_distance(self._robot) + _PLAY:
+            chargers = self._scenario.workspace.chargers
+            distances = [abs(complex(x, y) - position) for x, y, _ in chargers]
+            if min(distances, default=math.inf) < arrival_distance(robot) + _PLAY:
                 self.stage = Stage.RESERVING
-                self.reach = reach_at(self._scenario, distances.index(min(distances)))
+                self.reach = reach_at(self._scenario, distances.index(min(distances)), robot)
                 self.has_moved = self.has_strayed = False
         elif self.stage is Stage.RESERVING and not wanted:
             self._end()
@@ -115,20 +114,23 @@ class Docking:
         ):
             self.stage = Stage.DOCKED
             self.anchor = list(braking_path)
-            self._still_at = position
 
-    def follow(self, now: float, position: complex | None, pose_error: float) -> None:
-        """Watch a base that has been handed over. Its `position` is `None` with no fresh pose."""
+    def follow(self, now: float, robot: Robot, pose: Pose | None) -> None:
+        """Watch a base that has been handed over. Its `pose` is `None` if there is no fresh one."""
         if self.anchor is None:
+            self._still_pose = pose
             return
-        noise = 2 * pose_error + _STILL_DISTANCE
-        if position is None:
+        distance = 2 * robot.pose_error + _STILL_DISTANCE
+        angle = 2 * robot.heading_error + _STILL_ANGLE
+        if pose is None or self._still_pose is None:
+            self._still_pose = pose or self._still_pose
             self._still_since = now
-        elif abs(position - self._still_at) > noise:
-            self._still_at = position
+        elif differ(pose, self._still_pose, distance, angle):
+            self._still_pose = pose
             self._still_since = now
             self.has_moved = True
-        self.has_strayed = abs(self._still_at - self.anchor[0]) > self.reach + noise
+        if pose is not None:
+            self.has_strayed = abs(complex(*pose[:2]) - self.anchor[0]) > self.reach + distance
         still_for = 0.0 if self.stage is Stage.DOCKED else now - self._still_since
         if self.has_strayed or still_for > _STILL_TIME + _TAKE_BACK_TIME:
             self._end()

@@ -92,7 +92,7 @@ class Supervisor:
         self._filter = SafetyFilter([robot], scenario, hold)
         self._tracker = PoseTracker(scenario, robot, self._filter.drives, unconfirmed)
         self._obstacles = ObstacleMemory(scenario.workspace)
-        self._docking = Docking(scenario, robot)
+        self._docking = Docking(scenario)
         self._has_map = scenario.workspace.occupancy is not None
         self._told_reach = 0.0
         self._lidar_planes: HalfPlanes | None = None
@@ -216,7 +216,7 @@ class Supervisor:
         docking = self._docking
         was_handed_over = docking.anchor is not None
         pose = None if senses.pose is None else self._checked_pose(senses.pose)
-        docking.follow(now, None if pose is None else complex(*pose[:2]), self._robot.pose_error)
+        docking.follow(now, self._robot, pose)
         if was_handed_over and docking.anchor is None:
             if docking.has_strayed:
                 tracker.monitor.distrust(
@@ -249,7 +249,7 @@ class Supervisor:
             )
         if self._is_halted_by_operator:
             return None
-        docking.ask(now, tracker.position, request.wants_dock)
+        docking.ask(now, self._robot, tracker.position, request.wants_dock)
         # A base that docks may switch its lidar off, or touch the map's wall. Neither is a fault.
         if docking.stage is Stage.DRIVING or (cause and not self.is_docked):
             return None

@@ -71,11 +71,15 @@ class Errors:
 
 @dataclass(frozen=True)
 class Battery:
-    """Seconds from full to flat and from flat to full, and the share of charge at the start."""
+    """Seconds from full to flat and from flat to full, and the share of charge at the start.
+
+    The base's own docking and undocking move the robot by at most `dock_reach` metres.
+    """
 
     endurance: float
     charge_time: float
     charge: float = 1.0
+    dock_reach: float = 0.4
 
     def after(self, charge: float, seconds: float, is_charging: bool) -> float:
         """Return what a charge becomes in so many seconds."""

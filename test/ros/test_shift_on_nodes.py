@@ -69,7 +69,7 @@ def test_a_node_reads_its_battery_docks_leaves_cmd_vel_free_and_returns(ros):
     ros.until(lambda: ros.status("r1").charge == pytest.approx(0.8, abs=0.01))
 
     level[0] = 8.0
-    ros.until(lambda: asked == [False, True])
+    ros.until(lambda: asked == [True])
     assert floor.bodies.poses[0] == pytest.approx([0.6, 0.6, 1.0], abs=0.06)
     floor.run_for(0.5)
     commands = len(floor.commands["r1"])
@@ -80,5 +80,5 @@ def test_a_node_reads_its_battery_docks_leaves_cmd_vel_free_and_returns(ros):
     assert len(floor.commands["r1"]) == commands and ros.status("r1").reason == CHARGING
 
     level[0] = 100.0
-    ros.until(lambda: asked == [False, True, False])
+    ros.until(lambda: asked == [True, False])
     ros.until(lambda: abs(floor.position("r1") - (2 + 1.5j)) < 0.1)

@@ -13,11 +13,11 @@ from coverage_control.safety import docking
 BATTERY = {"endurance": 400, "charge_time": 30, "charge": 0.15}
 
 
-def at_the_charger(law="active"):
+def at_the_charger(law="active", reach=0.4):
     """Return a simulation in which `a` has just handed its base over."""
     robot = {"body_radius": 0.15, "max_speed": 0.8, "drive": "holonomic"}
     robots = [
-        {"name": "a", "pose": [2.5, 2, 0], "battery": BATTERY, **robot},
+        {"name": "a", "pose": [2.5, 2, 0], "battery": BATTERY | {"dock_reach": reach}, **robot},
         {"name": "b", "pose": [5, 2, 0], **robot},
     ]
     room = {"boundary": [[0, 0], [6, 0], [6, 4], [0, 4]], "chargers": [[2, 2, 0]]}
@@ -39,16 +39,15 @@ def drive_the_base(simulation, seconds, path):
         simulation.step()
 
 
-@pytest.mark.parametrize("reach", [docking._MOST_REACH, 0.0], ids=["reserved", "not reserved"])
-def test_a_base_may_move_within_its_reach_while_a_teammate_presses_in(monkeypatch, reach):
+@pytest.mark.parametrize("reach", [0.4, 0.0], ids=["reserved", "not reserved"])
+def test_a_base_may_move_within_its_reach_while_a_teammate_presses_in(reach):
     class Lurk(Ram):
         def goal(self, seen):
             return (
                 super().goal(seen) if seen.robot.name == "b" and seen.time > 10 else seen.pose[:2]
             )
 
-    monkeypatch.setattr(docking, "_MOST_REACH", reach)
-    simulation = at_the_charger(Lurk)
+    simulation = at_the_charger(Lurk, reach)
     drive_the_base(simulation, 12, lambda _: 0j)
     assert math.dist(*simulation.poses[:, :2]) < 0.6 + reach
     angle = cmath.phase(complex(*(simulation.poses[1, :2] - simulation.poses[0, :2])))
@@ -64,6 +63,9 @@ def test_a_robot_goes_back_to_work_after_its_base_has_docked_and_undocked():
     while agent.is_docked:
         simulation.step()
     drive_the_base(simulation, 6, lambda time: 0.05 * time + 0j)
+    for _ in range(50):
+        simulation.poses[0, 2] += 0.06
+        simulation.step()
     assert agent.is_base_free and simulation.statuses[0].charge > 0.95
     for _ in range(120):
         simulation.step()
@@ -89,13 +91,13 @@ def test_a_pose_that_docking_does_not_explain_must_be_confirmed(path):
 
 
 def test_chargers_side_by_side_leave_each_other_room():
-    robots = [{"name": "a", "pose": [3, 2, 0], "model": "burger"}]
+    robots = [{"name": "a", "pose": [3, 2, 0], "model": "burger", "battery": BATTERY}]
     room = {"boundary": [[0, 0], [6, 0], [6, 4], [0, 4]], "chargers": [[1, 1], [1.8, 1], [5, 1]]}
     scenario = cc.scenario_from_dict({"workspace": room, "robots": robots})
     widest = scenario.robots[0].body_radius + 0.1
-    assert [docking.reach_at(scenario, index) for index in range(3)] == pytest.approx(
-        [0.3 - widest, 0.3 - widest, 0.4]
-    )
+    assert [
+        docking.reach_at(scenario, index, scenario.robots[0]) for index in range(3)
+    ] == pytest.approx([0.3 - widest, 0.3 - widest, 0.4])
 
 
 def test_on_a_map_scans_confirm_the_pose_of_a_robot_that_docking_has_moved():

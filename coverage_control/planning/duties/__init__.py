@@ -4,6 +4,7 @@ bulletin.py     facts that spread from robot to robot until the whole team has t
 orders.py       the operator's orders, kept on the bulletin
 zone_exit.py    the way out of a zone that has closed round the robot
 turns.py        whose turn it is to charge
+needs.py        what robots tell each other of their batteries
 charging.py     one robot's trips to a charger
 capacity.py     whether a scenario's chargers can keep its team going
 errands.py      the `Stage` that puts all this together, and overrules the law's goal

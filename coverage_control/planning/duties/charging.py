@@ -7,16 +7,13 @@ before it sets off, so that two that have claimed at once find out, and the late
 import math
 from collections.abc import Callable
 from enum import Enum, auto
-from typing import Any
 
 from coverage_control.planning.duties import turns
-from coverage_control.planning.duties.bulletin import Bulletin
+from coverage_control.planning.duties.needs import Needs
 from coverage_control.planning.duties.turns import NO_CHARGER, Need
 from coverage_control.planning.partition.ways import length_of
-from coverage_control.safety.docking import arrival_distance
+from coverage_control.safety.docking import arrival_distance, reach_at
 from coverage_control.scenario.model import Battery, Pose, Robot, Scenario
-
-_KEY = "battery "
 
 _REVIEW_PERIOD = 1.0
 """Seconds between two looks at the team's needs."""
@@ -26,12 +23,6 @@ _SURVEY_PERIOD = 5.0
 
 _HEARING_TIME = 2.0
 """Seconds in which a claim reaches the team. A new process listens as long before it claims."""
-
-_LEASE = 45.0
-"""Seconds for which a need holds. It is renewed after a third, so a dead robot's claim lapses."""
-
-_NEWS = 5.0
-"""Seconds by which a robot's last moment must shift for the team to be told before the renewal."""
 
 _PACE = 0.6
 """The share of its top speed that a robot counts on, for turns, for traffic and for people."""
@@ -45,11 +36,24 @@ _PARKING_TIME = 20.0
 _UNDOCKING_TIME = 15.0
 """Seconds for which a charger may stay barred by a robot that has given up its claim."""
 
+_NEAR = 3.0
+"""Metres from its charger within which a robot has teammates clear it. Sooner would close the
+ground for minutes."""
+
+_DOCKING_TIME = 45.0
+"""Seconds that a base gets to find its contacts."""
+
+_LEAST_RISE = 0.005
+"""The share of a full charge that shows a charger to work. A gauge counts in hundredths."""
+
+_RISING_TIME = 0.03
+"""The share of its `charge_time` within which a battery must show that: three steps of a gauge."""
+
 _TOO_FULL = 0.9
 """The charge above which a robot does not leave its work, however busy the chargers will be."""
 
 _SHUNNED_FOR = 300.0
-"""Seconds for which a robot uses other chargers than one that it could not get to."""
+"""Seconds for which a robot uses other chargers than one that has failed it."""
 
 _BARRED_FOR = 15.0
 """Seconds after which a robot gives up a barred charger, if another is open. People pass sooner."""
@@ -71,18 +75,20 @@ class Phase(Enum):
 
 
 class Charging:
-    """Decides when one robot charges, and where. Times are seconds into the run."""
+    """Decides when one robot charges, and where. Times are seconds into the run.
 
-    def __init__(
-        self, scenario: Scenario, robot: Robot, battery: Battery, bulletin: Bulletin
-    ) -> None:
+    Attributes:
+        robot: The robot, with the error bounds that hold by now. The caller keeps that up to date.
+    """
+
+    def __init__(self, scenario: Scenario, robot: Robot, battery: Battery, needs: Needs) -> None:
         self.phase = Phase.WORKING
         self._chargers = scenario.workspace.chargers
-        self._robot = robot
-        self._bulletin = bulletin
+        self.robot = robot
+        self._needs = needs
         self._need = Need(robot.name, battery.endurance, battery.charge_time, 0.0, 0.0)
-        self._posted = self._need._replace(lapses_at=-math.inf)
-        self._arrival_distance = arrival_distance(robot)
+        self._scenario = scenario
+        self._risen_at = self._charge_then = 0.0
         # For each charger, the length of the way there. Some are open now, and some usable at all.
         self._distances: list[float] = []
         self._open: set[int] = set()
@@ -113,13 +119,13 @@ class Charging:
         self._open = {
             index
             for index, (way, place) in enumerate(zip(ways, places))
-            if abs(way[-1] - place) < self._arrival_distance
+            if abs(way[-1] - place) < arrival_distance(self.robot)
         }
 
     def note_rest(self, position: complex) -> None:
         """Take note that the robot has come to rest, as near to its goal as it gets."""
         charger = self.charger if self.phase is Phase.DRIVING else None
-        if charger and abs(position - complex(*charger[:2])) < self._arrival_distance:
+        if charger and abs(position - complex(*charger[:2])) < arrival_distance(self.robot):
             self.phase = Phase.DOCKING
 
     def update(self, time: float, charge: float, is_docked: bool, can_drive: bool) -> None:
@@ -127,15 +133,15 @@ class Charging:
         if 0 <= time - self._reviewed_at < _REVIEW_PERIOD - 1e-6:
             return
         self._reviewed_at = time
-        others = self._others(time)
+        others = self._needs.of_others(time)
+        if self.phase is not Phase.CHARGING or charge > self._charge_then + _LEAST_RISE:
+            self._risen_at = time
+            self._charge_then = charge
         self._need = self._need._replace(flat_at=time + charge * self._need.endurance)
         if self.phase is Phase.WORKING:
             self._consider_going(time, charge, others, can_drive)
         elif self.phase is Phase.CHARGING:
-            needs = [*others, self._need]
-            must_leave = turns.must_make_room(self._need, needs, len(self._chargers), time)
-            if charge >= turns.FULL or must_leave or not is_docked:
-                self._release()
+            self._charge_on(time, charge, others, is_docked)
         else:
             self._press_on(time, others, is_docked, can_drive)
         self._post(time, can_drive or is_docked)
@@ -153,17 +159,17 @@ class Charging:
             return
         # The robot cannot know which charger will be free when its turn comes.
         furthest = max(self._distances[index] for index in self._usable)
-        self._need = self._need._replace(trip=trip_time(self._robot, furthest))
+        self._need = self._need._replace(trip=trip_time(self.robot, furthest))
         free = sorted(self._usable - taken)
         best = min(free, key=self._distances.__getitem__, default=None)
         is_ready = can_drive and charge < _TOO_FULL and time - self._began_at >= _HEARING_TIME
         if best is None or not is_ready:
             return
         # The team goes by what was posted, so that all agree on who is first.
-        needs = [*others, self._posted._replace(charger=NO_CHARGER)]
+        needs = [*others, self._needs.posted._replace(charger=NO_CHARGER)]
         is_due = time >= self._need.leave_by and turns.queue_of(needs)[: len(free)].count(needs[-1])
-        if is_due or turns.is_turn_of(self._robot.name, needs, len(self._usable), time):
-            trip = trip_time(self._robot, self._distances[best])
+        if is_due or turns.is_turn_of(self.robot.name, needs, len(self._usable), time):
+            trip = trip_time(self.robot, self._distances[best])
             self._need = self._need._replace(charger=best, claimed_at=time, trip=trip)
             self._give_up_at = time + 2 * trip
             self.phase = Phase.CLAIMING
@@ -185,58 +191,43 @@ class Charging:
         elif self.phase is Phase.CLAIMING and time - own.claimed_at >= _HEARING_TIME:
             self.phase = Phase.DRIVING
 
+    def _charge_on(self, time: float, charge: float, others: list[Need], is_docked: bool) -> None:
+        """Stay until charged, unless a teammate needs the charger more, or it gives no charge."""
+        own = self._need
+        is_dead = time - self._risen_at > _DOCKING_TIME + _RISING_TIME * own.charge_time
+        if is_dead:
+            self._shunned_until[own.charger] = time + _SHUNNED_FOR
+        is_needed = turns.must_make_room(own, [*others, own], len(self._usable), time)
+        if is_dead or is_needed or charge >= turns.FULL or not is_docked:
+            self._release()
+
+    def _room(self) -> float:
+        """Return the radius that teammates must clear round the charger, if the robot is near."""
+        charger = self._need.charger
+        if self.phase not in (Phase.DRIVING, Phase.DOCKING) or self._distances[charger] > _NEAR:
+            return 0.0
+        robot = self.robot
+        room = robot.body_radius + robot.margins[0] + reach_at(self._scenario, charger, robot)
+        return math.ceil(10 * room) / 10
+
     def _release(self) -> None:
         self.phase = Phase.WORKING
         self._need = self._need._replace(charger=NO_CHARGER, is_docked=False)
 
     def _post(self, time: float, is_able: bool) -> None:
         """Tell the team of any news. A robot that cannot charge lets its need lapse."""
-        need = self._need
+        need = self._need._replace(room=self._room())
         if need.charger != NO_CHARGER:
             # Half of the time that it allows is the trip.
             left = 0.0 if need.is_docked else max(self._give_up_at - need.trip - time, 0.0)
             need = need._replace(done_at=time + need._replace(trip=left).charging_time(time))
         elif not (is_able and self._usable):
             return
-        posted = self._posted
-        key = _KEY + need.name
-        has_shifted = need.charger == NO_CHARGER and abs(need.leave_by - posted.leave_by) > _NEWS
-        has_changed = (need.charger, need.is_docked) != (posted.charger, posted.is_docked)
-        is_old = posted.lapses_at - time < _LEASE * 2 / 3
-        # After a restart, the team still holds what the last process has said.
-        is_overruled = key in self._bulletin.facts and self._bulletin.facts[key].value != [
-            *posted[1:]
-        ]
-        if has_shifted or has_changed or is_old or is_overruled:
-            need = need._replace(lapses_at=time + _LEASE)
-            values: list[Any] = [
-                round(value, 1) if isinstance(value, float) else value for value in need[1:]
-            ]
-            self._began_at = min(self._began_at, time)
-            self._posted = Need(need.name, *values)
-            self._bulletin.post(key, self._bulletin.serial_of(key) + 1, values)
-
-    def _others(self, time: float) -> list[Need]:
-        """Return the needs of the teammates that have renewed theirs lately."""
-        needs = (
-            _need_in(key[len(_KEY) :], fact.value)
-            for key, fact in self._bulletin.facts.items()
-            if key.startswith(_KEY) and key != _KEY + self._robot.name
-        )
-        return [need for need in needs if need and time < need.lapses_at <= time + 2 * _LEASE]
+        self._needs.post(need, time)
+        self._began_at = min(self._began_at, time)
 
 
 def _outranks(other: Need, own: Need) -> bool:
     """Return whether a teammate has a better claim on the same charger."""
     theirs, ours = ((not one.is_docked, round(one.claimed_at, 1), one.name) for one in (other, own))
     return other.charger == own.charger and theirs < ours
-
-
-def _need_in(name: str, value: Any) -> Need | None:
-    """Return the need in a fact's value, or `None` if that is unsound."""
-    try:
-        need = Need(name, *value)
-        is_sound = all(abs(number) < 1e12 for number in value) and isinstance(need.charger, int)
-    except TypeError:
-        return None
-    return need if is_sound and need.endurance > 0 and need.charge_time > 0 <= need.trip else None

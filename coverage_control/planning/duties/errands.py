@@ -10,8 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from coverage_control.geometry.density import Density
+from coverage_control.geometry.floor.things import ring_round
 from coverage_control.planning.duties.bulletin import Bulletin
 from coverage_control.planning.duties.charging import Charging, Phase
+from coverage_control.planning.duties.needs import Needs
 from coverage_control.planning.duties.orders import Orders
 from coverage_control.planning.duties.zone_exit import ZoneExit
 from coverage_control.planning.partition.geodesic import GeodesicShares
@@ -23,7 +25,7 @@ from coverage_control.scenario.model import Order, Ring, Robot, Scenario
 from coverage_control.scenario.zones import closed_zones, with_zones
 from coverage_control.status import MOVING, SETTLED, TO_CHARGER, WAITING, Status
 
-_OUT_OF_ZONE = "out of a closed zone"
+_OUT_OF_ZONE = "off closed ground"
 _SENT = "to where it was sent"
 
 
@@ -49,10 +51,12 @@ class Errands:
         self.orders = Orders(scenario, robot, self.bulletin)
         self.charge = robot.battery.charge if robot.battery else None
         self._boundary = scenario.workspace.boundary
-        self._arrival_distance = arrival_distance(robot)
-        self._zone_exit = ZoneExit(scenario, robot)
+        self._robot = robot
+        self._chargers = scenario.workspace.chargers
+        self._needs = Needs(robot.name, self.bulletin)
+        self._zone_exit = ZoneExit(scenario)
         self._charging = (
-            Charging(scenario, robot, robot.battery, self.bulletin) if robot.battery else None
+            Charging(scenario, robot, robot.battery, self._needs) if robot.battery else None
         )
         self._errand: _Errand | None = None
         self._weighted: tuple[Density, tuple[Order, ...], Density] | None = None
@@ -83,13 +87,17 @@ class Errands:
     def update(self, observation: Observation, time: float) -> None:
         """Choose this control step's errand, if any."""
         self.orders.update(time)
-        if observation.pose is not None:
-            self._zone_exit.update(closed_zones(self.orders.zones), complex(*observation.pose[:2]))
+        self._robot = observation.robot
+        closed = closed_zones(self.orders.zones)
         charger = None
         if self._charging is not None and self.charge is not None:
             can_drive = not observation.is_held or self._charging.phase is Phase.DOCKING
+            self._charging.robot = observation.robot
             self._charging.update(time, self.charge, observation.is_docked, can_drive)
             charger = self._charging.charger
+        if observation.pose is not None:
+            closed += self._claimed_ground(time)
+            self._zone_exit.update(closed, observation.robot, complex(*observation.pose[:2]))
         self._errand = None
         if self._zone_exit.exit is not None:
             self._errand = _Errand(self._zone_exit.exit, _OUT_OF_ZONE)
@@ -97,6 +105,14 @@ class Errands:
             self._errand = _Errand(complex(*charger[:2]), TO_CHARGER, charger[2])
         elif self.orders.place is not None:
             self._errand = _Errand(self.orders.place, _SENT)
+
+    def _claimed_ground(self, time: float) -> tuple[Ring, ...]:
+        """Return rings round the chargers that teammates are about to dock at."""
+        return tuple(
+            ring_round(complex(*self._chargers[need.charger][:2]), need.room)
+            for need in self._needs.of_others(time)
+            if need.room and 0 <= need.charger < len(self._chargers)
+        )
 
     def advance(self, shares: Shares, goals: Goals, time: float, held: bool) -> None:
         """Keep the ways to the chargers up to date."""
@@ -119,7 +135,7 @@ class Errands:
             return status
         if status.state == MOVING:
             return replace(status, reason=status.reason or errand.purpose)
-        is_there = abs(position - errand.point) < self._arrival_distance
+        is_there = abs(position - errand.point) < arrival_distance(self._robot)
         if errand.purpose == _SENT:
             nearness = (
                 "where it was sent" if is_there else "as near as it gets to where it was sent"

@@ -40,6 +40,7 @@ class Need(NamedTuple):
         claimed_at: When it claimed that one.
         done_at: When it expects to leave that one.
         is_docked: Whether it stands there.
+        room: Once it is near, the radius round that charger that teammates must clear. Else 0.
         lapses_at: When all this no longer holds, unless it has been renewed.
     """
 
@@ -52,6 +53,7 @@ class Need(NamedTuple):
     claimed_at: float = 0.0
     done_at: float = 0.0
     is_docked: bool = False
+    room: float = 0.0
     lapses_at: float = math.inf
 
     @property

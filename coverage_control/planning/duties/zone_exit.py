@@ -22,39 +22,38 @@ class ZoneExit:
         obstacles: The closed zones, but for those that the robot has to drive through to get out.
     """
 
-    def __init__(self, scenario: Scenario, robot: Robot) -> None:
+    def __init__(self, scenario: Scenario) -> None:
         self.exit: complex | None = None
         self.obstacles: tuple[Ring, ...] = ()
         self._scenario = scenario
-        self._body_radius = robot.body_radius
-        self._radius = robot.body_radius + robot.margins[0]
         self._zones: tuple[Ring, ...] = ()
         self._closed = Polygon()
         self._is_inside = False
 
-    def update(self, zones: tuple[Ring, ...], position: complex) -> None:
+    def update(self, zones: tuple[Ring, ...], robot: Robot, position: complex) -> None:
         """Take in the closed zones, and where the robot is."""
         is_new = zones != self._zones
         if is_new:
             self._zones = zones
             self._closed = unary_union([Polygon(ring) for ring in zones])
         was_inside = self._is_inside
-        clearance = self._radius if was_inside else self._body_radius
+        radius = robot.body_radius + robot.margins[0]
+        clearance = radius if was_inside else robot.body_radius
         here = Point(position.real, position.imag)
         self._is_inside = bool(zones) and self._closed.distance(here) < clearance
         if not self._is_inside:
             self.exit = None
             self.obstacles = self._zones
         elif is_new or not was_inside:
-            self.exit = self._nearest_exit(position)
+            self.exit = self._nearest_exit(position, radius)
             self.obstacles = ()
 
-    def _nearest_exit(self, position: complex) -> complex | None:
+    def _nearest_exit(self, position: complex, radius: float) -> complex | None:
         survey = survey_for(self._scenario)
-        own_range = survey.reach(self._radius).enter(position)[1]
+        own_range = survey.reach(radius).enter(position)[1]
         if own_range is None:
             return None
-        among = survey.around((), self._zones).reach(self._radius + _BEYOND)
+        among = survey.around((), self._zones).reach(radius + _BEYOND)
         floors = [among.range(part).admits & own_range.admits for part in range(len(among.parts))]
         largest = max((floor.sum() for floor in floors), default=0)
         if not largest:

@@ -33,7 +33,6 @@ class BatteryGauge:
         self._full_scale = 1.0
         self._polled_at = self._read_at = math.inf
         self._asks_to_dock = False
-        self._dock.publish(Bool(data=False))
 
     def poll(self, now: float) -> float:
         """Return the charge, from 0 to 1."""
@@ -52,11 +51,14 @@ class BatteryGauge:
         self.doubt = silence if is_silent else None
         return self._charge
 
-    def ask_to_dock(self, wanted: bool) -> None:
-        """Tell the base's docking that the robot has arrived, or that it is to come off again."""
-        if wanted != self._asks_to_dock:
-            self._asks_to_dock = wanted
+    def ask_to_dock(self, wanted: bool, is_base_free: bool) -> None:
+        """Tell the base's docking that the robot has arrived, or that it is to come off again.
+
+        Either makes the base move, so neither is said unless the ground for that is reserved.
+        """
+        if wanted != self._asks_to_dock and is_base_free:
             self._dock.publish(Bool(data=wanted))
+        self._asks_to_dock = wanted
 
 
 def _level_in(message: BatteryState) -> float:

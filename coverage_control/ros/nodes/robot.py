@@ -216,7 +216,7 @@ class RobotNode:
             self._readings.feed(agent)
         if self._gauge:
             agent.set_charge(self._gauge.poll(now))
-            self._gauge.ask_to_dock(agent.is_docked and self._drive.is_free)
+            self._gauge.ask_to_dock(agent.is_docked and self._drive.is_free, agent.is_base_free)
         self._halt_if_need_be()
         agent.began = -self._run_clock.lead
         agent.set_density(density_at(self._density, now - agent.began))

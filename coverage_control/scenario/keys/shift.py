@@ -6,7 +6,14 @@ from dataclasses import replace
 from coverage_control.scenario.keys.common import POINT, POLYGON, keys_of
 from coverage_control.scenario.model import Battery
 from coverage_control.scenario.validation import limits
-from coverage_control.scenario.validation.fields import CHANCE, COORDINATE, SIZE, TIME, WEIGHT
+from coverage_control.scenario.validation.fields import (
+    CHANCE,
+    COORDINATE,
+    MARGIN,
+    SIZE,
+    TIME,
+    WEIGHT,
+)
 from coverage_control.scenario.validation.shapes import (
     REQUIRED,
     Block,
@@ -28,6 +35,7 @@ BATTERY_KEYS = keys_of(
     endurance=Key(_LASTING, "seconds from full to flat, whether it drives or stands", REQUIRED),
     charge_time=Key(_LASTING, "seconds at a charger from flat to full", REQUIRED),
     charge=Key(CHANCE, "the share that it has at the start, from 0 to 1"),
+    dock_reach=Key(MARGIN, "how far its base's own docking may move it from a charger's pose"),
 )
 
 THING_KEYS = {

@@ -12,7 +12,9 @@ from coverage_control.cli.main import main
 from coverage_control.planning.duties import turns
 from coverage_control.planning.duties.bulletin import Bulletin
 from coverage_control.planning.duties.charging import Charging, Phase
+from coverage_control.planning.duties.needs import Needs
 from coverage_control.scenario.model import Battery, Robot, Scenario, Workspace
+from coverage_control.simulation.batteries import SimulatedBattery
 from coverage_control.status import CHARGING
 
 ROOM = [[0, 0], [6, 0], [6, 4], [0, 4]]
@@ -77,6 +79,36 @@ def test_a_robot_that_dies_on_a_charger_leaves_the_other_to_the_rest():
     assert charge[:, 1:].min() > 0.03 and is_charging.any(axis=0).all()
 
 
+@pytest.mark.parametrize(
+    "blocks",
+    [
+        {"density": {"gaussians": {"center": [2, 2], "std": 0.4}}, "errors": "amcl"},
+        {"orders": {"at": 0, "send": "r1", "to": [2, 2]}},
+    ],
+    ids=["on a hot spot", "where a robot is sent"],
+)
+def test_teammates_clear_a_charger_even_if_they_have_no_battery(blocks):
+    keys = team(chargers=[[2, 2, 0]], battery={"charge": 0.25}, **blocks)
+    for robot in keys["robots"][1:]:
+        del robot["battery"]
+    simulation = cc.Simulation(cc.scenario_from_dict(keys))
+    while simulation.statuses[0].charge < 0.9:
+        simulation.step()
+    assert simulation.time < 90 and not simulation.result().collisions
+
+
+def test_a_charger_that_gives_nothing_is_left_for_another(monkeypatch):
+    advance = SimulatedBattery.advance
+
+    def only_in_the_east(battery, seconds, pose, asks):
+        advance(battery, seconds, pose, asks and pose[0] > 5)
+
+    monkeypatch.setattr(SimulatedBattery, "advance", only_in_the_east)
+    keys = team(1, chargers=[[2, 2, 0], [5.5, 2, 0]], battery={"endurance": 2000, "charge": 0.09})
+    _, charge, *_ = watch(keys, 100)
+    assert charge.min() > 0.03 and charge.max() > 0.9
+
+
 def test_a_law_sees_the_charge():
     charges = []
     law = type("Own", (cc.Law,), {"goal": lambda _, seen: charges.append(seen.charge) or (1, 1)})
@@ -95,7 +127,9 @@ def shift_of_points(batteries, chargers, hours, seed):
     places = tuple((float(n), 0.0, 0.0) for n in range(chargers))
     scenario = Scenario(Workspace(ROOM, chargers=places), tuple(robots))
     bulletin = Bulletin()
-    minds = [Charging(scenario, robot, robot.battery, bulletin) for robot in robots]
+    minds = [
+        Charging(scenario, robot, robot.battery, Needs(robot.name, bulletin)) for robot in robots
+    ]
     charges = [battery.charge for battery in batteries]
     distances = chance.uniform(0, 15, len(robots))
     least = 1.0

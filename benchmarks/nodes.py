@@ -1,6 +1,6 @@
 """Measures real ROS 2 nodes: one node's cost, 24 in real time, and 50 on slowed time.
 
-Run `python -m benchmarks.nodes [cost] [memory] [real_time] [slowed]` on an idle Linux machine.
+Run `python -m benchmarks.nodes [cost] [memory] [lasting] [real_time] [slowed]` on an idle machine.
 All traffic stays on loopback, in a ROS domain of its own.
 """
 
@@ -207,6 +207,20 @@ def memory(seconds: float = 20.0) -> Result:
     return result
 
 
+def lasting(minutes: int = 30) -> Result:
+    """Run `shift`, and return each node's peak megabytes after every five minutes."""
+    with running("shift", duration=60.0 * minutes + 20) as (team, _):
+        team.await_reports(lambda reports: _moving(reports) > 0)
+        pids = {k: child.pid for k, child in team.children.items() if k.startswith("robot_")}
+        megabytes = []
+        shares = []
+        for _ in range(minutes // 5):
+            shares.append(max(cpu_shares(pids, 300).values()))
+            megabytes.append([round(peak_megabytes(pid), 1) for pid in pids.values()])
+            print("Peak megabytes:", megabytes[-1], file=sys.stderr, flush=True)
+        return {"megabytes": megabytes, "cpu_share": max(shares), **team.summary()}
+
+
 def real_time(count: int = 24, seconds: float = 60.0) -> Result:
     """Run a team on the wall clock. `real_time_factor` is 1 if the simulator never fell behind."""
     with running((count, 12.0), duration=seconds) as (team, _):
@@ -228,6 +242,7 @@ def slowed(count: int = 50, speed: float = 0.3) -> Result:
 MEASURES: dict[str, Callable[[], Result]] = {
     "cost": node_cost,
     "memory": memory,
+    "lasting": lasting,
     "real_time": real_time,
     "slowed": slowed,
 }

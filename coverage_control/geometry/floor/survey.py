@@ -1,8 +1,9 @@
 """Everything that is worked out once about a room."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from functools import cached_property, lru_cache
+from weakref import WeakValueDictionary
 
 from shapely.geometry import MultiPolygon, Polygon
 from shapely.geometry.base import BaseGeometry
@@ -20,6 +21,8 @@ _REMEMBERED = 256
 """Answers of each kind: a few for every robot of a large team."""
 _WALKS_A_ROBOT = 16
 """Walks remembered for each robot: from where it is, where it has just been, and its goals."""
+_LATEST_SURVEYS = 4
+"""Surveys among things that are kept although no robot uses them. Each takes some megabytes."""
 _MOST_EXACT = 400
 """Vertices up to which walks go round every one. More than that are a scanner's, not a person's."""
 _DETAIL = 0.25
@@ -53,8 +56,8 @@ class Survey:
         self._kept = min(_WALKS_A_ROBOT * robots, _REMEMBERED)
         self.walks = lru_cache(self._kept)(self._atlas.walks)
         self._reach = lru_cache(_REMEMBERED)(lambda r: Reach(self.floor, r, self.tiles.centers))
-        # Each robot in one process may have a floor or two of its own.
-        self._around = lru_cache(8 + 2 * robots)(lambda rings, gap: _SurveyAmong(self, rings, gap))
+        self._in_use: WeakValueDictionary[Hashable, Survey] = WeakValueDictionary()
+        self._around = lru_cache(_LATEST_SURVEYS)(self._survey_among)
 
     def reach(self, radius: float) -> Reach:
         """Return where a disk can go."""
@@ -79,6 +82,13 @@ class Survey:
         ]
         things = (*rims, *rings)
         return self._around(things, gap) if things else self
+
+    def _survey_among(self, rings: tuple[Ring, ...], gap: float) -> "Survey":
+        """Return the survey among some things: the one that a robot still uses, or a new one."""
+        survey = self._in_use.get((rings, gap))
+        if survey is None:
+            survey = self._in_use[rings, gap] = _SurveyAmong(self, rings, gap)
+        return survey
 
     def beyond(self, ranges: Iterable[Range]) -> list[Polygon]:
         """Return the pieces of floor that are in none of some ranges, the largest first."""

@@ -3,14 +3,17 @@
 docs/laws.md says how to name the class in a scenario, and what the package does with the goal.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from types import MappingProxyType
-from typing import Any, NamedTuple, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 from numpy.typing import ArrayLike
 
-from coverage_control.arrays import Floats
+from coverage_control.arrays import Floats, Indices
+
+Obstacle = Sequence[tuple[float, float]]
+"""The corners of a polygon, each (x, y)."""
 
 
 class Position(NamedTuple):
@@ -63,6 +66,7 @@ class Goal:
         covering: False leaves the robot's share to the others.
         say: Numbers, short texts and lists of them by name, for the neighbors: at most 512 bytes
             as JSON. With `None`, the robot goes on saying what it said last.
+        busy: True keeps the robot from counting as settled, even while it stands at its goal.
     """
 
     point: ArrayLike | None = None
@@ -72,6 +76,63 @@ class Goal:
     weight: float | None = None
     covering: bool = True
     say: Mapping[str, Any] | None = None
+    busy: bool = False
+
+
+class Roadmap(Protocol):
+    """Where a body of one size can stand on the map, and how it gets from place to place.
+
+    A place is named by its index in `places`. The arrays are shared, and cannot be written to.
+    """
+
+    @property
+    def places(self) -> Floats:
+        """Rows of (x, y): the points of a square lattice, and some points beside the walls."""
+
+    @property
+    def spacing(self) -> float:
+        """Metres between the points of that lattice, whose coordinates are multiples of this."""
+
+    @property
+    def lookouts(self) -> Indices:
+        """For each of `Floor.points`, the nearest place that has it in sight, or -1 for none."""
+
+    def nearest(self, point: ArrayLike) -> int:
+        """Return the place that is nearest to (x, y) in a straight line."""
+
+    def distances(self, place: int) -> Floats:
+        """Return the walking distance from one place to each, or infinity, by the map alone."""
+
+    def links(self, obstacles: Sequence[Obstacle] = ()) -> Any:
+        """Return the lengths of the straight moves between nearby places that pass all `obstacles`.
+
+        The result is a new, symmetric `scipy.sparse.csr_matrix`, for `scipy.sparse.csgraph`.
+        """
+
+
+class Floor(Protocol):
+    """The whole floor of the map as sample points, which are finer for a short `sensor_range`."""
+
+    @property
+    def points(self) -> Floats:
+        """Rows of (x, y). Each stands for a small piece of floor that no wall runs through."""
+
+    @property
+    def areas(self) -> Floats:
+        """The area of each point's piece. Its mass is that times the density at the point."""
+
+    @property
+    def spacing(self) -> float:
+        """Metres between neighboring points."""
+
+    def visible(self, eye: ArrayLike, distance: float) -> Indices:
+        """Return the indices of the points within `distance` of (x, y) that no wall hides."""
+
+    def roadmap(self, clearance: float) -> Roadmap:
+        """Return the roadmap for a robot whose center keeps `clearance` metres from the walls.
+
+        For `seen.robot`, that is `body_radius + margins[0]`.
+        """
 
 
 class Seen(Protocol):
@@ -120,6 +181,14 @@ class Seen(Protocol):
     def mass(self) -> float:
         """The integral of the density over the robot's share."""
 
+    @property
+    def floor(self) -> Floor:
+        """The map: its points, what is seen from where, and walking distances. It never changes."""
+
+    @property
+    def obstacles(self) -> tuple[Obstacle, ...]:
+        """What the robot knows to be in the way and is not on the map, such as a dead teammate."""
+
     def density(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """Return the density as this robot knows it. `x` and `y` are numbers or arrays."""
 
@@ -132,7 +201,13 @@ class Law:
 
     The package drives the robot toward the goal, round walls and teammates, and as near to it as is
     safe. The scenario's `law_options` are passed to the constructor as keyword arguments.
+
+    Attributes:
+        uses_floor: Set this in a law that reads `seen.floor`. The floor and the team's roadmaps are
+            then built before the first control step, which they would delay by seconds.
     """
+
+    uses_floor: ClassVar[bool] = False
 
     def goal(self, seen: Seen) -> tuple[float, float] | Goal:
         """Return (x, y) or a `Goal`. This is called at every control step, also at rest."""

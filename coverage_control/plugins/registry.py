@@ -12,6 +12,7 @@ LAWS = {
     "limited_range": "coverage_control.planning.laws.limited_range:LimitedRange",
     "relocating": "coverage_control.planning.laws.relocating:Relocating",
     "equitable": "coverage_control.planning.laws.equitable:Equitable",
+    "patrolling": "coverage_control.planning.laws.patrolling.law:Patrolling",
 }
 
 ESTIMATORS = {"gp": "coverage_control.planning.estimation.gp:GaussianProcess"}

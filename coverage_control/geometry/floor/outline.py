@@ -35,6 +35,8 @@ _MIN_RING_GAP = 1e-7
 """Metres that any two rings are kept apart: far above rounding, and far below `NUDGE`."""
 _MOST_HOLES = 700
 """Holes up to which shapely buffers a polygon faster as a whole than ring by ring."""
+_SEGMENTS_AT_ONCE = 4000
+"""Segments that are compared with the edges near them in one go, which takes a few megabytes."""
 
 
 def floor_of(boundary: Ring, obstacles: Sequence[Ring]) -> list[Polygon]:
@@ -169,6 +171,22 @@ class Outline:
         order = order[distances[order] < most]
         return rows[order], edges[order], feet[order]
 
+    def crosses(self, starts: Points, ends: Points) -> Mask:
+        """Return which of some short segments cross an edge."""
+        crossing = np.zeros(len(starts), bool)
+        for first in range(0, len(starts), _SEGMENTS_AT_ONCE):
+            start = starts[first : first + _SEGMENTS_AT_ONCE]
+            line = ends[first : first + _SEGMENTS_AT_ONCE] - start
+            rows, edges = self._candidates(start + line / 2, np.abs(line).max() / 2)
+            to_edge = self.start[edges] - start[rows]
+            line = line[rows]
+            side = self.side[edges]
+            # Two segments cross if each has its ends on different sides of the other.
+            parts_edge = _is_left(to_edge, line) != _is_left(to_edge + side, line)
+            parts_line = _is_left(-to_edge, side) != _is_left(line - to_edge, side)
+            crossing[first + rows[parts_edge & parts_line]] = True
+        return crossing
+
     def _candidates(self, points: Points, distance: float) -> tuple[Indices, Indices]:
         """Return pairs (point, edge) that include all those less than `distance` apart."""
         edges = np.flatnonzero(
@@ -201,3 +219,7 @@ class Outline:
         least_share = min(0.5, _CORNER_CLEARANCE / abs(side))
         share = min(max(((point - start) / side).real, least_share), 1 - least_share)
         return start + side * (share + 1j * NUDGE / abs(side))
+
+
+def _is_left(offsets: Points, directions: Points) -> Mask:
+    return (offsets * directions.conj()).imag > 0

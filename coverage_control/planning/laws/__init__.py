@@ -11,6 +11,7 @@ Further laws:
     yielding.py         `active`, with robots that make way for each other
     relocating.py       `active`, with a longer search for a better placement
     equitable.py        `active`, with weights that make the shares' masses equal
+    patrolling/         each robot drives a loop from which it sees its share
     limited_range.py    covers with sensors that have a real range
     line_of_sight.py    which points such a sensor sees
 
@@ -19,7 +20,8 @@ How a law is run:
     runner.py           loads the scenario's law, calls it, and contains its failures
     batch.py            the base class of the built-in laws, which answer for all robots at once
     seen.py             what a user's law is shown
-    answers.py          checks what it returns
+    sampled_floor.py    the map as that law is shown it
+    answers.py          checks what the law returns
 
 `plugins/registry.py` maps the names in a scenario to these classes.
 """

@@ -39,7 +39,9 @@ def answer_of(returned: Any, seen: SeenByRobot, control: Control, last_say: byte
     if not isinstance(returned, Goal):
         returned = Goal(_checked_pair(returned, "goal must return"))
     heading = _checked_number(returned.heading, "heading")
-    return _motion(returned, seen, control)._replace(
+    motion = _motion(returned, seen, control)
+    return motion._replace(
+        busy=_checked_flag(returned.busy, "busy") or motion.busy,
         heading=math.nan if heading is None else math.remainder(heading, math.tau),
         stance=_stance(returned, last_say),
     )
@@ -65,10 +67,15 @@ def _stance(goal: Goal, last_say: bytes) -> Stance:
     weight = _checked_number(goal.weight, "weight")
     if weight is not None and abs(weight) > MAX_WEIGHT:
         raise ValueError(f"a Goal's weight must be within ±{MAX_WEIGHT:g}, but it is {weight:g}")
-    if not isinstance(goal.covering, bool | np.bool_):
-        raise TypeError(f"a Goal's covering must be True or False, but it is {goal.covering!r}")
+    covering = _checked_flag(goal.covering, "covering")
     say = last_say if goal.say is None else encode_say(goal.say)
-    return Stance(weight, bool(goal.covering), say)
+    return Stance(weight, covering, say)
+
+
+def _checked_flag(value: Any, field: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"a Goal's {field} must be True or False, but it is {value!r}")
+    return bool(value)
 
 
 def _finite(value: Any) -> float | None:

@@ -14,6 +14,7 @@ import numpy as np
 
 from coverage_control.planning.laws.answers import Answer, answer_of
 from coverage_control.planning.laws.batch import Ambition, BatchLaw
+from coverage_control.planning.laws.sampled_floor import Floors
 from coverage_control.planning.laws.seen import SeenByRobot
 from coverage_control.planning.partition.interface import Goals, Shares
 from coverage_control.planning.partition.stances import NO_STANCE, Stance
@@ -51,6 +52,9 @@ class LawRunner:
         if scenario.control.law in registry.LAWS and issubclass(self._class, BatchLaw):
             self._batch_law = self._class(**self._options)
             self._batch_law.prepare(scenario)
+        self._floors = Floors(scenario)
+        if self._class.uses_floor:
+            self._floors.prepare()
         # For a law that is run robot by robot, by the robot's name:
         self._instances: dict[str, Law] = {}
         self._answers: dict[str, Answer] = {}
@@ -105,7 +109,7 @@ class LawRunner:
             self._make_instance(name)
         if name in self.failures:
             return
-        seen = SeenByRobot(shares, index, self._robots[name], time, 1 / control.rate)
+        seen = SeenByRobot(shares, index, self._robots[name], time, 1 / control.rate, self._floors)
         seen.charge = self.charge
         with self._recording_failure(name, self._class.goal):
             answer = answer_of(self._instances[name].goal(seen), seen, control, last_say)

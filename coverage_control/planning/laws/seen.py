@@ -14,9 +14,11 @@ from numpy.typing import ArrayLike
 
 from coverage_control.arrays import Floats, Points
 from coverage_control.geometry.density.total import evaluate, uncertainty
+from coverage_control.geometry.floor.things import ring_round
+from coverage_control.planning.laws.sampled_floor import Floors
 from coverage_control.planning.partition.interface import Goals, Shares
 from coverage_control.planning.partition.team import TeamState
-from coverage_control.plugins.law import Neighbor, Pose, Position
+from coverage_control.plugins.law import Floor, Neighbor, Obstacle, Pose, Position
 from coverage_control.scenario.model import Robot
 
 
@@ -35,13 +37,14 @@ class SeenByRobot:
     """`Seen` for the robot in `shares.rows[index]`. Only what the law reads is computed."""
 
     def __init__(
-        self, shares: Shares, index: int, robot: Robot, time: float, period: float
+        self, shares: Shares, index: int, robot: Robot, time: float, period: float, floors: Floors
     ) -> None:
         self.robot = robot
         self.time = time
         self.period = period
         self.charge = 1.0
         self._shares = shares
+        self._floors = floors
         self._index = index
         self._row = shares.rows.item(index)
         self._shown_goals: dict[tuple[float, float], GoalFlags] = {}
@@ -78,6 +81,22 @@ class SeenByRobot:
     def mass(self) -> float:
         """The integral of the density over the robot's share."""
         return self._shares.mass(self._row)
+
+    @property
+    def floor(self) -> Floor:
+        """The map, sampled finely enough for this robot's sensor."""
+        return self._floors.of(self.robot)
+
+    @cached_property
+    def obstacles(self) -> tuple[Obstacle, ...]:
+        """What has been found in the way, and the teammates that are out of action."""
+        team = self._shares.team
+        bodies = (
+            ring_round(team.position.item(row), team.body.item(row) + team.margin.item(row))
+            for row in np.flatnonzero(~team.covering).tolist()
+            if row != self._row
+        )
+        return (*self._shares.found_obstacles, *bodies)
 
     def density(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """Return the density at some points, as this robot knows it."""

@@ -5,6 +5,7 @@ Unlike the walks that decide who owns a tile, a way keeps the robot's radius and
 """
 
 from itertools import pairwise
+from weakref import ref
 
 from coverage_control.geometry.floor.survey import Survey
 from coverage_control.geometry.segments import nearest_on_segment
@@ -64,19 +65,20 @@ class Ways:
     """
 
     def __init__(self) -> None:
-        self._kept: dict[tuple[str, float, complex], tuple[Survey, list[complex]]] = {}
+        # A survey is held weakly, or goals that a robot has left would keep outdated ones alive.
+        self._kept: dict[tuple[str, float, complex], tuple[ref[Survey], list[complex]]] = {}
 
     def to(self, survey: Survey, team: TeamState, row: int, goal: complex) -> list[complex]:
         """Return the rest of the robot's last way to this goal, or else search with `way_to`."""
         here = team.position.item(row)
         key = (team.names[row], team.margin.item(row), goal)
         last_survey, last_way = self._kept.get(key, (None, []))
-        way = _remainder(last_way, here) if last_survey is survey else []
+        way = _remainder(last_way, here) if last_survey and last_survey() is survey else []
         if not way:
             way = way_to(survey, team, row, goal)
             if len(self._kept) >= _MOST_WAYS_KEPT:
                 self._kept.clear()
-        self._kept[key] = (survey, way)
+        self._kept[key] = (ref(survey), way)
         return [here, *way[1:]]
 
 

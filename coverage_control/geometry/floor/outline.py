@@ -35,6 +35,8 @@ _MIN_RING_GAP = 1e-7
 """Metres that any two rings are kept apart: far above rounding, and far below `NUDGE`."""
 _MOST_HOLES = 700
 """Holes up to which shapely buffers a polygon faster as a whole than ring by ring."""
+_FEW_POINTS = 32
+"""Points up to which comparing each with every edge's box is faster than a k-d tree."""
 _SEGMENTS_AT_ONCE = 4000
 """Segments that are compared with the edges near them in one go, which takes a few megabytes."""
 
@@ -189,14 +191,18 @@ class Outline:
 
     def _candidates(self, points: Points, distance: float) -> tuple[Indices, Indices]:
         """Return pairs (point, edge) that include all those less than `distance` apart."""
+        if len(points) <= _FEW_POINTS:
+            x = points.real[:, None]
+            y = points.imag[:, None]
+            is_abreast = (self._left < x + distance) & (self._right > x - distance)
+            is_level = (self._bottom < y + distance) & (self._top > y - distance)
+            return np.divmod(np.flatnonzero(is_abreast & is_level), max(len(self.start), 1))
         edges = np.flatnonzero(
             (self._left < points.real.max(initial=-np.inf) + distance)
             & (self._right > points.real.min(initial=np.inf) - distance)
             & (self._bottom < points.imag.max(initial=-np.inf) + distance)
             & (self._top > points.imag.min(initial=np.inf) - distance)
         )
-        if len(points) == 1:
-            return np.zeros(len(edges), int), edges
         # A point within `distance` of an edge is within this radius of the edge's middle.
         half_sides = self.side[edges] / 2
         radii = np.abs(half_sides) + distance + NUDGE

@@ -11,7 +11,7 @@ from coverage_control.planning.laws.patrolling.ground import Ground, way_back
 from coverage_control.planning.laws.patrolling.ordering import short_order
 from coverage_control.planning.laws.patrolling.work import Array, Work
 
-_MAY_MISS = 0.002
+_MAY_MISS = 0.001
 """The worth that a draft may leave unseen. The last slivers would each need a detour."""
 
 _SEARCH_LIMIT = 60

@@ -22,6 +22,16 @@ _DEADLINE_FACTOR = 4.0
 _DEADLINE_SLACK = 30.0
 """Seconds that it is given besides, to give way or to drive round something."""
 
+_AIM_GROWTH = 1.25
+"""The factor between the distances from a bend of the points that a robot aims at after it."""
+
+_STALL_TIME = 2.5
+"""Seconds without headway after which a robot aims at the waypoint itself. Teammates give way only
+along the route to its goal, so that goal should then be far. A sharp turn takes less."""
+
+_CLEARING_TIME = 6.0
+"""Seconds for which it goes on doing so once it moves again, to get past those teammates."""
+
 _SAME_GOAL = 0.5
 """Metres within which the waypoint of a new loop inherits the deadline of the old one."""
 
@@ -46,31 +56,43 @@ class Follower:
         self._index = 0
         self._direction = 1
         self._is_on_loop = False
+        self._leg_start: complex | None = None  # None after a waypoint that was not reached.
+        self._turning_lead = 0.0
+        self._stalled_at = -math.inf
         self._deadline = math.inf
         self._patience = _PATIENCE
         self._headway_position = complex(math.inf)
         self._headway_time = 0.0
 
-    def waypoint(self, here: complex, time: float) -> complex:
-        """Return the waypoint to drive to, after passing those that are reached or given up."""
+    def goal(self, here: complex, time: float) -> complex:
+        """Return where to drive, after passing the waypoints that are reached or given up."""
         loop = self.loop
         assert loop is not None
         if abs(here - self._headway_position) > self._headway:
             self._headway_position = here
             self._headway_time = time
             self._patience = _PATIENCE
-        if time - self._headway_time > self._patience * max(self._headway / self._speed, 1.0):
+        # A very slow robot needs longer to show any headway.
+        waited = (time - self._headway_time) / max(self._headway / self._speed, 1.0)
+        if waited > _STALL_TIME:
+            self._stalled_at = time
+        if waited > self._patience:
             self._headway_time = time
             self._patience = min(2 * self._patience, _MOST_PATIENCE)
             self._advance(loop, here, time)
         elif time > self._deadline and self._patience == _PATIENCE:
             self._advance(loop, here, time)
         for _ in range(len(loop.waypoints) - 1):
-            if abs(loop.waypoints.item(self._index) - here) > loop.handovers.item(self._index):
+            waypoint = loop.waypoints.item(self._index)
+            if abs(waypoint - here) > loop.handovers.item(self._index):
                 break
-            self._is_on_loop = True
+            self._turning_lead = loop.turning_leads.item(self._index)
             self._advance(loop, here, time)
-        return loop.waypoints.item(self._index)
+            self._is_on_loop = True
+            self._leg_start = waypoint
+        if time - self._stalled_at < _CLEARING_TIME:
+            return loop.waypoints.item(self._index)
+        return self._aim(loop, here)
 
     def take(self, loop: Loop, here: complex, time: float) -> None:
         """Drive a new loop, from where it is most like the old one ahead of and behind the robot.
@@ -100,6 +122,8 @@ class Follower:
         self.loop = loop
         self._direction = -1 if is_backward else 1
         self._index = (next_index - int(is_backward)) % len(loop.waypoints)
+        self._leg_start = complex(loop.at(joins[join]))
+        self._turning_lead = loop.cruising_lead
         if abs(loop.waypoints.item(self._index) - old_goal) > _SAME_GOAL:
             self._set_deadline(loop, here, time)
 
@@ -111,7 +135,24 @@ class Follower:
             self.take(self.loop, here, time)
             self._set_deadline(self.loop, here, time)
 
+    def _aim(self, loop: Loop, here: complex) -> complex:
+        """Return a point on the present leg that is just far enough ahead for full speed.
+
+        A robot turns in a wide arc toward a distant goal. So it aims near after a bend, and further
+        as it lines up. The point moves in jumps, since each new goal costs a search for a route.
+        """
+        end = loop.waypoints.item(self._index)
+        start = self._leg_start
+        if start is None:
+            return end
+        length = abs(end - start)
+        driven = max(length - abs(end - here), 0.0)
+        lead = self._turning_lead if driven < self._turning_lead else loop.cruising_lead
+        ahead = lead * _AIM_GROWTH ** math.ceil(math.log(1 + driven / lead, _AIM_GROWTH))
+        return end if ahead >= length else start + (end - start) * ahead / length
+
     def _advance(self, loop: Loop, here: complex, time: float) -> None:
+        self._leg_start = None
         self._index = (self._index + self._direction) % len(loop.waypoints)
         self._set_deadline(loop, here, time)
 

@@ -17,8 +17,8 @@ from coverage_control.plugins.law import Floor
 _MARGIN = 4
 """Spacings of the roadmap by which a loop may leave its share, to cut a corner or to look in."""
 
-_VIEW_EFFORT = 0.3
-"""The effort of finding what is seen from one place."""
+_VIEW_EFFORTS = (0.05, 0.0015)
+"""The effort of finding what is seen from one place: a fixed part, and one for each point seen."""
 
 _PLACES_AT_ONCE = 300
 """Places whose views are gathered in one piece of work, which then takes about a millisecond."""
@@ -113,7 +113,7 @@ class Surveyor:
         for place in places.tolist():
             if place not in known:
                 known[place] = self._floor.visible(access.roadmap.places[place], self._reach)
-                yield _VIEW_EFFORT
+                yield _VIEW_EFFORTS[0] + _VIEW_EFFORTS[1] * len(known[place])
             self._views[place] = known[place]
 
         blocks = []

@@ -40,7 +40,7 @@ _LONG_ABSENCE = 5.0
 """Seconds without a share after which a robot joins its loop anew. In a crowd it may briefly have
 none."""
 
-_RANGE_MARGIN = 0.3
+_RANGE_MARGIN = 0.4
 """Spacings of the floor's points by which loops are planned for a shorter range than the true one,
 since a point stands for the floor round it."""
 
@@ -116,7 +116,7 @@ class Patrol:
             self._worker.advance(seen.period)
             loop = self.follower.loop
             home = complex(self.share.entry.x, self.share.entry.y)
-            self._goal = home if loop is None else self.follower.waypoint(self._here, seen.time)
+            self._goal = home if loop is None else self.follower.goal(self._here, seen.time)
         is_done = self._is_up_to_date and loop is not None and loop.length == 0
         is_there = loop is not None and abs(self._goal - self._here) <= loop.handovers.item(0)
         # The package's own cells only decide who hears whom. With equal weights, each robot has one.

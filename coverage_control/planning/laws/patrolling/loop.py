@@ -26,6 +26,12 @@ _CUT_IN_RANGES = 0.25
 _LEAST_CUT = 0.06
 """Metres by which it may do so however short the range. A robot may rest 5 cm from its goal."""
 
+_LEAD_IN_RANGES = 0.35
+"""The part of its range that a robot aims ahead in a sharp turn. It swings wide by about as much."""
+
+_LEAD_IN_POSE_ERRORS = 3.0
+"""Pose errors that it aims further ahead, so that the noise of its pose does not steer it."""
+
 _TURN_TIME = 0.4
 """Seconds that a differential drive loses for each radian that it turns."""
 
@@ -46,6 +52,8 @@ class Loop:
         along: The distance along the loop from the first waypoint to each.
         length: The length of the loop.
         handovers: The distance from each waypoint at which the robot heads for the next one.
+        cruising_lead: How far ahead the robot must aim to drive at full speed.
+        turning_leads: How far ahead it aims just after each waypoint. Nearer is slower, and tighter.
         duration: About how many seconds a lap takes.
     """
 
@@ -70,6 +78,10 @@ class Loop:
         slowing = _SLOWING_TIME * (left - 1 - np.log(left))
         if robot.reverse:
             turns = np.minimum(turns, math.pi - turns)
+        leads = _LEAD_IN_RANGES * robot.sensor_range / np.sin(np.clip(turns, 1e-3, math.pi / 2))
+        noise = _LEAD_IN_POSE_ERRORS * robot.pose_error
+        self.cruising_lead = slowing_distance + noise
+        self.turning_leads = np.minimum(np.maximum(leads, cut), slowing_distance) + noise
         turning = 0.0 if robot.holonomic else _TURN_TIME * turns
         self.duration = self.length / speed + float((slowing + turning).sum()) * (self.length > 0)
 

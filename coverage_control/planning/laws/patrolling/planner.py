@@ -26,7 +26,7 @@ _NEW_SHARE = 0.15
 _CLEARLY_BETTER = 0.95
 """The cost of a draft, over that of the mended path, under which the draft is taken."""
 
-_MOST_MISSED = 0.005
+_MOST_MISSED = 0.004
 """The part of a share that its path may leave unseen, in nooks that would cost long detours."""
 
 _CARES = (1.0, 3.0, 20.0)

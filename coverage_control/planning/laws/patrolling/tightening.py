@@ -10,8 +10,8 @@ import numpy as np
 from coverage_control.planning.laws.patrolling.ground import Ground, way_back
 from coverage_control.planning.laws.patrolling.work import Array, Work
 
-_PRICE = 30.0
-"""The cost of missing floor: a path that misses 0.1% of it is as bad as one that is 3% longer."""
+_PRICE = 45.0
+"""The cost of missing floor: a path that misses 0.1% of it is as bad as one that is 4.5% longer."""
 
 _WINDOWS = (12, 24, 7, 16)
 """The window's length in each pass, in spacings. A long one can drop a detour, and a short one can

@@ -1,7 +1,7 @@
 """Spreads a long computation over many control steps, without a thread.
 
 The slow functions of this law are generators. Each does a short piece of its job and yields the
-*effort* that the piece took, in about the milliseconds that a desktop computer needs. Effort is
+*effort* that the piece took, in units of about 0.4 ms of a desktop computer. Effort is
 counted, not timed, so that a simulated run is the same on every computer.
 """
 
@@ -20,10 +20,10 @@ Work = Generator[float, None, _Result]
 PAUSE = -1.0
 """What a job yields when it has nothing more to do in this step."""
 
-_EFFORT_PER_SECOND = 50.0
+_EFFORT_PER_SECOND = 120.0
 """The allowance while there is work to do, which is about 5% of a core."""
 
-_MOST_EFFORT_IN_A_STEP = 25.0
+_MOST_EFFORT_IN_A_STEP = 40.0
 """The allowance of one step at a low control rate: far below the 150 ms that a node may take."""
 
 

@@ -25,6 +25,7 @@ def draft(ground: Ground, worth: Array, lanes: complex | None) -> Work[list[int]
     """Return a new path. It begins with parallel lanes along the direction `lanes`, if given."""
     stops, lane_places = ([], []) if lanes is None else _lanes(ground, worth, lanes)
     stops += yield from viewpoints(ground, worth, lane_places, _MAY_MISS)
+    stops = stops or [int(ground.is_inside.argmax())]  # A sliver may be in nobody's sight.
     limit = _SEARCH_LIMIT * ground.spacing
     distances = np.zeros((len(stops), len(stops)), np.float32)
     for row, stop in enumerate(stops):

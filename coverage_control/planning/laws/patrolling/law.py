@@ -111,17 +111,21 @@ class Patrol:
         """Run one control step."""
         self._seen = seen
         say = self._talk(seen) if seen.time - self._talked_at > _TALK_INTERVAL - 1e-6 else None
-        loop = self.follower.loop
         if not self._is_away:
             self._worker.advance(seen.period)
-            loop = self.follower.loop
             home = complex(self.share.entry.x, self.share.entry.y)
-            self._goal = home if loop is None else self.follower.goal(self._here, seen.time)
-        is_done = self._is_up_to_date and loop is not None and loop.length == 0
-        is_there = loop is not None and abs(self._goal - self._here) <= loop.handovers.item(0)
+            self._goal = self.follower.goal(self._here, seen.time) if self.follower.loop else home
         # The package's own cells only decide who hears whom. With equal weights, each robot has one.
         point = (self._goal.real, self._goal.imag)
-        return Goal(point, weight=0.0, say=say, busy=not (is_done and is_there))
+        return Goal(point, weight=0.0, say=say, busy=not self._sees_all_from_here)
+
+    @property
+    def _sees_all_from_here(self) -> bool:
+        """Whether the share is final, and the robot has got to one place that sees all of it."""
+        loop = self.follower.loop
+        if loop is None or loop.length > 0 or not self._is_up_to_date:
+            return False
+        return abs(loop.waypoints.item(0) - self._here) <= loop.handovers.item(0)
 
     @property
     def _here(self) -> complex:
@@ -132,12 +136,13 @@ class Patrol:
         self._talked_at = seen.time
         self._roster.hear(seen.neighbors, seen.time)
         self._is_away = not (seen.mass > 0 or seen.cell)
+        was_long_away = seen.time - self._had_share_at > _LONG_ABSENCE
         if not self._is_away:
-            if seen.time - self._had_share_at > _LONG_ABSENCE:
+            if was_long_away:
                 self.follower.rejoin(self._here, seen.time)
             self._had_share_at = seen.time
-        # Teammates may not know what shuts this robot in. Its silence makes them take its floor.
-        entry = None if self.share.is_cut_off else self.share.entry
+        # Silence makes the teammates take the robot's floor. They may not know what shuts it in.
+        entry = None if was_long_away or self.share.is_cut_off else self.share.entry
         return self._roster.say(entry, seen.pose[:2], seen.time)
 
     def _work(self) -> Work[None]:

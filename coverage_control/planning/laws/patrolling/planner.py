@@ -104,7 +104,7 @@ class PathPlanner:
             hot_path = yield from self._path(
                 "hot", ground, hot_worth, hot_area, access.places[home]
             )
-            path = yield from with_revisits(ground, path, hot_path, heat)
+            path = yield from with_revisits(ground, worth / worth.sum(), path, hot_path, heat)
         self._drafts_tried += 1
         return Plan(ground.places[path], heat.base_density)
 

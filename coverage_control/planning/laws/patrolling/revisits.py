@@ -1,8 +1,8 @@
 """Adds further visits to the part of a share where the density is high.
 
 The mean idleness is least if each point is visited at a rate that follows the square root of its
-density. So the *hot* points get a small path of their own, and the robot leaves its main path for
-that one up to three times in a lap.
+density. So the path is reshaped into a flower of up to four *petals*. Each petal is a closed path
+that sees all the *hot* points, and a part of the rest of the share.
 """
 
 import math
@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coverage_control.planning.laws.patrolling.ground import Ground, way_back
+from coverage_control.planning.laws.patrolling.ground import Ground
+from coverage_control.planning.laws.patrolling.tightening import tightened
 from coverage_control.planning.laws.patrolling.work import Array, Work
 
 MOST_VISITS = 4
@@ -22,8 +23,8 @@ _LEAST_CONTRAST = 2.0
 _LEAST_HOT_MASS = 0.15
 """The part of a share's mass that must be hot, so that no robot crosses its share for a sliver."""
 
-_LEEWAY = 0.2
-"""The part of the time between two visits by which one is moved, to leave the path nearer by."""
+_CARE = 3.0
+"""A factor on the price of a miss, for each petal. Nothing mends a petal that misses too much."""
 
 
 class Heat(NamedTuple):
@@ -57,43 +58,51 @@ def heat_of(areas: Array, density: Array) -> Heat:
 
 
 def with_revisits(
-    ground: Ground, path: list[int], hot_path: list[int], heat: Heat
+    ground: Ground, worth: Array, path: list[int], hot_path: list[int], heat: Heat
 ) -> Work[list[int]]:
-    """Return the path with as many trips round `hot_path` as give the least mean idleness."""
-    # The main path passes the hot points once by itself. The further visits count from there.
+    """Return the flower with as many petals as give the least mean idleness."""
+    # The main path is cut where it passes the hot points, and at even distances from there.
     hot_seen = ground.views[path] @ heat.is_hot.astype(float)
-    steps = ground.steps(path)
-    along = steps.cumsum() - steps
-    angle = np.angle(hot_seen @ np.exp(2j * np.pi * along / steps.sum()))
-    start = int(along.searchsorted(angle % math.tau / math.tau * steps.sum())) % len(path)
+    angle = np.angle(hot_seen @ np.exp(1j * math.tau * _phases(ground, path)))
+    start = int(_phases(ground, path).searchsorted(angle / math.tau % 1)) % len(path)
     path = path[start:] + path[:start]
 
     best = path
     least_idleness = math.inf
-    for visits in range(2, heat.most_visits + 1):
-        longer = yield from _with_trips(ground, path, hot_path, visits)
-        idleness = ground.steps(longer).sum() * (1 - heat.hot_mass + heat.hot_mass / visits)
+    for count in range(2, heat.most_visits + 1):
+        flower = yield from _flower(ground, worth, path, hot_path, heat.is_hot, count)
+        idleness = ground.steps(flower).sum() * (1 - heat.hot_mass + heat.hot_mass / count)
         if idleness < least_idleness:
-            best = longer
+            best = flower
             least_idleness = idleness
     return best
 
 
-def _with_trips(
-    ground: Ground, path: list[int], hot_path: list[int], visits: int
+def _flower(
+    ground: Ground, worth: Array, path: list[int], hot_path: list[int], is_hot: Array, count: int
 ) -> Work[list[int]]:
-    """Return a path that begins at the hot points, with evenly spaced trips back to them."""
+    """Return a path of `count` petals. Each sees the hot points, and all together the others."""
+    arcs = np.split(path, _phases(ground, path).searchsorted(np.arange(1, count) / count))
+    petals = []
+    for arc in filter(len, arcs):
+        round_the_heat = _starting_near(ground, hot_path, arc[-1])
+        petals.append((yield from ground.path_through(round_the_heat + arc.tolist())))
+    stops = []
+    for index, petal in enumerate(petals):
+        others = [place for other in petals if other is not petal for place in other]
+        is_left_to_it = is_hot | (ground.sightings(others) == 0)
+        petals[index] = yield from tightened(ground, worth * is_left_to_it, petal, _CARE * count)
+        stops += _starting_near(ground, petals[index], hot_path[0])
+    return (yield from ground.path_through(stops))
+
+
+def _phases(ground: Ground, path: list[int]) -> Array:
+    """Return how far along a path each of its places is, from 0 to 1."""
     steps = ground.steps(path)
-    phases = (steps.cumsum() - steps) / steps.sum() * visits
-    distances, _ = yield from ground.walks(hot_path[0])
-    longer = list(path)
-    for visit in range(visits - 1, 0, -1):
-        lateness = np.abs(phases - visit)
-        is_timely = lateness <= max(_LEEWAY, lateness.min())
-        index = int(np.where(is_timely, distances[path], np.inf).argmin())
-        from_path, previous = yield from ground.walks(path[index])
-        entry = int(from_path[hot_path].argmin())
-        way_home = way_back(previous, hot_path[entry])
-        round_trip = hot_path[entry:] + hot_path[:entry] if len(hot_path) > 1 else []
-        longer[index:index] = way_home[:0:-1] + round_trip + way_home[:-1]
-    return longer
+    return (steps.cumsum() - steps) / steps.sum()
+
+
+def _starting_near(ground: Ground, path: list[int], place: int) -> list[int]:
+    """Return the same closed path, listed from where it is nearest to a place."""
+    start = int(np.abs(ground.places[path] - ground.places[place]).argmin())
+    return path[start:] + path[:start]

@@ -19,29 +19,31 @@ from coverage_control.plugins.law import Floor
 _GAIN = 0.4
 """The part of an imbalance that is mended in one round. The neighbors move the same borders."""
 
-_FIRST_TOLERANCE = 0.03
-"""The fraction by which a load may differ from the team's mean at first."""
+_TOLERANCE = 0.03
+"""The fraction by which a load may differ from the team's mean."""
 
-_TOLERANCE_GROWTH = 1.15
-"""The factor on that after each new loop that adapting has caused. A loop's length jumps when a
-room changes hands, so loads may never be equal, and the adapting must end all the same."""
+_SLACK = 0.4
+"""The same for short loops, in times that the robot needs to drive its range. A share not much
+wider than the range has a loop that says little about its size."""
 
-_SLACK = 2.0
-"""Seconds by which loads may always differ. That matters in a small room, where loops are tiny."""
+_CAUTION_GROWTH = 1.15
+"""The factor on *caution* after each new loop that adapting has caused. Caution widens the
+tolerances and lowers the gain. A loop's length jumps when a room changes hands, so loads may never
+be equal, and the adapting must end all the same."""
 
 _UPHEAVAL = 0.1
-"""The fraction by which the mean load must change for the tolerance to start afresh, as it does
-when one of up to ten robots leaves."""
+"""The fraction by which the mean load must change for caution to start afresh, as it does when one
+of up to ten robots leaves."""
 
-_UPHEAVAL_SLACK = 10.0
-"""Seconds by which it must change besides, so that tiny loops come to rest."""
+_UPHEAVAL_SLACK = 1.5
+"""The same for short loops, in the unit of `_SLACK`."""
 
-_HOME_GAIN = 0.3
-"""Tolerances by which a new home must lower the mean d² of the share. That is about 1% at first."""
+_HOME_GAIN = 0.01
+"""The fraction by which a new home must lower the mean d² of the share."""
 
-_LEAST_PACE = 0.3
-"""The fraction of the guessed seconds for each unit of work that is assumed at least, since a robot
-that sees its whole share from one place would otherwise take any amount of floor to be free."""
+_LEAST_PACE = 0.6
+"""The fraction of the guessed seconds for each unit of work that is assumed at least. It is about
+that of an ideal sweep. So robots that hardly need to move share the floor by its area."""
 
 
 class Share:
@@ -66,21 +68,18 @@ class Share:
         self._claims = claims
         self._guessed_pace = pace
         self._pace = pace
-        self._planned_work = 0.0
-        self._planned_load = 0.0
-        self._tolerance = _FIRST_TOLERANCE
+        self._range_time = pace * entry.reach**2
+        self._caution = 1.0
         self._usual_load = 0.0
         self._is_balanced = False
         self._has_adapted = False
 
     def note_loop(self, load: float, work: float) -> None:
         """Take in the load of a new loop, and the work of the share that it was planned for."""
-        self._planned_load = load
-        self._planned_work = work
         self._pace = max(load / work if work else 0.0, _LEAST_PACE * self._guessed_pace)
-        self.entry = self.entry._replace(load=round(load), is_planned=1)
+        self.entry = self.entry._replace(load=round(self._pace * work), is_planned=1)
         if self._has_adapted:
-            self._tolerance *= _TOLERANCE_GROWTH
+            self._caution = min(self._caution * _CAUTION_GROWTH, 1 / _HOME_GAIN)
         self._has_adapted = False
 
     def move_home(self, home: complex) -> None:
@@ -105,7 +104,7 @@ class Share:
                 yield len(work) / 10_000
         self.is_content = self.entry == before
         self._has_adapted |= not self.is_content
-        self.entry = self.entry._replace(load=round(self._load(work[self.is_own].sum())))
+        self.entry = self.entry._replace(load=round(self._pace * work[self.is_own].sum()))
         self._claims.keep_only([self.entry, *teammates])
 
     def _rivals(self, teammates: list[Entry], is_open: Array) -> Work[tuple[Array, list[Entry]]]:
@@ -121,27 +120,26 @@ class Share:
                 rivals.append(teammate)
         return least_power, rivals
 
-    def _load(self, work: float) -> float:
-        """Return the load that a share with so much work would have, going by the last loop."""
-        if not work:
-            return 0.0
-        return max(self._planned_load + self._pace * (work - self._planned_work), 0.0)
-
     def _wanted_work(self, work: float, rivals: list[Entry]) -> float:
         """Return the work that the share should have after this round."""
         # Guesses are all wrong by about the same factor, so like is compared with like.
         loads = [one.load for one in rivals if one.is_planned == self.entry.is_planned]
         if not loads and not self.entry.is_planned:
             loads = [one.load for one in rivals]
-        load = self._load(work)
+        load = self._pace * work
         mean = fmean([load, *loads])
-        if abs(mean - self._usual_load) > _UPHEAVAL * self._usual_load + _UPHEAVAL_SLACK:
+        upheaval = max(_UPHEAVAL * self._usual_load, _UPHEAVAL_SLACK * self._range_time)
+        if abs(mean - self._usual_load) > upheaval:
             self._usual_load = mean
-            self._tolerance = _FIRST_TOLERANCE
+            self._caution = 1.0
+        limit = self._caution * max(_TOLERANCE * mean, _SLACK * self._range_time)
+        if not (self.entry.is_planned and work):
+            limit = _TOLERANCE * mean  # A guess is smooth, and an empty share is never right.
         # A robot that has begun to adapt goes on to half the limit, so that it then has some rest.
-        limit = (self._tolerance * mean + _SLACK) * (1.0 if self._is_balanced else 0.5)
-        self._is_balanced = abs(mean - load) <= limit
-        return work if self._is_balanced else work + _GAIN * (mean - load) / self._pace
+        self._is_balanced = abs(mean - load) <= max(limit * (1 if self._is_balanced else 0.5), 1.0)
+        if self._is_balanced:
+            return work
+        return work + _GAIN / math.sqrt(self._caution) * (mean - load) / self._pace
 
     def _improve_home(self, squares: Array, work: Array, rivals: list[Entry]) -> Work[Array]:
         """Move the home to the middle of the share if that is better. Return d² from the home."""
@@ -161,7 +159,7 @@ class Share:
         places = access.places[access.roadmap.lookouts[own]]
         candidate = self._at(places[np.abs(places - centroid).argmin()])
         new_squares = yield from self._claims.squared_distances(candidate)
-        threshold = 1 - _HOME_GAIN * self._tolerance
+        threshold = 1 - _HOME_GAIN * self._caution
         if work[own] @ new_squares[own] < threshold * (work[own] @ squares[own]):
             self.entry = candidate
             return new_squares

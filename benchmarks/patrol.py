@@ -1,6 +1,6 @@
 """The `patrolling` law against an offline cyclic patrol, scored from the robots' trajectories.
 
-python -m benchmarks.patrol watch depot.yaml --robots 4 --seconds 1800    a Nav2 map or a bundled room
+python -m benchmarks.patrol watch depot.yaml --robots 4 --seconds 1800    a map, or a bundled room
 python -m benchmarks.patrol death depot.yaml --robots 4 --seconds 1800    one robot dies early on
 python -m benchmarks.patrol sweep                                         a range of 0.4 m
 """

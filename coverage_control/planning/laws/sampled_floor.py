@@ -33,10 +33,10 @@ _POINT_SPACING = 0.3
 _PLACE_SPACING = 0.45
 """Metres between places at most, so that a door has two or three across it."""
 
-_POINT_COUNTS = (900, 40_000)
+_POINT_COUNTS = (2000, 40_000)
 """The fewest points, which resolve a small room, and the most, which bound a node's memory."""
 
-_PLACE_COUNTS = (400, 20_000)
+_PLACE_COUNTS = (600, 20_000)
 """The same for the places of a roadmap. A search of the largest takes about 10 ms."""
 
 _MOST_LATTICE_POINTS = 500_000

@@ -25,7 +25,7 @@ class Points:
 
     Attributes:
         away: The robots that have no share, and do not follow their law.
-        occupied: A disk, as (center, radius), that stops the robots although they do not know of it.
+        occupied: A disk, as (center, radius), that stops the robots without their knowing.
     """
 
     def __init__(self, robots, walls=()):
@@ -93,15 +93,17 @@ XS, YS = np.meshgrid(np.arange(0.1, 10, 0.2), np.arange(0.1, 6, 0.2))
 SAMPLES = (XS + 1j * YS).ravel()
 
 
-def longest_waits(tracks, ranges=1.5):
-    """Return the longest time for which each sample was out of every robot's range."""
-    waits = np.zeros(len(SAMPLES))
-    longest = waits.copy()
+def idleness(tracks, ranges=1.5):
+    """Return how long each sample has been out of every robot's range, as [step, sample]."""
+    waits = [np.zeros(len(SAMPLES))]
     for positions in tracks:
         is_seen = (np.abs(SAMPLES[:, None] - positions) <= ranges).any(axis=1)
-        waits = np.where(is_seen, 0, waits + PERIOD)
-        longest = np.maximum(longest, waits)
-    return longest
+        waits.append(np.where(is_seen, 0, waits[-1] + PERIOD))
+    return np.array(waits)
+
+
+def longest_waits(tracks, ranges=1.5):
+    return idleness(tracks, ranges).max(axis=0)
 
 
 def lap_time(track):
@@ -131,13 +133,14 @@ def test_a_zone_that_gains_weight_is_visited_more_often(count):
     team = Points([{}] * count)
     is_hot = (SAMPLES.real > 7) & (SAMPLES.imag > 3)
     team.run(90)
-    before = longest_waits(team.run(300 / count))
+    before = idleness(team.run(300 / count))
     team.density = lambda x, y: 1 + 10.0 * ((x > 7) & (y > 3))
     team.run(120)
-    after = longest_waits(team.run(600 / count))
-    assert after[is_hot].mean() < 0.8 * before[is_hot].mean()
-    assert after[is_hot].mean() < 0.6 * after[~is_hot].mean()
-    assert np.quantile(after, 0.99) < 2.5 * np.quantile(before, 0.99)
+    after = idleness(team.run(600 / count))
+    assert after[:, is_hot].mean() < 0.8 * before[:, is_hot].mean()
+    assert after[:, is_hot].mean() < 0.6 * after[:, ~is_hot].mean()
+    assert after.max(axis=0)[is_hot].mean() < before.max(axis=0)[is_hot].mean()
+    assert np.quantile(after.max(axis=0), 0.99) < 2.5 * np.quantile(before.max(axis=0), 0.99)
 
 
 def test_a_robot_that_is_long_away_gets_a_fair_share_back():
@@ -161,12 +164,20 @@ def test_closed_floor_is_left_out_until_it_opens_again():
     team.obstacles = (rectangle(6, 0, 6.1, 6),)
     team.run(150)
     tracks = team.run(100)
-    assert tracks.real.max() < 6 or (tracks.real.min(axis=0) > 6).any()
     assert not ((tracks.real.min(axis=0) < 6) & (tracks.real.max(axis=0) > 6)).any()
     assert np.quantile(longest_waits(tracks)[SAMPLES.real < 5.8], 0.99) < 95
     team.obstacles = ()
     team.run(100)
     assert np.quantile(longest_waits(team.run(200)), 0.99) < 90
+
+
+def test_a_robot_with_no_floor_left_waits_and_then_goes_on():
+    team = Points([{}])
+    team.obstacles = (rectangle(-1, -1, 11, 7),)
+    assert np.abs(np.diff(team.run(60)[-20:, 0])).max() < 1e-6
+    team.obstacles = ()
+    team.run(60)
+    assert np.quantile(longest_waits(team.run(300)), 0.99) < 140
 
 
 def test_an_occupied_waypoint_does_not_hold_the_robot():

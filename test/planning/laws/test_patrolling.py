@@ -101,7 +101,7 @@ def test_a_robot_alone_keeps_patrolling_round_a_thing_that_its_lidar_finds():
     keys = team_in(5, 3, [{"lidar": True}], 1.0)
     keys["workspace"]["unmapped"] = [[[3.6, 1.7], [4.6, 1.7], [4.6, 2.6], [3.6, 2.6]]]
     run = cc.simulate(cc.scenario_from_dict(keys), 170)
-    assert share_seen(positions(run, 90, 170), 5, 3, 1.0) >= 0.93  # The thing covers 6%.
+    assert share_seen(positions(run, 90, 170), 5, 3, 1.0) >= 0.96  # The thing covers 6%.
     assert not run.collisions
 
 

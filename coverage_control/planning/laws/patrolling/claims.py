@@ -8,11 +8,15 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import connected_components, dijkstra
 
 from coverage_control.planning.laws.patrolling.roster import Entry
 from coverage_control.planning.laws.patrolling.work import Array, Work, as_complex, search_effort
 from coverage_control.plugins.law import Floor, Obstacle
+
+_BESIDE_OBSTACLE = 2
+"""Clearances and spacings by which a lookout is moved off an obstacle at most. That serves the
+floor beside the obstacle, and leaves out the middle of a closed zone."""
 
 
 class Access:
@@ -20,6 +24,7 @@ class Access:
 
     Attributes:
         places: The places of the roadmap, as complex numbers.
+        lookouts: The roadmap's lookouts, with those that an obstacle blocks moved beside it.
         gaps: The distance from each point to its lookout, or infinity if it has none.
         links: The links of the roadmap that no obstacle blocks.
         parts: For each place, the number of the connected part of the roadmap that it is in.
@@ -28,11 +33,12 @@ class Access:
     def __init__(self, floor: Floor, clearance: float) -> None:
         self.roadmap = floor.roadmap(clearance)
         self.places = as_complex(self.roadmap.places)
-        lookouts = self.roadmap.lookouts
-        gaps = np.abs(as_complex(floor.points) - self.places[lookouts])
-        self.gaps = np.where(lookouts >= 0, gaps, np.inf)
+        self.lookouts = self.roadmap.lookouts
+        self.gaps: Array = np.zeros(0)
         self.links: Any = None
         self.parts: Array = np.zeros(0, int)
+        self._points = as_complex(floor.points)
+        self._longest_move = _BESIDE_OBSTACLE * (clearance + self.roadmap.spacing)
         self._obstacles: tuple[Obstacle, ...] | None = None
         self._is_blocked: Array = np.zeros(0, bool)
 
@@ -44,6 +50,23 @@ class Access:
             self.parts = connected_components(self.links, directed=False)[1]
             self._is_blocked = np.diff(self.links.indptr) == 0
             yield 3 * search_effort(len(self.places)) + len(obstacles)
+            self._move_lookouts()
+            yield 2 * search_effort(len(self.places))
+
+    def _move_lookouts(self) -> None:
+        substitutes = np.arange(len(self.places))
+        if self._is_blocked.any() and not self._is_blocked.all():
+            _, _, nearest_open = dijkstra(
+                self.roadmap.links(),
+                indices=np.flatnonzero(~self._is_blocked),
+                limit=self._longest_move,
+                min_only=True,
+                return_predecessors=True,
+            )
+            substitutes = np.where(nearest_open >= 0, nearest_open, substitutes)
+        self.lookouts = substitutes[self.roadmap.lookouts]
+        gaps = np.abs(self._points - self.places[self.lookouts])
+        self.gaps = np.where(self.roadmap.lookouts >= 0, gaps, np.inf)
 
     def open_place(self, x: float, y: float) -> int:
         """Return the place nearest to a position that no obstacle stands on."""
@@ -79,7 +102,7 @@ class Claims:
             walks = np.where(
                 access.parts == access.parts[home], access.roadmap.distances(home), np.inf
             )
-            distances = walks[access.roadmap.lookouts] + access.gaps
+            distances = walks[access.lookouts] + access.gaps
             squares = np.where(access.gaps <= robot.reach, distances**2, np.inf)
             self._kept[_inputs(robot)] = access.parts, squares
             yield search_effort(len(walks))

@@ -17,6 +17,9 @@ _MAY_MISS = 0.001
 _SEARCH_LIMIT = 60
 """Spacings up to which walks between stops are measured. A good tour has few longer legs."""
 
+_POINTS_AT_ONCE = 2000
+"""Points whose viewers are added up in one piece of work, which then takes a few megabytes."""
+
 _STOPS_IN_A_PITCH = 1.7
 """Stops along a lane, for each distance between lanes. A short tour then follows the lanes."""
 
@@ -25,7 +28,6 @@ def draft(ground: Ground, worth: Array, lanes: complex | None) -> Work[list[int]
     """Return a new path. It begins with parallel lanes along the direction `lanes`, if given."""
     stops, lane_places = ([], []) if lanes is None else _lanes(ground, worth, lanes)
     stops += yield from viewpoints(ground, worth, lane_places, _MAY_MISS)
-    stops = stops or [int(ground.is_inside.argmax())]  # A sliver may be in nobody's sight.
     limit = _SEARCH_LIMIT * ground.spacing
     distances = np.zeros((len(stops), len(stops)), np.float32)
     for row, stop in enumerate(stops):
@@ -55,8 +57,11 @@ def viewpoints(ground: Ground, worth: Array, given: list[int], may_miss: float) 
     """Return places that see what the `given` ones do not. Each sees the most of what is left."""
     unseen = np.where(ground.sightings(given) > 0, 0.0, worth)
     wanted = np.flatnonzero(unseen)
-    gains = unseen[wanted] @ ground.viewers[wanted]
-    yield 0.2 + len(wanted) / 1000
+    gains = np.zeros(len(ground.places))
+    for first in range(0, len(wanted), _POINTS_AT_ONCE):
+        some = wanted[first : first + _POINTS_AT_ONCE]
+        gains += unseen[some] @ ground.viewers[some]
+        yield 0.2 + len(some) / 1000
     chosen = []
     while unseen.sum() > may_miss and gains.max() > 1e-12:
         chosen.append(int(gains.argmax()))

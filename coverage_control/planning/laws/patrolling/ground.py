@@ -31,6 +31,7 @@ class Ground:
     Attributes:
         roadmap_places: The index in the roadmap of each place, in rising order.
         places: Their positions, as complex numbers.
+        floor_points: The index in the floor of each point. Some place has each of them in sight.
         is_inside: Which places are in the share itself, and not in the margin round it.
         links: The lengths of the links between places, as a sparse matrix.
         views: Which points each place sees, as a sparse matrix [place, point].
@@ -41,6 +42,7 @@ class Ground:
 
     roadmap_places: Array
     places: Array
+    floor_points: Array
     is_inside: Array
     links: Any
     views: Any
@@ -105,7 +107,7 @@ class Surveyor:
 
     def ground(self, access: Access, home: int, points: Array) -> Work[Ground]:
         """Return the ground for some points of the floor, whose lookouts `home` has a way to."""
-        lookouts = np.unique(access.roadmap.lookouts[points])
+        lookouts = np.union1d(access.lookouts[points], [home])
         places = yield from _places_round(access, home, lookouts)
         # Keeping only this ground's views bounds the memory, however the share wanders.
         known = self._views
@@ -116,16 +118,16 @@ class Surveyor:
                 yield _VIEW_EFFORTS[0] + _VIEW_EFFORTS[1] * len(known[place])
             self._views[place] = known[place]
 
-        blocks = []
-        for first in range(0, len(places), _PLACES_AT_ONCE):
-            blocks.append(self._matrix_of(places[first : first + _PLACES_AT_ONCE])[:, points])
-            yield 1.0
-        views = vstack(blocks, format="csr")
-        viewers = views.T.tocsr()
-        yield views.nnz / 100_000
+        viewers = (yield from self._view_matrix(places, points)).T.tocsr()
+        yield viewers.nnz / 50_000
+        is_in_sight = np.diff(viewers.indptr) > 0
+        viewers = viewers[np.flatnonzero(is_in_sight)]
+        views = viewers.T.tocsr()
+        yield viewers.nnz / 50_000
         return Ground(
             roadmap_places=places,
             places=access.places[places],
+            floor_points=points[is_in_sight],
             is_inside=np.isin(places, lookouts),
             links=access.links[places][:, places],
             views=views,
@@ -134,12 +136,18 @@ class Surveyor:
             reach=self._reach,
         )
 
-    def _matrix_of(self, places: Array) -> csr_matrix:
-        views = [self._views[place] for place in places.tolist()]
-        columns = np.concatenate(views)
-        row_starts = np.cumsum([0, *map(len, views)])
-        shape = (len(views), len(self._floor.points))
-        return csr_matrix((np.ones(len(columns), bool), columns, row_starts), shape=shape)
+    def _view_matrix(self, places: Array, points: Array) -> Work[csr_matrix]:
+        """Return which of some points each of some places sees."""
+        blocks = []
+        for first in range(0, len(places), _PLACES_AT_ONCE):
+            views = [self._views[place] for place in places[first : first + _PLACES_AT_ONCE]]
+            columns = np.concatenate(views)
+            row_starts = np.cumsum([0, *map(len, views)])
+            shape = (len(views), len(self._floor.points))
+            block = csr_matrix((np.ones(len(columns), bool), columns, row_starts), shape=shape)
+            blocks.append(block[:, points])
+            yield 1.0
+        return vstack(blocks, format="csr")
 
 
 def _places_round(access: Access, home: int, lookouts: Array) -> Work[Array]:

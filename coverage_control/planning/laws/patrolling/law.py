@@ -34,7 +34,7 @@ _PLAN_INTERVALS = (5.0, 25.0)
 """Seconds between two plans at least, and at most while a changing share outdates the loop."""
 
 _CUT_OFF_PATIENCE = 20.0
-"""Seconds for which a robot keeps a home that it cannot get to, as when someone stands in a door."""
+"""Seconds for which a robot keeps a home that it cannot get to, as when a person is in a door."""
 
 _LONG_ABSENCE = 5.0
 """Seconds without a share after which a robot joins its loop anew. In a crowd it may briefly have
@@ -115,7 +115,7 @@ class Patrol:
             self._worker.advance(seen.period)
             home = complex(self.share.entry.x, self.share.entry.y)
             self._goal = self.follower.goal(self._here, seen.time) if self.follower.loop else home
-        # The package's own cells only decide who hears whom. With equal weights, each robot has one.
+        # The package's own cells only decide who hears whom. Equal weights give each robot one.
         point = (self._goal.real, self._goal.imag)
         return Goal(point, weight=0.0, say=say, busy=not self._sees_all_from_here)
 

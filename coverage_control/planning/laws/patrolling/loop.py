@@ -26,8 +26,11 @@ _CUT_IN_RANGES = 0.25
 _LEAST_CUT = 0.06
 """Metres by which it may do so however short the range. A robot may rest 5 cm from its goal."""
 
+_TURNING_BACK = 2.0
+"""Radians from which a bend is the tip of a detour, and not a corner on the way."""
+
 _LEAD_IN_RANGES = 0.35
-"""The part of its range that a robot aims ahead in a sharp turn. It swings wide by about as much."""
+"""The part of its range that a robot aims ahead in a sharp turn. It swings about as wide."""
 
 _LEAD_IN_POSE_ERRORS = 3.0
 """Pose errors that it aims further ahead, so that the noise of its pose does not steer it."""
@@ -53,7 +56,7 @@ class Loop:
         length: The length of the loop.
         handovers: The distance from each waypoint at which the robot heads for the next one.
         cruising_lead: How far ahead the robot must aim to drive at full speed.
-        turning_leads: How far ahead it aims just after each waypoint. Nearer is slower, and tighter.
+        turning_leads: How far ahead it aims just after each waypoint. Nearer turns more tightly.
         duration: About how many seconds a lap takes.
     """
 
@@ -71,6 +74,8 @@ class Loop:
         slowing_distance = max(_SLOWING_TIME * speed, cut)
         sines = np.sin(np.clip(turns, 1e-3, math.pi / 2))
         handovers = np.minimum(cut / sines, slowing_distance)
+        # A robot turns back where it has just got something in sight, so it must really get there.
+        handovers[turns > _TURNING_BACK] = max(cut / 2, _LEAST_CUT)
         self.handovers = handovers + robot.pose_error
 
         # Near its goal a robot's speed is proportional to the distance left.

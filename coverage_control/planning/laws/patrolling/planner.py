@@ -83,17 +83,15 @@ class PathPlanner:
         if areas[is_own != self._drafted_for].sum() > _NEW_SHARE * areas[is_own].sum():
             self._drafted_for = is_own
             self._drafts_tried = 0
-        points = np.flatnonzero(is_own)
-        if not len(points):
-            self._drafts_tried = _DRAFTS
-            self._places = self._link_counts = points
-            return Plan(access.places[[home]], 1.0)
-
-        ground = yield from self._surveyor.ground(access, home, points)
+        ground = yield from self._surveyor.ground(access, home, np.flatnonzero(is_own))
         self._places = ground.roadmap_places
         self._link_counts = np.diff(access.links.indptr)[self._places]
-        areas = areas[points]
-        density = density[points]
+        if not len(ground.floor_points):
+            self._drafts_tried = _DRAFTS
+            return Plan(access.places[[home]], 1.0)
+
+        areas = areas[ground.floor_points]
+        density = density[ground.floor_points]
         heat = heat_of(areas, density)
         # All floor is to be seen, and where the density is above the mean even more surely.
         worth = areas * np.maximum(density / np.average(density, weights=areas), 1.0)
@@ -113,8 +111,9 @@ class PathPlanner:
     ) -> Work[list[int]]:
         """Return the best path that sees the points with some `worth`, and keep it by name."""
         worth = worth / worth.sum()
-        sees_all = np.flatnonzero(ground.views @ worth > 1 - 1e-9)
-        yield ground.views.nnz / 300_000
+        sees_enough = np.flatnonzero(np.diff(ground.views.indptr) >= np.count_nonzero(worth))
+        sees_all = sees_enough[ground.views[sees_enough] @ worth > 1 - 1e-9]
+        yield 0.5 + len(sees_enough) / 1000
         if len(sees_all):
             path = [sees_all.item(np.abs(ground.places[sees_all] - home).argmin())]
         else:

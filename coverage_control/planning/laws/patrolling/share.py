@@ -151,12 +151,12 @@ class Share:
             # No weights can part the floor between two robots with one home, so this one moves.
             open_points = np.flatnonzero(squares < np.inf)
             point = open_points[self.entry.key % len(open_points)]
-            self.move_home(access.places[access.roadmap.lookouts[point]])
+            self.move_home(access.places[access.lookouts[point]])
             return (yield from self._claims.squared_distances(self.entry))
         if not len(own):
             return squares
         centroid = np.average(self._points[own], weights=work[own])
-        places = access.places[access.roadmap.lookouts[own]]
+        places = access.places[access.lookouts[own]]
         candidate = self._at(places[np.abs(places - centroid).argmin()])
         new_squares = yield from self._claims.squared_distances(candidate)
         threshold = 1 - _HOME_GAIN * self._caution

@@ -2,7 +2,9 @@
 
 import gc
 import math
+import re
 import weakref
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -125,6 +127,18 @@ def test_a_dead_teammate_is_among_the_obstacles():
     (body,) = shown["a", 11]
     assert Polygon(body).contains(Point(2, 2).buffer(0.124))
     assert not run.converged  # It stands at its goal, but is busy.
+
+
+def test_the_law_in_the_manual_goes_to_look_behind_the_wall():
+    manual = (Path(__file__).parents[3] / "docs" / "laws.md").read_text(encoding="utf-8")
+    names = {}
+    exec(re.search(r"```py\n(import numpy.*?)```", manual, flags=re.DOTALL)[1], names)
+    robot = {"name": "a", "pose": [3, 3, 0], "model": "burger", "sensor_range": 5}
+    run = cc.simulate(
+        scenario_with(control={"law": names["Oldest"], "rate": 4}, robots=[robot]), 20
+    )
+    assert run.statuses[0].state == "moving"
+    assert run.poses[:, 0, 0].max() > 4
 
 
 def test_a_way_does_not_keep_an_outdated_survey_alive():

@@ -117,13 +117,17 @@ class Passenger:
 
     def _judge(self, now: float, request: Request) -> tuple[Mode, Wait]:
         """Return whether the driver may be given goals, and if not, why."""
-        protocol = self.coordinator.protocol
         if request.wants_dock and (self.is_docked or not self._halt):
             return Mode.DOCKED, Wait(CHARGING)
         if fault := request.stop_reason or (None if self._is_fresh else NO_POSE):
             return Mode.FAULTED, Wait(self._halt[1] if self._halt else fault)
         if self._halt:
             return self._halt[0], Wait(self._halt[1])
+        return self._judge_team(now)
+
+    def _judge_team(self, now: float) -> tuple[Mode, Wait]:
+        """Return the same for a sound robot, by what it has heard of its team."""
+        protocol = self.coordinator.protocol
         if clash := protocol.problems.clash(now):
             return Mode.HALTED, Wait(clash)
         unheard = [name for name in protocol.table.members if name not in protocol.table.latest]

@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from coverage_control.cli import audience, options
-from coverage_control.cli.team_commands import add_presence, read_team
+from coverage_control.cli.team_commands import add_reach_options, read_team
 from coverage_control.report import exit_status, prepare_output, verdict
 from coverage_control.report.checkpoints import Checkpoints
 from coverage_control.report.folder import PICTURE
@@ -36,15 +36,7 @@ def register(subparsers: options.Subparsers) -> None:
         help="record for this many seconds (default: until Ctrl-C)",
     )
     options.add_output(parser)
-    add_presence(parser)
-    audience.add_option(parser)
-    parser.add_argument(
-        "--timeout",
-        type=options.positive,
-        default=8.0,
-        metavar="S",
-        help="how long to wait for all robots before recording begins (default: 8)",
-    )
+    add_reach_options(parser, "for all robots before recording begins")
 
 
 def _record(args: argparse.Namespace) -> int:

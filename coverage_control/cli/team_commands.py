@@ -70,6 +70,11 @@ def add_team_options(parser: argparse.ArgumentParser) -> None:
         "scenario", metavar="SCENARIO", nargs="?", help="says which robots to expect"
     )
     options.add_overrides(parser)
+    add_reach_options(parser, "for robots that do not answer")
+
+
+def add_reach_options(parser: argparse.ArgumentParser, waiting: str) -> None:
+    """Add the options that say which robots to reach, where, and how long to wait for them."""
     add_presence(parser)
     audience.add_option(parser)
     parser.add_argument(
@@ -77,7 +82,7 @@ def add_team_options(parser: argparse.ArgumentParser) -> None:
         type=options.positive,
         default=8.0,
         metavar="S",
-        help="how long to wait for robots that do not answer (default: 8)",
+        help=f"how long to wait {waiting} (default: 8)",
     )
 
 

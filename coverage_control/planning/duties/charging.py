@@ -149,30 +149,37 @@ class Charging:
     def _consider_going(
         self, time: float, charge: float, others: list[Need], can_drive: bool
     ) -> None:
-        taken = {need.charger for need in others}
-        # A charger that a teammate stands on is barred for now, but will be open again.
-        self._taken_at |= dict.fromkeys(taken.intersection(range(len(self._distances))), time)
-        lately = {index for index, at in self._taken_at.items() if time - at < _UNDOCKING_TIME}
-        shunned = {index for index, until in enumerate(self._shunned_until) if time < until}
-        self._usable = (self._open | lately) - shunned or self._open | lately
+        """Claim the nearest free charger, if it is this robot's turn."""
+        taken = {need.charger for need in others}.intersection(range(len(self._distances)))
+        self._find_usable(time, taken)
         if not self._usable:
             return
         # The robot cannot know which charger will be free when its turn comes.
         furthest = max(self._distances[index] for index in self._usable)
         self._need = self._need._replace(trip=trip_time(self.robot, furthest))
         free = sorted(self._usable - taken)
-        best = min(free, key=self._distances.__getitem__, default=None)
         is_ready = can_drive and charge < _TOO_FULL and time - self._began_at >= _HEARING_TIME
-        if best is None or not is_ready:
-            return
-        # The team goes by what was posted, so that all agree on who is first.
-        needs = [*others, self._needs.posted._replace(charger=NO_CHARGER)]
-        is_due = time >= self._need.leave_by and turns.queue_of(needs)[: len(free)].count(needs[-1])
-        if is_due or turns.is_turn_of(self.robot.name, needs, len(self._usable), time):
+        if free and is_ready and self._is_its_turn(time, others, len(free)):
+            best = min(free, key=self._distances.__getitem__)
             trip = trip_time(self.robot, self._distances[best])
             self._need = self._need._replace(charger=best, claimed_at=time, trip=trip)
             self._give_up_at = time + 2 * trip
             self.phase = Phase.CLAIMING
+
+    def _find_usable(self, time: float, taken: set[int]) -> None:
+        """Note the chargers to count on. One that a teammate stands on is barred only for now."""
+        self._taken_at |= dict.fromkeys(taken, time)
+        lately = {index for index, at in self._taken_at.items() if time - at < _UNDOCKING_TIME}
+        shunned = {index for index, until in enumerate(self._shunned_until) if time < until}
+        self._usable = (self._open | lately) - shunned or self._open | lately
+
+    def _is_its_turn(self, time: float, others: list[Need], free_chargers: int) -> bool:
+        # The team goes by what was posted, so that all agree on who is first.
+        posted = self._needs.posted._replace(charger=NO_CHARGER)
+        needs = [*others, posted]
+        if time >= self._need.leave_by and posted in turns.queue_of(needs)[:free_chargers]:
+            return True
+        return turns.is_turn_of(self.robot.name, needs, len(self._usable), time)
 
     def _press_on(self, time: float, others: list[Need], is_docked: bool, can_drive: bool) -> None:
         """Go on toward the claimed charger, unless it is another's or cannot be had."""

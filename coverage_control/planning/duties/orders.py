@@ -6,6 +6,7 @@ fact too, or a robot that missed the undoing would teach the order to the others
 
 import math
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -52,10 +53,9 @@ class Orders:
 
     def give(self, order: Order, serial: int) -> None:
         """Post an order. One whose `until` has passed undoes the last for that robot or zone."""
-        key = _SEND + order.send if order.send else f"{_ZONE}{order.zone}"
         until = order.until if math.isfinite(order.until) else None
         what = order.to if order.send else [order.vertices, order.weight, order.closed]
-        self._bulletin.post(key, serial, [until, what])
+        self._bulletin.post(_key_of(order), serial, [until, what])
 
     def check(self, order: Order, position: tuple[float, float]) -> None:
         """Raise `ValueError`, with the cause, if this robot at `position` must refuse an order."""
@@ -78,8 +78,7 @@ class Orders:
 
     def knows(self, order: Order, serial: int) -> bool:
         """Return whether this order has been posted, or a later one for its robot or zone."""
-        key = _SEND + order.send if order.send else f"{_ZONE}{order.zone}"
-        return self._bulletin.serial_of(key) >= serial
+        return self._bulletin.serial_of(_key_of(order)) >= serial
 
     @property
     def serials(self) -> list[int]:
@@ -99,17 +98,24 @@ class Orders:
 
     def _read(self, time: float) -> None:
         self._read_revision = self._bulletin.revision
-        orders = [
-            _send(fact.value) if key.startswith(_SEND) else _zone(key[len(_ZONE) :], fact.value)
-            for key, fact in sorted(self._bulletin.facts.items())
-            if key.startswith(_ZONE) or key == _SEND + self._robot.name
-        ]
-        holding = [order for order in orders if order and time + 1e-9 < order.until]
+        holding = [order for order in self._concerning_it() if order and time + 1e-9 < order.until]
         self._next_end = min((order.until for order in holding), default=math.inf)
         self.place = next((complex(*order.to) for order in holding if order.to), None)
         zones = tuple(order for order in holding if order.zone)[:MOST_ZONES]
         if zones != self.zones:
             self.zones = zones
+
+    def _concerning_it(self) -> Iterator[Order | None]:
+        """Yield every zone's order, and the one that sends this robot."""
+        for key, fact in sorted(self._bulletin.facts.items()):
+            if key.startswith(_ZONE):
+                yield _zone(key.removeprefix(_ZONE), fact.value)
+            elif key == _SEND + self._robot.name:
+                yield _send(fact.value)
+
+
+def _key_of(order: Order) -> str:
+    return _SEND + order.send if order.send else f"{_ZONE}{order.zone}"
 
 
 def _point(value: Any) -> tuple[float, float]:

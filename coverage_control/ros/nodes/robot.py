@@ -19,6 +19,7 @@ from coverage_control.ros.io.amcl import AmclCheck
 from coverage_control.ros.io.battery import BatteryGauge
 from coverage_control.ros.io.complaints import Complaints, Refusals
 from coverage_control.ros.io.confirmation import Confirmations
+from coverage_control.ros.io.directions import Directions
 from coverage_control.ros.io.drive import WATCHDOG_DELAY, Drive
 from coverage_control.ros.io.goal_output import GoalOutput
 from coverage_control.ros.io.link import Label, Link, RunClock
@@ -52,9 +53,6 @@ LONGEST_NAP = 0.05
 """Real seconds between turns of the loop, at most: half the time between heartbeats."""
 CLOCK_PATIENCE = 2.0
 """Real seconds for which a simulated clock may stand still before the robot reports it."""
-
-_REPORTED_ORDERS = 8
-"""How many of the newest orders a report confirms: more than operators give at one time."""
 
 _NO_CLOCK = "for /clock. Start the simulator, or turn use_sim_time off"
 _PAUSED = "while the simulated clock stands still"
@@ -125,8 +123,8 @@ class RobotNode:
         if not learns:
             prepare(self._density)  # A large image would otherwise stall the first step.
         self._run_clock = RunClock(clock)
-        self._order = self._excused = self._refused = 0
-        self._refusal = ""
+        self._order = self._excused = 0
+        self._directions = Directions()
         self._label = b""
         self._trouble: str | None = None
         self._pose: Pose | None = None
@@ -265,25 +263,10 @@ class RobotNode:
             self._excused = order.serial
         if order.order == orders.CONFIRM and order.robot == self._robot.name:
             self._confirmations.quote(order.serial)
-        if order.order in (orders.SEND, orders.ZONE):
-            self._direct(order)
-
-    def _direct(self, given: orders.Order) -> None:
-        """Take or refuse a `send` or a `zone`. Teammates hear of a `send` from the sent robot."""
         now = self._clock.now()
-        if now is None or self._pose is None or given.serial == self._refused:
-            return  # The operator repeats the order.
-        order = given.from_time(now + self._run_clock.lead)
-        known = self._agent.orders
-        if known.knows(order, given.serial) or (order.to and order.send != self._robot.name):
-            return
-        try:
-            known.check(order, self._pose[:2])
-        except ValueError as error:
-            self._refused = given.serial
-            self._refusal = str(error)
-        else:
-            known.give(order, given.serial)
+        # A robot that has no time or no pose yet takes such an order when it is repeated.
+        if order.order in (orders.SEND, orders.ZONE) and now is not None and self._pose:
+            self._directions.take(self._agent, order, self._pose, now + self._run_clock.lead)
 
     def _follow_density(self) -> None:
         if self._readings:
@@ -303,16 +286,8 @@ class RobotNode:
         )
         status = replace(self._status, problems=(*self._status.problems, *filter(None, problems)))
         self._complaints.update(status, given_up=not (status.covering or self._trouble))
-        directed = tuple(self._agent.orders.serials[-_REPORTED_ORDERS:])
-        zones = tuple(zone.zone or "" for zone in self._agent.orders.zones)
-        answers = (
-            self._order,
-            self._excused,
-            self._confirmations.ticket,
-            directed,
-            zones,
-            self._refused,
-        )
+        directions = self._directions.answers(self._agent)
+        answers = (self._order, self._excused, self._confirmations.ticket, directions)
         news = (status.state, status.covering, status.waiting_for, status.lost, answers)
         if not self._routine.due() and news == self._reported:
             return
@@ -333,10 +308,7 @@ class RobotNode:
             ticket=self._confirmations.ticket,
             confirmed=self._confirmations.taken,
             bounds=tuple(getattr(self._robot, key) for key in diagnostics.BOUNDS),
-            directed=directed,
-            zones=zones,
-            refused=self._refused,
-            refusal=self._refusal,
+            **directions,
         )
         self._reports.publish(diagnostics.to_message(report, self._clock.stamp()))
 

@@ -137,7 +137,8 @@ def test_a_team_has_not_settled_before_the_last_order_thing_and_walk(shift):
     no_orders = replace(shift.scenario, orders=())
     only_people = replace(no_orders, workspace=replace(no_orders.workspace, things=()))
     scenarios = (shift.scenario, no_orders, only_people)
-    assert [resting(scenario, 40).settled_at for scenario in scenarios] == [35, 20, 10]
+    # The last changes are at 35, 20 and 10 s, and robots at rest get 3 s to act on one.
+    assert [resting(scenario, 40).settled_at for scenario in scenarios] == [38, 23, 13]
 
 
 def resting(scenario, seconds):

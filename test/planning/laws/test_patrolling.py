@@ -106,8 +106,8 @@ def test_a_robot_alone_keeps_patrolling_round_a_thing_that_its_lidar_finds():
 
 
 @pytest.mark.parametrize(("sensor_range", "settles"), [(3.5, True), (1.5, False)])
-def test_a_team_settles_only_where_it_sees_all_the_floor(sensor_range, settles):
+def test_robots_come_to_rest_only_where_they_see_all_the_floor(sensor_range, settles):
     run = cc.simulate(cc.scenario_from_dict(team_in(6, 3, [{}, {}], sensor_range)), 45)
-    assert run.converged == settles
+    assert [status.state == "settled" for status in run.statuses] == [settles] * 2
     if settles:
-        assert share_seen(positions(run, run.settled_at, math.inf)[0:1], 6, 3, sensor_range) == 1
+        assert share_seen(positions(run, 40, math.inf)[-1:], 6, 3, sensor_range) == 1

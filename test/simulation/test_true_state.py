@@ -10,7 +10,7 @@ from coverage_control.agent import Agent
 from coverage_control.geometry.density.terms import Density, Events, Grid
 from coverage_control.geometry.floor.model import Occupancy
 from coverage_control.scenario.model import Lidar, Network, Robot, Scenario, Workspace
-from coverage_control.simulation import engine
+from coverage_control.simulation import cost, engine
 from coverage_control.simulation.engine import Simulation, simulate
 
 SQUARE = Workspace(((0, 0), (4, 0), (4, 4), (0, 4)))
@@ -77,5 +77,5 @@ def test_a_partition_that_overwrites_its_team_does_not_change_the_record(monkeyp
         return 0.0
 
     expected = simulate(PAIR, 0.6)
-    monkeypatch.setattr(engine, "make_partition", lambda _: SimpleNamespace(cost=overwriting_cost))
+    monkeypatch.setattr(cost, "make_partition", lambda _: SimpleNamespace(cost=overwriting_cost))
     assert np.array_equal(simulate(PAIR, 0.6).poses, expected.poses)

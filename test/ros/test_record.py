@@ -19,9 +19,9 @@ from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import reliable
 
 
-def recorded_time(folder):
+def last_checkpoint(folder):
     path = folder / "summary.json"
-    return json.loads(path.read_text())["time"] if path.exists() else -1
+    return json.loads(path.read_text()) if path.exists() else {}
 
 
 @pytest.mark.long
@@ -40,9 +40,9 @@ def test_a_team_is_recorded_until_ctrl_c_a_duration_or_a_kill(ros):
     assert ros.wait(timed) == 0
     assert read_outputs(ros.folder / "timed").times[-1] == 1.25
 
-    ros.until(lambda: recorded_time(ros.folder / "ended") >= 0)
+    ros.until(lambda: last_checkpoint(ros.folder / "ended"))
     nodes[0].kill()
-    ros.until(lambda: recorded_time(ros.folder / "killed") > 5)
+    ros.until(lambda: last_checkpoint(ros.folder / "killed").get("time", 0) > 5)
     killed.kill()
     stored = read_outputs(ros.folder / "killed")
     assert stored.summary["interrupted"]
@@ -51,7 +51,8 @@ def test_a_team_is_recorded_until_ctrl_c_a_duration_or_a_kill(ros):
     assert gaps.max() < 1e-6
     assert np.ptp(stored.poses[:, 1, 0]) > 0.1
 
-    ros.until(lambda: recorded_time(ros.folder / "ended") > 5)
+    # r2 waits for a while before it goes on without r1.
+    ros.until(lambda: last_checkpoint(ros.folder / "ended")["not_working"] == ["r1"])
     ended.send_signal(signal.SIGINT)
     assert ros.wait(ended) == 0
     assert "the robots believed" in ended.output

@@ -89,7 +89,7 @@ def test_a_recording_follows_a_simulated_clock_and_a_click(ros):
     clicks = ros.node.create_publisher(PointStamped, topics.CLICKED_POINT, reliable())
     options = ("--out", "run", "--timeout", "60", "--duration", "3")
     child = ros.start([*CLI, "record", path, *options, "--ros-args", "-p", "use_sim_time:=true"])
-    ros.until(lambda: recorded_time(ros.folder / "run") >= 0)
+    ros.until(lambda: last_checkpoint(ros.folder / "run"))
     click = PointStamped(point=Point(x=3.0, y=2.0))
     click.header.frame_id = topics.WORLD_FRAME
     floor.after_step.append(lambda: clicks.publish(click))

@@ -17,9 +17,9 @@ from coverage_control.experiments.columns import CURVE, MEASURED
 from coverage_control.experiments.figure_options import FigureOptions
 from coverage_control.experiments.page import FONT_SIZE, chart_width, lay_out, wrapped
 from coverage_control.experiments.results import Row, Sweep, over_best, values_of
-from coverage_control.report.floor import ALARM, INK, SOLID
 from coverage_control.report.wording import counted
 from coverage_control.scenario import ScenarioError, ScenarioWarning
+from coverage_control.scene.colors import ALARM, INK, SOLID
 
 # Okabe and Ito's colors, which color-blind readers can tell apart, without their pale yellow.
 # The three lists have lengths with no common factor, so that their combinations repeat late.

@@ -15,7 +15,8 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from coverage_control.report.floor import INK, plain
+from coverage_control.report.drawing import plain
+from coverage_control.scene.colors import INK
 
 FONT_SIZE = 8
 """Points. Journals ask for about this size in a figure that is printed unscaled."""

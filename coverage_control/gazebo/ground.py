@@ -3,16 +3,16 @@
 from typing import NamedTuple
 
 import numpy as np
-from matplotlib.colors import to_rgb
 
 from coverage_control.arrays import Floats
 from coverage_control.gazebo.triangles import triangulate
-from coverage_control.geometry.density import Density, density_at, evaluate
-from coverage_control.report import floor as picture
-from coverage_control.report.colors import Color
+from coverage_control.geometry.density import Density, density_at
 from coverage_control.scenario.model import Ring, Workspace
+from coverage_control.scene import colors
+from coverage_control.scene.colors import Color
+from coverage_control.scene.rasters import density_raster
 
-SOLID = to_rgb(picture.SOLID)
+SOLID = colors.from_hex(colors.SOLID)
 UNMAPPED = (0.62, 0.45, 0.3)
 KEEPOUT = (0.93, 0.62, 0.62)
 OUTSIDE = (0.85, 0.86, 0.88)
@@ -31,13 +31,12 @@ class Paint(NamedTuple):
 
 def shades(room: Workspace, density: Density, time: float = 0.0) -> list[Paint]:
     """Return the rectangle round the room, shaded by the density. An even one is white."""
-    low, high = np.min(room.boundary, axis=0), np.max(room.boundary, axis=0)
-    counts = np.ceil(_PIXELS * (high - low) / (high - low).max()).astype(int)
-    x, y = (np.linspace(a, b, count + 1) for a, b, count in zip(low, high, counts))
-    centers = (x[:-1] + x[1:]) / 2 + 1j * (y[:-1] + y[1:])[:, None] / 2
-    values = evaluate(density_at(density, time), centers)
+    raster = density_raster(room, density_at(density, time), _PIXELS)
+    values, (left, right, bottom, top) = raster
+    x = np.linspace(left, right, values.shape[1] + 1)
+    y = np.linspace(bottom, top, values.shape[0] + 1)
     levels = np.zeros(values.shape, dtype=int)
-    if values.max() > values.min():
+    if not raster.is_even:
         levels = np.rint(values / values.max() * _SHADES).astype(int)
 
     # Each run of equal pixels in a row is one rectangle.
@@ -49,7 +48,9 @@ def shades(room: Workspace, density: Density, time: float = 0.0) -> list[Paint]:
     rectangles = np.stack([x[columns], y[rows]], axis=-1)
     level = levels[row, first]
     return [
-        Paint(to_rgb(picture.HEAT(shade / _SHADES)), rectangles[level == shade].reshape(-1, 3, 2))
+        Paint(
+            colors.along(colors.HEAT, shade / _SHADES), rectangles[level == shade].reshape(-1, 3, 2)
+        )
         for shade in np.unique(level)
     ]
 

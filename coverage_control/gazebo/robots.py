@@ -13,8 +13,8 @@ from coverage_control.gazebo.sdf import (
     put,
     visual,
 )
-from coverage_control.report.colors import robot_color
 from coverage_control.scenario.model import Lidar, Pose, Robot
+from coverage_control.scene.colors import robot_color
 
 GRIP = 200.0
 """The friction of the floor, and of the wheels of a robot that has no limit on acceleration."""

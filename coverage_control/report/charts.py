@@ -6,8 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from coverage_control.arrays import Floats
-from coverage_control.report.colors import robot_color
-from coverage_control.report.floor import ALARM, INK, SOLID
+from coverage_control.scene.colors import ALARM, INK, SOLID, robot_color
 from coverage_control.simulation.run import Run
 
 _CURVE = "#1f6fb5"

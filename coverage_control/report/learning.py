@@ -4,7 +4,10 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from coverage_control.report.floor import INK, SOLID, Floor, plain
+from coverage_control.report.drawing import plain
+from coverage_control.report.floor import Floor
+from coverage_control.scene.colors import INK, SOLID
+from coverage_control.scene.rasters import grid_raster
 from coverage_control.simulation.learning import Learning
 from coverage_control.simulation.run import Run
 
@@ -31,17 +34,10 @@ class LearningPanels:
         times, errors, names, estimates = self._learning
         time = float(run.times[step])
         last = max(int(np.searchsorted(times, time + 1e-6)) - 1, 0)
-        image = self._floor.density(time)
-        grid = estimates[last]
-        rows, columns = grid.values.shape
-        left, bottom, _ = grid.origin
-        right = left + columns * grid.resolution
-        top = bottom + rows * grid.resolution
-        image.set(data=grid.values, extent=(left, right, bottom, top), visible=True)
-        image.set_clim(0.0, float(grid.values.max()) if np.ptp(grid.values) else np.inf)
+        image = self._floor.heat(grid_raster(estimates[last]))
         title = plain(f"As {names[last]} has learned it")
         self._map_axes.set_title(title, loc="left", fontsize=10, color=INK)
         title = f"Density in the wrong place: {errors[last]:.0%}"
         self._chart.set_title(title, loc="left", fontsize=10, color=INK)
         curve = self._chart.plot(times[: last + 1], 100 * errors[: last + 1], _CURVE, linewidth=1.5)
-        return [image, *self._floor.bodies(run.poses[step]), *curve]
+        return [image, *self._floor.draw(self._floor.bodies(run.poses[step], time)), *curve]

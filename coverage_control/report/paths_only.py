@@ -6,16 +6,11 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from coverage_control.report.colors import robot_color
-from coverage_control.report.floor import ALARM, INK, SOLID, plain, title_size
-from coverage_control.report.pictures import frame_steps
+from coverage_control.report.animation import frame_steps
+from coverage_control.report.drawing import plain
+from coverage_control.report.floor import MOST_NAMES, PATH_POINTS, title_size
 from coverage_control.report.stored import StoredRun
-
-_MOST_NAMES = 24
-"""Robots up to which names can be read without hiding each other."""
-
-_PATH_POINTS = 200_000
-"""Points in all paths together. More take seconds to draw, and show nothing further."""
+from coverage_control.scene.colors import ALARM, INK, SOLID, robot_color
 
 
 def plot_paths(stored: StoredRun, step: int = -1) -> Figure:
@@ -31,13 +26,13 @@ def plot_paths(stored: StoredRun, step: int = -1) -> Figure:
     axes.grid(color="#e8eaed", linewidth=0.7)
     axes.tick_params(colors=SOLID, labelsize=8, length=0)
     colors = [robot_color(index) for index in range(len(stored.names))]
-    thinned = np.concatenate([points[:: points[..., 0].size // _PATH_POINTS + 1], points[-1:]])
+    thinned = np.concatenate([points[:: points[..., 0].size // PATH_POINTS + 1], points[-1:]])
     axes.add_collection(LineCollection(list(thinned.swapaxes(0, 1)), colors=colors, linewidths=1.2))
     axes.scatter(
         points[0, :, 0], points[0, :, 1], s=16, facecolors="white", edgecolors=colors, zorder=3
     )
     axes.scatter(points[-1, :, 0], points[-1, :, 1], s=45, c=colors, zorder=4)
-    for name, place in zip(stored.names if len(colors) <= _MOST_NAMES else (), points[-1]):
+    for name, place in zip(stored.names if len(colors) <= MOST_NAMES else (), points[-1]):
         axes.annotate(
             plain(name),
             place,

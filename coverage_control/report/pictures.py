@@ -1,30 +1,39 @@
 """A run as a picture or an animation, and several runs side by side. No display is needed."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.ticker import MaxNLocator
-from PIL import Image
 
-from coverage_control.arrays import Floats
+from coverage_control.report.animation import frame_steps, render, save_gif
 from coverage_control.report.charts import charts_of
-from coverage_control.report.floor import ALARM, INK, SOLID, Floor, plain, title_size
+from coverage_control.report.drawing import plain, sample
+from coverage_control.report.floor import Floor, title_size
 from coverage_control.report.layout import LEFT, Layout, map_width
 from coverage_control.report.learning import LearningPanels
 from coverage_control.report.recent_paths import first_step_drawn
-from coverage_control.report.shift_marks import draw_marks, legend_entries
 from coverage_control.report.waits_map import draw_waits
 from coverage_control.report.wording import contacts_of, counted, headline
+from coverage_control.scenario.zones import orders_at
+from coverage_control.scene import room
+from coverage_control.scene.colors import ALARM, INK, SOLID
 from coverage_control.simulation.run import Run
 
-_MOST_FRAMES = 80
-"""The most frames of an animation: eight seconds of it, at ten frames a second."""
+_LEGEND = {
+    "chargers": "charger",
+    "weighted zones": "weighted zone",
+    "closed zones": "closed zone",
+    "unmapped obstacles": "unmapped",
+    "keepout": "keepout",
+    "out of reach": "out of reach",
+    "at other times": "at other times",
+    "people": "person",
+}
+"""The layers that a picture explains if it has them, and the words for each."""
 
 
 def plot(run: Run) -> Figure:
@@ -60,7 +69,8 @@ def plot(run: Run) -> Figure:
     size = title_size(title, layout.width - 0.8)
     figure.text(left, 1 - 0.42 / layout.height, plain(title), size=size, weight="bold", color=color)
     figure.text(left, 1 - 0.7 / layout.height, plain(_caption(run)), size=9, color=SOLID)
-    if entries := legend_entries(scenario):
+    drawn = {layer.get_label() for layer in floor.axes.collections}
+    if entries := {words: sample(layer) for layer, words in _LEGEND.items() if layer in drawn}:
         # Older and newer releases of matplotlib share only this name for the number of columns.
         look = {"ncol": len(entries), "frameon": False, "fontsize": 8, "labelcolor": SOLID}
         figure.legend(list(entries.values()), list(entries), loc=(left, 0.005), **look)
@@ -83,12 +93,6 @@ def _caption(run: Run) -> str:
     parts += [counted(len(scenario.robots), "robot"), f"{law} law"]
     if not run.extra.get("guards", scenario.control.guarded):
         parts.append("no guards")
-    if scenario.workspace.unmapped:
-        parts.append("hatched: unmapped")
-    if scenario.workspace.keepout:
-        parts.append("red: keepout")
-    if run.unreachable.pieces or (run.working and run.cut_off.pieces):
-        parts.append("dotted: out of reach")
     if scenario.faults:
         parts.append("grey: faults")
     if run.believed:
@@ -104,26 +108,24 @@ def _draw_step(floor: Floor, run: Run, step: int, names: bool = True) -> list[Ar
     """Draw the team as it was at one step, with its paths and contacts until then."""
     poses = run.poses[step]
     time = float(run.times[step])
-    last = step == len(run.times) - 1
+    scenario = run.scenario
     live = run.running_at(time)
-    diagonal = run.scenario.workspace.diagonal
+    diagonal = scenario.workspace.diagonal
     first = first_step_drawn(run.times[: step + 1], run.poses[: step + 1], diagonal)
-    artists = floor.cells(poses, time, live, run.law_weights.at(time))
-    artists += draw_marks(floor.axes, run.scenario, time)
-    artists += floor.paths(run.poses[first : step + 1])
-    artists += floor.bodies(poses, live)
-    if last and run.working:
-        artists += floor.out_of_reach(run.cut_off)
-    if names:
-        artists += floor.labels(poses, run.scenario.names)
-    rows = {name: row for row, name in enumerate(run.scenario.names)}
-    places = []
-    for contact in run.contacts:
-        if contact.time <= time:
-            then = run.poses[np.searchsorted(run.times, contact.time)]
-            pair = [rows[contact.robot], rows.get(contact.other, rows[contact.robot])]
-            places.append(then[pair].mean(axis=0))
-    return artists + (floor.crosses(np.array(places)) if places else [])
+    is_last = step == len(run.times) - 1
+    return floor.draw(
+        [
+            *floor.cells(poses, time, live, run.law_weights.at(time)),
+            *room.zone_shapes(orders_at(scenario.orders, time)),
+            *room.passing_shapes(scenario, time),
+            *room.other_times_shapes(scenario, time),
+            *floor.paths(run.poses[first : step + 1]),
+            *floor.bodies(poses, time, live),
+            *(room.out_of_reach_shapes(run.cut_off) if is_last and run.working else []),
+            *(floor.labels(poses, scenario.names) if names else []),
+            *room.contact_shapes(run, time),
+        ]
+    )
 
 
 def plot_panels(title: str, runs: Mapping[str, Run]) -> Figure:
@@ -141,9 +143,8 @@ def plot_panels(title: str, runs: Mapping[str, Run]) -> Figure:
         if run is None:
             start = first.poses[0]
             robots = first.scenario.robots
-            floor.cells(start, 0.0)
-            floor.bodies(start)
-            floor.labels(start, [f"({robot.sensor_radius:g})" for robot in robots], size=7)
+            radii = floor.labels(start, [f"({robot.sensor_radius:g})" for robot in robots])
+            floor.draw([*floor.cells(start, 0.0), *floor.bodies(start, 0.0), *radii])
             axes.set_xlabel(f"cost {first.cost_initial:.5g}", fontsize=9, color=INK)
         else:
             _draw_step(floor, run, len(run.times) - 1, names=False)
@@ -153,15 +154,9 @@ def plot_panels(title: str, runs: Mapping[str, Run]) -> Figure:
     return figure
 
 
-def _render(figure: Figure) -> Image.Image:
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
-    return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-
-
 def save_png(figure: Figure, path: Path) -> None:
     """Write a figure as PNG."""
-    _render(figure).save(path, format="PNG")
+    render(figure).save(path, format="PNG")
 
 
 def save_animation(run: Run, path: Path) -> None:
@@ -188,18 +183,4 @@ def save_animation(run: Run, path: Path) -> None:
             for artist in artists:
                 artist.remove()
 
-    save_gif(frames(), path)
-
-
-def frame_steps(times: Floats) -> list[int]:
-    """Return the steps that an animation shows."""
-    count = int(np.clip(10 * times[-1] + 1, 2, _MOST_FRAMES))
-    return sorted({round(step) for step in np.linspace(0, len(times) - 1, count).tolist()})
-
-
-def save_gif(figures: Iterable[Figure], path: Path) -> None:
-    """Write figures as a GIF that rests on the last."""
-    frames = [_render(figure).quantize(128) for figure in figures]
-    shown = [100] * (len(frames) - 1) + [2000]
-    duration = shown if len(frames) > 1 else shown[0]
-    frames[0].save(path, "GIF", save_all=True, append_images=frames[1:], duration=duration, loop=0)
+    save_gif(frames(), path, len(run.scenario.robots))

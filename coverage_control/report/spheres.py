@@ -13,8 +13,7 @@ from matplotlib.figure import Figure
 
 from coverage_control.arrays import Floats
 from coverage_control.nd import Team
-from coverage_control.report.colors import Color, robot_color
-from coverage_control.report.floor import ALARM, INK
+from coverage_control.scene.colors import ALARM, INK, Color, robot_color
 
 _AZIMUTH, _ELEVATION = np.radians([24, 20])
 """The camera's direction. From here, no edge of a box hides another."""

@@ -21,27 +21,37 @@ def scan(scenario: Scenario, poses: Floats, row: int, time: float = 0.0) -> Floa
     heading = poses[row, 2]
     origin = positions[row] + cmath.rect(lidar.x, heading)
     angles = heading + lidar.yaw + math.tau / lidar.beams * np.arange(lidar.beams)
-    # Multiplying a point by row k gives it in the frame of beam k, which runs along the x axis.
-    to_beam = np.exp(-1j * angles)[:, None]
-
-    workspace = scenario.workspace
-    segments = _sides(workspace.walls + workspace.unmapped)
-    if things := things_at(scenario, poses, time):
-        segments = np.concatenate([segments, _sides(things)], axis=1)
-    start, end = segments - origin
-    # A segment is out of range if its midpoint is, by more than half its length.
-    is_near = np.abs(start + end) - np.abs(end - start) < 2 * lidar.range_max
-    to_walls = _first_segment_hit(start[is_near] * to_beam, end[is_near] * to_beam)
+    to_walls = ranges_to_walls(scenario, poses, time, origin, angles, lidar.range_max)
 
     people = scenario.people
     centers = np.append(positions, [position_at(person, time) for person in people])
     radii = np.array([robot.body_radius for robot in scenario.robots] + [p.radius for p in people])
     is_near = np.abs(centers - origin) < lidar.range_max + radii
     is_near[row] = False
-    to_bodies = _first_disk_hit((centers[is_near] - origin) * to_beam, radii[is_near])
+    to_bodies = _first_disk_hit((centers[is_near] - origin) * _to_beams(angles), radii[is_near])
 
     ranges = np.minimum(to_walls, to_bodies)
     return np.where((ranges >= lidar.range_min) & (ranges < lidar.range_max), ranges, np.inf)
+
+
+def ranges_to_walls(
+    scenario: Scenario, poses: Floats, time: float, origin: complex, angles: Floats, reach: float
+) -> Floats:
+    """Return how far rays get before a wall or a thing. One beyond `reach` may be overlooked."""
+    workspace = scenario.workspace
+    segments = _sides(workspace.walls + workspace.unmapped)
+    if things := things_at(scenario, poses, time):
+        segments = np.concatenate([segments, _sides(things)], axis=1)
+    start, end = segments - origin
+    # A segment is out of range if its midpoint is, by more than half its length.
+    is_near = np.abs(start + end) - np.abs(end - start) < 2 * reach
+    to_beam = _to_beams(angles)
+    return _first_segment_hit(start[is_near] * to_beam, end[is_near] * to_beam)
+
+
+def _to_beams(angles: Floats) -> Points:
+    """Return a column. A point times row k is in the frame of beam k, which runs along x."""
+    return np.exp(-1j * angles)[:, None]
 
 
 def _first_segment_hit(start: Points, end: Points) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 
 from coverage_control.arrays import Floats
 from coverage_control.geometry.density import density_at
+from coverage_control.planning.partition.interface import Shares
 from coverage_control.planning.partition.stances import Stance
 from coverage_control.planning.partition.team import TeamState
 from coverage_control.planning.planner import Cells, Planner, make_partition, make_planner
@@ -17,7 +18,7 @@ Claims = Sequence[float | None]
 
 
 class Onlooker:
-    """Computes cells and cost from true poses, by default the start poses."""
+    """Computes cells and cost from true poses."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
@@ -32,33 +33,33 @@ class Onlooker:
         """Return the coverage cost at the start."""
         return self._partition.cost(self._team_at(None, 0.0, None, None))
 
-    def cells(
-        self,
-        poses: Floats | None = None,
-        time: float = 0.0,
-        live: Sequence[bool] | None = None,
-        claims: Claims | None = None,
-    ) -> list[Cells]:
-        """Return each robot's cells.
+    def cells(self) -> list[Cells]:
+        """Return each robot's cells at the start."""
+        team = self._team_at(None, 0.0, None, None)
+        self._planner.decide(team)  # A law of the user's own has no goals until it is asked.
+        return [self._planner.cells(team, row) for row in range(len(team.position))]
+
+    def shares(
+        self, poses: Floats, time: float, live: Sequence[bool] | None, claims: Claims | None
+    ) -> Shares | None:
+        """Return the shares of the robots that are running, if any is.
 
         Args:
-            live: Which robots are running. One that is not is a body with no share.
+            live: Which robots are running, by default all. One that is not is a body with no share.
             claims: The weights that the robots' laws have set, as in `Stance.claim`.
         """
-        team = self._team_at(poses, time, live, claims)
-        if poses is None:
-            self._planner.decide(team)  # A law of the user's own has no goals until it is asked.
-        return [self._planner.cells(team, row, time) for row in range(len(team.position))]
+        rows = np.arange(len(poses)) if live is None else np.flatnonzero(live)
+        if not len(rows):
+            return None
+        return self._partition.divide(self._team_at(poses, time, live, claims), rows)
 
     def masses(
         self, poses: Floats, time: float, live: Sequence[bool], claims: Claims | None
     ) -> Floats:
         """Return the density's integral over each robot's share."""
-        rows = np.flatnonzero(live)
         masses = np.zeros(len(poses))
-        if len(rows):
-            shares = self._partition.divide(self._team_at(poses, time, live, claims), rows)
-            masses[rows] = [shares.mass(row) for row in rows.tolist()]
+        if shares := self.shares(poses, time, live, claims):
+            masses[shares.rows] = [shares.mass(row) for row in shares.rows.tolist()]
         return masses
 
     def _team_at(

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from coverage_control.report.colors import robot_color
 from coverage_control.report.pictures import plot, save_animation, save_png
 from coverage_control.scenario.model import Workspace
+from coverage_control.scene.colors import robot_color
 
 
 def colors_at(run, points, path):

@@ -14,7 +14,6 @@ from rcl_interfaces.srv import ListParameters
 from visualization_msgs.msg import Marker, MarkerArray
 
 from coverage_control.agent import Agent
-from coverage_control.report.colors import robot_color
 from coverage_control.ros.io import shapes
 from coverage_control.ros.io.markers import MarkerPublisher, explain
 from coverage_control.ros.launch.processes import node_command
@@ -22,6 +21,7 @@ from coverage_control.ros.launch.view import rviz_config
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import LATCHED, Inbox, reliable
 from coverage_control.scenario import load_scenario
+from coverage_control.scene.colors import robot_color
 from coverage_control.status import MOVING, STOPPED, WAITING, Status
 
 PAIR = [
@@ -69,7 +69,7 @@ def test_only_a_robot_that_waits_or_has_stopped_explains_itself(status, words):
 def test_what_rviz_would_refuse_is_deleted_instead(vertices):
     color = shapes.rgba((0, 0, 0))
     assert shapes.fill("x", vertices, color, 0.0).action == Marker.DELETE
-    assert shapes.path("x", vertices, color, 0.1, 0.0).action == Marker.DELETE
+    assert shapes.segments("x", vertices, color, 0.1, 0.0).action == Marker.DELETE
 
 
 def test_nothing_is_computed_while_nobody_subscribes(ros, monkeypatch):
@@ -143,7 +143,14 @@ def test_real_nodes_draw_every_layer_in_their_own_color(ros):
 
 
 def test_the_room_is_drawn_and_follows_a_click_and_its_map_gives_way_to_a_server(ros):
-    path = ros.scenario(PAIR, density={"gaussians": [{"center": [3, 2], "std": 0.4}]})
+    path = ros.scenario(
+        PAIR,
+        density={"gaussians": [{"center": [3, 2], "std": 0.4}]},
+        workspace={
+            "obstacles": [[[3, 0.2], [3.4, 0.2], [3.4, 0.6]]],
+            "unmapped": [[[0.2, 0.2], [0.6, 0.2], [0.2, 0.6]]],
+        },
+    )
     ros.start(node_command("room", {"scenario": str(path), "map_frame": "lab"}))
     inbox = Inbox(ros.node, MarkerArray, topics.ROOM, LATCHED)
 

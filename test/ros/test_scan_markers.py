@@ -8,10 +8,10 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed: pip install '.[ros]
 from harness import Floor
 from visualization_msgs.msg import MarkerArray
 
-from coverage_control.report.colors import robot_color
 from coverage_control.ros.launch.processes import node_command
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import Inbox, reliable
+from coverage_control.scene.colors import robot_color
 from coverage_control.simulation import lidar
 
 

@@ -1,12 +1,15 @@
 """A floor cut into small tiles, none of which reaches through a wall."""
 
 import math
+from collections import defaultdict
+from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components
 from shapely.geometry import Polygon
-from shapely.ops import unary_union
+from shapely.ops import linemerge, unary_union
 
 from coverage_control.arrays import Floats, Indices, Points
 from coverage_control.geometry.floor.outline import Outline, pieces_of
@@ -14,6 +17,8 @@ from coverage_control.geometry.pairs import spans
 
 _SPLIT = 3
 """Dots along a tile's side: the fewest that give it a middle one, and moments about that."""
+_STAIRS = 1.2
+"""Dots by which an outline may be moved to take the stairs out of it."""
 _MOST_SQUARES = 250_000
 """In the box round the floor. It keeps a thin floor that runs aslant from filling the memory."""
 
@@ -57,19 +62,49 @@ class Tiles:
 
     def region(self, values: Floats) -> list[Floats]:
         """Return the outlines of where a value, given at each tile and blended, is positive."""
+        dots = np.arange(len(self.dots))
+        inside = self._blended(values) > 0
+        goes_on = inside & inside[self._east] & (self._east != dots)
+        first = np.flatnonzero(inside & ~np.append(False, goes_on[:-1]))
+        last = np.flatnonzero(inside & ~goes_on)
+        shape = unary_union(_boxes(self._columns[first], self._columns[last], self._rows[first]))
+        rings = (Polygon(piece.exterior).simplify(_STAIRS).exterior for piece in pieces_of(shape))
+        return [self._in_metres(ring.coords)[:-1] for ring in rings]
+
+    def borders(self, claims: Mapping[int, Floats]) -> tuple[list[Floats], set[tuple[int, int]]]:
+        """Return the lines between the owners of the floor, each once, and which owners they part.
+
+        A claim is a value at each tile. A dot is the owner's whose blended claim is highest.
+        """
+        owner = np.full(len(self.dots), -1)
+        highest = np.full(len(self.dots), -np.inf)
+        for claimant, claim in claims.items():
+            blended = self._blended(claim)
+            owner[blended > highest] = claimant
+            highest = np.maximum(highest, blended)
+        sides = defaultdict(list)
+        for ahead, start in ((self._east, (1, 0)), (self._north, (0, 1))):
+            for dot in np.flatnonzero(owner != owner[ahead]).tolist():
+                one, other = sorted((owner.item(dot), owner.item(ahead[dot])))
+                x, y = self._columns.item(dot), self._rows.item(dot)
+                sides[one, other].append(((x + start[0], y + start[1]), (x + 1, y + 1)))
+        merged = (linemerge(some).simplify(_STAIRS) for some in sides.values())
+        lines = [line for shape in merged for line in getattr(shape, "geoms", [shape])]
+        return [self._in_metres(line.coords) for line in lines], set(sides)
+
+    def _blended(self, values: Floats) -> Floats:
+        """Return for each dot the sum of the tiles' values over the nine dots round it."""
         blended, dots = values[self.tile], np.arange(len(self.dots))
         for ahead in (self._east, self._north):
             behind = dots.copy()
             behind[ahead[ahead != dots]] = dots[ahead != dots]
             blended = blended + blended[ahead] + blended[behind]
-        inside = blended > 0
-        goes_on = inside & inside[self._east] & (self._east != dots)
-        first = np.flatnonzero(inside & ~np.append(False, goes_on[:-1]))
-        last = np.flatnonzero(inside & ~goes_on)
-        shape = unary_union(_boxes(self._columns[first], self._columns[last], self._rows[first]))
+        return blended
+
+    def _in_metres(self, corners: ArrayLike) -> Floats:
+        """Return (column, row) corners of the dots' lattice as points of the world."""
         scale, shift = (self._step.real, self._step.imag), (self._low.real, self._low.imag)
-        rings = (Polygon(piece.exterior).simplify(1.2).exterior for piece in pieces_of(shape))
-        return [np.array(ring.coords)[:-1] * scale + shift for ring in rings]
+        return np.array(corners) * scale + shift
 
     @staticmethod
     def _links(free: Indices, stride: int, crossings: Indices, allowed: Indices | bool) -> Indices:

@@ -81,11 +81,18 @@ class Division:
     def pieces(self, row: int) -> list[Floats]:
         """Return the vertices of each piece of one robot's share, the largest piece first."""
         if row not in self._pieces:
-            tiles = self.survey.tiles
-            # Neighboring depths are blended, so a very large one would push the outline away.
-            depth = np.clip(self.depth(row), -2 * tiles.size, 2 * tiles.size)
-            self._pieces[row] = tiles.region(depth)
+            self._pieces[row] = self.survey.tiles.region(self._depth_near_border(row))
         return self._pieces[row]
+
+    def borders(self) -> tuple[list[Floats], set[tuple[int, int]]]:
+        """Return the lines between the shares of `rows`, and the pairs of rows that they part."""
+        depths = {row: self._depth_near_border(row) for row in self.rows.tolist()}
+        return self.survey.tiles.borders(depths)
+
+    def _depth_near_border(self, row: int) -> Floats:
+        """Neighboring depths are blended, so a very large one would push an outline away."""
+        limit = 2 * self.survey.tiles.size
+        return np.clip(self.depth(row), -limit, limit)
 
     def area_to_cover(
         self, row: int, weights: Weights, body_cell: HalfPlanes | None

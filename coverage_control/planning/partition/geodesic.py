@@ -233,6 +233,10 @@ class GeodesicShares:
         """Return the vertices of each piece of one robot's share, the largest piece first."""
         return self._division.pieces(row)
 
+    def borders(self) -> tuple[list[Floats], set[tuple[int, int]]]:
+        """Return the lines between the shares, and the pairs of rows that they part."""
+        return self._division.borders()
+
     def outlines(self, row: int) -> Outlines:
         """Return one robot's cells, to draw."""
         team = self.team

@@ -14,17 +14,15 @@ from collections import deque
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-import numpy as np
 from rclpy.node import Node
-from visualization_msgs.msg import Marker, MarkerArray
+from visualization_msgs.msg import MarkerArray
 
-from coverage_control.gazebo.triangles import triangulate
-from coverage_control.report.colors import robot_color
 from coverage_control.report.wording import doing
 from coverage_control.ros.io import shapes
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import map_frame
 from coverage_control.scenario.model import Pose, Scenario
+from coverage_control.scene.robots import Portrait
 from coverage_control.status import STOPPED, WAITING, Status
 
 if TYPE_CHECKING:
@@ -39,7 +37,9 @@ LIFETIME = 12
 SHORTEST_LIFETIME = 8
 """Seconds. An RViz with no GPU drops most drawings, and a live robot's cells must not blink."""
 TRAIL_POINTS = 300
-ALARM = (0.8, 0.0, 0.0)
+
+_PASSING = ("sensor cells", "body cells", "free cells", "targets", "links", "reasons")
+"""The layers that go when their robot dies."""
 
 
 def explain(status: Status) -> str:
@@ -55,15 +55,14 @@ class MarkerPublisher:
     """Publishes one robot's cells, body, target, trail, links and state."""
 
     def __init__(self, node: Node, scenario: Scenario, name: str) -> None:
-        index = scenario.names.index(name)
-        self._robot = scenario.robots[index]
-        self._color = robot_color(index)
+        row = scenario.names.index(name)
+        self._portrait = Portrait(scenario, row)
         self._id = zlib.crc32(name.encode()) >> 1
         self._unit = shapes.pen(scenario.workspace)
         self._publisher = node.create_publisher(MarkerArray, topics.MARKERS, 2)
         self._frame = map_frame(node)
         self._agent: Agent | None = None
-        self._pose = self._robot.pose
+        self._pose = scenario.robots[row].pose
         self._trail: deque[tuple[float, float]] = deque(maxlen=TRAIL_POINTS)
         self._period = max(PERIOD, len(scenario.robots) / TEAM_RATE)
         self._due = -math.inf
@@ -85,53 +84,21 @@ class MarkerPublisher:
             self._publisher.publish(self._draw(agent, status))
 
     def _draw(self, agent: Agent, status: Status) -> MarkerArray:
-        passing = [*self._cells(agent), self._links(agent), self._why(status)]
-        for marker in passing:
-            marker.lifetime.sec = max(SHORTEST_LIFETIME, round(LIFETIME * self._period))
-        markers = passing + self._body()
-        for marker in markers:
-            marker.id = self._id
-        return shapes.drawing(markers, self._frame)
-
-    def _cells(self, agent: Agent) -> list[Marker]:
+        portrait = self._portrait
+        pose = self._pose
         cells = agent.cells()
-        if cells is None:
-            return [
-                shapes.blank(x) for x in ("sensor cells", "body cells", "free cells", "targets")
-            ]
-        solid, faint = shapes.rgba(self._color), shapes.rgba(self._color, 0.15)
-        free = triangulate([cells.free]) if len(cells.free) else np.empty(0)
-        cross = np.add(
-            cells.target, 4 * self._unit * np.array([(-1, -1), (1, 1), (-1, 1), (1, -1)])
-        )
-        return [
-            shapes.outlines("sensor cells", cells.sensor, solid, 1.5 * self._unit, 0.03),
-            shapes.outlines("body cells", [cells.body], solid, 0.5 * self._unit, 0.025),
-            shapes.fill("free cells", free, faint, 0.02),
-            shapes.segments("targets", cross, shapes.rgba(shapes.INK), self._unit, 0.14),
+        scene = [
+            *(portrait.own_cells(cells) if cells else []),
+            portrait.links(pose, agent.links().values()),
+            portrait.label(pose, explain(status), "reasons"),
+            *portrait.body(pose),
+            portrait.label(pose),
+            portrait.trail([*self._trail, pose[:2]]),
         ]
-
-    def _links(self, agent: Agent) -> Marker:
-        """Each robot draws its half of a link, so one that is heard one way only shows as half."""
-        here = np.array(self._pose[:2])
-        halves = [(here, (here + there) / 2) for there in agent.links().values()]
-        return shapes.segments("links", halves, shapes.rgba(self._color, 0.6), self._unit / 2, 0.04)
-
-    def _why(self, status: Status) -> Marker:
-        words, size = explain(status), 9 * self._unit
-        drop = self._robot.body_radius + size * (words.count("\n") + 2) / 2
-        place = (self._pose[0], self._pose[1] - drop)
-        return shapes.text("reasons", place, words, shapes.rgba(ALARM), size, 0.3)
-
-    def _body(self) -> list[Marker]:
-        x, y, theta = self._pose
-        radius, size = self._robot.body_radius, 11 * self._unit
-        shown = max(radius, self._unit)
-        nose = [(x, y), (x + shown * np.cos(theta), y + shown * np.sin(theta))]
-        color, ink = shapes.rgba(self._color), shapes.rgba(shapes.INK)
-        return [
-            shapes.puck("bodies", (x, y), shown, color, 0.1),
-            shapes.segments("headings", nose, ink, self._unit, 0.12),
-            shapes.text("names", (x, y + radius + size), self._robot.name, ink, size, 0.3),
-            shapes.path("trails", [*self._trail, (x, y)], color, self._unit, 0.05),
-        ]
+        markers = {layer: shapes.blank(layer) for layer in _PASSING}
+        markers |= {each.ns: each for one in scene for each in shapes.markers_of(one, self._unit)}
+        for marker in markers.values():
+            marker.id = self._id
+        for layer in _PASSING:
+            markers[layer].lifetime.sec = max(SHORTEST_LIFETIME, round(LIFETIME * self._period))
+        return shapes.drawing(list(markers.values()), self._frame)

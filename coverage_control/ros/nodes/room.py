@@ -26,6 +26,7 @@ from coverage_control.ros.runtime.core import (
 )
 from coverage_control.ros.runtime.settings import read_scenario
 from coverage_control.scenario.model import Workspace
+from coverage_control.scene.room import lasting_shapes
 
 ROOM_FRAME = "coverage_room"
 
@@ -37,14 +38,10 @@ def room_markers(workspace: Workspace, density: Density, now: float, frame: str)
         shapes.fill("density", paint.triangles, shapes.rgba(paint.color), -0.03)
         for paint in ground.shades(workspace, density, now)
     ]
-    if workspace.keepout:
-        paint = ground.keepout(workspace)
-        markers.append(shapes.fill("keepout", paint.triangles, shapes.rgba(paint.color), 0.005))
-    solids = (ground.surroundings(workspace), *ground.obstacles(workspace))
-    for layer, paint in zip(("workspace", "workspace", "unmapped obstacles"), solids):
-        markers.append(shapes.fill(layer, paint.triangles, shapes.rgba(paint.color), -0.02))
-    rings, ink = (workspace.boundary, *workspace.obstacles), shapes.rgba(shapes.INK)
-    markers.append(shapes.outlines("workspace", rings, ink, 1.5 * shapes.pen(workspace), 0.015))
+    outside = ground.surroundings(workspace)
+    markers.append(shapes.fill("workspace", outside.triangles, shapes.rgba(outside.color), -0.01))
+    pen = shapes.pen(workspace)
+    markers += [each for one in lasting_shapes(workspace) for each in shapes.markers_of(one, pen)]
     for number, marker in enumerate(markers):
         marker.id = number
     # The topic is this node's alone, so no robot's markers go with the old ones.

@@ -192,7 +192,7 @@ def test_weights_are_stored_and_shape_the_picture_of_a_replay(tmp_path):
     assert [robot["mass"] for robot in stored.summary["robots"]] == pytest.approx([12, 6])
     for each in (run, rebuild(stored, folder, pytest.fail)):
         layers = cc.plot(each).axes[0].collections
-        cell = next(layer for layer in layers if layer.get_zorder() == 2).get_paths()[0]
+        cell = next(layer for layer in layers if layer.get_label() == "shares").get_paths()[0]
         assert cell.vertices[:, 0].max() == pytest.approx(4)
 
 

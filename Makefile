@@ -31,7 +31,7 @@ COMMA := ,
 
 demo: install
 ifeq ($(HAS_WHEELS),yes)
-	@$(BIN)/coverage_control swarm "$(or $(SCENARIO),demo)" $(ARGS)
+	@$(BIN)/coverage_control swarm "$(or $(SCENARIO),demo)" --view $(ARGS)
 else
 	@echo "There are no ROS 2 wheels for this system: they need x86-64 Linux and Python 3.10 to 3.13."
 	@echo "Running the same team with \`simulate\`, in one process and with no ROS."

@@ -7,6 +7,7 @@
   <maintainer email="maintainers@users.noreply.coveragecontrol.example">Coveragecontrol maintainers</maintainer>
   <license file="LICENSE">Apache-2.0</license>
 
+  <exec_depend>python3-aiohttp</exec_depend>
   <exec_depend>python3-bs4</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>

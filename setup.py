@@ -18,8 +18,9 @@ INTERFACES = (
 RL = ["pettingzoo>=1.24"]
 TEST = [*RL, "pytest>=6.2", "pytest-xdist>=2.5", "hypothesis>=6.36", "jsonschema>=3.2"]
 TEST += [
+    "playwright>=1.40",
     "amcl==0.1.2; sys_platform == 'linux' and platform_machine == 'x86_64' "
-    "and python_version < '3.14'"
+    "and python_version < '3.14'",
 ]
 
 
@@ -47,7 +48,7 @@ setup(
     license=MANIFEST.findtext("license"),
     python_requires=">=3.10",
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
-    package_data={NAME: ["py.typed"]},
+    package_data={NAME: ["py.typed", "viewer/page/*"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
@@ -58,6 +59,7 @@ setup(
     ],
     entry_points={"console_scripts": [f"{NAME} = {NAME}.cli.main:main"]},
     install_requires=[
+        "aiohttp>=3.8",
         "beautifulsoup4>=4.10",
         "matplotlib>=3.5",
         "numpy>=1.21",

@@ -6,14 +6,9 @@ from launch.launch_description import LaunchDescription
 
 from coverage_control.ros.launch.actions import Arguments, describe
 from coverage_control.ros.launch.hardware import assemble_robot
-from coverage_control.ros.launch.processes import (
-    CMD_VEL_TYPES,
-    OUTPUTS,
-    POSE_SOURCES,
-    SCAN_MODES,
-    choose,
-)
+from coverage_control.ros.launch.processes import CMD_VEL_TYPES, OUTPUTS, POSE_SOURCES, SCAN_MODES
 from coverage_control.ros.launch.team import Team
+from coverage_control.setup_error import choose
 
 ARGUMENTS = {
     "name": (None, "The robot's name in the scenario, which is also its base's namespace."),

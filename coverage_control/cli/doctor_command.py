@@ -7,7 +7,8 @@ from coverage_control.cli import audience
 from coverage_control.cli.options import Subparsers, add_command, add_scenario, positive
 from coverage_control.cli.team_commands import add_presence
 from coverage_control.ros.launch.node_options import NodeOptions
-from coverage_control.ros.launch.processes import POSE_SOURCES, choose
+from coverage_control.ros.launch.processes import POSE_SOURCES
+from coverage_control.setup_error import choose
 
 _SETTINGS = {
     "map_frame": "the world's frame (default: map)",

@@ -8,14 +8,14 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from coverage_control.cli import audience, options
+from coverage_control.console.orders import is_stop
 from coverage_control.planning.partition.stances import Stance, detach_stance
-from coverage_control.ros.io.orders import is_stop
-from coverage_control.ros.launch.processes import SetupError
 from coverage_control.ros.runtime import topics
 from coverage_control.safety.reservations import wire
 from coverage_control.safety.reservations.box import MM
 from coverage_control.safety.reservations.peers import origin_of
 from coverage_control.scenario import Scenario, load_scenario
+from coverage_control.setup_error import SetupError
 
 if TYPE_CHECKING:
     from coverage_control.ros.io.link import Label

@@ -20,17 +20,19 @@ from coverage_control.cli import (
     scenario_commands,
     simulate_command,
     sweep_command,
+    view_command,
 )
 from coverage_control.plugins.loading import TRACEBACK_VARIABLE
 from coverage_control.report import OutputError
 from coverage_control.report.terminal import surviving_output
 from coverage_control.report.wording import BAD_INPUT, FAILED, INTERRUPTED
-from coverage_control.ros.launch.processes import SetupError
 from coverage_control.scenario import ScenarioError, ScenarioWarning
+from coverage_control.setup_error import SetupError
 
 _EPILOG = """examples:
   coverage_control simulate demo                run a bundled scenario, with no ROS
-  coverage_control swarm demo                   the same, as one ROS 2 process a robot
+  coverage_control simulate demo --view         the same, to watch and steer in a browser
+  coverage_control swarm demo                   run it as one ROS 2 process a robot
   coverage_control new team.yaml --size 5 4     start a scenario of your own
   coverage_control sweep demo --law A --law B   compare two laws over ten seeds
   coverage_control simulate --help              a command's options and examples
@@ -67,6 +69,7 @@ def build_parser() -> argparse.ArgumentParser:
         replay_command,
         paper_command,
         ros_commands,
+        view_command,
         record_command,
         listen_command,
         doctor_command,

@@ -1,13 +1,13 @@
-"""`send`, `release` and `zone`: orders for a running team."""
+"""`send`, `release`, `zone` and `spot`: orders for a running team."""
 
 import argparse
 import math
 
 from coverage_control.cli import options
-from coverage_control.cli.team_commands import add_team_options, operator_of, report_confirmations
-from coverage_control.ros.io import orders
-from coverage_control.ros.launch.processes import SetupError
-from coverage_control.scenario.zones import NAME
+from coverage_control.cli.team_commands import add_team_options, give, operator_of, read_team
+from coverage_control.console import orders
+from coverage_control.console.orders import Order
+from coverage_control.setup_error import SetupError
 
 
 def register(subparsers: options.Subparsers) -> None:
@@ -17,9 +17,6 @@ def register(subparsers: options.Subparsers) -> None:
         subparsers, "send", _send, summary, "r1 --to 8 4", "r1 --to 8 4 --for 120"
     )
     send.add_argument("robot", metavar="ROBOT")
-    send.add_argument(
-        "--to", nargs=2, type=_finite, metavar=("X", "Y"), required=True, help="where"
-    )
 
     release = options.add_command(subparsers, "release", _release, "bring a sent robot back", "r1")
     release.add_argument("robot", metavar="ROBOT")
@@ -41,10 +38,16 @@ def register(subparsers: options.Subparsers) -> None:
     add("--closed", action="store_true", help="keep robots out")
     add("--remove", action="store_true", help="undo the zone of this name")
 
+    summary = "move the hot spot of the density, as a click in RViz does"
+    spot = options.add_command(subparsers, "spot", _spot, summary, "--to 8 4", "team.yaml --to 8 4")
+
+    for parser in (send, spot):
+        add = parser.add_argument
+        add("--to", nargs=2, type=_finite, metavar=("X", "Y"), required=True, help="where")
     for parser in (send, zone):
         meaning = "undo the order after so many seconds"
         parser.add_argument("--for", dest="lasts", type=options.positive, metavar="S", help=meaning)
-    for parser in (send, release, zone):
+    for parser in (send, release, zone, spot):
         add_team_options(parser)
 
 
@@ -58,40 +61,28 @@ def _finite(text: str) -> float:
 
 
 def _send(args: argparse.Namespace) -> int:
-    x, y = args.to
-    order = orders.Order(orders.SEND, 0, args.robot, (x, y), lasts=args.lasts)
-    return _give(args, order, f"that {args.robot} is sent to ({x:g}, {y:g})")
+    return _give(args, Order(orders.SEND, 0, args.robot, tuple(args.to), lasts=args.lasts))
 
 
 def _release(args: argparse.Namespace) -> int:
-    return _give(args, orders.Order(orders.SEND, 0, args.robot), f"that {args.robot} is released")
+    return _give(args, Order(orders.SEND, 0, args.robot))
 
 
 def _zone(args: argparse.Namespace) -> int:
-    if not NAME.fullmatch(args.name):
-        raise SetupError("A zone's name has up to 32 letters, digits and _.- only.")
+    order = orders.zone_order(args.name, args.box, args.weight or 0.0, args.closed, args.lasts)
     if args.remove == bool(args.box):
         raise SetupError("--weight and --closed need a --box, and --remove takes none.")
-    vertices: tuple[tuple[float, float], ...] = ()
-    if args.box:
-        west, east = sorted(args.box[::2])
-        south, north = sorted(args.box[1::2])
-        if west == east or south == north:
-            raise SetupError("--box has no area. Give two opposite corners, as X0 Y0 X1 Y1.")
-        vertices = ((west, south), (east, south), (east, north), (west, north))
-    order = orders.Order(
-        orders.ZONE,
-        0,
-        zone=args.name,
-        vertices=vertices,
-        weight=args.weight or 0.0,
-        closed=args.closed,
-        lasts=args.lasts,
-    )
-    outcome = "removed" if args.remove else "closed" if args.closed else "weighted"
-    return _give(args, order, f"that the zone {args.name} is {outcome}")
+    return _give(args, order)
 
 
-def _give(args: argparse.Namespace, order: orders.Order, what: str) -> int:
+def _spot(args: argparse.Namespace) -> int:
+    from coverage_control.console.hot_spot import check_hot_spot
+
+    if args.scenario:
+        check_hot_spot(read_team(args), *args.to)
+    return _give(args, Order(orders.SPOT, 0, position=tuple(args.to)))
+
+
+def _give(args: argparse.Namespace, order: Order) -> int:
     with operator_of(args) as operator:
-        return report_confirmations(operator.direct(order), what)
+        return give(operator, order)

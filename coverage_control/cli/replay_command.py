@@ -2,10 +2,12 @@
 
 import argparse
 import os
+import sys
 import warnings
 from pathlib import Path
 
 from coverage_control.cli import options
+from coverage_control.cli.view_command import add_view, page, wants_view
 from coverage_control.report import prepare_output, read_outputs
 from coverage_control.report.folder import REPLAY_FILES, SUMMARY, whole_file
 from coverage_control.report.wording import headline
@@ -20,6 +22,7 @@ def register(subparsers: options.Subparsers) -> None:
         _replay,
         "redraw and animate a stored run, without running it again",
         "runs/20260101-120000",
+        "runs/20260101-120000 --view",
         "old_run --scenario team.yaml --out pictures",
     )
     parser.add_argument("folder", type=Path, metavar="RUN", help="a run's folder, or a file in it")
@@ -34,6 +37,7 @@ def register(subparsers: options.Subparsers) -> None:
         help="write replay.gif as well as replay.png",
     )
     options.add_output(parser, "the run's folder")
+    add_view(parser, "play the run on a browser page until Ctrl-C, and write nothing")
 
 
 def _replay(args: argparse.Namespace) -> int:
@@ -42,14 +46,17 @@ def _replay(args: argparse.Namespace) -> int:
 
     given = Path(os.path.expanduser(args.folder))
     folder = given.parent if os.path.isfile(given) else given
+    if wants_view(args):
+        return _replay_in_view(folder, args)
     if not os.path.isfile(folder / SUMMARY):
         read_outputs(folder)  # This says why it is no run, before any folder is made.
     names = REPLAY_FILES[: 1 + args.animation]
     out = prepare_output(args.out or folder, args.overwrite, names)
     stored = read_outputs(folder)
 
-    def warn(text: str) -> None:
-        warnings.warn(ScenarioWarning(text), stacklevel=1)
+    def warn(cause: str) -> None:
+        advice = "Only the paths are drawn. If you have the scenario, add --scenario FILE."
+        warnings.warn(ScenarioWarning(f"{cause} {advice}"), stacklevel=1)
 
     run = rebuild(stored, folder, warn, args.scenario, args.overrides)
     if run is None and args.overrides:
@@ -66,4 +73,19 @@ def _replay(args: argparse.Namespace) -> int:
             else:
                 animation.save_gif(paths_only.path_frames(stored), path, len(stored.names))
         print(f"Animation: {out / names[1]}")
+    return 0
+
+
+def _replay_in_view(folder: Path, args: argparse.Namespace) -> int:
+    from coverage_control.report.replay import rebuild
+    from coverage_control.viewer.replayed import ReplayedRun
+    from coverage_control.viewer.session import show
+
+    causes: list[str] = []
+    run = rebuild(read_outputs(folder), folder, causes.append, args.scenario, args.overrides)
+    if run is None:
+        raise ScenarioError(f"{causes[0]} The page needs it: add --scenario FILE.")
+    print(headline(run), file=sys.stderr)
+    with page(args) as (server, is_interrupted):
+        show(ReplayedRun(run), server, is_interrupted)
     return 0

@@ -4,9 +4,8 @@ import argparse
 import importlib
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from coverage_control.cli import options, order_commands, team_commands
+from coverage_control.cli import options, order_commands, team_commands, view_command
 from coverage_control.cli.team_commands import add_presence
 from coverage_control.ros.launch.processes import (
     BASES,
@@ -16,9 +15,6 @@ from coverage_control.ros.launch.processes import (
     ros_arguments,
 )
 from coverage_control.scenario.model import LAWS
-
-if TYPE_CHECKING:
-    pass
 
 _ROS_PACKAGES = (
     *("rclpy", "diagnostic_msgs", "nav_msgs"),
@@ -48,7 +44,7 @@ def _register_swarm(subparsers: options.Subparsers) -> None:
         "swarm",
         _swarm,
         "run one ROS 2 process for each robot, in the built-in simulator or in Gazebo",
-        "demo",
+        "demo --view",
         "team.yaml --duration 60 --out results",
         "team.yaml --absent r3 --set control.gain=2",
         "fifty.yaml --speed 0.2",
@@ -88,6 +84,7 @@ def _register_swarm(subparsers: options.Subparsers) -> None:
         action=argparse.BooleanOptionalAction,
         help="keep DDS to this machine, away from real robots (default: if the whole run is here)",
     )
+    view_command.add_view(parser, "also serve a browser page that shows and steers the team")
 
 
 def _swarm(args: argparse.Namespace) -> int:
@@ -117,6 +114,7 @@ def _swarm(args: argparse.Namespace) -> int:
         follow_clicks=args.clicks,
         params_file=args.params_file,
         remappings=" ".join(args.remap),
+        view=view_command.page_arguments(args) if view_command.wants_view(args) else None,
     )
     if launch.on_loopback:
         loopback.require_known_middleware()  # Importing rclpy ends the process if it is missing.

@@ -13,6 +13,7 @@ from coverage_control.cli.options import (
     read_scenario,
     whole,
 )
+from coverage_control.cli.view_command import add_view, page, wants_view
 from coverage_control.experiments.measure import seeded
 from coverage_control.experiments.starts import Starts
 from coverage_control.report import Progress, conclude, prepare_output
@@ -40,6 +41,7 @@ def register(subparsers: Subparsers) -> None:
         _simulate,
         "run a scenario in one process with no ROS, as fast as it can",
         "demo",
+        "shift --view",
         "team.yaml --duration 60 --out results/first --animation",
         "faults --seed 7 --no-guards",
         "team.yaml --law my_laws:Patrol --set control.law_options.period=20",
@@ -60,16 +62,39 @@ def register(subparsers: Subparsers) -> None:
         action="store_true",
         help="switch the safety filter off, to see what it prevents",
     )
+    add_view(parser, "run in real time until Ctrl-C, on a browser page that takes orders")
 
 
 def _simulate(args: argparse.Namespace) -> int:
     scenario = read_scenario(args, NO_GUARDS) if args.no_guards else read_scenario(args)
     if args.starts == "random":
         scenario = Starts(scenario).drawn(args.seed)
+    if wants_view(args):
+        return _simulate_in_view(scenario, args)
     folder = prepare_output(args.out, args.overwrite)
     with ignoring_hangups():
         run = _watch(scenario, args.duration, args.seed)
         return conclude(run, folder, args.duration is not None, args.animation)
+
+
+def _simulate_in_view(scenario: Scenario, args: argparse.Namespace) -> int:
+    """Simulate on the page until Ctrl-C. After a `--duration`, the page plays the finished run."""
+    from coverage_control.simulation.engine import Simulation
+    from coverage_control.viewer.replayed import ReplayedRun
+    from coverage_control.viewer.session import show
+    from coverage_control.viewer.simulated import SimulatedTeam
+
+    with page(args) as (server, is_interrupted):
+        folder = prepare_output(args.out, args.overwrite)
+        with seeded(args.seed):
+            simulation = Simulation(scenario, args.seed)
+            team = SimulatedTeam(simulation, args.duration)
+            show(team, server, lambda: team.is_over or is_interrupted())
+        run = simulation.result(interrupted=not team.is_over)
+        status = conclude(run, folder, args.duration is not None, args.animation)
+        if not is_interrupted():
+            show(ReplayedRun(run, run.time), server, is_interrupted)
+    return status
 
 
 def _watch(scenario: Scenario, duration: float | None, seed: int) -> "Run":

@@ -1,27 +1,26 @@
 """`status`, `stop`, `start` and `excuse`, and how any command talks to a running team."""
 
 import argparse
+import json
 import math
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from coverage_control.cli import audience, options
+from coverage_control.console.orders import EXCUSE, START, STOP, Order
+from coverage_control.console.reports import SILENT, robot_state, zone_state, zones_of
 from coverage_control.report.table import table
-from coverage_control.report.wording import why
-from coverage_control.ros.launch.processes import (
-    SetupError,
-    choose,
-    robot_names,
-)
+from coverage_control.ros.launch.processes import robot_names
+from coverage_control.ros.runtime.topics import OPERATOR_NODE
 from coverage_control.scenario import Scenario
+from coverage_control.setup_error import SetupError, choose
 
 if TYPE_CHECKING:
-    from coverage_control.ros.io.diagnostics import Report
-    from coverage_control.ros.operator.console import Answer, Operator
+    from coverage_control.console.operator import Answer, Operator
 
 _SLOW_DISCOVERY = 7.0
 """Seconds in which DDS finds another host even if two greetings, 3 s apart, are lost."""
@@ -34,7 +33,7 @@ _NOBODY = (
 def register(subparsers: options.Subparsers) -> None:
     """Add the subcommands."""
     commands = {
-        "status": (_status, "show what each running robot is doing, and why", "", "team.yaml"),
+        "status": (_status, "show what each running robot is doing, and why", "", "--json"),
         "stop": (_stop, "halt the running team, and say who confirmed", "", "team.yaml"),
         "start": (_start, "release a halted team, and say who confirmed", "", "--confirm r2"),
         "excuse": (
@@ -46,6 +45,8 @@ def register(subparsers: options.Subparsers) -> None:
     }
     for name, (run, summary, *examples) in commands.items():
         parser = options.add_command(subparsers, name, run, summary, *examples)
+        if name == "status":
+            parser.add_argument("--json", action="store_true", help="print JSON, for programs")
         if name == "start":
             parser.add_argument(
                 "--confirm",
@@ -112,7 +113,8 @@ def read_team(args: argparse.Namespace) -> Scenario:
 @contextmanager
 def operator_of(args: argparse.Namespace) -> Iterator["Operator"]:
     """Yield the operator's connection to the team that the arguments address."""
-    from coverage_control.ros.operator.console import ROLL_CALL, Operator
+    from coverage_control.console.operator import ROLL_CALL, Operator
+    from coverage_control.ros.operator.channel import TopicChannel
     from coverage_control.ros.runtime.core import open_node
 
     names = _expected_robots(args)
@@ -120,8 +122,8 @@ def operator_of(args: argparse.Namespace) -> Iterator["Operator"]:
     mixed = args.no_localhost and audience.simulation_runs()
     roll_call = _SLOW_DISCOVERY if mixed else ROLL_CALL
     arguments = ["operator", *args.ros_args]
-    with audience.addressed(args), open_node("coverage_operator", arguments) as node:
-        yield Operator(node, args.timeout, names, roll_call)
+    with audience.addressed(args), open_node(OPERATOR_NODE, arguments) as node:
+        yield Operator(TopicChannel(node), args.timeout, names, roll_call)
 
 
 def _expected_robots(args: argparse.Namespace) -> list[str]:
@@ -143,28 +145,36 @@ def _expected_robots(args: argparse.Namespace) -> list[str]:
     return present
 
 
-def _status_row(report: "Report") -> list[str]:
-    status = report.status
-    notes = [why(status), *status.problems]
-    if status.charge is not None:
-        notes.append(f"charge {status.charge:.0%}")
-    if status.silent:
-        notes.append(f"covers for {', '.join(status.silent)}")
-    at = [f"{value:.2f}" for value in report.pose[:2]] if report.pose else ["-", "-"]
-    hears = ",".join(report.hears) or "-"
-    return [report.name, status.state, *at, hears, "; ".join(filter(None, notes))]
+def _status_row(robot: dict[str, Any]) -> list[str]:
+    if robot["state"] == SILENT:
+        return [robot["name"], "no report", "-", "-", "-", ""]
+    charge = "" if robot["charge"] is None else f"charge {robot['charge']:.0%}"
+    at = [f"{value:.2f}" for value in robot["pose"][:2]] if robot["pose"] else ["-", "-"]
+    notes = "; ".join(filter(None, [robot["reason"], charge]))
+    return [robot["name"], robot["state"], *at, ",".join(robot["hears"]) or "-", notes]
 
 
 def _status(args: argparse.Namespace) -> int:
     with operator_of(args) as operator:
         answer = operator.status()
-    rows = [_status_row(answer.reports[name]) for name in answer.confirmed]
-    rows += [[name, "no report", "-", "-", "-", ""] for name in answer.missing]
-    if rows:
-        print(table([["robot", "state", "x", "y", "hears", "why"], *rows]))
-    if zones := sorted({zone for report in answer.reports.values() for zone in report.zones}):
-        print(f"Zones: {', '.join(zones)}")
+    names = [*answer.confirmed, *answer.missing]
+    robots = [robot_state(name, answer.reports.get(name)) for name in names]
+    zones = list(map(zone_state, zones_of(answer.reports.values())))
+    if args.json:
+        state = {"version": 1, "robots": robots, "zones": zones, "unnamed": answer.unnamed}
+        print(json.dumps(state))
+        with redirect_stdout(sys.stderr):
+            return _report_unanswered(answer)
+    if robots:
+        print(table([["robot", "state", "x", "y", "hears", "why"], *map(_status_row, robots)]))
+    if zones:
+        print(f"Zones: {', '.join(zone['name'] for zone in zones)}")
     return _report_unanswered(answer)
+
+
+def give(operator: "Operator", order: Order) -> int:
+    """Give an order, say who has confirmed it, and return the exit status."""
+    return report_confirmations(operator.give(order), order.outcome)
 
 
 def _report_unanswered(answer: "Answer") -> int:
@@ -205,7 +215,7 @@ def _stop(args: argparse.Namespace) -> int:
 
 def _halt(args: argparse.Namespace) -> int:
     with operator_of(args) as operator:
-        return report_confirmations(operator.halt(True), "stopped")
+        return give(operator, Order(STOP, 0))
 
 
 def _start(args: argparse.Namespace) -> int:
@@ -216,7 +226,7 @@ def _start(args: argparse.Namespace) -> int:
                 print(f"{name} took your word that its pose is right.")
             else:
                 print(f"{name} did NOT take your word on its pose: {refusal}.")
-        return report_confirmations(operator.halt(False), "released") or int(any(refusals.values()))
+        return give(operator, Order(START, 0)) or int(any(refusals.values()))
 
 
 def _excuse(args: argparse.Namespace) -> int:
@@ -224,4 +234,4 @@ def _excuse(args: argparse.Namespace) -> int:
         raise SetupError("--at takes two finite numbers, in metres.")
     with operator_of(args) as operator:
         answer = operator.excuse(args.robot, (args.at[0], args.at[1]) if args.at else None)
-    return report_confirmations(answer, f"that {args.robot} is excused")
+    return report_confirmations(answer, Order(EXCUSE, 0, args.robot).outcome)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from coverage_control.arrays import Floats
+from coverage_control.arrays import Floats, Points
 from coverage_control.geometry.density import Density
 from coverage_control.planning.navigation.statuses import statuses_of
 from coverage_control.planning.pacing import Pacing
@@ -16,9 +16,14 @@ from coverage_control.status import STOPPED, Status
 
 
 class TeamPlanner:
-    """Runs the stages of `RobotPlanner` for all robots together."""
+    """Runs the stages of `RobotPlanner` for all robots together.
+
+    Attributes:
+        goals: Where the last step sent each robot.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
+        self.goals: Points = np.zeros(0, complex)
         self._planner = make_planner(scenario)
         self._pacing = Pacing(scenario.robots, scenario.control)
         self._team = TeamState.of(scenario.robots)
@@ -32,6 +37,7 @@ class TeamPlanner:
         """Return the wishes and the statuses of the robots at `poses`, rows of (x, y, theta)."""
         team = self._team.at(poses)
         decision = self._planner.decide(team, time=time)
+        self.goals = decision.goal
         failures = self._planner.law.failures
         if failures:
             working = np.array([name not in failures for name in team.names])

@@ -47,7 +47,7 @@ def rebuild(
     given: str | None = None,
     overrides: Overrides = (),
 ) -> Run | None:
-    """Return the run with its scenario. If the scenario is lost, `warn` and return `None`.
+    """Return the run with its scenario. If the scenario is lost, `warn` of why and return `None`.
 
     The scenario is the one `given`, else the folder's own, else the file that the run was made
     from, if that still fits the run.
@@ -82,8 +82,7 @@ def _search_for_scenario(
         if matches:
             return _load(path, stored, overrides) if overrides else scenario
         causes.append(f"{path} has changed since the run.")
-    cause = causes[0] if causes else "This run does not hold its scenario."
-    warn(f"{cause} Only the paths are drawn. If you have the scenario, add --scenario FILE.")
+    warn(causes[0] if causes else "This run does not hold its scenario.")
     return None
 
 

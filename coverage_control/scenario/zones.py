@@ -20,6 +20,21 @@ def orders_at(orders: Iterable[Order], time: float) -> tuple[Order, ...]:
     return tuple(order for order in last.values() if time + 1e-9 < order.until)
 
 
+def with_order(orders: Iterable[Order], new: Order) -> tuple[Order, ...]:
+    """Return a timeline in which an order ends the last for its robot or zone, and follows it.
+
+    One whose `until` has passed only ends the last.
+    """
+    ended = [
+        replace(order, until=min(order.until, new.at))
+        if (order.send, order.zone) == (new.send, new.zone) and order.at <= new.at
+        else order
+        for order in orders
+    ]
+    lasting = (order for order in (*ended, new) if order.at < order.until)
+    return tuple(sorted(lasting, key=lambda order: order.at))
+
+
 def with_zones(density: Density, orders: Iterable[Order], boundary: Ring) -> Density:
     """Return a density with the weights of these orders' zones added."""
     patches = tuple(Patch(order.vertices, order.weight) for order in orders if order.weight)

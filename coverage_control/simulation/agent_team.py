@@ -39,6 +39,7 @@ class AgentTeam:
     Attributes:
         agents: Each robot's agent by name, or `None` while the robot is parked or has crashed.
         listens: For each robot, the teammates whose messages it has subscribed to.
+        scans: The newest scan of each robot that has a lidar, by its row.
         radio: The radio that carries the messages.
         bytes_received: The size of all messages that running agents have received so far.
     """
@@ -58,6 +59,7 @@ class AgentTeam:
         self.listens: dict[str, frozenset[str]] = dict.fromkeys(scenario.names, frozenset())
         self._subscribers: defaultdict[str, set[str]] = defaultdict(set)
 
+        self._halted_for: str | None = None
         self.agents: dict[str, Agent | None] = {
             robot.name: self._start_agent(robot.name) if robot.presence == "present" else None
             for robot in scenario.robots
@@ -74,7 +76,7 @@ class AgentTeam:
 
         self._commands = [_STAND_STILL] * len(scenario.robots)
         self._commanded_at = [-math.inf] * len(scenario.robots)
-        self._scans: dict[int, Scan] = {}
+        self.scans: dict[int, Scan] = {}
         self._next_scan_at = [-math.inf] * len(scenario.robots)
         self._sensors = DensitySensors(scenario, seed) if scenario.control.estimator else None
 
@@ -92,6 +94,17 @@ class AgentTeam:
             self._density = density
             for agent in filter(None, self.agents.values()):
                 agent.set_density(density)
+
+    @property
+    def goals(self) -> list[tuple[float, float] | None]:
+        """Where each running robot is heading for."""
+        return [agent.goal if agent else None for agent in self.agents.values()]
+
+    def halt(self, reason: str | None) -> None:
+        """Stop every robot, also one that restarts later, or let them go on with `None`."""
+        self._halted_for = reason
+        for agent in filter(None, self.agents.values()):
+            agent.halt(reason)
 
     def step(self, now: float, poses: Floats) -> tuple[Floats, list[Status | None]]:
         """Run one control step, with the robots truly at `poses`.
@@ -120,6 +133,7 @@ class AgentTeam:
         nonce = self._random.getrandbits(32)
         agent = Agent(self._scenario, name, nonce=nonce, hold=_command_timeout(robot), began=0.0)
         agent.set_density(self._density)
+        agent.halt(self._halted_for)
         return agent
 
     def _crash_and_restart(self, now: float) -> None:
@@ -189,21 +203,14 @@ class AgentTeam:
     def _newest_scan(
         self, now: float, row: int, sensed_pose: Pose | None, true_poses: Floats
     ) -> Scan | None:
-        """Return a robot's newest scan, which stays the same until its lidar has turned again.
-
-        The ranges are measured from the true pose. The scan is then placed in the world by the
-        pose that the robot sensed at that time, so an error in that pose shifts the scan.
-        """
+        """Return a robot's newest scan, which stays the same until its lidar has turned again."""
         robot = self._scenario.robots[row]
         if robot.lidar is None or sensed_pose is None:
             return None
         if now >= self._next_scan_at[row] - _ROUNDING:
-            ranges = lidar.scan(self._scenario, true_poses, row, now)
-            beam_spacing = math.tau / len(ranges)
-            start_and_end = (sensed_pose, sensed_pose)
-            self._scans[row] = Scan.of(ranges, 0.0, beam_spacing, robot.lidar, robot, start_and_end)
+            self.scans[row] = lidar.placed_scan(self._scenario, true_poses, row, now, sensed_pose)
             self._next_scan_at[row] = now + 1 / robot.lidar.rate
-        return self._scans[row]
+        return self.scans[row]
 
     def _subscribe(self, name: str, senders: frozenset[str]) -> None:
         """Make the robot `name` receive the messages of exactly these `senders`."""

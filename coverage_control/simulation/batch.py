@@ -19,6 +19,16 @@ class BatchTeam:
         self._planner = TeamPlanner(scenario)
         self._supervisor = BatchSupervisor(scenario)
         self._planner_failure: str | None = None
+        self._is_braking = False
+
+    @property
+    def goals(self) -> list[tuple[float, float] | None]:
+        """Where each robot is heading for."""
+        return [(goal.real, goal.imag) for goal in self._planner.goals.tolist()]
+
+    def brake(self) -> None:
+        """Bring every robot to rest, and drive no more."""
+        self._is_braking = True
 
     def set_density(self, density: Density) -> None:
         """Cover another density from now on."""
@@ -27,7 +37,7 @@ class BatchTeam:
     def step(self, now: float, poses: Floats) -> tuple[Floats, list[Status | None]]:
         """Return each robot's (vx, vy, omega) in its own frame, and its status."""
         wish, statuses = self._plan(now, poses.copy())
-        return self._supervisor.command(poses, wish), [*statuses]
+        return self._supervisor.command(poses, None if self._is_braking else wish), [*statuses]
 
     def _plan(self, now: float, poses: Floats) -> tuple[Wish | None, list[Status]]:
         """Return the planner's answer. One that has raised is not asked again."""

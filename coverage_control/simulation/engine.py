@@ -17,7 +17,8 @@ import numpy as np
 from coverage_control.arrays import Floats
 from coverage_control.geometry.density import Density, density_at
 from coverage_control.scenario import as_scenario
-from coverage_control.scenario.model import Scenario
+from coverage_control.scenario.model import Order, Scenario
+from coverage_control.scenario.zones import with_order
 from coverage_control.simulation.agent_team import AgentTeam
 from coverage_control.simulation.batch import BatchTeam
 from coverage_control.simulation.cost import cost_function
@@ -97,6 +98,35 @@ class Simulation:
             self._control_step()
         else:
             self.recorder.record(self.time, self.poses, self.statuses)
+
+    def start_agents(self) -> AgentTeam:
+        """Return the team as agents, which can take the operator's orders.
+
+        A batch first brakes to rest, since an agent that starts takes its robot to be standing. The
+        agents then begin where the robots are, each with a new instance of the law.
+        """
+        if isinstance(self.team, BatchTeam):
+            self.team.brake()
+            self.step()
+            self.step()
+            while self._robots.bodies.velocities.any():
+                self.step()
+            robots = zip(self.scenario.robots, self.poses.tolist())
+            standing = tuple(replace(robot, pose=tuple(pose)) for robot, pose in robots)
+            scenario = replace(self.scenario, robots=standing, density=self._team_density)
+            self.team = AgentTeam(scenario, self.seed, self._robots)
+            self.step()
+        return self.team
+
+    def change_density(self, density: Density) -> None:
+        """Cover another density from now on, and score the run by that."""
+        self.scenario = replace(self.scenario, density=density)
+        self.recorder.change_density(self.scenario.density, cost_function(self.scenario))
+
+    def note_order(self, order: Order) -> None:
+        """Add an order that the team has taken just now to the record's timeline."""
+        self.scenario = replace(self.scenario, orders=with_order(self.scenario.orders, order))
+        self.recorder.change_orders(self.scenario.orders, cost_function(self.scenario))
 
     def result(self, interrupted: bool = False) -> Run:
         """Return the run so far."""

@@ -7,7 +7,8 @@ from functools import lru_cache
 import numpy as np
 
 from coverage_control.arrays import Floats, Points, to_points
-from coverage_control.scenario.model import Lidar, Ring, Scenario
+from coverage_control.safety.lidar.scan import Scan
+from coverage_control.scenario.model import Lidar, Pose, Ring, Scenario
 from coverage_control.simulation.passing import position_at, things_at
 
 
@@ -32,6 +33,18 @@ def scan(scenario: Scenario, poses: Floats, row: int, time: float = 0.0) -> Floa
 
     ranges = np.minimum(to_walls, to_bodies)
     return np.where((ranges >= lidar.range_min) & (ranges < lidar.range_max), ranges, np.inf)
+
+
+def placed_scan(scenario: Scenario, poses: Floats, row: int, time: float, sensed: Pose) -> Scan:
+    """Return one robot's scan as that robot has it.
+
+    The ranges are measured from the true pose. The scan is then placed in the world by the pose
+    that the robot has `sensed`, so an error in that pose shifts the scan.
+    """
+    robot = scenario.robots[row]
+    ranges = scan(scenario, poses, row, time)
+    beam_spacing = math.tau / len(ranges)
+    return Scan.of(ranges, 0.0, beam_spacing, robot.lidar or Lidar(), robot, (sensed, sensed))
 
 
 def ranges_to_walls(

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from coverage_control.arrays import Floats
 from coverage_control.geometry.density import Density
-from coverage_control.scenario.model import Scenario
+from coverage_control.scenario.model import Order, Scenario
 from coverage_control.simulation import in_range
 from coverage_control.simulation.charge_log import ChargeLog
 from coverage_control.simulation.collisions import TOUCH, CollisionChecker
@@ -96,6 +96,11 @@ class Recorder:
         """The newest sample of the cost."""
         return float(self._costs.array[-1]) if self._costs else math.nan
 
+    @property
+    def costs(self) -> tuple[Floats, Floats]:
+        """The times at which the cost has been sampled, and the samples."""
+        return self._cost_times.array, self._costs.array
+
     def record(self, time: float, poses: Floats, statuses: Sequence[Status | None]) -> None:
         """Add one step: (x, y, theta) rows, and each robot's status or `None` if it has crashed."""
         poses = np.array(poses, dtype=float)
@@ -126,6 +131,12 @@ class Recorder:
         self._density_changes.append(DensityChange.of(self._time, density))
         self._cost = cost
         self._next_sample = -math.inf
+
+    def change_orders(self, orders: tuple[Order, ...], cost: CoverageCost) -> None:
+        """Note that the operator has added to the timeline of orders."""
+        self.scenario = replace(self.scenario, orders=orders)
+        self._cost = cost
+        self._idleness = None
 
     @property
     def _last_poses(self) -> Floats:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from coverage_control.arrays import Floats
-from coverage_control.geometry.density import density_at
+from coverage_control.geometry.density import Density, density_at
 from coverage_control.planning.partition.interface import Shares
 from coverage_control.planning.partition.stances import Stance
 from coverage_control.planning.partition.team import TeamState
@@ -32,6 +32,12 @@ class Onlooker:
     def cost(self) -> float:
         """Return the coverage cost at the start."""
         return self._partition.cost(self._team_at(None, 0.0, None, None))
+
+    def cost_at(self, poses: Floats, live: Sequence[bool], density: Density) -> float:
+        """Return the cost of the robots that are running, under a density of one moment."""
+        team = self._team_at(poses, 0.0, live, None)
+        self._partition.density = density
+        return self._partition.cost(team)
 
     def cells(self) -> list[Cells]:
         """Return each robot's cells at the start."""

@@ -14,7 +14,9 @@ from std_msgs.msg import String
 from teams import disk
 
 from coverage_control import read_outputs
-from coverage_control.ros.io import diagnostics, orders
+from coverage_control.console import orders
+from coverage_control.console.reports import Report
+from coverage_control.ros.io import diagnostics
 from coverage_control.ros.io.confirmation import initial_pose
 from coverage_control.ros.io.poses import compose, inverse
 from coverage_control.ros.launch.processes import node_command
@@ -64,7 +66,7 @@ def test_a_node_keeps_the_radios_range_and_none_of_its_simulated_flaws(ros):
 
 
 def test_a_report_names_lost_teammates():
-    report = diagnostics.Report("r1", Status(SETTLED, lost=("r2", "r3")))
+    report = Report("r1", Status(SETTLED, lost=("r2", "r3")))
     assert diagnostics.from_entry(diagnostics.to_message(report, 0.0).status[0]) == report
 
 

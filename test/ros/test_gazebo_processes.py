@@ -3,11 +3,12 @@ import yaml
 
 from coverage_control.gazebo.programs import Gazebo
 from coverage_control.ros.launch import screen
-from coverage_control.ros.launch.processes import Launch, SetupError
+from coverage_control.ros.launch.processes import Launch
 from coverage_control.ros.launch.team import assemble
 from coverage_control.ros.launch.view import rviz_config
 from coverage_control.ros.runtime import topics
 from coverage_control.scenario import find_scenario, load_scenario
+from coverage_control.setup_error import SetupError
 
 
 @pytest.mark.parametrize(("sim", "package"), [("gazebo", "ros-gz"), ("none", "rviz2")])

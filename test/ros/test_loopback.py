@@ -18,7 +18,7 @@ from namespaces import HUB, Host, on_a_hub
 from teams import disk
 from test_real_network import SERVER, start_server
 
-from coverage_control.ros.io import orders
+from coverage_control.console import orders
 from coverage_control.ros.launch import loopback
 
 PROFILE = f"""<profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">

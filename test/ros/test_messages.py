@@ -16,13 +16,15 @@ from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy.serialization import deserialize_message, serialize_message
 from std_msgs.msg import MultiArrayDimension, UInt8MultiArray
 
+from coverage_control.console.hot_spot import clicked_density
+from coverage_control.console.reports import Report
 from coverage_control.geometry.density import Patch, evaluate
 from coverage_control.geometry.density.terms import Density, Gaussian
 from coverage_control.ros.io import diagnostics
 from coverage_control.ros.io.floor_map import floor_grid
 from coverage_control.ros.io.grids import read_grid
 from coverage_control.ros.io.link import Label, RunClock, unpack
-from coverage_control.ros.io.live_density import clicked_density, grid_density
+from coverage_control.ros.io.live_density import grid_density
 from coverage_control.ros.io.poses import Arrivals, compose
 from coverage_control.ros.io.telemetry import outline
 from coverage_control.ros.runtime import cdr
@@ -119,9 +121,7 @@ def test_the_floor_goes_out_as_its_own_map_or_as_a_picture_of_its_rings():
 
 def test_a_report_survives_the_trip_and_other_entries_are_passed_over():
     status = Status(STOPPED, "why not", ("r2", "r3"), ("r4",), ("one thing", "another"), False)
-    report = diagnostics.Report(
-        "r1", status, (1.5, 2, -0.25), "tf", "twist", ("r2",), (), 4, 7, 8, 9, ("r4",)
-    )
+    report = Report("r1", status, (1.5, 2, -0.25), "tf", "twist", ("r2",), (), 4, 7, 8, 9, ("r4",))
     (entry,) = diagnostics.to_message(report, 1.5).status
     assert (entry.level, entry.message) == (DiagnosticStatus.ERROR, "stopped: why not")
     assert diagnostics.from_entry(entry) == report

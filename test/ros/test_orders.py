@@ -2,7 +2,7 @@
 
 import pytest
 
-from coverage_control.ros.io.orders import EXCUSE, START, STOP, Order, is_stop
+from coverage_control.console.orders import EXCUSE, START, STOP, Order, is_stop
 
 
 def test_an_order_survives_the_trip():

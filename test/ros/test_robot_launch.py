@@ -17,10 +17,10 @@ from coverage_control.ros.launch.localization import (
     plan_amcl,
 )
 from coverage_control.ros.launch.node_options import NodeOptions
-from coverage_control.ros.launch.processes import SetupError
 from coverage_control.scenario import find_scenario, load_scenario
 from coverage_control.scenario.maps.occupancy import read_occupancy
 from coverage_control.scenario.validation.problems import Problems
+from coverage_control.setup_error import SetupError
 
 
 def write_map(folder, yaw=0.0):

@@ -26,6 +26,9 @@ def test_a_robot_is_sent_a_zone_is_closed_and_a_node_that_restarts_learns_both(r
     def furthest_east():
         return max(floor.position(name).real for name in nodes)
 
+    def zone_names(robot):
+        return [zone.zone for zone in ros.reports.latest[robot].zones]
+
     def order(*words, status=0):
         command = ros.cli(*words, "--timeout", "60")
         assert command.returncode == status, command.output
@@ -42,7 +45,7 @@ def test_a_robot_is_sent_a_zone_is_closed_and_a_node_that_restarts_learns_both(r
     ros.wait(nodes["r2"])
     ros.until(lambda: not ros.reports.is_live("r2"))
     ros.robot("r2", path)
-    ros.until(lambda: ros.reports.is_live("r2") and ros.reports.latest["r2"].zones == ("east",))
+    ros.until(lambda: ros.reports.is_live("r2") and zone_names("r2") == ["east"])
     ros.await_reason("r2", "where it was sent")
     ros.until(lambda: abs(floor.position("r2") - (0.3 + 2.7j)) < 0.1 and furthest_east() < 3.35)
     assert "Zones: east" in order("status")

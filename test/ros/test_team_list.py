@@ -10,16 +10,11 @@ import pytest
 from domains import claim_test_domain
 
 from coverage_control.ros.launch import loopback, swarm
-from coverage_control.ros.launch.processes import (
-    Launch,
-    Process,
-    SetupError,
-    robot_names,
-    split_overrides,
-)
+from coverage_control.ros.launch.processes import Launch, Process, robot_names, split_overrides
 from coverage_control.ros.launch.team import assemble
 from coverage_control.scenario import load_scenario
 from coverage_control.scenario.model import Control
+from coverage_control.setup_error import SetupError
 
 DEMO = Path("demo")
 linux = pytest.mark.skipif(sys.platform != "linux", reason="domains are claimed on Linux only")

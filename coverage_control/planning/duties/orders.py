@@ -67,7 +67,7 @@ class Orders:
                 raise ValueError(f"({order.to[0]:g}, {order.to[1]:g}) {cause}")
         elif order.vertices:
             if (
-                _zone(order.zone or "", [None, [order.vertices, order.weight, order.closed]])
+                read_zone(order.zone or "", [None, [order.vertices, order.weight, order.closed]])
                 is None
             ):
                 raise ValueError("a zone needs a plain name, a simple polygon and a sound weight")
@@ -109,7 +109,7 @@ class Orders:
         """Yield every zone's order, and the one that sends this robot."""
         for key, fact in sorted(self._bulletin.facts.items()):
             if key.startswith(_ZONE):
-                yield _zone(key.removeprefix(_ZONE), fact.value)
+                yield read_zone(key.removeprefix(_ZONE), fact.value)
             elif key == _SEND + self._robot.name:
                 yield _send(fact.value)
 
@@ -134,7 +134,7 @@ def _send(value: Any) -> Order | None:
         return None
 
 
-def _zone(name: str, value: Any) -> Order | None:
+def read_zone(name: str, value: Any) -> Order | None:
     """Return the order in a fact's value, or `None` if it is undone or unsound."""
     try:
         until, (corners, weight, closed) = value

@@ -1,15 +1,19 @@
 """What each robot reports on /diagnostics: writing it, and reading the team's."""
 
+import json
 import math
 import time
-from dataclasses import dataclass
+from collections.abc import Sequence
+from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
+from coverage_control.console.reports import Report, zone_state
+from coverage_control.planning.duties.orders import read_zone
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.core import Inbox, best_effort, set_stamp
-from coverage_control.scenario.model import Pose
+from coverage_control.scenario.model import Order
 from coverage_control.status import STOPPED, WAITING, Status
 
 PREFIX = "coverage_control: "
@@ -18,43 +22,12 @@ SILENT_AFTER = 5.0
 
 _LEVELS = {WAITING: DiagnosticStatus.WARN, STOPPED: DiagnosticStatus.ERROR}
 _TEXTS = ("pose_source", "cmd_vel_type", "refusal")
-_NAMES = ("hears", "listens", "zones")
-_COUNTS = ("team_size", "order", "excused", "bytes_received", "ticket", "confirmed", "refused")
+_NAMES = ("hears", "listens")
+_COUNTS = (
+    *("team_size", "bytes_received"),
+    *("order", "excused", "ticket", "confirmed", "refused", "density"),
+)
 BOUNDS = ("pose_error", "heading_error", "latency")
-
-
-@dataclass(frozen=True)
-class Report:
-    """One robot's report.
-
-    It `listens` to some teammates' topics and `hears` its neighbors. `order` and `excused` are the
-    serial numbers of the last stop or start and of the last excuse. `team_size` is its file's,
-    and includes those that the file gives as `parked`. An order to confirm its pose must quote the
-    `ticket`, and `confirmed` is the last one that did. `bounds` has the values of `BOUNDS` with
-    which it started. `directed` has the highest serial numbers of the orders `send` and `zone` that
-    it knows, and `zones` the names of those that are marked. `refusal` says why it has `refused`
-    one.
-    """
-
-    name: str
-    status: Status
-    pose: Pose | None = None
-    pose_source: str = ""
-    cmd_vel_type: str = ""
-    hears: tuple[str, ...] = ()
-    listens: tuple[str, ...] = ()
-    team_size: int = 0
-    order: int = 0
-    excused: int = 0
-    bytes_received: int = 0
-    parked: tuple[str, ...] = ()
-    ticket: int = 0
-    confirmed: int = 0
-    bounds: tuple[float, ...] = ()
-    directed: tuple[int, ...] = ()
-    zones: tuple[str, ...] = ()
-    refused: int = 0
-    refusal: str = ""
 
 
 def to_message(report: Report, stamp: float) -> DiagnosticArray:
@@ -74,6 +47,9 @@ def to_message(report: Report, stamp: float) -> DiagnosticArray:
         "charge": "" if status.charge is None else f"{status.charge:.4f}",
         "parked": " ".join(report.parked),
         "pose": " ".join(f"{value:.3f}" for value in report.pose or ()),
+        "goal": " ".join(f"{value:.3f}" for value in report.goal or ()),
+        "time": f"{report.time:.2f}",
+        "zones": json.dumps(list(map(zone_state, report.zones))),
         **{key: " ".join(getattr(report, key)) for key in _NAMES},
         **{key: str(getattr(report, key)) for key in _TEXTS + _COUNTS},
     }
@@ -105,21 +81,39 @@ def from_entry(entry: DiagnosticStatus) -> Report | None:
             values["covering"] != "false",
             tuple(values["lost"].split()),
             _number_in(values["weight"]),
-            _number_in(values["charge"]),
+            _charge_in(values["charge"]),
         )
-        pose = None
-        if values["pose"]:
-            x, y, theta = map(float, values["pose"].split())
-            pose = (x, y, theta)
         fields = {key: values[key] for key in _TEXTS}
         fields |= {key: tuple(values[key].split()) for key in _NAMES}
         fields |= {key: int(values[key]) for key in _COUNTS}
         fields["parked"] = tuple(values["parked"].split())
         fields["directed"] = tuple(map(int, values["directed"].split()))
         fields["bounds"] = tuple(map(float, values["bounds"].split()))
-    except (KeyError, ValueError):
+        fields["pose"] = _finite(values["pose"].split(), 3)
+        fields["goal"] = _finite(values["goal"].split(), 2)
+        (fields["time"],) = _finite([values["time"]], 1) or (0.0,)
+        fields["zones"] = tuple(map(_zone_in, json.loads(values["zones"])))
+    except (KeyError, ValueError, TypeError, OverflowError, RecursionError):
         return None
-    return Report(entry.name.removeprefix(PREFIX), status, pose, **fields)
+    return Report(entry.name.removeprefix(PREFIX), status, **fields)
+
+
+def _finite(words: Sequence[Any], count: int) -> tuple[float, ...] | None:
+    """Return so many finite numbers, or None if there are others."""
+    numbers = tuple(map(float, words))
+    return numbers if len(numbers) == count and all(map(math.isfinite, numbers)) else None
+
+
+def _zone_in(state: dict[str, Any]) -> Order:
+    value = [None, [state["vertices"], state["weight"], state["closed"]]]
+    if (zone := read_zone(state["name"], value)) is None:
+        raise ValueError("not a zone")
+    return zone
+
+
+def _charge_in(text: str) -> float | None:
+    charge = _finite(text.split(), 1)
+    return charge[0] if charge else None
 
 
 def _number_in(text: str) -> float | None:
@@ -150,6 +144,10 @@ class Reports:
         """Stop reading."""
         self._inbox.close()
 
+    def age(self, name: str) -> float:
+        """Return the real seconds since a robot last reported."""
+        return time.monotonic() - self._heard_at.get(name, -math.inf)
+
     def is_live(self, name: str) -> bool:
         """Return whether a robot has reported lately."""
-        return name in self._heard_at and time.monotonic() - self._heard_at[name] < SILENT_AFTER
+        return self.age(name) < SILENT_AFTER

@@ -7,11 +7,9 @@ A large grid takes longer to prepare than a control step may last. So a thread d
 node goes on with the old density meanwhile.
 """
 
-import math
 import time
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +19,8 @@ from rclpy.node import Node
 from rclpy.serialization import deserialize_message
 from std_msgs.msg import UInt8MultiArray
 
-from coverage_control.geometry.density.terms import Density, Gaussian, Grid
+from coverage_control.console.hot_spot import clicked_density
+from coverage_control.geometry.density.terms import Density, Grid
 from coverage_control.geometry.density.total import is_void, prepare
 from coverage_control.geometry.floor.model import Ring
 from coverage_control.ros.io.grids import FULL, averaged, check_frame, cropped, read_grid
@@ -36,13 +35,9 @@ from coverage_control.ros.runtime.core import (
     switch,
 )
 from coverage_control.scenario.model import Scenario
-from coverage_control.simulation.in_range import log_mass_on_floor
 
 _KINDS = {b"grid": OccupancyGrid, b"click": PointStamped}
 _NOTHING_INSIDE = "it has no value above 0 inside the room"
-
-_CLICK_SHARE = 0.9
-"""The share of the mass in a hot spot that a click adds: enough to draw most of the team."""
 
 GRID_SIDE = 1024
 """Pixels each way that a grid keeps. A step's work grows with them, and memory as their square."""
@@ -73,31 +68,6 @@ def grid_density(message: OccupancyGrid, room: Ring = ()) -> Density:
     return Density(grids=(Grid(values / FULL, resolution, origin),))
 
 
-def clicked_density(scenario: Scenario, x: float, y: float) -> Density:
-    """Return the scenario's density with its heaviest hot spot at (x, y), or raise ValueError.
-
-    A density with no hot spot keeps its terms, and gains one that holds most of the mass.
-    """
-    corners = np.array(scenario.workspace.boundary)
-    if not ((corners.min(axis=0) <= (x, y)) & ((x, y) <= corners.max(axis=0))).all():
-        raise ValueError(f"({x:.2f}, {y:.2f}) is outside the room")
-    spots = list(scenario.density.gaussians)
-    if not spots:
-        spot = Gaussian((x, y), float(np.ptp(corners, axis=0).max()) / 8)
-        return replace(scenario.density, gaussians=(_outweighing(scenario, spot),))
-    heaviest = max(range(len(spots)), key=lambda index: spots[index].weight)
-    spots[heaviest] = replace(spots[heaviest], center=(x, y), path=())
-    return replace(scenario.density, gaussians=tuple(spots))
-
-
-def _outweighing(scenario: Scenario, spot: Gaussian) -> Gaussian:
-    """Return a hot spot with the weight that gives it `_CLICK_SHARE` of the mass on the floor."""
-
-    others = log_mass_on_floor(scenario.density, scenario.workspace)
-    own = log_mass_on_floor(Density(gaussians=(spot,)), scenario.workspace)
-    return replace(spot, weight=_CLICK_SHARE / (1 - _CLICK_SHARE) * math.exp(others - own))
-
-
 class DensityFeed:
     """Follows /coverage/density and the clicks. `problem` is why the last was refused."""
 
@@ -123,6 +93,8 @@ class DensityFeed:
         self._offers: deque[_Offer] = deque()
         self._job: tuple[_Offer, Future[tuple[object, Density]]] | None = None
         self._content: object = None
+        self._behind: tuple[int, float] | None = None
+        self._fetch: Inbox | None = None
         self.serial = 0
         self.problem: str | None = None
 
@@ -141,6 +113,24 @@ class DensityFeed:
                 self._job = offer, self._worker.submit(self._read, offer)
         return density
 
+    def compare(self, robot: str, serial: int) -> None:
+        """Note a robot's serial number, and ask it for its density if ours stays behind."""
+        now = time.monotonic()
+        if serial <= self.serial:
+            return
+        if self._behind is None:
+            self._behind = (serial, now + 0.5)
+        elif now > self._behind[1]:
+            self._end_fetch()
+            self._behind = (serial, now + 5.0)
+            topic = topics.held_density(robot)
+            self._fetch = Inbox(self._node, UInt8MultiArray, topic, LATCHED, raw=True)
+
+    def _end_fetch(self) -> None:
+        if self._fetch:
+            self._fetch.close()
+        self._fetch = self._behind = None
+
     def _take(self) -> list[_Offer]:
         """Return the messages that have arrived, in the order in which they were sent."""
         offers = [
@@ -148,7 +138,16 @@ class DensityFeed:
             for kind, live, inbox in self._inboxes
             for raw, info in inbox.take_with_info()
         ]
-        return sorted(offers, key=lambda offer: offer.sent)
+        offers.sort(key=lambda offer: offer.sent)
+        if self._fetch and (held := self._fetch.latest()) is not None:
+            label, raw = unpack(held)
+            kind, _, digits = label.partition(b" ")
+            serial = int(digits, 16) if digits and not digits.strip(b"0123456789abcdef") else 0
+            if kind in _KINDS and serial < 2**63:
+                offers.append(_Offer(kind, raw, serial, live=False))
+        if self._behind and self._behind[0] <= self.serial:
+            self._end_fetch()
+        return offers
 
     def _read(self, offer: _Offer) -> tuple[object, Density]:
         """Return what a message says, and that as a prepared density. This runs in the thread."""
@@ -186,43 +185,11 @@ class DensityFeed:
 
 
 class SharedDensity(DensityFeed):
-    """A robot's feed. It keeps the last message for teammates, and fetches one that it missed."""
+    """A robot's feed. It keeps the last message for whoever has missed it."""
 
     def __init__(self, node: Node, scenario: Scenario, name: str) -> None:
         super().__init__(node, scenario)
         self._shelf = node.create_publisher(UInt8MultiArray, topics.held_density(name), LATCHED)
-        self._behind: tuple[int, float] | None = None
-        self._fetch: Inbox | None = None
 
     def _keep(self, kind: bytes, raw: bytes) -> None:
         self._shelf.publish(cdr.write_bytes(b"%s %x" % (kind, self.serial), raw))
-
-    def compare(self, teammate: str, serial: int) -> None:
-        """Note a teammate's serial number, and ask it for its density if ours stays behind."""
-        now = time.monotonic()
-        if serial <= self.serial:
-            return
-        if self._behind is None:
-            self._behind = (serial, now + 0.5)
-        elif now > self._behind[1]:
-            self._end_fetch()
-            self._behind = (serial, now + 5.0)
-            topic = topics.held_density(teammate)
-            self._fetch = Inbox(self._node, UInt8MultiArray, topic, LATCHED, raw=True)
-
-    def _end_fetch(self) -> None:
-        if self._fetch:
-            self._fetch.close()
-        self._fetch = self._behind = None
-
-    def _take(self) -> list[_Offer]:
-        offers = super()._take()
-        if self._fetch and (held := self._fetch.latest()) is not None:
-            label, raw = unpack(held)
-            kind, _, digits = label.partition(b" ")
-            serial = int(digits, 16) if digits and not digits.strip(b"0123456789abcdef") else 0
-            if kind in _KINDS and serial < 2**63:
-                offers.append(_Offer(kind, raw, serial, live=False))
-        if self._behind and self._behind[0] <= self.serial:
-            self._end_fetch()
-        return offers

@@ -11,11 +11,12 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.time import Time
 
 from coverage_control.ros.io.amcl import StampLag
-from coverage_control.ros.launch.processes import POSE_SOURCES, SetupError
+from coverage_control.ros.launch.processes import POSE_SOURCES
 from coverage_control.ros.runtime import cdr, topics
 from coverage_control.ros.runtime.core import Clock, Inbox, best_effort, parameter, stamp_seconds
 from coverage_control.safety.pose.wheel_check import differ
 from coverage_control.scenario.model import Pose, Robot
+from coverage_control.setup_error import SetupError
 
 Sample = tuple[float, str, Pose]
 """A stamp, a frame and a pose."""

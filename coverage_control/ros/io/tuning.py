@@ -6,9 +6,9 @@ from rcl_interfaces.msg import SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from coverage_control.ros.launch.processes import SetupError
 from coverage_control.ros.runtime.core import declare, parameter
 from coverage_control.scenario.model import Control, Robot
+from coverage_control.setup_error import SetupError
 
 
 class Tuning:

@@ -31,14 +31,13 @@ from coverage_control.ros.launch.processes import (
     PATIENCE,
     WRITING_TIME,
     Process,
-    SetupError,
     Value,
-    choose,
     robot_names,
     split_overrides,
 )
 from coverage_control.ros.launch.screen import RendererLog
 from coverage_control.ros.launch.team import Team
+from coverage_control.setup_error import SetupError, choose
 
 T = TypeVar("T")
 

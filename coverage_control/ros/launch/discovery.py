@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from coverage_control.ros.launch.processes import SetupError
+from coverage_control.setup_error import SetupError
 
 ON_LOOPBACK = "loopback"
 """The purpose of the claim that a run holds while it is bound to loopback."""

@@ -15,7 +15,6 @@ from coverage_control.ros.launch.processes import (
     RENDER_ENGINES,
     Launch,
     Process,
-    SetupError,
     install_command,
     node_program,
     ros_arguments,
@@ -23,6 +22,7 @@ from coverage_control.ros.launch.processes import (
 )
 from coverage_control.ros.runtime import topics
 from coverage_control.scenario import Scenario
+from coverage_control.setup_error import SetupError
 
 
 def _window(gazebo: Gazebo, engines: Sequence[str]) -> Process:

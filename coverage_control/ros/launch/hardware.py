@@ -7,7 +7,7 @@ from pathlib import Path
 
 from coverage_control.ros.launch import localization as amcl
 from coverage_control.ros.launch.node_options import NodeOptions
-from coverage_control.ros.launch.processes import SetupError, Value, choose, scenario_parameters
+from coverage_control.ros.launch.processes import Value, scenario_parameters
 from coverage_control.ros.launch.team import (
     Team,
     everyone,
@@ -18,6 +18,7 @@ from coverage_control.ros.launch.team import (
 from coverage_control.ros.launch.view import room_process, view_processes
 from coverage_control.ros.runtime import topics
 from coverage_control.scenario import find_scenario
+from coverage_control.setup_error import SetupError, choose
 
 LOCALIZATIONS = ("none", "amcl", "external")
 

@@ -9,7 +9,6 @@ from coverage_control.ros.launch.amcl_map import write_amcl_map
 from coverage_control.ros.launch.node_options import NodeOptions
 from coverage_control.ros.launch.processes import (
     Process,
-    SetupError,
     Value,
     install_command,
     ros_arguments,
@@ -17,6 +16,7 @@ from coverage_control.ros.launch.processes import (
 )
 from coverage_control.scenario.model import Lidar, Robot, Scenario
 from coverage_control.scenario.platforms import MODELS
+from coverage_control.setup_error import SetupError
 
 AMCL_NODE = "amcl"
 LIDAR_TF = "coverage/tf_static"

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from importlib import metadata
 from pathlib import Path
 
-from coverage_control.ros.launch.processes import SetupError
+from coverage_control.setup_error import SetupError
 
 CYCLONE = "rmw_cyclonedds_cpp"
 FAST_DDS = ("rmw_fastrtps_cpp", "rmw_fastrtps_dynamic_cpp")

@@ -12,9 +12,10 @@ from typing import Any
 
 import yaml
 
-from coverage_control.ros.launch.processes import SetupError, Value, ros_arguments
+from coverage_control.ros.launch.processes import Value, ros_arguments
 from coverage_control.scenario import ScenarioError
 from coverage_control.scenario.validation.text import read_text
+from coverage_control.setup_error import SetupError
 
 _SECTION = "ros__parameters"
 _EXAMPLE = f"/**/coverage_controller: {{{_SECTION}: {{pose_timeout: 1.0}}}}"

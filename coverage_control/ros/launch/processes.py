@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from coverage_control.scenario.model import Scenario
+from coverage_control.setup_error import SetupError, choose
 
 SIMULATORS = ("gazebo", "builtin", "none")
 POSE_SOURCES = ("world", "odom", "pose", "tf")
@@ -32,10 +33,6 @@ WRITING_TIME = 300.0
 Value = str | bool | int | float | list[str] | list[bool] | list[int] | list[float]
 
 
-class SetupError(Exception):
-    """Something cannot be started as asked. The text is the whole message for the user."""
-
-
 class Interrupt:
     """Turns true on SIGINT, SIGTERM or SIGHUP. It leaves time for a last message."""
 
@@ -51,19 +48,13 @@ class Interrupt:
         return self._raised
 
 
-def choose(name: str, value: str, choices: Sequence[str]) -> str:
-    """Return a setting's value, if it is one of the choices."""
-    if value not in choices:
-        raise SetupError(f"{name} is {value!r}. Use one of: {', '.join(choices)}.")
-    return value
-
-
 @dataclass(frozen=True)
 class Process:
     """One process of a run.
 
     The run ends when the process that `decides` ends, and takes its exit status. It also ends,
-    as a failure, when a `vital` one does. One that `is_errand` is meant to end early.
+    as a failure, when a `vital` one does. One that `is_errand` is meant to end early. The
+    run goes on whatever becomes of one that `is_onlooker`.
     `environment` is added to the launcher's own.
     One that renders has `advice` on what to try if it fails, and may have a `fallback` to start
     in its place, with its environment, if it says that its renderer has failed.
@@ -75,12 +66,13 @@ class Process:
     decides: bool = False
     vital: bool = False
     is_errand: bool = False
+    is_onlooker: bool = False
     advice: str = ""
     fallback: "Process | None" = None
 
     def ends_run(self, status: int) -> bool:
         """Return whether this exit ends the run. An error does; a kill is for the team to bear."""
-        return self.decides or self.vital or status > 0
+        return self.decides or self.vital or (status > 0 and not self.is_onlooker)
 
     @property
     def tethered_command(self) -> tuple[str, ...]:
@@ -91,7 +83,10 @@ class Process:
 
 @dataclass(frozen=True, kw_only=True)
 class Launch:
-    """What the user asked of a team's run. docs/launch.md explains each field."""
+    """What the user asked of a team's run. docs/launch.md explains each field.
+
+    `view` has the options of the command `view`, if that is to run too.
+    """
 
     scenario: Path
     sim: str = "builtin"
@@ -117,6 +112,7 @@ class Launch:
     world: str = ""
     params_file: str = ""
     remappings: str = ""
+    view: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         choose("sim", self.sim, SIMULATORS)

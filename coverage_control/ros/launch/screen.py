@@ -4,7 +4,8 @@ import os
 import re
 from collections.abc import Collection
 
-from coverage_control.ros.launch.processes import RENDER_ENGINES, SetupError
+from coverage_control.ros.launch.processes import RENDER_ENGINES
+from coverage_control.setup_error import SetupError
 
 _CAUSE = "If its renderer failed, as is common in a virtual machine, under WSL or over SSH, try"
 _SOFTWARE = "LIBGL_ALWAYS_SOFTWARE=1 before the command, to render without the graphics driver"

@@ -1,5 +1,6 @@
 """The one list of a run's processes, for `swarm` and both launch files."""
 
+import sys
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
@@ -15,9 +16,7 @@ from coverage_control.ros.launch.processes import (
     GOAL_POSE,
     Launch,
     Process,
-    SetupError,
     Value,
-    choose,
     has_paths,
     node_program,
     presence_overrides,
@@ -26,6 +25,7 @@ from coverage_control.ros.launch.view import view_processes
 from coverage_control.ros.runtime import topics
 from coverage_control.scenario import Scenario, find_scenario, load_scenario
 from coverage_control.scenario.model import Network, Robot
+from coverage_control.setup_error import SetupError, choose
 from coverage_control.simulation.imperfect import BODY_FAULTS
 
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "PYTHONUNBUFFERED": "1"}
@@ -101,14 +101,29 @@ def _simulator(launch: Launch, scenario: Scenario, folder: Path, options: NodeOp
     return Team((_simulator_process(launch, options),) if launch.sim == "builtin" else (), ())
 
 
+def _page_process(launch: Launch, options: NodeOptions) -> Process:
+    """Return the command `view`. Its environment already leads to this team."""
+    words = [str(launch.scenario), *(f"--set={each}" for each in launch.overrides)]
+    clicks = {} if launch.follow_clicks is None else {"follow_clicks": launch.follow_clicks}
+    words += [
+        "--no-localhost",
+        *(launch.view or ()),
+        *options.arguments(topics.OPERATOR_NODE, clicks),
+    ]
+    command = (sys.executable, "-m", "coverage_control", "view", *words)
+    return Process("view", command, _ONE_THREAD, is_onlooker=True)
+
+
 def _other_processes(
     launch: Launch, scenario: Scenario, folder: Path, options: NodeOptions
 ) -> list[Process]:
-    """Return RViz, the controllers and their watchdog."""
+    """Return RViz, the page, the controllers and their watchdog."""
     processes = []
     shared = {**launch.shared_parameters, "use_sim_time": launch.use_sim_time}
     if launch.rviz:
         processes += view_processes(scenario, shared, folder, options)
+    if launch.view is not None:
+        processes.append(_page_process(launch, options))
     names = [
         robot.name
         for robot in scenario.robots

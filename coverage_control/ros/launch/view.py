@@ -11,7 +11,6 @@ from coverage_control.ros.launch import screen
 from coverage_control.ros.launch.node_options import NodeOptions
 from coverage_control.ros.launch.processes import (
     Process,
-    SetupError,
     Value,
     install_command,
     node_program,
@@ -19,6 +18,7 @@ from coverage_control.ros.launch.processes import (
 )
 from coverage_control.ros.runtime import topics
 from coverage_control.scenario import Scenario, config_dir
+from coverage_control.setup_error import SetupError
 
 RVIZ_FILE = "coverage.rviz"
 

@@ -21,11 +21,12 @@ from coverage_control.gazebo.programs import find_gazebo
 from coverage_control.gazebo.robots import start_of
 from coverage_control.ros.io.bases import PLATFORMS
 from coverage_control.ros.io.gazebo_base import BaseSettings, GazeboBase
-from coverage_control.ros.launch.processes import BASES, GAZEBO_FAULTS, Interrupt, SetupError
+from coverage_control.ros.launch.processes import BASES, GAZEBO_FAULTS, Interrupt
 from coverage_control.ros.nodes.scoring import Scorer
 from coverage_control.ros.runtime import cdr, topics
 from coverage_control.ros.runtime.core import parameter, reliable, run_node, set_stamp
 from coverage_control.scenario.model import Pose, Scenario
+from coverage_control.setup_error import SetupError
 
 TOUCH = 0.002
 """The gap that counts as contact. Gazebo's bodies stop each other, and do not overlap."""

@@ -18,9 +18,10 @@ from rclpy.node import Node
 from sensor_msgs.msg import LaserScan
 
 from coverage_control.gazebo.programs import find_bindings
-from coverage_control.ros.launch.processes import Interrupt, SetupError
+from coverage_control.ros.launch.processes import Interrupt
 from coverage_control.ros.runtime import cdr
 from coverage_control.ros.runtime.core import Inbox, parameter, reliable, run_node, set_stamp
+from coverage_control.setup_error import SetupError
 
 _POLL_PERIOD = 0.004
 """Seconds between looks for new commands: under one physics step."""

@@ -12,14 +12,16 @@ from rclpy.node import Node
 from std_msgs.msg import String
 
 from coverage_control.agent import Agent
+from coverage_control.console import orders
+from coverage_control.console.directions import Directions
+from coverage_control.console.reports import Report
 from coverage_control.geometry.density import density_at
 from coverage_control.geometry.density.total import prepare
-from coverage_control.ros.io import diagnostics, orders
+from coverage_control.ros.io import diagnostics
 from coverage_control.ros.io.amcl import AmclCheck
 from coverage_control.ros.io.battery import BatteryGauge
 from coverage_control.ros.io.complaints import Complaints, Refusals
 from coverage_control.ros.io.confirmation import Confirmations
-from coverage_control.ros.io.directions import Directions
 from coverage_control.ros.io.drive import WATCHDOG_DELAY, Drive
 from coverage_control.ros.io.goal_output import GoalOutput
 from coverage_control.ros.io.link import Label, Link, RunClock
@@ -30,7 +32,6 @@ from coverage_control.ros.io.readings import Readings
 from coverage_control.ros.io.scans import ScanSource
 from coverage_control.ros.io.telemetry import Telemetry
 from coverage_control.ros.io.tuning import Tuning
-from coverage_control.ros.launch.processes import SetupError
 from coverage_control.ros.operator.triggers import Triggers
 from coverage_control.ros.runtime import services, topics
 from coverage_control.ros.runtime.core import (
@@ -47,6 +48,7 @@ from coverage_control.ros.runtime.own_watchdog import own_watchdog, sends_goals
 from coverage_control.ros.runtime.settings import read_scenario
 from coverage_control.safety.reservations.hearing_distance import area_width
 from coverage_control.scenario.model import Pose, Robot, Scenario
+from coverage_control.setup_error import SetupError
 from coverage_control.status import BY_OPERATOR, STOPPED, WAITING, Status
 
 LONGEST_NAP = 0.05
@@ -287,12 +289,13 @@ class RobotNode:
         status = replace(self._status, problems=(*self._status.problems, *filter(None, problems)))
         self._complaints.update(status, given_up=not (status.covering or self._trouble))
         directions = self._directions.answers(self._agent)
-        answers = (self._order, self._excused, self._confirmations.ticket, directions)
+        density = self._feed.serial if self._feed else 0
+        answers = (self._order, self._excused, self._confirmations.ticket, density, directions)
         news = (status.state, status.covering, status.waiting_for, status.lost, answers)
         if not self._routine.due() and news == self._reported:
             return
         self._reported = news
-        report = diagnostics.Report(
+        report = Report(
             self._robot.name,
             status,
             self._pose,
@@ -308,6 +311,9 @@ class RobotNode:
             ticket=self._confirmations.ticket,
             confirmed=self._confirmations.taken,
             bounds=tuple(getattr(self._robot, key) for key in diagnostics.BOUNDS),
+            density=density,
+            goal=self._agent.goal,
+            time=(self._clock.now() or 0.0) + self._run_clock.lead,
             **directions,
         )
         self._reports.publish(diagnostics.to_message(report, self._clock.stamp()))

@@ -15,11 +15,11 @@ from coverage_control.report.wording import INTERRUPTED
 from coverage_control.ros.io.diagnostics import Reports
 from coverage_control.ros.io.live_density import DensityFeed
 from coverage_control.ros.io.sensor_feed import SensorFeed
-from coverage_control.ros.launch.processes import SetupError
 from coverage_control.ros.runtime import services
 from coverage_control.ros.runtime.core import Every, parameter
 from coverage_control.ros.runtime.settings import read_scenario
 from coverage_control.scenario.model import BODY_FAULTS
+from coverage_control.setup_error import SetupError
 from coverage_control.simulation.collisions import TOUCH
 from coverage_control.simulation.cost import cost_function
 from coverage_control.simulation.recorder import Recorder

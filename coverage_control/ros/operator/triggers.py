@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable, Iterator
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
-from coverage_control.ros.io.orders import Order
-from coverage_control.ros.operator.console import Answer, Operator
+from coverage_control.console.operator import Answer, Operator
+from coverage_control.console.orders import Order
+from coverage_control.ros.operator.channel import TopicChannel
 from coverage_control.ros.runtime import topics
 from coverage_control.ros.runtime.services import Call, by_hand, take_call
 
@@ -29,7 +30,7 @@ class Triggers:
         }
         self._calls: list[Call] = []
         self._stop = False
-        self._running: tuple[Operator, Iterator[Answer]] | None = None
+        self._running: tuple[TopicChannel, Iterator[Answer]] | None = None
 
     def poll(self, serial: int) -> None:
         """Take new calls and follow up the open ones. `serial` is this robot's last order's."""
@@ -37,8 +38,9 @@ class Triggers:
             if call := take_call(service):
                 if stop != self._stop or not self._running:
                     self._close(False, f"Overruled by a {'stop' if stop else 'start'}.")
-                    operator = Operator(self._node, TIMEOUT, self._team, roll_call=0.0)
-                    self._running = operator, operator.halting(stop, serial, self._obey)
+                    channel = TopicChannel(self._node)
+                    operator = Operator(channel, TIMEOUT, self._team, roll_call=0.0)
+                    self._running = channel, operator.halting(stop, serial, self._obey)
                     self._stop = stop
                 self._calls.append(call)
         if self._running and (answer := next(self._running[1])).final:

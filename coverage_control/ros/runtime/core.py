@@ -22,10 +22,11 @@ from rosgraph_msgs.msg import Clock as ClockMessage
 
 from coverage_control.report.terminal import surviving_output
 from coverage_control.report.wording import BAD_INPUT
-from coverage_control.ros.launch.processes import Interrupt, SetupError, choose
+from coverage_control.ros.launch.processes import Interrupt
 from coverage_control.ros.runtime import cdr, topics
 from coverage_control.ros.runtime.descriptions import DESCRIPTIONS
 from coverage_control.scenario import ScenarioError
+from coverage_control.setup_error import SetupError, choose
 
 T = TypeVar("T")
 

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from rclpy.node import Node
 
-from coverage_control.ros.launch.processes import SetupError
 from coverage_control.ros.runtime.core import declare, parameter
 from coverage_control.scenario import Scenario, ScenarioError, load_scenario
 from coverage_control.scenario.loader import load_for_hardware
 from coverage_control.scenario.model import BODY_FAULTS, Network
+from coverage_control.setup_error import SetupError
 
 
 def read_scenario(node: Node, pose_source: str | None = None) -> Scenario:

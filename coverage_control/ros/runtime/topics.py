@@ -42,6 +42,7 @@ STATE_PREFIX = "/coverage/state/"
 GAZEBO_PREFIX = "/coverage/gazebo"
 
 ROBOT_NODE = "coverage_controller"
+OPERATOR_NODE = "coverage_operator"
 ROOM_NODE = "coverage_room"
 WATCHDOG_NODE = "coverage_watchdog"
 

@@ -170,8 +170,6 @@ class IdlenessMeter:
         means = np.append(self._means.array, self._weights @ waiting)
 
         places = self._places
-        rows, columns = places.numbers.shape
-        far_corner = places.corner + places.spacing * complex(columns, rows)
         return Idleness(
             mean=_mean_from(half_time, times, means),
             percentile_99=float(np.percentile(longest[counts], 99)),
@@ -180,7 +178,7 @@ class IdlenessMeter:
             means=means,
             longest=places.image(np.where(counts, longest, np.nan)),
             never_seen=places.image(counts & ~self._ever_seen) == 1,
-            extent=(places.corner.real, far_corner.real, places.corner.imag, far_corner.imag),
+            extent=places.extent,
         )
 
 

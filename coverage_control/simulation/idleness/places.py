@@ -67,6 +67,13 @@ class Places:
         self.numbers: Indices = np.full(lattice.shape, -1, np.int32)
         self.numbers[counts] = np.arange(len(self.points))
 
+    @property
+    def extent(self) -> tuple[float, float, float, float]:
+        """The left, right, bottom and top of an `image`, in metres."""
+        rows, columns = self.numbers.shape
+        far_corner = self.corner + self.spacing * complex(columns, rows)
+        return self.corner.real, far_corner.real, self.corner.imag, far_corner.imag
+
     def within(self, eyes: Points, ranges: Floats) -> Indices:
         """Return the places within range of some eyes. One in range of two is listed twice."""
         rows, columns = self.numbers.shape

@@ -10,7 +10,7 @@ import numpy as np
 from rclpy.duration import Duration
 from rclpy.qos import QoSCompatibility, qos_check_compatible
 
-from coverage_control.ros.io import orders
+from coverage_control.console import orders
 from coverage_control.ros.launch.processes import GOAL_POSE
 from coverage_control.ros.operator.doctor import amcl, create3
 from coverage_control.ros.operator.doctor.survey import Seen, Survey

@@ -11,7 +11,8 @@ from rclpy.node import Node, NodeNameNonExistentError
 from rclpy.parameter import Parameter
 from sensor_msgs.msg import LaserScan
 
-from coverage_control.ros.io.diagnostics import BOUNDS, Report, Reports
+from coverage_control.console.reports import Report
+from coverage_control.ros.io.diagnostics import BOUNDS, Reports
 from coverage_control.ros.io.drive import subscriber_types
 from coverage_control.ros.io.poses import PoseSource, pose_source
 from coverage_control.ros.launch.localization import AMCL_NODE, Frames

@@ -1,4 +1,4 @@
-"""The operator's orders, as JSON text, and what a robot makes of them. Imports no ROS.
+"""The operator's orders, as JSON text, and what a robot makes of them.
 
 `stop` and `start` carry a serial number, odd for `stop`. Robots pass the highest that they know
 to their neighbors, so one that restarts or missed an order learns it from the first teammate that
@@ -7,9 +7,12 @@ it hears, which is before it may move. `send` and `zone` spread likewise, in the
 
 import json
 import math
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
 from coverage_control.scenario import model
+from coverage_control.scenario.zones import NAME
+from coverage_control.setup_error import SetupError
 
 STOP = "stop"
 START = "start"
@@ -17,6 +20,7 @@ EXCUSE = "excuse"
 CONFIRM = "confirm"
 SEND = "send"
 ZONE = "zone"
+SPOT = "spot"
 
 _LONGEST_TEXT = 10_000
 """Characters. An order has up to about 1,000, and parsing megabytes would hold up a step."""
@@ -40,6 +44,8 @@ class Order:
 
     `send` takes `robot` to `position`, or releases it if that is None. `zone` marks the area with
     that name, or removes it if there are no `vertices`. Either may hold only for `lasts` seconds.
+
+    `spot` moves the hot spot to `position`. It travels as a click, and not as this text.
     """
 
     order: str
@@ -51,6 +57,23 @@ class Order:
     weight: float = 0.0
     closed: bool = False
     lasts: float | None = None
+
+    @property
+    def outcome(self) -> str:
+        """What a robot confirms of this order, as in "Confirmed stopped"."""
+        place = "({:g}, {:g})".format(*self.position) if self.position else ""
+        if self.order == SEND:
+            return f"that {self.robot} is {f'sent to {place}' if place else 'released'}"
+        if self.order == ZONE:
+            state = "closed" if self.closed else "weighted" if self.vertices else "removed"
+            return f"that the zone {self.zone} is {state}"
+        return {
+            STOP: "stopped",
+            START: "released",
+            EXCUSE: f"that {self.robot} is excused",
+            CONFIRM: f"that the pose of {self.robot} is right",
+            SPOT: f"that the hot spot is at {place}",
+        }[self.order]
 
     def encode(self) -> str:
         """Return the JSON text."""
@@ -100,3 +123,26 @@ class Order:
         if self.serial > serial and is_stop(self.serial) == stop:
             return self.serial
         return serial_after(serial, stop) if stop and not is_stop(serial) else serial
+
+
+def zone_order(
+    name: str,
+    box: Sequence[float] | None,
+    weight: float = 0.0,
+    closed: bool = False,
+    lasts: float | None = None,
+) -> Order:
+    """Return the order that marks a zone, or removes it if there is no `box`.
+
+    A box is two opposite corners, as (x0, y0, x1, y1). Raises `SetupError` for a bad name or box.
+    """
+    if not NAME.fullmatch(name):
+        raise SetupError("A zone's name has up to 32 letters, digits and _.- only.")
+    if box is None:
+        return Order(ZONE, 0, zone=name)
+    west, east = sorted(box[::2])
+    south, north = sorted(box[1::2])
+    if west == east or south == north:
+        raise SetupError("The box has no area. Give two opposite corners, as X0 Y0 X1 Y1.")
+    vertices = ((west, south), (east, south), (east, north), (west, north))
+    return Order(ZONE, 0, zone=name, vertices=vertices, weight=weight, closed=closed, lasts=lasts)

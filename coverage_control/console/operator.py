@@ -1,21 +1,30 @@
-"""The operator's end: hear the team, halt it, release it, and vouch for a robot or its pose."""
+"""The operator's end: hear the team, give it orders, and learn who has confirmed them."""
 
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Protocol
 
-from rclpy.node import Node
-from std_msgs.msg import String
-
-from coverage_control.ros.io import orders
-from coverage_control.ros.io.diagnostics import Report, Reports
-from coverage_control.ros.io.orders import Order
-from coverage_control.ros.launch.processes import SetupError, choose
-from coverage_control.ros.runtime import topics
-from coverage_control.ros.runtime.core import reliable
+from coverage_control.console import orders
+from coverage_control.console.orders import Order
+from coverage_control.console.reports import Report, zones_of
+from coverage_control.setup_error import SetupError, choose
 
 ROLL_CALL = 1.5
 """Seconds in which every robot in reach reports, counted from the first report."""
+
+
+class Channel(Protocol):
+    """What carries orders to a team, and its reports back. An order may be lost on the way."""
+
+    def now(self) -> float:
+        """Return the time by which an order's timeout is counted."""
+
+    def listen(self) -> dict[str, Report]:
+        """Return the newest report of each robot."""
+
+    def send(self, order: Order) -> None:
+        """Send an order once."""
 
 
 @dataclass(frozen=True)
@@ -55,35 +64,43 @@ def _still_parked(reports: dict[str, Report]) -> set[str]:
     return {name for report in reports.values() for name in report.parked} - heard
 
 
-def _check_names(order: Order, team: Answer) -> None:
-    """Raise `SetupError` if an order is for a robot that cannot take it, or removes no zone."""
+def _objection(order: Order, team: Answer) -> SetupError | None:
+    """Return the error if an order is for a robot that cannot take it, or removes no zone."""
     if order.order == orders.SEND:
-        if not team.unnamed:
-            choose("ROBOT", order.robot, [*team.confirmed, *team.missing])
+        try:
+            if not team.unnamed:
+                choose("ROBOT", order.robot, [*team.confirmed, *team.missing])
+        except SetupError as error:
+            return error
         if order.position and order.robot not in team.reports:
-            raise SetupError(f"{order.robot} does not report, so it cannot be sent.")
-    elif not order.vertices:
-        zones = sorted({zone for report in team.reports.values() for zone in report.zones})
+            return SetupError(f"{order.robot} does not report, so it cannot be sent.")
+    elif order.order == orders.ZONE and not order.vertices:
+        zones = [zone.zone or "" for zone in zones_of(team.reports.values())]
         if order.zone not in zones:
-            raise SetupError(
-                f"No zone is named {order.zone}. There are: {', '.join(zones) or 'none'}."
-            )
+            known = ", ".join(zones) or "none"
+            return SetupError(f"No zone is named {order.zone}. There are: {known}.")
+    return None
 
 
 class Operator:
     """Talks to whichever robots report. `expected` names those that ought to, if known."""
 
     def __init__(
-        self, node: Node, timeout: float, expected: Iterable[str] = (), roll_call: float = ROLL_CALL
+        self,
+        channel: Channel,
+        timeout: float,
+        expected: Iterable[str] = (),
+        roll_call: float = ROLL_CALL,
     ) -> None:
-        self._node, self._timeout, self._roll_call = node, timeout, roll_call
+        self._channel = channel
+        self._timeout = timeout
+        self._roll_call = roll_call
         self._expected = set(expected)
-        self._reports = Reports(node)
-        self._publisher = node.create_publisher(String, topics.OPERATOR, reliable(10))
+        self._reports: dict[str, Report] = {}
         self._called_at = float("inf")
 
     def _tally(self, done: Callable[[Report], bool], absent: set[str]) -> Answer:
-        reports = self._reports.latest
+        reports = self._reports
         names = self._expected | set(reports) | absent
         for report in reports.values():
             names.update(report.hears, report.status.waiting_for, report.status.silent)
@@ -98,18 +115,18 @@ class Operator:
     def _gather(
         self,
         done: Callable[[Report], bool],
-        order: Callable[[], Order] | None = None,
+        order: Callable[[], Order | None] = lambda: None,
         absent: Iterable[str] = (),
     ) -> Iterator[Answer]:
         """Yield the answer so far, each time after listening and repeating the order."""
-        deadline = time.monotonic() + self._timeout
+        deadline = self._channel.now() + self._timeout
         while True:
-            self._reports.poll()
-            now = time.monotonic()
-            if self._reports.latest:
+            self._reports = self._channel.listen()
+            now = self._channel.now()
+            if self._reports:
                 self._called_at = min(self._called_at, now + self._roll_call)
-            if order:
-                self._publisher.publish(String(data=order().encode()))
+            if current := order():
+                self._channel.send(current)
             answer = self._tally(done, set(absent))
             yield replace(
                 answer, final=(answer.complete and now >= self._called_at) or now > deadline
@@ -119,14 +136,37 @@ class Operator:
         """Collect every robot's report."""
         return _await(self._gather(lambda _: True))
 
-    def halt(self, stop: bool) -> Answer:
-        """Stop the team, or release it."""
-        return _await(self.halting(stop))
+    def give(self, order: Order) -> Answer:
+        """Give a `stop`, `start`, `send`, `zone` or `spot`, under a new serial number.
+
+        Raises `SetupError` for a robot or a zone that the team does not have, and for a refusal.
+        """
+        return _await(self.giving(order))
+
+    def giving(self, order: Order) -> Iterator[Answer]:
+        """Do as `give`, one turn at a time. The last answer is `final`."""
+        if order.order in (orders.STOP, orders.START):
+            yield from self.halting(order.order == orders.STOP)
+            return
+        # One robot that is dead must not hold up every order for a whole timeout.
+        for team in self._gather(lambda _: True):
+            objection = _objection(order, team)
+            if team.final or (self._channel.now() >= self._called_at and not objection):
+                break
+            yield self._tally(lambda _: False, set())
+        if not team.reports:
+            yield team
+        elif objection:
+            raise objection
+        elif order.order == orders.SPOT:
+            yield from self._clicking(order)
+        else:
+            yield from self._directing(order)
 
     def halting(
         self, stop: bool, after: int = 0, witness: Callable[[Order], None] = lambda _: None
     ) -> Iterator[Answer]:
-        """Do as `halt`, one turn at a time, with an order that is newer than `after`.
+        """Stop the team or release it, one turn at a time, by an order that is newer than `after`.
 
         `witness` sees the order whenever it is sent.
         """
@@ -135,7 +175,7 @@ class Operator:
 
         def order() -> Order:
             nonlocal serial, taken
-            known = {report.order for report in self._reports.latest.values()}
+            known = {report.order for report in self._reports.values()}
             highest, taken = max(known, default=0), taken or serial in known
             # A higher order that came before ours is from a clock that is ahead. One that came
             # after ours is newer, and a start must not undo it.
@@ -164,22 +204,21 @@ class Operator:
 
     def _quote_tickets(self, tickets: dict[str, int]) -> None:
         """Repeat each robot's order to confirm until it reports a new ticket, or time runs out."""
-        deadline = time.monotonic() + self._timeout
-        while time.monotonic() < deadline:
-            latest = self._reports.latest
+        deadline = self._channel.now() + self._timeout
+        while self._channel.now() < deadline:
+            latest = self._reports
             waiting = [name for name, ticket in tickets.items() if latest[name].ticket == ticket]
             if not waiting:
                 break
             for name in waiting:
-                order = Order(orders.CONFIRM, tickets[name], name)
-                self._publisher.publish(String(data=order.encode()))
+                self._channel.send(Order(orders.CONFIRM, tickets[name], name))
             time.sleep(0.1)
-            self._reports.poll()
+            self._reports = self._channel.listen()
 
     def _refusal(self, robot: str, ticket: int | None) -> str | None:
         if ticket is None:
             return "it does not report"
-        report = self._reports.latest[robot]
+        report = self._reports[robot]
         if report.confirmed == ticket:
             return None
         if report.ticket != ticket:
@@ -198,26 +237,21 @@ class Operator:
             self._gather(lambda report: report.excused == order.serial, lambda: order, [robot])
         )
 
-    def direct(self, order: Order) -> Answer:
-        """Give a `send` or a `zone`, under a new serial number.
-
-        Raises `SetupError` for a robot or a zone that the team does not have, and for a refusal.
-        """
-        team = self.status()
-        if not team.reports:
-            return team
-        _check_names(order, team)
-        known = (serial for report in team.reports.values() for serial in report.directed)
+    def _directing(self, order: Order) -> Iterator[Answer]:
+        """Repeat a `send` or a `zone` until all robots know it, or one refuses it."""
+        known = (serial for report in self._reports.values() for serial in report.directed)
         given = replace(order, serial=max(time.time_ns() // 1000, max(known, default=0) + 1))
-        answers = self._gather(lambda report: given.serial in report.directed, lambda: given)
-        while not (answer := next(answers)).final:
+        for answer in self._gather(lambda report: given.serial in report.directed, lambda: given):
             for report in answer.reports.values():
                 if report.refused == given.serial:
                     raise SetupError(f"{report.name} refuses: {report.refusal}.")
-            time.sleep(0.1)
-        return answer
+            yield answer
 
-    def close(self) -> None:
-        """Leave the operator's topics."""
-        self._reports.close()
-        self._node.destroy_publisher(self._publisher)
+    def _clicking(self, order: Order) -> Iterator[Answer]:
+        """Repeat a `spot` until some robot has a newer density. The others fetch it from that."""
+        before = max(report.density for report in self._reports.values())
+
+        def done(report: Report) -> bool:
+            return report.density > before
+
+        return self._gather(done, lambda: None if any(map(done, self._reports.values())) else order)

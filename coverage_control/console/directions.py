@@ -1,9 +1,9 @@
-"""The operator's `send` and `zone`, as one robot's node takes or refuses them. Imports no ROS."""
+"""The operator's `send` and `zone`, as one robot takes or refuses them."""
 
 from typing import Any
 
 from coverage_control.agent import Agent
-from coverage_control.ros.io.orders import Order
+from coverage_control.console.orders import Order
 from coverage_control.scenario.model import Pose
 
 _REPORTED_ORDERS = 8
@@ -35,7 +35,7 @@ class Directions:
         """Return the fields of the robot's `Report` that answer the operator."""
         return {
             "directed": tuple(agent.orders.serials[-_REPORTED_ORDERS:]),
-            "zones": tuple(zone.zone for zone in agent.orders.zones),
+            "zones": agent.orders.zones,
             "refused": self._refused,
             "refusal": self._refusal,
         }

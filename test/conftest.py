@@ -1,7 +1,9 @@
-"""The order of the tests, and how workers that run them side by side share the cores."""
+"""The order of the tests, how workers that run them side by side share the cores, and a browser."""
 
 import gc
 import os
+
+import pytest
 
 
 def pytest_configure(config):
@@ -30,3 +32,14 @@ def pytest_collection_modifyitems(items):
             item.get_closest_marker("long") is None,
         )
     )
+
+
+@pytest.fixture
+def browser():
+    from benchmarks.browser import CHROMIUM, chromium
+
+    pytest.importorskip("playwright", reason="Playwright is not installed: pip install '.[test]'")
+    if CHROMIUM is None:
+        pytest.skip("Chromium is not on the PATH")
+    with chromium() as running:
+        yield running

@@ -68,7 +68,7 @@ LAYERS = {
     "free cells": Look(AREA, fill=OWN, opacity=0.15),
     "body cells": Look(AREA, edge=OWN, width=0.5),
     "sensor cells": Look(AREA, edge=OWN, width=1.5),
-    "out of reach": Look(AREA, "", "#e8eaed", SOLID, width=0.0, opacity=0.6, hatch=".."),
+    "out of reach": Look(AREA, "", "#c9ccd1", SOLID, width=0.0, opacity=0.45, hatch=".."),
     "ranges": Look(AREA, "ranges", edge=OWN, width=0.7, dashed=True),
     "keepout": Look(AREA, "", _CLOSED, ALARM, width=0.0, opacity=0.8, hatch="xx"),
     "closed zones": Look(AREA, "zones", _CLOSED, ALARM, opacity=0.8, hatch="xx"),

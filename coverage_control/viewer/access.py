@@ -1,9 +1,9 @@
 """Who may use the page: whoever has its URL, and no other site in their browser."""
 
 import ipaddress
+import re
 import secrets
 import socket
-from contextlib import suppress
 
 from aiohttp import web
 
@@ -63,6 +63,4 @@ class Gate:
         names = {address, *self._names}
         if not is_loopback(address):
             names |= self._names_on_the_network
-        with suppress(ValueError):
-            return request.url.host in names
-        return False
+        return re.sub(r":\d+$", "", request.host).strip("[]").lower() in names

@@ -1,7 +1,6 @@
 """What the page may ask for, read from JSON and checked."""
 
 import json
-import math
 from typing import Any, NamedTuple
 
 from coverage_control.console import orders
@@ -46,7 +45,7 @@ def read_request(body: bytes) -> Order | Control:
         case {"do": "zone", "name": str(name), "box": [_, _, _, _] as box, "closed": True}:
             return orders.zone_order(name, list(map(_number, box)), closed=True)
         case {"do": "zone", "name": str(name), "box": [_, _, _, _] as box, "weight": weight}:
-            return orders.zone_order(name, list(map(_number, box)), _number(weight, math.ulp(0)))
+            return orders.zone_order(name, list(map(_number, box)), _weight(weight))
         case {"do": "remove", "name": str(name)}:
             return orders.zone_order(name, None)
         case {"do": "pause" | "play" as kind}:
@@ -56,6 +55,12 @@ def read_request(body: bytes) -> Order | Control:
         case {"do": "seek", "to": time}:
             return Control("seek", _number(time, 0.0))
     raise SetupError(f'The request lacks a field, or its "do" is none of: {_KINDS}.')
+
+
+def _weight(value: Any) -> float:
+    if (weight := _number(value)) <= 0:
+        raise SetupError("A zone's weight must be above 0.")
+    return weight
 
 
 def _number(value: Any, least: float = -_LARGEST_NUMBER, most: float = _LARGEST_NUMBER) -> float:

@@ -67,7 +67,10 @@ map.canvas.addEventListener("wheel", (event) => {
   moveMap(placeOf(event), placeOf(event), Math.exp(-event.deltaY / 500));
 });
 
-for (const [id, factor] of [["zoom-in", 1.5], ["zoom-out", 1 / 1.5]]) {
+for (const [id, factor] of [
+  ["zoom-in", 1.5],
+  ["zoom-out", 1 / 1.5],
+]) {
   document.getElementById(id).onclick = () => {
     const middle = toScreen(...map.center);
     moveMap(middle, middle, factor);

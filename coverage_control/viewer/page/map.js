@@ -20,7 +20,10 @@ const map = {
 
 function setShapes(part, layers) {
   const shape = ([parts, color, radius, text]) => ({ parts, color, radius: 1000 * radius, text });
-  map.shapes.set(part, new Map(Object.entries(layers).map(([name, some]) => [name, some.map(shape)])));
+  map.shapes.set(
+    part,
+    new Map(Object.entries(layers).map(([name, some]) => [name, some.map(shape)])),
+  );
 }
 
 async function setImage(name, raster) {
@@ -33,19 +36,32 @@ async function setImage(name, raster) {
 
 function toScreen(x, y) {
   const { canvas, center, zoom } = map;
-  return [canvas.clientWidth / 2 + (x - center[0]) * zoom, canvas.clientHeight / 2 - (y - center[1]) * zoom];
+  return [
+    canvas.clientWidth / 2 + (x - center[0]) * zoom,
+    canvas.clientHeight / 2 - (y - center[1]) * zoom,
+  ];
 }
 
 function toWorld(left, top) {
   const { canvas, center, zoom } = map;
-  return [center[0] + (left - canvas.clientWidth / 2) / zoom, center[1] - (top - canvas.clientHeight / 2) / zoom];
+  return [
+    center[0] + (left - canvas.clientWidth / 2) / zoom,
+    center[1] - (top - canvas.clientHeight / 2) / zoom,
+  ];
 }
 
 function fit() {
   const [xs, ys] = [0, 1].map((axis) => map.boundary.filter((_, index) => index % 2 === axis));
-  const [left, right, bottom, top] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
+  const [left, right, bottom, top] = [
+    Math.min(...xs),
+    Math.max(...xs),
+    Math.min(...ys),
+    Math.max(...ys),
+  ];
   map.center = [(left + right) / 2, (bottom + top) / 2];
-  map.zoom = 0.94 * Math.min(map.canvas.clientWidth / (right - left), map.canvas.clientHeight / (top - bottom));
+  map.zoom =
+    0.94 *
+    Math.min(map.canvas.clientWidth / (right - left), map.canvas.clientHeight / (top - bottom));
 }
 
 function redraw() {
@@ -75,7 +91,8 @@ function draw() {
   for (const [layer, look] of Object.entries(map.looks)) {
     if (map.switchedOff.has(look.switch)) continue;
     pen.setLineDash(look.dashed ? [5, 4] : []);
-    for (const shape of shapesOf(layer)) (look.kind === "text" ? drawText : drawShape)(view, look, shape);
+    for (const shape of shapesOf(layer))
+      (look.kind === "text" ? drawText : drawShape)(view, look, shape);
   }
   if (map.box) {
     const [[x0, y0], [x1, y1]] = map.box.map((corner) => toScreen(...corner));
@@ -103,7 +120,8 @@ function drawFloor(view) {
 
 function pointsOf({ left, top, zoom }, part) {
   const points = [];
-  for (let at = 0; at < part.length; at += 2) points.push([left + part[at] * zoom, top - part[at + 1] * zoom]);
+  for (let at = 0; at < part.length; at += 2)
+    points.push([left + part[at] * zoom, top - part[at + 1] * zoom]);
   return points;
 }
 
@@ -112,7 +130,16 @@ function radiusOf(view, look, shape) {
 }
 
 // The strokes of each mark, in units of its size.
-const STROKES = { cross: [[1, 1], [1, -1]], plus: [[1, 0], [0, 1]] };
+const STROKES = {
+  cross: [
+    [1, 1],
+    [1, -1],
+  ],
+  plus: [
+    [1, 0],
+    [0, 1],
+  ],
+};
 
 function drawShape(view, look, shape) {
   const { pen } = view;
@@ -121,7 +148,7 @@ function drawShape(view, look, shape) {
   for (const points of shape.parts.map((part) => pointsOf(view, part))) {
     points.forEach(([x, y], index) => {
       if (look.kind === "disk") pen.arc(x, y, size, 0, 2 * Math.PI);
-      else if (look.kind === "dots") pen.rect(x - size / 2, y - size / 2, size, size);
+      else if (look.kind === "dots") pen.rect(x - size, y - size, 2 * size, 2 * size);
       else if (look.kind in STROKES) {
         for (const [across, up] of STROKES[look.kind]) {
           pen.moveTo(x - across * size, y - up * size);
@@ -153,13 +180,31 @@ function drawText(view, look, shape) {
   const half = [0.3 * height * shape.text.length, height / 2];
   const gap = shape.radius ? radiusOf(view, map.looks.bodies, shape) + 1 : 0;
   const [x, y] = pointsOf(view, shape.parts[0])[0];
-  const place = [[0, -1], [0, 1], [1, 0], [-1, 0]]
+  const place = [
+    [0, -1],
+    [0, 1],
+    [1, 0],
+    [-1, 0],
+  ]
     .map(([across, down]) => [x + across * (gap + half[0]), y + down * (gap + half[1])])
-    .find(([u, v]) => taken.every((box) => Math.abs(box[0] - u) >= box[2] + half[0] || Math.abs(box[1] - v) >= box[3] + half[1]));
+    .find(([u, v]) =>
+      taken.every(
+        (box) =>
+          Math.abs(box[0] - u) >= box[2] + half[0] || Math.abs(box[1] - v) >= box[3] + half[1],
+      ),
+    );
   if (!place) return;
   taken.push([...place, ...half]);
-  Object.assign(pen, { font: `${height}px sans-serif`, textAlign: "center", textBaseline: "middle" });
-  Object.assign(pen, { lineWidth: 3, strokeStyle: "white", fillStyle: look.fill === "own" ? shape.color : look.fill });
+  Object.assign(pen, {
+    font: `${height}px sans-serif`,
+    textAlign: "center",
+    textBaseline: "middle",
+  });
+  Object.assign(pen, {
+    lineWidth: 3,
+    strokeStyle: "white",
+    fillStyle: look.fill === "own" ? shape.color : look.fill,
+  });
   pen.strokeText(shape.text, ...place);
   pen.fillText(shape.text, ...place);
 }

@@ -41,7 +41,10 @@ function showSilence() {
   if (state.refused) showConnection(state.refused);
   else if (state.ended) showConnection("The viewer has ended.");
   else if (!state.clock) showConnection("Waiting for the team.");
-  else showConnection(silence > STALE_AFTER ? `No news for ${Math.floor(silence / 1000)} s. Reconnecting.` : "");
+  else
+    showConnection(
+      silence > STALE_AFTER ? `No news for ${Math.floor(silence / 1000)} s. Reconnecting.` : "",
+    );
 }
 
 async function fetchFrame() {

@@ -39,7 +39,11 @@ function showSwitches() {
   const drawn = [...map.shapes.values()].flatMap((layers) => [...layers.keys()]);
   for (const name of [...map.images.keys(), ...drawn.map((layer) => map.looks[layer].switch)]) {
     if (!name || element(`layer ${name}`)) continue;
-    const box = make("input", { id: `layer ${name}`, type: "checkbox", checked: !map.switchedOff.has(name) });
+    const box = make("input", {
+      id: `layer ${name}`,
+      type: "checkbox",
+      checked: !map.switchedOff.has(name),
+    });
     box.onchange = () => {
       map.switchedOff[box.checked ? "delete" : "add"](name);
       showLegend();
@@ -61,33 +65,52 @@ function showRobots(robots) {
   robots.forEach((robot, index) => {
     const row = element("robots").children[index];
     const charge = robot.charge === null ? "" : `charge ${Math.round(100 * robot.charge)}%`;
-    for (const [field, text] of Object.entries({ name: robot.name, state: robot.state, reason: robot.reason, charge })) {
+    for (const [field, text] of Object.entries({
+      name: robot.name,
+      state: robot.state,
+      reason: robot.reason,
+      charge,
+    })) {
       write(row.querySelector(`.${field}`), text);
     }
-    if (row.dataset.state !== robot.state) Object.assign(row.dataset, { name: robot.name, state: robot.state });
+    if (row.dataset.state !== robot.state)
+      Object.assign(row.dataset, { name: robot.name, state: robot.state });
   });
 }
 
 function showZones(names) {
-  const button = (name) => make("button", { onclick: () => ask({ do: "remove", name }) }, `Remove ${name}`);
+  const button = (name) =>
+    make("button", { onclick: () => ask({ do: "remove", name }) }, `Remove ${name}`);
   element("zones").replaceChildren(...names.map(button));
 }
 
 function showAnswers(answers) {
-  const item = ({ state, text }) => make("li", { className: state }, state === "open" ? `Waiting. ${text}` : text);
+  const item = ({ state, text }) =>
+    make("li", { className: state }, state === "open" ? `Waiting. ${text}` : text);
   element("answers").replaceChildren(...answers.map(item));
 }
 
 function showCosts(costs, now) {
   if (!costs.length) return;
   const values = costs.map(([, cost]) => cost);
-  const [first, last, least, most] = [costs[0][0], costs.at(-1)[0], Math.min(...values), Math.max(...values)];
+  const [first, last, least, most] = [
+    costs[0][0],
+    costs.at(-1)[0],
+    Math.min(...values),
+    Math.max(...values),
+  ];
   const across = (time) => (100 * (Math.min(time, last) - first)) / (last - first || 1);
   const down = (cost) => (100 * (most - cost)) / (most - least || 1);
-  element("curve").setAttribute("points", costs.map(([time, cost]) => `${across(time)},${down(cost)}`).join(" "));
+  element("curve").setAttribute(
+    "points",
+    costs.map(([time, cost]) => `${across(time)},${down(cost)}`).join(" "),
+  );
   for (const end of ["x1", "x2"]) element("cursor").setAttribute(end, across(now));
   write(element("cost"), figure((costs.findLast(([time]) => time <= now + 1e-6) ?? costs[0])[1]));
-  write(element("chart-range"), `${figure(least)} to ${figure(most)}, from ${duration(first)} to ${duration(last)}`);
+  write(
+    element("chart-range"),
+    `${figure(least)} to ${figure(most)}, from ${duration(first)} to ${duration(last)}`,
+  );
 }
 
 function showClock({ time, playback }) {
@@ -99,5 +122,6 @@ function showClock({ time, playback }) {
   if (!element("speed").matches(":focus")) element("speed").value = playback.speed;
   const timeline = element("timeline");
   timeline.hidden = playback.length === null;
-  if (!timeline.matches(":active")) Object.assign(timeline, { max: playback.length ?? 0, value: time });
+  if (!timeline.matches(":active"))
+    Object.assign(timeline, { max: playback.length ?? 0, value: time });
 }

@@ -6,7 +6,11 @@ const REQUEST_TIMEOUT = 3000; // Milliseconds.
 async function ask(request) {
   let refusal = "";
   try {
-    const options = { method: "POST", body: JSON.stringify(request), signal: AbortSignal.timeout(REQUEST_TIMEOUT) };
+    const options = {
+      method: "POST",
+      body: JSON.stringify(request),
+      signal: AbortSignal.timeout(REQUEST_TIMEOUT),
+    };
     const response = await fetch(`request${location.search}`, options);
     if (!response.ok) refusal = await response.text();
   } catch {
@@ -44,7 +48,9 @@ element("zone").onclick = ({ target }) => {
   element("zone-name").value = `zone${number}`;
   pick(target, "Drag a box for the zone.", {
     onBox(box) {
-      const kind = element("zone-closed").checked ? { closed: true } : { weight: Number(element("zone-weight").value) };
+      const kind = element("zone-closed").checked
+        ? { closed: true }
+        : { weight: Number(element("zone-weight").value) };
       order({ do: "zone", name: element("zone-name").value, box, ...kind });
     },
   });
@@ -53,7 +59,10 @@ element("zone").onclick = ({ target }) => {
 element("robots").onclick = ({ target }) => {
   const robot = target.closest("li")?.dataset.name;
   if (target.matches(".release")) order({ do: "release", robot });
-  if (target.matches(".send")) pick(target, `Tap where ${robot} should go.`, { onTap: (to) => order({ do: "send", robot, to }) });
+  if (target.matches(".send"))
+    pick(target, `Tap where ${robot} should go.`, {
+      onTap: (to) => order({ do: "send", robot, to }),
+    });
 };
 
 element("pause").onclick = async () => {

@@ -25,7 +25,8 @@ class LongWaits:
         """Take in one step's status. A robot `is_held` if it gets no answer, or finds no way."""
         waits_for_teammates = status.state == WAITING and bool(status.waiting_for)
         waits_for_ground = is_held and status.state in (MOVING, WAITING)
-        waits = (waits_for_teammates or waits_for_ground) and status.reason != STUCK
+        is_in_jam = waits_for_teammates and status.reason == STUCK  # Giving way will clear that.
+        waits = (waits_for_teammates or waits_for_ground) and not is_in_jam
         place = complex(*pose[:2]) if pose else self._place
         has_moved = abs(place - self._place) > _HEADWAY + pose_error
         if has_moved or not waits:

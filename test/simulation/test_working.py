@@ -10,6 +10,7 @@ from coverage_control.report.wording import headline
 from coverage_control.scenario import load_scenario
 from coverage_control.simulation.cut_off import cut_off
 from coverage_control.simulation.engine import cost_function, simulate
+from coverage_control.status import STUCK
 
 CASES = Path(__file__).parents[1] / "cases" / "progress"
 ROOM = """
@@ -114,3 +115,10 @@ def test_a_late_event_shows_in_the_costs():
     every_step = [cost(poses, time) for poses, time in zip(run.poses, run.times)]
     assert run.costs.max() == pytest.approx(max(every_step), rel=0.01)
     assert run.cost_mean == pytest.approx(np.mean(every_step), rel=0.03)
+
+
+def test_a_robot_that_is_wedged_in_for_good_gives_up_its_share():
+    run = simulate(load_scenario(CASES / "wedged.yaml"), 100)
+    assert run.statuses[0].reason == STUCK
+    assert run.is_working == (False, False, True)
+    assert run.converged

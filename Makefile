@@ -35,6 +35,7 @@ ifeq ($(HAS_WHEELS),yes)
 else
 	@echo "There are no ROS 2 wheels for this system: they need x86-64 Linux and Python 3.10 to 3.13."
 	@echo "Running the same team with \`simulate\`, in one process and with no ROS."
+	@echo "To watch it in a browser: $(BIN)/coverage_control simulate $(or $(SCENARIO),demo) --view"
 	@$(BIN)/coverage_control simulate "$(or $(SCENARIO),demo)" $(ARGS)
 endif
 

@@ -11,7 +11,7 @@ def row(page, name, state=""):
 
 def answer(page, state, words):
     """Wait until the newest order has ended so, with these words, and return all its words."""
-    newest = page.locator(f"#answers li:first-child.{state}", has_text=words)
+    newest = page.locator(f"#answers li:first-child.{state} span", has_text=words)
     return newest.inner_text()
 
 

@@ -7,7 +7,7 @@ import warnings
 from pathlib import Path
 
 from coverage_control.cli import options
-from coverage_control.cli.view_command import add_view, page, wants_view
+from coverage_control.cli.view_command import add_view, served, wants_view
 from coverage_control.report import prepare_output, read_outputs
 from coverage_control.report.folder import REPLAY_FILES, SUMMARY, whole_file
 from coverage_control.report.wording import headline
@@ -79,13 +79,12 @@ def _replay(args: argparse.Namespace) -> int:
 def _replay_in_view(folder: Path, args: argparse.Namespace) -> int:
     from coverage_control.report.replay import rebuild
     from coverage_control.viewer.replayed import ReplayedRun
-    from coverage_control.viewer.session import show
 
     causes: list[str] = []
     run = rebuild(read_outputs(folder), folder, causes.append, args.scenario, args.overrides)
     if run is None:
         raise ScenarioError(f"{causes[0]} The page needs it: add --scenario FILE.")
     print(headline(run), file=sys.stderr)
-    with page(args) as (server, is_interrupted):
-        show(ReplayedRun(run), server, is_interrupted)
+    with served(args) as page:
+        page.show(ReplayedRun(run))
     return 0

@@ -13,7 +13,7 @@ from coverage_control.cli.options import (
     read_scenario,
     whole,
 )
-from coverage_control.cli.view_command import add_view, page, wants_view
+from coverage_control.cli.view_command import add_view, served, wants_view
 from coverage_control.experiments.measure import seeded
 from coverage_control.experiments.starts import Starts
 from coverage_control.report import Progress, conclude, prepare_output
@@ -81,19 +81,18 @@ def _simulate_in_view(scenario: Scenario, args: argparse.Namespace) -> int:
     """Simulate on the page until Ctrl-C. After a `--duration`, the page plays the finished run."""
     from coverage_control.simulation.engine import Simulation
     from coverage_control.viewer.replayed import ReplayedRun
-    from coverage_control.viewer.session import show
     from coverage_control.viewer.simulated import SimulatedTeam
 
-    with page(args) as (server, is_interrupted):
+    with served(args) as page:
         folder = prepare_output(args.out, args.overwrite)
         with seeded(args.seed):
             simulation = Simulation(scenario, args.seed)
             team = SimulatedTeam(simulation, args.duration)
-            show(team, server, lambda: team.is_over or is_interrupted())
+            page.show(team, lambda: team.is_over)
         run = simulation.result(interrupted=not team.is_over)
         status = conclude(run, folder, args.duration is not None, args.animation)
-        if not is_interrupted():
-            show(ReplayedRun(run, run.time), server, is_interrupted)
+        if not page.is_interrupted:
+            page.show(ReplayedRun(run, run.time))
     return status
 
 

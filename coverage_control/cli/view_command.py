@@ -17,6 +17,7 @@ from coverage_control.setup_error import SetupError
 
 if TYPE_CHECKING:
     from coverage_control.viewer.server import Server
+    from coverage_control.viewer.source import Source
 
 _LOOPBACK = "127.0.0.1"
 
@@ -37,7 +38,7 @@ def register(subparsers: options.Subparsers) -> None:
 
 
 def add_view(parser: argparse.ArgumentParser, meaning: str) -> None:
-    """Add `--view`, and the options that `page` reads."""
+    """Add `--view`, and the options that `served` reads."""
     parser.add_argument("--view", action=argparse.BooleanOptionalAction, help=meaning)
     _add_address(parser)
 
@@ -62,32 +63,61 @@ def page_arguments(args: argparse.Namespace) -> tuple[str, ...]:
     return (*address, *["--no-browser"] * args.no_browser)
 
 
+class Page:
+    """The page of a command. Its URL is printed once it has something to show."""
+
+    def __init__(self, server: "Server", may_open_browser: bool) -> None:
+        self.is_interrupted = False
+        self._server = server
+        self._may_open_browser = may_open_browser
+        self._is_announced = False
+
+    def interrupt(self) -> None:
+        """Take a Ctrl-C. The second one abandons whatever is going on."""
+        if self.is_interrupted:
+            raise KeyboardInterrupt
+        self.is_interrupted = True
+
+    def show(self, source: "Source", is_over: Callable[[], bool] = lambda: False) -> None:
+        """Show a team until Ctrl-C, or until it `is_over`."""
+        from coverage_control.viewer.session import show
+
+        with self._server.taking(source.operator is not None, source.playback is not None):
+            if not self._is_announced:
+                self._announce()
+            show(source, self._server, lambda: self.is_interrupted or is_over())
+
+    def _announce(self) -> None:
+        self._is_announced = True
+        url = self._server.url
+        print("Open this address to see the team. Treat it as a password:", file=sys.stderr)
+        print(url, flush=True)
+        has_screen = os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY")
+        if self._may_open_browser and (has_screen or sys.platform == "darwin"):
+            # Some browsers return only when they are closed.
+            threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
+
+
 @contextmanager
-def page(args: argparse.Namespace) -> Iterator[tuple["Server", Callable[[], bool]]]:
-    """Serve the page, print its URL and open it. Yield the server, and whether Ctrl-C has come."""
+def served(args: argparse.Namespace) -> Iterator[Page]:
+    """Yield the page at the address that the arguments give."""
     from coverage_control.viewer.server import serving
 
-    interrupted = threading.Event()
-    with on_interrupt(interrupted.set), serving(args.host or _LOOPBACK, args.port or 0) as server:
-        print("Open this address to see the team. Whoever has it can give orders.", file=sys.stderr)
-        print(server.url, flush=True)
-        has_screen = os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY")
-        if (has_screen or sys.platform == "darwin") and not args.no_browser:
-            # Some browsers return only when they are closed.
-            threading.Thread(target=webbrowser.open, args=[server.url], daemon=True).start()
-        yield server, interrupted.is_set
+    with serving(args.host or _LOOPBACK, args.port or 0) as server:
+        page = Page(server, not args.no_browser)
+        with on_interrupt(page.interrupt):
+            yield page
 
 
 def _view(args: argparse.Namespace) -> int:
     from coverage_control.ros.operator.live_team import LiveTeam
     from coverage_control.ros.runtime.core import open_node
-    from coverage_control.viewer.session import show
 
     scenario = read_team(args)
     with (
         audience.addressed(args),
         open_node(OPERATOR_NODE, ["view", *args.ros_args]) as node,
-        page(args) as (server, is_interrupted),
+        served(args) as page,
     ):
-        show(LiveTeam(node, scenario, args.timeout), server, is_interrupted)
+        page.show(LiveTeam(node, scenario, args.timeout))
     return 0

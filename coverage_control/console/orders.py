@@ -61,7 +61,7 @@ class Order:
     @property
     def outcome(self) -> str:
         """What a robot confirms of this order, as in "Confirmed stopped"."""
-        place = "({:g}, {:g})".format(*self.position) if self.position else ""
+        place = "({:.10g}, {:.10g})".format(*self.position) if self.position else ""
         if self.order == SEND:
             return f"that {self.robot} is {f'sent to {place}' if place else 'released'}"
         if self.order == ZONE:

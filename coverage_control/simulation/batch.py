@@ -1,5 +1,7 @@
 """A team with perfect knowledge, stepped as one array with no messages."""
 
+from dataclasses import replace
+
 from coverage_control.agent.failures import report_planner_failure
 from coverage_control.arrays import Floats
 from coverage_control.geometry.density import Density
@@ -19,16 +21,16 @@ class BatchTeam:
         self._planner = TeamPlanner(scenario)
         self._supervisor = BatchSupervisor(scenario)
         self._planner_failure: str | None = None
-        self._is_braking = False
+        self.halted_for: str | None = None
 
     @property
     def goals(self) -> list[tuple[float, float] | None]:
         """Where each robot is heading for."""
         return [(goal.real, goal.imag) for goal in self._planner.goals.tolist()]
 
-    def brake(self) -> None:
-        """Bring every robot to rest, and drive no more."""
-        self._is_braking = True
+    def halt(self, reason: str | None) -> None:
+        """Stop every robot for a reason, or let them go on with `None`."""
+        self.halted_for = reason
 
     def set_density(self, density: Density) -> None:
         """Cover another density from now on."""
@@ -37,7 +39,15 @@ class BatchTeam:
     def step(self, now: float, poses: Floats) -> tuple[Floats, list[Status | None]]:
         """Return each robot's (vx, vy, omega) in its own frame, and its status."""
         wish, statuses = self._plan(now, poses.copy())
-        return self._supervisor.command(poses, None if self._is_braking else wish), [*statuses]
+        if (reason := self.halted_for) is not None:
+            wish = None
+            statuses = [
+                replace(status, state=STOPPED, reason=reason, waiting_for=())
+                if status.covering
+                else status
+                for status in statuses
+            ]
+        return self._supervisor.command(poses, wish), [*statuses]
 
     def _plan(self, now: float, poses: Floats) -> tuple[Wish | None, list[Status]]:
         """Return the planner's answer. One that has raised is not asked again."""

@@ -26,7 +26,7 @@ from coverage_control.simulation.imperfect import Robots
 from coverage_control.simulation.recorder import Recorder
 from coverage_control.simulation.run import Run
 from coverage_control.simulation.schedule import time_limit
-from coverage_control.status import Status
+from coverage_control.status import BY_OPERATOR, Status
 
 _ROUNDING = 1e-9
 """Seconds by which two times may differ and still be the same. Sums of periods are not exact."""
@@ -100,13 +100,14 @@ class Simulation:
             self.recorder.record(self.time, self.poses, self.statuses)
 
     def start_agents(self) -> AgentTeam:
-        """Return the team as agents, which can take the operator's orders.
+        """Return the team as agents, which can be sent to places and keep to zones.
 
         A batch first brakes to rest, since an agent that starts takes its robot to be standing. The
         agents then begin where the robots are, each with a new instance of the law.
         """
         if isinstance(self.team, BatchTeam):
-            self.team.brake()
+            halted_for = self.team.halted_for
+            self.team.halt(BY_OPERATOR)
             self.step()
             self.step()
             while self._robots.bodies.velocities.any():
@@ -115,6 +116,7 @@ class Simulation:
             standing = tuple(replace(robot, pose=tuple(pose)) for robot, pose in robots)
             scenario = replace(self.scenario, robots=standing, density=self._team_density)
             self.team = AgentTeam(scenario, self.seed, self._robots)
+            self.team.halt(halted_for)
             self.step()
         return self.team
 

@@ -101,6 +101,11 @@ class Recorder:
         """The times at which the cost has been sampled, and the samples."""
         return self._cost_times.array, self._costs.array
 
+    @property
+    def steps(self) -> tuple[Floats, Floats]:
+        """The times of the steps so far, and the poses at each. They are not copied."""
+        return self._times.array, self._track.array(len(self._times))
+
     def record(self, time: float, poses: Floats, statuses: Sequence[Status | None]) -> None:
         """Add one step: (x, y, theta) rows, and each robot's status or `None` if it has crashed."""
         poses = np.array(poses, dtype=float)
@@ -215,8 +220,7 @@ class Recorder:
         if not steps:
             raise ValueError("Nothing has been recorded.")
         time = self._time
-        times = self._times.array
-        poses = self._track.array(steps)
+        times, poses = self.steps
         cost_times = self._cost_times.array
         costs = self._costs.array
         if cost_times[-1] < time:

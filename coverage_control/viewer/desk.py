@@ -1,5 +1,6 @@
 """The page's orders: those under way, and what has come of the last few."""
 
+import time
 from collections import deque
 from collections.abc import Iterator
 from typing import Any
@@ -26,7 +27,7 @@ class Desk:
 
     @property
     def entries(self) -> list[dict[str, Any]]:
-        """The last orders, the newest first, each with its `text` and its `state`."""
+        """The last orders, the newest first, each with its `text`, `state` and time `at`."""
         return list(self._entries)
 
     def give(self, order: Order) -> None:
@@ -35,7 +36,7 @@ class Desk:
         subject = (kind, order.robot, order.zone)
         if subject in self._open:
             self._open[subject][0]["state"] = "overruled"
-        entry = {"outcome": order.outcome, "text": "", "state": "open"}
+        entry = {"at": time.time(), "outcome": order.outcome, "text": "", "state": "open"}
         self._entries.appendleft(entry)
         self._open[subject] = entry, self._answers(order)
 

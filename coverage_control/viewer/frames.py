@@ -135,7 +135,11 @@ class Frames:
         return shapes_data(self._portraits[row].hits(points) for row, points in hits.items())
 
     def _rows_of_table(self, moment: Moment) -> Any:
-        return list(map(robot_state, self._scenario.names, moment.reports))
+        rows = list(map(robot_state, self._scenario.names, moment.reports))
+        for row, robot, report in zip(rows, self._scenario.robots, moment.reports):
+            if report is None and robot.presence == "parked":
+                row["state"] = "parked"
+        return rows
 
     def _density_image(self, moment: Moment) -> Any:
         if self._density is None or self._density[0] != moment.density:

@@ -20,7 +20,7 @@ _TRAIL_POINTS = 4000
 _LOOK_PERIOD = 0.5
 """Seconds between looks at what the team sees, at least."""
 
-_JUMP = 2.0
+_JUMP = 1.0
 """Seconds between two moments from which the source is asked for the steps in between."""
 
 _LOOK_BACK = 600
@@ -50,7 +50,7 @@ class History:
 
     def _catch_up(self, moment: Moment) -> None:
         """Go through the steps that led to a moment, and start afresh if those leave a gap."""
-        times, poses = self._source.past(moment.time)
+        times, poses = self._source.steps()
         first = max(moment.time - _LOOK_BACK, times.item(0) if len(times) else moment.time)
         if moment.time < self._time or (len(times) and self._time < first):
             for trail in self._trails:
@@ -60,7 +60,7 @@ class History:
         else:
             first = max(first, self._time)
         steps = times.searchsorted(np.arange(first, moment.time))
-        for step in np.unique(steps[steps < len(times)]).tolist():
+        for step in np.unique(steps[steps < times.searchsorted(moment.time)]).tolist():
             self._note(times.item(step), np.array(poses[step]), moment.running)
 
     def _note(self, time: float, poses: Floats, running: list[bool]) -> None:

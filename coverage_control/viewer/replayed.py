@@ -103,15 +103,14 @@ class ReplayedRun:
         reasons = dict.fromkeys(run.scenario.names, "")
         for order in orders_at(run.scenario.orders, time):
             if order.send and order.to:
-                reasons[order.send] = "sent to ({:g}, {:g})".format(*order.to)
+                reasons[order.send] = "sent to ({:.10g}, {:.10g})".format(*order.to)
         if run.batteries and (away := run.batteries.away.at(time)) is not None:
             reasons |= {run.scenario.names[row]: "away to charge" for row in np.flatnonzero(away)}
         return list(zip(states.tolist(), reasons.values()))
 
-    def past(self, time: float) -> tuple[Floats, Floats]:
-        """Return the run's steps before a time."""
-        steps = int(self._run.times.searchsorted(time))
-        return self._run.times[:steps], self._run.poses[:steps]
+    def steps(self) -> tuple[Floats, Floats]:
+        """Return all the run's steps."""
+        return self._run.times, self._run.poses
 
     def costs(self) -> tuple[Floats, Floats]:
         """Return the costs of the whole run."""

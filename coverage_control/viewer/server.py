@@ -75,9 +75,16 @@ class Server:
         """Whether some page is open."""
         return time.monotonic() - self._asked_at < _WATCHED_FOR
 
-    def open_for(self, orders: bool, playback: bool) -> None:
-        """Say which kinds of request the team can take."""
+    @contextmanager
+    def taking(self, orders: bool, playback: bool) -> Iterator[None]:
+        """Take these kinds of request during a block. After it, the page is told to expect none."""
         self._accepted = (*[Order] * orders, *[Control] * playback)
+        self.publish({"is_over": "false"})
+        try:
+            yield
+        finally:
+            self._accepted = ()
+            self.publish({"is_over": "true"})
 
     def take_requests(self) -> Iterator[Order | Control]:
         """Yield the requests that have come, the oldest first."""
@@ -154,6 +161,8 @@ class Server:
             wish = read_request(await request.read())
         except SetupError as error:
             raise web.HTTPBadRequest(text=str(error)) from error
+        if not self._accepted:
+            raise web.HTTPConflict(text="The run has ended.")
         if not isinstance(wish, self._accepted):
             what = "takes no orders" if isinstance(wish, Order) else "cannot be paused or sped up"
             raise web.HTTPConflict(text=f"What this page shows {what}.")

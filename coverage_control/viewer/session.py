@@ -21,7 +21,6 @@ def show(source: Source, server: Server, is_over: Callable[[], bool]) -> None:
     """Show a team on the server's page, and follow that page's requests, until `is_over`."""
     frames = Frames(source)
     desk = Desk(source.operator, source.scenario) if source.operator else None
-    server.open_for(orders=desk is not None, playback=source.playback is not None)
     server.publish({name: _text(part) for name, part in frames.lasting().items()})
     last_turn = time.monotonic()
     while not is_over():

@@ -4,8 +4,6 @@ import math
 import time
 from collections.abc import Mapping
 
-import numpy as np
-
 from coverage_control.arrays import Floats, Points
 from coverage_control.console import orders
 from coverage_control.console.directions import Directions
@@ -64,6 +62,7 @@ class SimulatedTeam:
             self._moment = None
         # A short lag is made up. A long one is not, or a pause would come late.
         may_lag = 0.0 if self.playback.is_paused else 0.5 * self.playback.speed
+        self.playback.is_behind = 0 < may_lag < self._due - simulation.time
         self._due = min(self._due, simulation.time + may_lag)
         self._moment = self._moment or self._look()
         return self._moment
@@ -89,9 +88,9 @@ class SimulatedTeam:
         team = self._simulation.team
         return team if isinstance(team, AgentTeam) else None
 
-    def past(self, time: float) -> tuple[Floats, Floats]:
-        """Return nothing, since the page has seen all of this run go by."""
-        return np.zeros(0), np.zeros((0, *self._simulation.poses.shape))
+    def steps(self) -> tuple[Floats, Floats]:
+        """Return the steps that the run has recorded."""
+        return self._simulation.recorder.steps
 
     def costs(self) -> tuple[Floats, Floats]:
         """Return the costs that the run has recorded."""
@@ -140,18 +139,17 @@ class SimulatedTeam:
         return reports
 
     def send(self, order: orders.Order) -> None:
-        """Hand an order to every running robot."""
-        self._moment = None
+        """Hand an order to every running robot. A paused team gets it when it is repeated."""
+        if self.playback and self.playback.is_paused:
+            return
         if order.order == orders.SPOT and order.position:
             self._simulation.change_density(clicked_density(self.scenario, *order.position))
             self._density_serial += 1
-            return
-        team = self._simulation.start_agents()
-        if order.order in (orders.STOP, orders.START):
+        elif order.order in (orders.STOP, orders.START):
             self._halt_serial = order.applied_to(self._halt_serial)
-            team.halt(BY_OPERATOR if orders.is_stop(self._halt_serial) else None)
+            self._simulation.team.halt(BY_OPERATOR if orders.is_stop(self._halt_serial) else None)
         else:
-            self._direct(team, order)
+            self._direct(self._simulation.start_agents(), order)
 
     def _direct(self, team: AgentTeam, order: orders.Order) -> None:
         """Hand over a `send` or a `zone`, and add it to the run's record once a robot takes it."""

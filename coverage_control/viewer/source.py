@@ -48,12 +48,14 @@ class Playback:
 
     Attributes:
         speed: Its seconds for each real one.
+        is_behind: Whether the computer cannot keep up that speed.
         length: The seconds of a stored run, which has a timeline.
         seek: The time on that timeline to jump to, until the source has done so.
     """
 
     is_paused: bool = False
     speed: float = 1.0
+    is_behind: bool = False
     length: float | None = None
     seek: float | None = None
 
@@ -75,8 +77,8 @@ class Source(Protocol):
     def advance(self, seconds: float) -> Moment:
         """Return how the team stands now that so many real seconds have passed."""
 
-    def past(self, time: float) -> tuple[Floats, Floats]:
-        """Return the times and the poses of the steps before a time, as far as it has kept them."""
+    def steps(self) -> tuple[Floats, Floats]:
+        """Return the times and the poses of the steps, as far as it has kept them."""
 
     def costs(self) -> tuple[Floats, Floats]:
         """Return the times at which the coverage cost is known, and the costs."""

@@ -13,7 +13,7 @@ from harness import CLI
 from steering import answer, give_every_order, row
 from teams import huddle
 
-from benchmarks.browser import URL, open_page
+from benchmarks.browser import URL, on_screen, open_page
 
 pytestmark = pytest.mark.long
 
@@ -85,3 +85,16 @@ def test_spot_moves_the_team_and_status_gives_json(ros):
         ("r2", ["r1"]),
     ]
     assert max(robot["goal"][0] for robot in state["robots"]) > 4.8
+
+
+def test_the_page_shows_no_hot_spot_that_the_team_ignores_and_names_strangers(ros, browser):
+    ros.start([*CLI, "swarm", ros.scenario(huddle(2)), "--duration", "900", "--no-clicks"])
+    ros.until(lambda: len(ros.reports.latest) == 2)
+    path = ros.scenario(huddle(1), name="one.yaml")
+    view = ros.start([*CLI, "view", path, "--no-browser", "--timeout", "3"])
+    page = open_page(browser, url_of(ros, view))
+    page.get_by_text("but they get orders: r2.").wait_for()
+    page.get_by_text("Move hot spot").click()
+    page.mouse.click(*on_screen(page, 3, 2))
+    assert "nobody" in answer(page, "unconfirmed", "hot spot")
+    assert page.evaluate("state['image/density']") is None

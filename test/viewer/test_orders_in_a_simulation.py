@@ -106,3 +106,37 @@ def test_an_order_of_the_file_can_be_undone_and_the_run_says_when(team, tmp_path
     stored = cc.load_scenario(cc.save(simulation.result(), tmp_path / "run") / "scenario.yaml")
     spans = [(order.at, order.until) for order in stored.orders]
     assert spans == [(0, pytest.approx(1, abs=0.06)), (50, np.inf)]
+
+
+def test_a_batch_stops_as_it_is_and_stays_stopped_when_agents_take_over(team):
+    simulation = cc.Simulation(team())
+    desk, run_for = desk_for(simulation)
+    run_for(1)
+    desk.give(Order(STOP, 0))
+    run_for(1)
+    assert isinstance(simulation.team, BatchTeam)
+    stopped_at = simulation.poses.copy()
+    desk.give(Order(SEND, 0, "r1", (5, 2)))
+    run_for(3)
+    assert np.array_equal(simulation.poses, stopped_at)
+    desk.give(Order(START, 0))
+    run_for(15)
+    assert simulation.poses[0, :2] == pytest.approx((5, 2), abs=0.05)
+
+
+def test_an_order_waits_while_the_simulation_is_paused(team):
+    simulation = cc.Simulation(team())
+    source = SimulatedTeam(simulation)
+    desk = Desk(source.operator, source.scenario)
+    source.playback.is_paused = True
+    desk.give(zone_order("a", (4, 0, 6, 2), closed=True))
+
+    def turns():
+        for _ in range(5):
+            desk.follow()
+            moment = source.advance(0.1)
+        return desk.entries[0]["state"], len(moment.zones), moment.time > 0
+
+    assert turns() == ("open", 0, False)
+    source.playback.is_paused = False
+    assert turns() == ("confirmed", 1, True)

@@ -150,7 +150,8 @@ def test_no_token_and_another_site_get_nowhere(browser, serve, team):
     stranger.evaluate(order, f"{address}request?{token}")
     read = "(url) => fetch(url).then((response) => response.text(), () => 'refused')"
     assert stranger.evaluate(read, f"{address}state?{token}") == "refused"
-    pause(page)
+    seen_at = clock(page)
+    until(page, lambda: clock(page) > seen_at + 1)
     assert not page.locator("#answers li").count()
     page.evaluate(order, f"{address}request?{token}")  # From the page itself, the same works.
     answer(page, "confirmed", "stopped")

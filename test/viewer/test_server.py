@@ -1,6 +1,7 @@
 """Who gets in, and what becomes of a bad request."""
 
 import json
+import signal
 import socket
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
@@ -16,8 +17,7 @@ STOP = '{"do": "stop"}'
 
 @pytest.fixture
 def server():
-    with serving("127.0.0.1", 0) as running:
-        running.open_for(orders=True, playback=False)
+    with serving("127.0.0.1", 0) as running, running.taking(orders=True, playback=False):
         running.publish({"secret": "1"})
         yield running
 
@@ -34,7 +34,7 @@ def ask(server, path, body=None, token=None, **headers):
 
 
 def test_the_operator_gets_in(server):
-    assert json.loads(ask(server, "/state")[1]) == {"frame": 1, "parts": {"secret": 1}}
+    assert json.loads(ask(server, "/state")[1])["parts"]["secret"] == 1
     origin = server.url.partition("/?")[0]
     assert ask(server, "/request", STOP, Origin=origin)[0] == 202
     assert list(server.take_requests()) == [Order("stop", 0)]
@@ -123,3 +123,25 @@ def test_an_address_that_cannot_be_had_is_named(server, tmp_path, monkeypatch, c
     assert main(["simulate", "demo", "--port", "8000"]) == 2
     assert "Add --view" in capsys.readouterr().err
     assert not list(tmp_path.iterdir())
+
+
+def test_no_url_is_printed_for_a_run_that_is_refused(tmp_path, capsys):
+    (tmp_path / "summary.json").write_text("{}")
+    assert main(["simulate", "demo", "--view", "--out", str(tmp_path)]) == 2
+    assert not capsys.readouterr().out
+
+
+def test_a_second_ctrl_c_ends_a_simulation_whose_law_hangs(serve, team, tmp_path):
+    (tmp_path / "slow.py").write_text(
+        "import time, coverage_control as cc\n"
+        "class Hang(cc.Law):\n"
+        "    def goal(self, seen):\n"
+        "        while seen.time > 0.2:\n"
+        "            print('hanging', flush=True)\n"
+        "            time.sleep(0.05)\n"
+        "        return seen.centroid\n"
+    )
+    command = serve("simulate", team(), "--law", "slow:Hang")
+    while command.stdout.readline():
+        command.send_signal(signal.SIGINT)
+    assert command.wait() in (130, -signal.SIGINT)

@@ -64,7 +64,7 @@ class Orders:
             workspace = replace(self._workspace, keepout=closed)
             radius = self._robot.body_radius + self._robot.margins[0]
             if cause := why_unreachable(workspace, radius, position, order.to):
-                raise ValueError(f"({order.to[0]:g}, {order.to[1]:g}) {cause}")
+                raise ValueError(f"({order.to[0]:.10g}, {order.to[1]:.10g}) {cause}")
         elif order.vertices:
             if (
                 read_zone(order.zone or "", [None, [order.vertices, order.weight, order.closed]])

@@ -52,7 +52,7 @@ class LiveTeam:
         self.operator: Operator | None = Operator(self._channel, timeout, present)
         self._feeds = [RobotFeed(node, robot) for robot in scenario.robots]
         self._densities = DensityFeed(node, scenario)
-        self._density = scenario.density
+        self._density = self._newest_density = scenario.density
         self._poses = np.array([robot.pose for robot in scenario.robots], float)
         self._hits: dict[int, tuple[float, Points]] = {}
         self._estimates: Inbox | None = None
@@ -67,16 +67,16 @@ class LiveTeam:
         heard = self._channel.listen()
         reports = [self._report(row, heard) for row in range(len(self._poses))]
         live = [report for report in reports if report]
-        for report in live:
-            self._densities.compare(report.name, report.density)
-        self._density = self._densities.poll() or self._density
         if live:
+            self._follow_density(live)
             self._keep_time(max(report.time for report in live), seconds)
             self._follow_an_estimate(live)
         zones = zones_of(live)
         density = density_at(self._density, self._time)
         density = with_zones(density, zones, self.scenario.workspace.boundary)
         notice = "" if live else "No robot is reporting."
+        if others := sorted(heard.keys() - set(self.scenario.names)):
+            notice = f"Not in this scenario, but they get orders: {', '.join(others)}."
         moment = Moment(self._time, self._poses.copy(), reports, density, zones, notice=notice)
         if live and self._cost_turns.due():
             cost = self._onlooker.cost_at(moment.poses, moment.running, density)
@@ -92,6 +92,17 @@ class LiveTeam:
             self._poses[row] = pose
         silent_for = min(self._channel.reports.age(name), time.monotonic() - feed.posed_at)
         return report if silent_for < _STALE_AFTER else None
+
+    def _follow_density(self, live: list[Report]) -> None:
+        """Show a click or a grid only once the robots have taken it. A restart may undo that."""
+        for report in live:
+            self._densities.compare(report.name, report.density)
+        self._newest_density = self._densities.poll() or self._newest_density
+        taken = max(report.density for report in live)
+        if not taken:
+            self._density = self.scenario.density
+        elif taken >= self._densities.serial:
+            self._density = self._newest_density
 
     def _keep_time(self, reported: float, seconds: float) -> None:
         """Follow the robots' clock, and go on by ours between their reports."""
@@ -110,7 +121,7 @@ class LiveTeam:
                 self._estimates.close()
             self._estimates = Inbox(self._node, OccupancyGrid, topic, LATCHED)
 
-    def past(self, time: float) -> tuple[Floats, Floats]:
+    def steps(self) -> tuple[Floats, Floats]:
         """Return nothing, since no robot keeps its past."""
         return np.zeros(0), np.zeros((0, *self._poses.shape))
 

@@ -40,6 +40,7 @@ function showSilence() {
   const silence = performance.now() - lastFrame.at;
   if (state.refused) showConnection(state.refused);
   else if (state.ended) showConnection("The viewer has ended.");
+  else if (state.is_over) showConnection("The run has ended. Its files are being written.");
   else if (!state.clock) showConnection("Waiting for the team.");
   else
     showConnection(

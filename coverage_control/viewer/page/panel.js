@@ -58,7 +58,7 @@ function showLegend() {
   element("legend").hidden = !idleness;
   if (!idleness) return;
   element("ramp").style.background = `linear-gradient(to right, ${idleness.ramp})`;
-  write(element("longest"), `${Math.round(idleness.top)} s`);
+  write(element("longest"), `${Math.round(idleness.top)} s or more`);
 }
 
 function showRobots(robots) {
@@ -85,8 +85,11 @@ function showZones(names) {
 }
 
 function showAnswers(answers) {
-  const item = ({ state, text }) =>
-    make("li", { className: state }, state === "open" ? `Waiting. ${text}` : text);
+  const item = ({ at, state, text }) => {
+    const given = make("time", {}, new Date(1000 * at).toLocaleTimeString("en-GB"));
+    const words = make("span", {}, state === "open" ? `Waiting. ${text}` : text);
+    return make("li", { className: state }, given, words);
+  };
   element("answers").replaceChildren(...answers.map(item));
 }
 
@@ -120,6 +123,7 @@ function showClock({ time, playback }) {
   write(element("pause"), playback.is_paused ? "Play" : "Pause");
   // A control that the operator is holding stays where they put it.
   if (!element("speed").matches(":focus")) element("speed").value = playback.speed;
+  element("behind").hidden = !playback.is_behind;
   const timeline = element("timeline");
   timeline.hidden = playback.length === null;
   if (!timeline.matches(":active"))

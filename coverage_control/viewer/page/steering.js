@@ -42,15 +42,16 @@ addEventListener("keydown", (event) => event.key === "Escape" && pick(null));
 element("spot").onclick = ({ target }) =>
   pick(target, "Tap where the hot spot should be.", { onTap: (to) => order({ do: "spot", to }) });
 
+let zoneNumber = 1; // It only grows, since an order that still waits is not yet among the zones.
 element("zone").onclick = ({ target }) => {
-  let number = 1;
-  while (state.zones?.includes(`zone${number}`)) number += 1;
-  element("zone-name").value = `zone${number}`;
+  while (state.zones?.includes(`zone${zoneNumber}`)) zoneNumber += 1;
+  element("zone-name").value = `zone${zoneNumber}`;
   pick(target, "Drag a box for the zone.", {
     onBox(box) {
       const kind = element("zone-closed").checked
         ? { closed: true }
         : { weight: Number(element("zone-weight").value) };
+      zoneNumber += 1;
       order({ do: "zone", name: element("zone-name").value, box, ...kind });
     },
   });
@@ -70,7 +71,10 @@ element("pause").onclick = async () => {
   if (playback.is_paused && time === playback.length) await ask({ do: "seek", to: 0 });
   ask({ do: playback.is_paused ? "play" : "pause" });
 };
-element("speed").onchange = ({ target }) => ask({ do: "speed", to: Number(target.value) });
+element("speed").onchange = async ({ target }) => {
+  await ask({ do: "speed", to: Number(target.value) });
+  target.blur();
+};
 
 // A drag along the timeline sends one request at a time, and always the last place.
 let nextSeek = null;

@@ -1,4 +1,4 @@
-"""The room from above as colored triangles, the same for Gazebo and RViz."""
+"""The room from above as colored triangles, for Gazebo. RViz has the same shades."""
 
 from typing import NamedTuple
 

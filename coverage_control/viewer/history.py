@@ -12,7 +12,7 @@ from coverage_control.simulation.idleness.sight import Sight
 from coverage_control.viewer.source import Moment, Source
 
 _TRAIL_STEPS = 250
-"""Points of a trail along the floor's diagonal. A trail is at most that long."""
+"""Points of a trail at most. They are at least the floor's diagonal over this number apart."""
 
 _TRAIL_POINTS = 4000
 """Points in all trails together, so that the frames of a large team stay small."""
@@ -43,6 +43,8 @@ class History:
 
     def follow(self, moment: Moment) -> None:
         """Take the next moment."""
+        if self._time == math.inf and not any(moment.running):
+            return  # Until a robot has reported, the time of its run is not known.
         if not self._time <= moment.time <= self._time + _JUMP:
             self._catch_up(moment)
         self._note(moment.time, moment.poses, moment.running)

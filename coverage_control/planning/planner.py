@@ -72,7 +72,6 @@ from coverage_control.planning.partition.interface import Goals, Partition, Shar
 from coverage_control.planning.partition.power import PowerPartition
 from coverage_control.planning.partition.team import TeamState
 from coverage_control.planning.relocation.nudge import Nudger
-from coverage_control.planning.relocation.relocator import Relocator
 from coverage_control.scenario.model import Scenario
 
 
@@ -206,6 +205,9 @@ def make_planner(scenario: Scenario) -> Planner:
     law = LawRunner(scenario)
     stages: list[Stage] = []
     if law.ambition is not None:
+        # This loads SciPy's optimizers, which the nodes of other laws need not hold in memory.
+        from coverage_control.planning.relocation.relocator import Relocator
+
         stages.append(Relocator(scenario, law.ambition))
         if law.ambition.nudges and not law.ambition.anywhere:
             stages.append(Nudger(scenario.control.gain))

@@ -8,6 +8,7 @@ The paper's cells are adapted in two ways:
   round the robot, which takes the place of the paper's convex workspace.
 """
 
+from collections import deque
 from functools import cached_property
 
 import numpy as np
@@ -59,6 +60,9 @@ _MOST_ROBOTS_PREPARED = 32
 _SMALL_TEAM = 12
 """Robots up to which it is faster to clip a body cell by all teammates than to pick the near."""
 
+_ROSTERS = 2
+"""Views of the team from which a robot chooses its neighbors in one step, at most."""
+
 
 def survey_for(scenario: Scenario) -> Survey:
     """Return the survey of a scenario's floor, with enough tiles for its team."""
@@ -100,6 +104,8 @@ class GeodesicPartition:
         self.ways = Ways()
         self._weighed: tuple[Density, Weights] | None = None
         self._division: Division | None = None
+        # A survey among obstacles is slow to make, and is shared only while someone holds it.
+        self._surveys_in_use: deque[Survey] = deque(maxlen=_ROSTERS)
         self._fill_caches(TeamState.of(scenario.robots))
 
     def divide(self, team: TeamState, rows: Indices, time: float | None = None) -> "GeodesicShares":
@@ -125,10 +131,9 @@ class GeodesicPartition:
 
         Every robot that is out of action is among them, since it may block a walk anywhere.
         """
-        tiling = tiling_near(
-            survey_with_obstacles(self.survey, team, self.found_obstacles), team, row
-        )
-        rows = bordering_rows(tiling, row, slack)
+        survey = survey_with_obstacles(self.survey, team, self.found_obstacles)
+        self._surveys_in_use.append(survey)
+        rows = bordering_rows(tiling_near(survey, team, row), row, slack)
         rows.update(_rows_near_body(team, row, slack).tolist())
         rows.update(np.flatnonzero(~team.covering).tolist())
         return np.array(sorted(rows - {row}), int)

@@ -1,5 +1,8 @@
 """Routes and shares go round a robot that will not move."""
 
+import gc
+import weakref
+
 import numpy as np
 import pytest
 
@@ -70,3 +73,19 @@ def test_a_body_that_bars_an_empty_room_parts_the_shares(dead, barred):
     shares = make_partition(scenario).divide(team, np.array([1]))
     assert isinstance(shares, PowerShares) != barred
     assert (np.concatenate(shares.outlines(1).sensor)[:, 0].max() < 3.2) == barred
+
+
+def test_robots_in_one_process_do_not_evict_each_others_surveys():
+    walls = [box(2.9, 0, 3.1, 3)]
+    scenario = with_dead(
+        {"boundary": box(0, 0, 6, 5), "obstacles": walls}, [(1, 1)], [(2, 4)], [5, 1]
+    )
+    team = TeamState.of(scenario.robots)._replace(covering=np.array([False, True]))
+    partitions = [make_partition(scenario) for _ in range(8)]
+    surveys = []
+    for number, partition in enumerate(partitions):
+        seen = team._replace(position=team.position + 0.05 * number)
+        partition.neighbors(seen, 1, 0.15)
+        surveys.append(weakref.ref(survey_with_obstacles(survey_for(scenario), seen)))
+    gc.collect()
+    assert all(survey() is not None for survey in surveys)

@@ -41,7 +41,7 @@ def register(subparsers: options.Subparsers) -> None:
 
 
 def _replay(args: argparse.Namespace) -> int:
-    from coverage_control.report import animation, paths_only, pictures
+    from coverage_control.report import paths_only, pictures
     from coverage_control.report.replay import rebuild
 
     given = Path(os.path.expanduser(args.folder))
@@ -71,7 +71,7 @@ def _replay(args: argparse.Namespace) -> int:
             if run:
                 pictures.save_animation(run, path)
             else:
-                animation.save_gif(paths_only.path_frames(stored), path, len(stored.names))
+                paths_only.save_animation(stored, path)
         print(f"Animation: {out / names[1]}")
     return 0
 

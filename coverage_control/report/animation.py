@@ -40,8 +40,8 @@ def frame_steps(times: Floats) -> list[int]:
     return sorted({round(step) for step in np.linspace(0, len(times) - 1, count).tolist()})
 
 
-def save_gif(figures: Iterable[Figure], path: Path, team_size: int) -> None:
-    """Write figures as a GIF that rests on the last.
+def save_gif(figures: Iterable[Figure], count: int, path: Path, team_size: int) -> None:
+    """Write `count` figures as a GIF that rests on the last.
 
     A palette that was fitted to each frame alone would spend no color on a small robot, and show it
     in whichever came nearest. So the colors of the robots and the layers are in every palette.
@@ -49,10 +49,11 @@ def save_gif(figures: Iterable[Figure], path: Path, team_size: int) -> None:
     kept = {colors.to_hex(colors.robot_color(row)) for row in range(team_size)[:_MOST_ROBOT_COLORS]}
     kept |= {color for look in LAYERS.values() for color in (look.fill, look.edge)} - {"", OWN}
     exact = [bytes.fromhex(color[1:]) for color in sorted({*kept, colors.SILENT})]
-    frames = [_in_palette(render(figure), exact) for figure in figures]
-    shown = [1000 // _FRAME_RATE] * (len(frames) - 1) + [2000]
-    duration = shown if len(frames) > 1 else shown[0]
-    frames[0].save(path, "GIF", save_all=True, append_images=frames[1:], duration=duration, loop=0)
+    # Pillow keeps a copy of every frame, so it is handed one at a time.
+    frames = (_in_palette(render(figure), exact) for figure in figures)
+    shown = [1000 // _FRAME_RATE] * (count - 1) + [2000]
+    duration = shown if count > 1 else shown[0]
+    next(frames).save(path, "GIF", save_all=True, append_images=frames, duration=duration, loop=0)
 
 
 def _in_palette(image: Image.Image, exact: list[bytes]) -> Image.Image:

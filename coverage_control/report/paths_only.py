@@ -1,12 +1,12 @@
 """Pictures of a stored run whose scenario is lost: where its robots went, and no more."""
 
-from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from coverage_control.report.animation import frame_steps
+from coverage_control.report.animation import frame_steps, save_gif
 from coverage_control.report.drawing import plain
 from coverage_control.report.floor import MOST_NAMES, PATH_POINTS, title_size
 from coverage_control.report.stored import StoredRun
@@ -55,6 +55,7 @@ def plot_paths(stored: StoredRun, step: int = -1) -> Figure:
     return figure
 
 
-def path_frames(stored: StoredRun) -> Iterator[Figure]:
-    """Yield the frames of the animation."""
-    return (plot_paths(stored, step) for step in frame_steps(stored.times))
+def save_animation(stored: StoredRun, path: Path) -> None:
+    """Write the paths as a GIF."""
+    steps = frame_steps(stored.times)
+    save_gif((plot_paths(stored, step) for step in steps), len(steps), path, len(stored.names))

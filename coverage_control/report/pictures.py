@@ -172,9 +172,10 @@ def save_animation(run: Run, path: Path) -> None:
         chart = figure.add_axes((0.05, 0.07, 0.92, 0.16))
         learned = LearningPanels(beside, chart, run, run.learning)
     floor = Floor(axes, run.scenario, run.density_changes)
+    steps = frame_steps(run.times)
 
     def frames() -> Iterator[Figure]:
-        for step in frame_steps(run.times):
+        for step in steps:
             time = float(run.times[step])
             artists = [floor.density(time), *_draw_step(floor, run, step)]
             artists += learned.draw(step) if learned else []
@@ -183,4 +184,4 @@ def save_animation(run: Run, path: Path) -> None:
             for artist in artists:
                 artist.remove()
 
-    save_gif(frames(), path, len(run.scenario.robots))
+    save_gif(frames(), len(steps), path, len(run.scenario.robots))

@@ -9,9 +9,10 @@ import pytest
 from benchmarks.teams import square
 from coverage_control.safety import command_log
 from coverage_control.safety.batch import BatchSupervisor
-from coverage_control.safety.drives import Motion
+from coverage_control.safety.drives import Drives, Motion
 from coverage_control.safety.interface import Request
 from coverage_control.safety.lidar.scan import Scan
+from coverage_control.safety.pose.tracking import PoseTracker
 from coverage_control.safety.supervisor import Senses, Supervisor
 from coverage_control.safety.wish import Wish
 from coverage_control.scenario.model import Control, Lidar, Robot, Scenario
@@ -67,6 +68,23 @@ def test_a_pose_that_is_confirmed_at_speed_keeps_its_braking_path():
     for _ in range(15):
         rig.step(0.0, None)
     assert 2 < rig.pose[0] <= promised
+
+
+@pytest.mark.parametrize("slow", [0.0, 0.05, 0.2])
+@pytest.mark.parametrize("rate", [2, 5, 20])
+def test_a_base_that_brakes_toward_a_slower_command_has_not_jumped(slow, rate):
+    rig = Rig(0.3, rate, max_speed=1.2, max_acceleration=0.6)
+    drives = Drives([rig.robot], rig.period, 0.0)
+    tracker = PoseTracker(rig.scenario, rig.robot, drives, None)
+    for step, speed in enumerate([0.0] * rate + [1.2] * 3 * rate + [slow] * 3 * rate):
+        now = step * rig.period
+        tracker.observe(now, rig.pose, 0.0, None, None, is_released=False)
+        assert tracker.monitor.fault is None
+        command = drives.send(Motion(np.array([speed + 0j]), np.zeros(1)))[0]
+        tracker.note_command(now, speed + 0j)
+        rig.base.command(0, command, now)
+        rig.base.advance(now, rig.period)
+    assert tracker.is_steady and rig.pose[0] > 3
 
 
 def test_a_frozen_pose_holds_back_even_a_creep_that_outlasts_the_log(monkeypatch):

@@ -118,8 +118,9 @@ class PoseTracker:
         self._commands.add(now, [(0j if is_truncated_away else velocity, turn), self._lingering()])
         self._last_motion = self._drives.motion
         facing = cmath.rect(1.0, self.pose[2] if self.pose else 0.0)
-        # A base that is told to stop still covers its braking distance.
-        self.monitor.command(now, (sent or velocity) * facing, turn)
+        # A base that is told to slow down or stop still covers its braking distance.
+        is_braking = abs(velocity) - abs(sent) > self._stated.command_step
+        self.monitor.command(now, (velocity if is_braking else sent) * facing, turn)
 
     def observe(
         self,

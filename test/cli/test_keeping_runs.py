@@ -24,7 +24,13 @@ def hang_up_on(*arguments):
     """Run a command on a terminal, close that at its first progress line, and return its status."""
     ours, its = pty.openpty()
     line = [sys.executable, "-m", "coverage_control", *map(str, arguments)]
-    with subprocess.Popen(line, stdin=its, stdout=its, stderr=its) as child:
+
+    def heed_hang_ups():  # The tests themselves may be running under nohup.
+        signal.signal(signal.SIGHUP, signal.SIG_DFL)
+
+    with subprocess.Popen(
+        line, stdin=its, stdout=its, stderr=its, preexec_fn=heed_hang_ups
+    ) as child:
         try:
             os.close(its)
             while b"\r" not in os.read(ours, 1000).replace(b"\r\n", b""):

@@ -13,7 +13,7 @@ from benchmarks import patrol
 from benchmarks.rooms import room_of
 from coverage_control.planning.laws import patrolling
 
-DEPOT = Path("/work/shared/maps/depot.yaml")
+DEPOT = Path(__file__).resolve().parents[4] / "shared" / "maps" / "depot.yaml"
 
 
 def team_in(width, height, robots, sensor_range, **keys):
@@ -73,7 +73,7 @@ def test_three_burgers_sweep_a_room_within_twice_the_limit_at_nearly_top_speed()
     assert not run.collisions
 
 
-@pytest.mark.skipif(not DEPOT.exists(), reason="Nav2's depot map is not on this computer")
+@pytest.mark.skipif(not DEPOT.exists(), reason="Nav2's depot map is not beside this clone")
 def test_the_depot_is_watched_nearly_as_well_as_by_the_yardstick():
     scenario = patrol.packed_team(room_of(DEPOT), 4, 3.5, seed=0)
     yardstick, _ = patrol.yardstick_of(scenario, 4, 1800)
